@@ -1,0 +1,46 @@
+import js from '@eslint/js';
+import { defineConfig } from 'eslint/config';
+import tseslint from 'typescript-eslint';
+
+/** The folders of src/ that each folder may import: data flow one way. */
+const MAY_IMPORT = {
+  scan: [],
+  interpreter: ['scan'],
+  design: ['scan', 'interpreter'],
+  pulseq: ['scan', 'interpreter', 'design'],
+  trajectory: ['scan', 'interpreter'],
+  checks: ['scan', 'interpreter', 'trajectory'],
+  files: ['scan', 'interpreter', 'pulseq'],
+  phantom: ['scan', 'files'],
+  solver: ['scan', 'interpreter', 'phantom', 'files'],
+  receiver: ['scan', 'interpreter', 'trajectory', 'files'],
+  recon: ['scan', 'interpreter', 'trajectory', 'receiver', 'files'],
+  report: ['scan', 'interpreter', 'trajectory', 'checks', 'solver', 'receiver', 'recon', 'files'],
+  run: ['scan', 'interpreter', 'trajectory', 'checks', 'phantom', 'solver', 'receiver', 'files'],
+  testing: ['scan', 'interpreter', 'design', 'phantom'],
+};
+
+/** These also run in the report page. */
+const WITHOUT_NODE = ['scan', 'interpreter', 'trajectory', 'checks', 'design'];
+
+const layers = Object.entries(MAY_IMPORT).map(([folder, allowed]) => {
+  const barred = [...Object.keys(MAY_IMPORT), 'cli'].filter((f) => f !== folder && !allowed.includes(f));
+  const patterns = [
+    { regex: `^(\\.\\./)+(${barred.join('|')})/`, message: `${folder}/ is upstream of that folder.` },
+    ...(WITHOUT_NODE.includes(folder)
+      ? [{ regex: '^node:', message: `${folder}/ runs in browsers too.` }]
+      : []),
+  ];
+  return { files: [`src/${folder}/**`], rules: { 'no-restricted-imports': ['error', { patterns }] } };
+});
+
+export default defineConfig(
+  { ignores: ['dist', 'build', 'reports', '.stryker-tmp'] },
+  js.configs.recommended,
+  tseslint.configs.recommended,
+  {
+    files: ['src/**/*.ts', 'sims/**/*.ts', 'bench/**/*.ts', 'scripts/**/*.ts'],
+    rules: { '@typescript-eslint/explicit-function-return-type': ['error', { allowExpressions: true }] },
+  },
+  layers,
+);
