@@ -1,0 +1,47 @@
+import { randomBytes } from 'node:crypto';
+import { mkdir, rename, rm, writeFile } from 'node:fs/promises';
+import { basename, dirname, join } from 'node:path';
+import { inputError } from '../scan/diagnostic.js';
+
+const CAUSES: Record<string, [cause: string, remedy: string]> = {
+  ENOSPC: ['the disk is full', 'free some space, or write elsewhere'],
+  EDQUOT: ['the disk quota is used up', 'free some space, or write elsewhere'],
+  EFBIG: ['the file is larger than the system allows', 'raise the limit, or write elsewhere'],
+  EACCES: ['permission is denied', 'write elsewhere'],
+  EPERM: ['permission is denied', 'write elsewhere'],
+  EROFS: ['the disk is read-only', 'write elsewhere'],
+  EISDIR: ['it is a folder', 'give a file name'],
+  ENOTDIR: ['a part of the path is a file', 'give another path'],
+  EEXIST: ['a part of the path is a file', 'give another path'],
+};
+
+/** A system error on writing `path`, put in the user's terms. Other errors pass through. */
+export function writeFailure(error: unknown, path: string): unknown {
+  const known = CAUSES[(error as NodeJS.ErrnoException | undefined)?.code ?? ''];
+  return known
+    ? inputError('file-write', `cannot write: ${known[0]}`, { file: path, remedy: known[1] })
+    : error;
+}
+
+/** A hidden name beside `path`, so that a rename never crosses disks. */
+export function temporaryBeside(path: string): string {
+  return join(dirname(path), `.${basename(path).slice(0, 100)}.${randomBytes(6).toString('hex')}.tmp`);
+}
+
+/** Has `write` fill a temporary file and then renames it, so that `path` is never half-written. */
+export async function writeAtomically<T>(path: string, write: (temporary: string) => Promise<T>): Promise<T> {
+  const temporary = temporaryBeside(path);
+  try {
+    await mkdir(dirname(path), { recursive: true });
+    const result = await write(temporary);
+    await rename(temporary, path);
+    return result;
+  } catch (error) {
+    await rm(temporary, { force: true }).catch(() => undefined);
+    throw writeFailure(error, path);
+  }
+}
+
+export function saveFile(path: string, contents: Uint8Array | string): Promise<void> {
+  return writeAtomically(path, (temporary) => writeFile(temporary, contents));
+}

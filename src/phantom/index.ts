@@ -1,0 +1,1 @@
+export type { ComplexField, Field, Grid, Phantom, Spins, Tissue, TissuePhantom } from './model.js';
