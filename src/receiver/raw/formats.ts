@@ -1,0 +1,16 @@
+import { extname } from 'node:path';
+import { inputError } from '../../scan/diagnostic.js';
+import { npyFormat } from './npy.js';
+import type { RawFormat } from './writer.js';
+
+const FORMATS = new Map<string, RawFormat>([['.npy', npyFormat]]);
+
+/** The format that a file's name asks for. */
+export function rawFormatOf(path: string): RawFormat {
+  const format = FORMATS.get(extname(path).toLowerCase());
+  if (format) return format;
+  throw inputError('setting', 'the name does not tell the format of the raw signal', {
+    file: path,
+    remedy: `end it in ${[...FORMATS.keys()].join(' or ')}`,
+  });
+}
