@@ -1,0 +1,169 @@
+import { gradientMatrix, playsModule, waveformOf } from '../interpreter/fields.js';
+import type { Program } from '../interpreter/predownload.js';
+import { startseq, type Shot, type Vector3 } from '../interpreter/startseq.js';
+import { COLUMN } from '../scan/columns.js';
+import { areaUpTo } from './moments.js';
+import type { PulseShape } from './pulse-shapes.js';
+import { pulsesOf, type Pulse } from './pulses.js';
+import { apply, minus, plus, times, ZERO } from './vector.js';
+
+export type PulseRole = 'excitation' | 'refocusing' | 'inversion' | 'saturation' | 'off-resonant';
+
+export interface PlayedPulse extends Pulse {
+  role: PulseRole;
+  row: number;
+  /** Of its centre, on the spins' clock. */
+  timeUs: number;
+  /** The whole scan's gradient moment up to its k-space origin, in cycles/mm. */
+  totalMoment: Vector3;
+}
+
+/** Transverse magnetisation, followed from the pulse that made it. */
+export interface Coherence {
+  excitation: PlayedPulse;
+  /** The whole scan's gradient moment at which its k is zero. */
+  origin: Vector3;
+  /** What the pulses have given it, up to a constant. */
+  phaseRad: number;
+  /** How many pulses have refocused it. */
+  refocusings: number;
+}
+
+/** The ways in which magnetisation reaches a readout, the usual one first. */
+export const PATHWAYS = [
+  'direct',
+  'shifted',
+  'reversed',
+  'shifted-twice',
+  'stimulated',
+  'shifted-thrice',
+] as const;
+export type Pathway = (typeof PATHWAYS)[number];
+
+/** A pulse above this turns the magnetisation over more than it excites. */
+const TURNING_DEG = 100;
+const HISTORY = 4;
+const LOOK_AHEAD_ROWS = 64;
+const NO_PULSES: readonly PlayedPulse[] = [];
+
+const madeBy = (pulse: PlayedPulse): Coherence => ({
+  excitation: pulse,
+  origin: pulse.totalMoment,
+  phaseRad: pulse.phaseRad,
+  refocusings: 0,
+});
+
+const refocusedBy = (coherence: Coherence, pulse: PlayedPulse): Coherence => ({
+  excitation: coherence.excitation,
+  origin: minus(times(pulse.totalMoment, 2), coherence.origin),
+  phaseRad: 2 * pulse.phaseRad - coherence.phaseRad,
+  refocusings: coherence.refocusings + 1,
+});
+
+/** Follows the gradient moment and the last few excitations through a scan. Give it the rows in order. */
+export class Coherences {
+  /** The whole scan's gradient moment before the next row, in cycles/mm. */
+  moment = ZERO;
+  /** The rows that have acquired, or could have, since the last pulse that excited or refocused. */
+  readoutsSincePulse = 0;
+  /** The latest first. */
+  private readonly history: Coherence[] = [];
+  private refocuser?: PulseShape;
+
+  constructor(private readonly program: Program) {}
+
+  /** Plays a row, and gives its pulses. */
+  play(shot: Shot): readonly PlayedPulse[] {
+    if (!playsModule(shot)) return NO_PULSES;
+    const pulses = shot.rf && pulsesOf(shot, shot.rf);
+    const played = pulses?.map((pulse, i) =>
+      this.playPulse(shot.startUs + shot.core.gradientStartUs, shot.row, pulse, pulses, i),
+    );
+    if (shot.daq) this.readoutsSincePulse++;
+    this.moment = plus(this.moment, apply(gradientMatrix(shot), areaUpTo(waveformOf(shot), Infinity)));
+    return played ?? NO_PULSES;
+  }
+
+  /** The magnetisation that has come by a pathway, if the pulses so far allow it. */
+  by(pathway: Pathway): Coherence | undefined {
+    const { history } = this;
+    switch (pathway) {
+      case 'direct':
+        return history[0];
+      case 'shifted':
+        return history[1];
+      case 'shifted-twice':
+        return history[2];
+      case 'shifted-thrice':
+        return history[3];
+      case 'reversed':
+        return history[1] && refocusedBy(history[1], history[0].excitation);
+      case 'stimulated': {
+        if (!history[2]) return undefined;
+        const [recall, store, first] = history;
+        return {
+          excitation: first.excitation,
+          origin: plus(recall.origin, minus(store.origin, first.origin)),
+          phaseRad: recall.phaseRad + store.phaseRad - first.phaseRad,
+          refocusings: 1,
+        };
+      }
+    }
+  }
+
+  private playPulse(startUs: number, row: number, pulse: Pulse, all: Pulse[], index: number): PlayedPulse {
+    const { shape, centreUs, flipDeg, phaseRad, offResonant, moment, slice } = pulse;
+    const role = offResonant
+      ? 'off-resonant'
+      : this.roleOf(pulse, all.find((p, i) => i > index && !p.offResonant) ?? this.pulseAfter(row));
+    const timeUs = startUs + centreUs;
+    const totalMoment = plus(this.moment, moment);
+    const played = {
+      shape,
+      centreUs,
+      flipDeg,
+      phaseRad,
+      offResonant,
+      moment,
+      slice,
+      role,
+      row,
+      timeUs,
+      totalMoment,
+    };
+    if (role === 'refocusing') {
+      this.history[0] = refocusedBy(this.history[0], played);
+      this.refocuser = shape;
+    } else if (role === 'excitation' || role === 'saturation') {
+      if (this.history.unshift(madeBy(played)) > HISTORY) this.history.pop();
+      this.refocuser = undefined;
+    }
+    if (!offResonant) this.readoutsSincePulse = 0;
+    return played;
+  }
+
+  /** `next` is the pulse that follows with no readout between. */
+  private roleOf({ shape, flipDeg }: Pulse, next?: Pulse): PulseRole {
+    const live = this.history[0]?.excitation;
+    // A train keeps refocusing when its flip angle falls.
+    if (shape === this.refocuser && shape !== live.shape) return 'refocusing';
+    const nextExcites = next !== undefined && next.flipDeg <= TURNING_DEG && next.shape !== shape;
+    if (flipDeg <= TURNING_DEG) return nextExcites ? 'saturation' : 'excitation';
+    if (next && next.flipDeg <= TURNING_DEG) return 'inversion';
+    const repeats = live?.shape === shape && flipDeg < 1.2 * live.flipDeg;
+    return live && !repeats ? 'refocusing' : 'excitation';
+  }
+
+  private pulseAfter(row: number): Pulse | undefined {
+    const { loop } = this.program.scan;
+    for (let next = row + 1; next <= Math.min(row + LOOK_AHEAD_ROWS, loop.rows); next++) {
+      const kind = this.program.cores[loop.values[(next - 1) * loop.columns + COLUMN.module] - 1]?.kind;
+      if (kind === 'daq') break;
+      if (kind !== 'rf') continue;
+      const shot = startseq(this.program, next, 0);
+      const pulse = playsModule(shot) && shot.rf && pulsesOf(shot, shot.rf).find((p) => !p.offResonant);
+      if (pulse) return pulse;
+    }
+    return undefined;
+  }
+}

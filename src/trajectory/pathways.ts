@@ -1,0 +1,120 @@
+import { playsModule, waveformOf, type ModuleShot } from '../interpreter/fields.js';
+import type { Program } from '../interpreter/predownload.js';
+import { acquires, shots, type Vector3 } from '../interpreter/startseq.js';
+import type { Waveform } from '../scan/model.js';
+import { Coherences, PATHWAYS, type Pathway } from './coherences.js';
+import { pathOf } from './moments.js';
+import { lengthOf, likeliestPlateaus, plateausOf } from './plateaus.js';
+import type { Span } from './pulse-shapes.js';
+import { between, minus, nearestShare, norm, ZERO } from './vector.js';
+
+/** The pathway that a DAQ module reads when it comes after `earlier` other readouts of one pulse. */
+export type PathwayOf = (module: number, earlier: number) => Pathway;
+
+/** How near each pathway comes to the centre of k-space, in cycles/mm, over the readouts of one kind. */
+interface Tally {
+  module: number;
+  earlier: number;
+  nearest: number[];
+  seen: number;
+}
+
+/** A readout that comes this near the centre, in cycles/mm, has its echo. */
+const ECHO = 0.02;
+/** The lines of an echo-planar train lie no farther apart than this. */
+const NEIGHBOUR = 0.05;
+/** Another pathway must come nearer than the direct one by this factor. */
+const MARGIN = 0.3;
+const SURVEY = { leastRows: 512, mostRows: 100_000, everyUpTo: 512, thenEvery: 13, pieces: 32 };
+
+/** The straight pieces of a window in which an echo may lie. */
+function piecesOf(shot: ModuleShot): Span[] {
+  const { windowFirst, windowSamples } = shot.core;
+  const plateaus = likeliestPlateaus(plateausOf(shot.core, waveformOf(shot)));
+  if (plateaus.reduce((sum, plateau) => sum + lengthOf(plateau), 0) >= 0.1 * windowSamples) return plateaus;
+  const step = windowSamples / SURVEY.pieces;
+  return Array.from({ length: SURVEY.pieces }, (_, i) => ({
+    first: windowFirst + i * step,
+    end: windowFirst + (i + 1) * step,
+  }));
+}
+
+function survey(program: Program): Tally[] {
+  const tallies = new Map<number, Tally>();
+  const pieces = new Map<Waveform, Span[]>();
+  const coherences = new Coherences(program);
+  const unseen = new Set(program.cores.filter(({ kind }) => kind === 'daq'));
+  let open = 0;
+  for (const shot of shots(program)) {
+    if (shot.row > (open === 0 && unseen.size === 0 ? SURVEY.leastRows : SURVEY.mostRows)) break;
+    if (playsModule(shot) && acquires(shot) && coherences.by('direct')) {
+      unseen.delete(shot.core);
+      const [module, earlier] = [shot.core.module, coherences.readoutsSincePulse];
+      let tally = tallies.get(keyOf(program, module, earlier));
+      if (!tally) {
+        tally = { module, earlier, nearest: PATHWAYS.map(() => Infinity), seen: 0 };
+        tallies.set(keyOf(program, module, earlier), tally);
+        open++;
+      }
+      if (
+        tally.nearest[0] > ECHO &&
+        (++tally.seen <= SURVEY.everyUpTo || tally.seen % SURVEY.thenEvery === 0)
+      ) {
+        const waveform = waveformOf(shot);
+        if (!pieces.has(waveform)) pieces.set(waveform, piecesOf(shot));
+        note(tally, shot, pieces.get(waveform) ?? [], coherences);
+        if (tally.nearest[0] <= ECHO) open--;
+      }
+    }
+    coherences.play(shot);
+  }
+  return [...tallies.values()];
+}
+
+function note({ nearest }: Tally, shot: ModuleShot, pieces: Span[], coherences: Coherences): void {
+  const momentAt = pathOf(shot, ZERO);
+  const ends = pieces.map(({ first, end }): [Vector3, Vector3] => [momentAt(first), momentAt(end)]);
+  PATHWAYS.forEach((pathway, i) => {
+    const coherence = coherences.by(pathway);
+    if (!coherence) return;
+    const centre = minus(coherence.origin, coherences.moment);
+    for (const [from, to] of ends) {
+      const [a, b] = [minus(from, centre), minus(to, centre)];
+      nearest[i] = Math.min(nearest[i], norm(between(a, b, nearestShare(a, b))));
+    }
+  });
+}
+
+const keyOf = ({ cores }: Program, module: number, earlier: number): number =>
+  earlier * (cores.length + 1) + module;
+
+/** The readouts that the direct pathway explains: those with its echo, and the lines of a train that lead to one. */
+function explained(tallies: Tally[]): Set<Tally> {
+  const found = new Set(tallies.filter(({ nearest }) => nearest[0] <= ECHO));
+  const byPlace = new Map<number, Tally[]>();
+  for (const tally of tallies) byPlace.set(tally.earlier, [...(byPlace.get(tally.earlier) ?? []), tally]);
+  for (const { earlier, nearest } of found) {
+    for (const other of [...(byPlace.get(earlier - 1) ?? []), ...(byPlace.get(earlier + 1) ?? [])]) {
+      if (Math.abs(other.nearest[0] - nearest[0]) < NEIGHBOUR) found.add(other);
+    }
+  }
+  return found;
+}
+
+/**
+ * Finds which pathway each kind of readout is built to read: the one that it takes through the centre of k-space.
+ * One row cannot tell, as its phase encoding may hold every pathway off the centre.
+ */
+export function choosePathways(program: Program): PathwayOf {
+  const tallies = survey(program);
+  const direct = explained(tallies);
+  const chosen = new Map<number, Pathway>();
+  for (const tally of tallies.filter((tally) => !direct.has(tally))) {
+    const { module, earlier, nearest } = tally;
+    const least = Math.min(...nearest);
+    if (least >= MARGIN * nearest[0]) continue;
+    const bound = Math.min(least + ECHO, MARGIN * nearest[0]);
+    chosen.set(keyOf(program, module, earlier), PATHWAYS[nearest.findIndex((distance) => distance <= bound)]);
+  }
+  return (module, earlier) => chosen.get(keyOf(program, module, earlier)) ?? 'direct';
+}

@@ -1,0 +1,125 @@
+import type { Core } from '../interpreter/createseq.js';
+import type { Vector3 } from '../interpreter/startseq.js';
+import { FULL_SCALE, GAMMA_HZ_PER_GAUSS, RASTER_US } from '../scan/constants.js';
+import type { Waveform } from '../scan/model.js';
+import { SAMPLE_S } from './envelope.js';
+import { areaUpTo } from './moments.js';
+import { cross, dot, minus, norm, plus, times, ZERO } from './vector.js';
+
+/** Samples `first` up to, but not including, `end`. */
+export interface Span {
+  first: number;
+  end: number;
+}
+
+/** One pulse of a waveform, apart from any row's scale. Places count samples; areas are those of `areaUpTo`. */
+export interface PulseShape extends Span {
+  centre: number;
+  /** The gradient area at which k is zero for what it excites. */
+  origin: Vector3;
+  /** How the gradient runs under it: not at all, one way along a line, to and fro on a line, or off any line. */
+  gradient: 'none' | 'steady' | 'oscillating' | 'tailored';
+}
+
+/** A shorter silence is a zero crossing. */
+const LEAST_GAP_US = 40;
+/** Weak pulses with no more than this between them are the parts of one: binomial, spectral-spatial or spokes. */
+const COMPOSITE = { gapUs: 2500, cyclesPerMm: 0.03, flipDeg: 80 };
+/** Areas closer than this share of a pulse's path are the same. */
+const STRAIGHT = 0.01;
+
+function burstsOf(rho: Int16Array, { windowFirst, windowSamples }: Core): Span[] {
+  const bursts: Span[] = [];
+  for (let i = windowFirst; i < windowFirst + windowSamples; i++) {
+    // The lowest bit only marks the end of a waveform.
+    if (Math.abs(rho[i]) <= 1) continue;
+    const last = bursts.at(-1);
+    if (last && (i - last.end) * RASTER_US < LEAST_GAP_US) last.end = i + 1;
+    else bursts.push({ first: i, end: i + 1 });
+  }
+  return bursts;
+}
+
+/** The mean over a pulse, weighted by B1². */
+function weightedMean(rho: Int16Array, { first, end }: Span, valueAt: (place: number) => Vector3): Vector3 {
+  let sum = ZERO;
+  let energy = 0;
+  for (let i = first; i < end; i++) {
+    sum = plus(sum, times(valueAt(i + 0.5), rho[i] ** 2));
+    energy += rho[i] ** 2;
+  }
+  return times(sum, 1 / energy);
+}
+
+/** The middle of a symmetric pulse, and the peak of any other. */
+function centreOf(rho: Int16Array, span: Span): number {
+  const { first, end } = span;
+  const [mean] = weightedMean(rho, span, (place) => [place, 0, 0]);
+  if (Math.abs(mean - (first + end) / 2) < 0.03 * (end - first)) return mean;
+  const sizes = Array.from(rho.subarray(first, end), Math.abs);
+  const peak = sizes.reduce((a, b) => Math.max(a, b));
+  return first + (sizes.indexOf(peak) + sizes.lastIndexOf(peak) + 1) / 2;
+}
+
+function joinComposites(bursts: Span[], waveform: Waveform, core: Core): Span[] {
+  const [rho, theta] = [waveform.rho[0], waveform.theta[0]];
+  const degreesPerUnit = (360 * GAMMA_HZ_PER_GAUSS * SAMPLE_S * core.b1MaxGauss) / FULL_SCALE;
+  const isWeak = ({ first, end }: Span): boolean => {
+    let [x, y] = [0, 0];
+    for (let i = first; i < end; i++) {
+      x += rho[i] * Math.cos((Math.PI * theta[i]) / FULL_SCALE);
+      y += rho[i] * Math.sin((Math.PI * theta[i]) / FULL_SCALE);
+    }
+    const whole = rho.subarray(first, end).reduce((sum, value) => sum + Math.abs(value), 0);
+    // An off-resonant or adiabatic pulse has little net area, and is strong all the same.
+    return Math.max(Math.hypot(x, y), whole / 2) * degreesPerUnit < COMPOSITE.flipDeg;
+  };
+  const areaAt = (span: Span): Vector3 => areaUpTo(waveform, centreOf(rho, span));
+  const belongTogether = (a: Span, b: Span): boolean =>
+    (b.first - a.end) * RASTER_US <= COMPOSITE.gapUs &&
+    (norm(minus(areaAt(b), areaAt(a))) * core.gMaxGaussPerCm) / FULL_SCALE < COMPOSITE.cyclesPerMm &&
+    isWeak(a) &&
+    isWeak(b);
+
+  const joined: Span[] = [];
+  bursts.forEach((burst, i) => {
+    if (i > 0 && belongTogether(bursts[i - 1], burst)) joined[joined.length - 1].end = burst.end;
+    else joined.push({ ...burst });
+  });
+  return joined;
+}
+
+function shapeOf(waveform: Waveform, span: Span): PulseShape {
+  const rho = waveform.rho[0];
+  const areaAt = (place: number): Vector3 => areaUpTo(waveform, place);
+  const path = Array.from({ length: span.end - span.first }, (_, i) => areaAt(span.first + i + 0.5));
+  const steps = path.map((area) => minus(area, path[0]));
+  const longest = steps.reduce((a, b) => (norm(b) > norm(a) ? b : a));
+  const reach = norm(longest);
+  const centre = centreOf(rho, span);
+  if (reach === 0) return { ...span, centre, origin: areaAt(centre), gradient: 'none' };
+
+  const mean = weightedMean(rho, span, areaAt);
+  if (steps.every((step) => norm(cross(step, longest)) <= STRAIGHT * reach ** 2)) {
+    const travel = path.reduce(
+      (sum, area, i) => sum + (i && Math.abs(dot(minus(area, path[i - 1]), longest))),
+      0,
+    );
+    return travel <= (1 + STRAIGHT) * reach ** 2
+      ? { ...span, centre, origin: areaAt(centre), gradient: 'steady' }
+      : { ...span, centre, origin: mean, gradient: 'oscillating' };
+  }
+
+  // A tailored pulse is designed about the k at which its gradients end, unless they go on to encode or spoil.
+  const ends = [areaAt(Infinity), areaAt(span.end)];
+  const origin = ends.find((area) => norm(minus(area, mean)) < 0.25 * reach) ?? mean;
+  const distances = path.map((area) => norm(minus(area, origin)));
+  const nearest = distances.lastIndexOf(distances.reduce((a, b) => Math.min(a, b)));
+  return { ...span, centre: span.first + nearest + 0.5, origin, gradient: 'tailored' };
+}
+
+/** The pulses in one waveform of an RF module, in order. */
+export function pulseShapes(core: Core, waveform: Waveform): PulseShape[] {
+  const spans = joinComposites(burstsOf(waveform.rho[0], core), waveform, core);
+  return spans.map((span) => shapeOf(waveform, span));
+}

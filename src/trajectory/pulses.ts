@@ -1,0 +1,207 @@
+import type { Core } from '../interpreter/createseq.js';
+import { b1Gauss, gradientMatrix, waveformOf, type ModuleShot } from '../interpreter/fields.js';
+import type { Transmit, Vector3 } from '../interpreter/startseq.js';
+import { FULL_SCALE, RASTER_US } from '../scan/constants.js';
+import {
+  bandwidthHz,
+  blochFlipRad,
+  meanFrequencyHz,
+  SAMPLE_S,
+  smallTip,
+  staysOnAxis,
+  type Envelope,
+} from './envelope.js';
+import { areaUpTo } from './moments.js';
+import { pulseShapes, type PulseShape } from './pulse-shapes.js';
+import { apply, dot, minus, norm, times, ZERO } from './vector.js';
+
+/** The plane that a slice-selective pulse acts on. */
+export interface Slice {
+  /** A unit vector along the gradient, on the physical axes. */
+  normal: Vector3;
+  /** From the isocentre, along the normal. */
+  offsetMm: number;
+  thicknessMm: number;
+}
+
+/** One pulse as a row plays it. */
+export interface Pulse {
+  /** The same object wherever a module plays this pulse. */
+  shape: PulseShape;
+  /** From the start of the row's waveforms. */
+  centreUs: number;
+  /** Where it acts most: at the middle of its slice or, if it is off resonance, at its own frequency. */
+  flipDeg: number;
+  /** At its centre, with what the frequency offset has added by then. */
+  phaseRad: number;
+  /** It has no gradient and misses the water line, as a fat saturation or Bloch-Siegert pulse does. */
+  offResonant: boolean;
+  /** The row's gradient moment up to the pulse's k-space origin, in cycles/mm. */
+  moment: Vector3;
+  slice?: Slice;
+}
+
+/** What a pulse does at full amplitude to the spin on which it acts most. */
+interface Response {
+  flipRad: (amplitude: number) => number;
+  phaseRad: number;
+  frequencyHz: number;
+  bandwidthHz: number;
+  missesWater: (offsetHz: number) => boolean;
+}
+
+const SEARCH = { reachMm: 200, alongLine: 512, acrossVolume: 4, volumeStepMm: 24 };
+const OFF_RESONANT_SHARE = 0.3;
+const MOST_REMEMBERED = 4096;
+
+function remembering<Key, Value>(compute: (key: Key) => Value): (key: Key) => Value {
+  const known = new Map<Key, Value>();
+  return (key) => {
+    let value = known.get(key);
+    if (value === undefined) {
+      if (known.size >= MOST_REMEMBERED) known.clear();
+      known.set(key, (value = compute(key)));
+    }
+    return value;
+  };
+}
+
+/** Where to look for the strongest response of a multiband or tailored pulse, in mm on the module's axes. */
+function searchPositions(shape: PulseShape, path: Vector3[]): Vector3[] {
+  const around = (count: number): number[] => Array.from({ length: 2 * count + 1 }, (_, i) => i - count);
+  if (shape.gradient === 'tailored') {
+    const steps = around(SEARCH.acrossVolume).map((step) => step * SEARCH.volumeStepMm);
+    return steps.flatMap((x) => steps.flatMap((y) => steps.map((z): Vector3 => [x, y, z])));
+  }
+  const longest = path.reduce((a, b) => (norm(b) > norm(a) ? b : a));
+  const stepMm = 0.25 / norm(longest);
+  const count = Math.min(Math.ceil(SEARCH.reachMm / stepMm), SEARCH.alongLine);
+  return around(count).map((step) => times(longest, (step * stepMm) / norm(longest)));
+}
+
+function responseOf(
+  shot: ModuleShot,
+  shape: PulseShape,
+  thetaAmplitude: number,
+  selective: boolean,
+): Response {
+  const { core } = shot;
+  const b1 = b1Gauss(shot, { amplitude: 1, thetaAmplitude, phaseRad: 0, frequencyHz: 0 });
+  const cut = (part: Float64Array): Float64Array =>
+    part.subarray(shape.first - core.windowFirst, shape.end - core.windowFirst);
+  const envelope: Envelope = { re: cut(b1.re), im: cut(b1.im) };
+  const onAxis = staysOnAxis(envelope);
+  const frequencyHz = onAxis ? 0 : meanFrequencyHz(envelope);
+  const atFrequency =
+    (hz: number) =>
+    (i: number): number =>
+      hz * (shape.first + i + 0.5 - shape.centre) * SAMPLE_S;
+
+  const tailored = selective && shape.gradient === 'tailored';
+  let spin = atFrequency(tailored ? 0 : frequencyHz);
+  let best = smallTip(envelope, spin);
+  const sizes = {
+    re: envelope.re.map((re, i) => Math.hypot(re, envelope.im[i])),
+    im: envelope.im.map(() => 0),
+  };
+  let moved = false;
+  if (selective && best.flipRad < 0.25 * smallTip(sizes, () => 0).flipRad) {
+    const waveform = waveformOf(shot);
+    const path = Array.from(envelope.re, (_, i) =>
+      times(minus(areaUpTo(waveform, shape.first + i + 0.5), shape.origin), core.gMaxGaussPerCm / FULL_SCALE),
+    );
+    for (const position of searchPositions(shape, path)) {
+      const there = (i: number): number => dot(path[i], position);
+      const response = smallTip(envelope, there);
+      if (response.flipRad > 1.2 * best.flipRad || (moved && response.flipRad > best.flipRad)) {
+        [spin, best, moved] = [there, response, true];
+      }
+    }
+  }
+  const linear = !moved && staysOnAxis(turned(envelope, spin));
+  return {
+    flipRad: linear
+      ? (amplitude) => amplitude * best.flipRad
+      : remembering((amplitude) => blochFlipRad(envelope, spin, amplitude)),
+    phaseRad: best.phaseRad,
+    frequencyHz,
+    bandwidthHz: bandwidthHz(envelope, best.flipRad),
+    missesWater: remembering(
+      (offsetHz) => smallTip(envelope, atFrequency(-offsetHz)).flipRad < OFF_RESONANT_SHARE * best.flipRad,
+    ),
+  };
+}
+
+/** B1 as a spin sees it that has turned by `cyclesAt(i)` at sample i. */
+function turned({ re, im }: Envelope, cyclesAt: (sample: number) => number): Envelope {
+  const cos = re.map((_, i) => Math.cos(2 * Math.PI * cyclesAt(i)));
+  const sin = re.map((_, i) => Math.sin(2 * Math.PI * cyclesAt(i)));
+  return {
+    re: re.map((x, i) => x * cos[i] - im[i] * sin[i]),
+    im: re.map((x, i) => x * sin[i] + im[i] * cos[i]),
+  };
+}
+
+interface KnownPulse {
+  shape: PulseShape;
+  /** The area that a sample at the centre adds, and the area from there to the pulse's end. */
+  slope: Vector3;
+  reach: Vector3;
+  response: Record<'selective' | 'plain', (thetaAmplitude: number) => Response>;
+}
+
+const cache = new WeakMap<Core, KnownPulse[][]>();
+
+function knownPulses(shot: ModuleShot): KnownPulse[] {
+  let byWaveform = cache.get(shot.core);
+  if (!byWaveform) cache.set(shot.core, (byWaveform = []));
+  const waveform = waveformOf(shot);
+  return (byWaveform[shot.waveform] ??= pulseShapes(shot.core, waveform).map((shape) => {
+    const areaAt = (place: number): Vector3 => areaUpTo(waveform, place);
+    const places = Array.from({ length: shape.end - shape.first }, (_, i) => shape.first + i);
+    const farthest = (axis: number): number =>
+      places.reduce((most, place) => Math.max(most, Math.abs(areaAt(place)[axis] - shape.origin[axis])), 0);
+    return {
+      shape,
+      slope:
+        shape.gradient === 'steady' ? minus(areaAt(shape.centre + 0.5), areaAt(shape.centre - 0.5)) : ZERO,
+      reach: [farthest(0), farthest(1), farthest(2)],
+      response: {
+        selective: remembering((theta) => responseOf(shot, shape, theta, true)),
+        plain: remembering((theta) => responseOf(shot, shape, theta, false)),
+      },
+    };
+  }));
+}
+
+/** The pulses that a row plays, in order. */
+export function pulsesOf(shot: ModuleShot, rf: Transmit): Pulse[] {
+  if (rf.amplitude === 0) return [];
+  const matrix = gradientMatrix(shot);
+  const [ax, ay, az] = shot.amplitudes;
+  return knownPulses(shot).map(({ shape, slope, reach, response }) => {
+    const selective = ax * reach[0] !== 0 || ay * reach[1] !== 0 || az * reach[2] !== 0;
+    const { flipRad, phaseRad, frequencyHz, bandwidthHz, missesWater } = response[
+      selective ? 'selective' : 'plain'
+    ](rf.thetaAmplitude);
+    const gradient = apply(matrix, slope);
+    const hzPerMm = norm(gradient) / SAMPLE_S;
+    const offsetRad = 2 * Math.PI * rf.frequencyHz * (shape.centre - shot.core.windowFirst) * SAMPLE_S;
+    return {
+      shape,
+      centreUs: shape.centre * RASTER_US,
+      flipDeg: (flipRad(Math.abs(rf.amplitude)) * 180) / Math.PI,
+      phaseRad: phaseRad + rf.phaseRad - offsetRad + (rf.amplitude < 0 ? Math.PI : 0),
+      offResonant: !selective && missesWater(rf.frequencyHz),
+      moment: apply(matrix, shape.origin),
+      slice:
+        hzPerMm > 0
+          ? {
+              normal: times(gradient, 1 / (hzPerMm * SAMPLE_S)),
+              offsetMm: (rf.frequencyHz + frequencyHz) / hzPerMm,
+              thicknessMm: bandwidthHz / hzPerMm,
+            }
+          : undefined,
+    };
+  });
+}

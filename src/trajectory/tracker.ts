@@ -1,0 +1,54 @@
+import type { Program } from '../interpreter/predownload.js';
+import type { Shot, Vector3 } from '../interpreter/startseq.js';
+import { Coherences, type Pathway, type PlayedPulse } from './coherences.js';
+import { choosePathways, type PathwayOf } from './pathways.js';
+import { minus } from './vector.js';
+
+/** The magnetisation that a row starts with and, if it acquires, reads. */
+export interface Echo {
+  /** At the row's start, in cycles/mm on the physical axes. `pathOf` and `windowTrajectory` go on from here. */
+  startK: Vector3;
+  /** The pulse that made it. Echo times count from its `timeUs`. */
+  excitation: PlayedPulse;
+  /** `shifted` is PRESTO's, and `reversed` the second echo of DESS. A spin echo is `direct`. */
+  pathway: Pathway;
+  refocusings: number;
+  /** What the pulses have given it, up to a constant. */
+  phaseRad: number;
+  /** How many rows of DAQ modules have played since the last pulse. */
+  earlierReadouts: number;
+}
+
+export interface TrackedRow {
+  pulses: readonly PlayedPulse[];
+  /** Absent until something has been excited. */
+  echo?: Echo;
+}
+
+const surveys = new WeakMap<Program, PathwayOf>();
+
+/**
+ * Follows k through a scan, at a constant cost a row. Call the result with every row, in order.
+ * It is the trajectory as designed: a gradient delay is an error that the scan does not know of.
+ */
+export function tracker(program: Program): (shot: Shot) => TrackedRow {
+  const pathwayOf = surveys.get(program) ?? choosePathways(program);
+  surveys.set(program, pathwayOf);
+  const coherences = new Coherences(program);
+  return (shot) => {
+    const earlierReadouts = coherences.readoutsSincePulse;
+    const wanted = shot.core && shot.daq ? pathwayOf(shot.core.module, earlierReadouts) : 'direct';
+    // The first readouts of an echo-shifted scan come before their pulse has been played.
+    const pathway: Pathway = wanted !== 'direct' && coherences.by(wanted) ? wanted : 'direct';
+    const coherence = coherences.by(pathway);
+    const echo = coherence && {
+      startK: minus(coherences.moment, coherence.origin),
+      excitation: coherence.excitation,
+      pathway,
+      refocusings: coherence.refocusings,
+      phaseRad: coherence.phaseRad,
+      earlierReadouts,
+    };
+    return { pulses: coherences.play(shot), echo };
+  };
+}

@@ -1,0 +1,31 @@
+import type { Matrix3, Vector3 } from '../interpreter/startseq.js';
+
+export const ZERO: Vector3 = [0, 0, 0];
+
+export const plus = (a: Vector3, b: Vector3): Vector3 => [a[0] + b[0], a[1] + b[1], a[2] + b[2]];
+export const minus = (a: Vector3, b: Vector3): Vector3 => [a[0] - b[0], a[1] - b[1], a[2] - b[2]];
+export const times = (a: Vector3, factor: number): Vector3 => [a[0] * factor, a[1] * factor, a[2] * factor];
+export const dot = (a: Vector3, b: Vector3): number => a[0] * b[0] + a[1] * b[1] + a[2] * b[2];
+export const norm = (a: Vector3): number => Math.sqrt(dot(a, a));
+export const unit = (a: Vector3): Vector3 => times(a, 1 / norm(a));
+
+export const cross = (a: Vector3, b: Vector3): Vector3 => [
+  a[1] * b[2] - a[2] * b[1],
+  a[2] * b[0] - a[0] * b[2],
+  a[0] * b[1] - a[1] * b[0],
+];
+
+export const apply = (m: Matrix3, [x, y, z]: Vector3): Vector3 => [
+  m[0] * x + m[1] * y + m[2] * z,
+  m[3] * x + m[4] * y + m[5] * z,
+  m[6] * x + m[7] * y + m[8] * z,
+];
+
+/** How far along the line from `a` to `b` it comes nearest the origin, from 0 to 1. */
+export function nearestShare(a: Vector3, b: Vector3): number {
+  const step = minus(b, a);
+  const squared = dot(step, step);
+  return squared > 0 ? Math.min(Math.max(-dot(a, step) / squared, 0), 1) : 0;
+}
+
+export const between = (a: Vector3, b: Vector3, share: number): Vector3 => plus(a, times(minus(b, a), share));
