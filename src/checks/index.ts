@@ -1,1 +1,2 @@
-export {};
+export { check, stoppingErrors, type CheckReport, type CheckSettings } from './check.js';
+export { describeCheck, type SummaryLine } from './describe.js';
