@@ -4,6 +4,8 @@ interface Described {
   name: string;
   /** Warnings and notes from reading it, which a run passes on. */
   diagnostics?: Diagnostic[];
+  /** The paths of the files that it was read from. */
+  sources?: string[];
 }
 
 /** Isochromats, each simulated exactly as that. All arrays have one length. */

@@ -1,0 +1,79 @@
+import { inputError } from '../scan/diagnostic.js';
+import { requireWithinLimit } from './limits.js';
+import type { Grid } from './model.js';
+
+/** x, y, z. */
+export type Triple = readonly [number, number, number];
+
+export const AXES = [0, 1, 2] as const;
+
+export const perAxis = (value: (axis: 0 | 1 | 2) => number): [number, number, number] => [
+  value(0),
+  value(1),
+  value(2),
+];
+
+export const voxelCount = ({ size }: Pick<Grid, 'size'>): number => size[0] * size[1] * size[2];
+
+/** Signed: negative for a left-handed grid. */
+export function voxelVolumeMm3({ affine: a }: Pick<Grid, 'affine'>): number {
+  return (
+    a[0] * (a[5] * a[10] - a[6] * a[9]) -
+    a[1] * (a[4] * a[10] - a[6] * a[8]) +
+    a[2] * (a[4] * a[9] - a[5] * a[8])
+  );
+}
+
+/** The three edges of a voxel, from one length or three. */
+export function voxelEdgesMm(voxelMm: number | Triple): Triple {
+  const edges = perAxis((axis) => (typeof voxelMm === 'number' ? voxelMm : voxelMm?.[axis]));
+  if (edges.every((edge) => edge > 0 && edge < Infinity)) return edges;
+  throw inputError('phantom-grid', `voxelMm is ${String(voxelMm)}; it must be one or three lengths above 0`);
+}
+
+/** A grid along the scanner's axes, with its middle at `centreMm`. */
+export function centredGrid(size: Triple, edgesMm: Triple, centreMm: Triple = [0, 0, 0]): Grid {
+  const affine = AXES.flatMap((row) => [
+    ...perAxis((column) => (column === row ? edgesMm[row] : 0)),
+    centreMm[row] - (edgesMm[row] * (size[row] - 1)) / 2,
+  ]);
+  return { size: [...size], affine };
+}
+
+/** The smallest grid with a voxel centred on the isocentre that holds a box, and an empty voxel all round. */
+export function gridAround(lowMm: Triple, highMm: Triple, edgesMm: Triple): Grid {
+  const first = perAxis((axis) => Math.round(lowMm[axis] / edgesMm[axis]) - 1);
+  const last = perAxis((axis) => Math.round(highMm[axis] / edgesMm[axis]) + 1);
+  const size = perAxis((axis) => last[axis] - first[axis] + 1);
+  requireWithinLimit('voxels', voxelCount({ size }));
+  return centredGrid(
+    size,
+    edgesMm,
+    perAxis((axis) => ((first[axis] + last[axis]) / 2) * edgesMm[axis]),
+  );
+}
+
+/** The positions of the voxel centres on each axis, for a grid along the scanner's axes. */
+export function axisPositionsMm({ size, affine }: Grid): Float64Array[] {
+  return AXES.map((axis) =>
+    Float64Array.from({ length: size[axis] }, (_, i) => affine[4 * axis + 3] + i * affine[5 * axis]),
+  );
+}
+
+export function validateGrid(grid: Grid, file?: string): void {
+  const { size, affine } = grid;
+  if (size?.length !== 3 || !size.every((n) => Number.isInteger(n) && n > 0)) {
+    throw inputError(
+      'phantom-grid',
+      `the grid's size is [${String(size)}]; it must be three whole numbers above 0`,
+      { file },
+    );
+  }
+  requireWithinLimit('voxels', voxelCount(grid), file);
+  if (affine?.length !== 12 || !affine.every(Number.isFinite) || !(Math.abs(voxelVolumeMm3(grid)) > 0)) {
+    throw inputError('phantom-grid', `the affine [${String(affine)}] does not place the voxels in space`, {
+      file,
+      remedy: 'give three rows of four finite numbers, for voxels that have a volume',
+    });
+  }
+}

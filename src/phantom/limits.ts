@@ -1,0 +1,35 @@
+import { inputError } from '../scan/diagnostic.js';
+
+/** The largest phantoms that are taken. docs/phantoms.md states them. */
+export const PHANTOM_LIMITS = {
+  spins: 20_000_000,
+  /** In one grid. */
+  voxels: 2 ** 26,
+  /** In all the maps of a phantom together. */
+  mapValues: 2 ** 29,
+  tissues: 256,
+  /** Transmit or receive maps of one tissue. */
+  channels: 128,
+  /** One file, and a compressed one when unpacked. */
+  fileBytes: 2 ** 31 - 1,
+  jsonBytes: 2 ** 22,
+  funcCharacters: 1000,
+} as const;
+
+const COUNTED: Record<keyof typeof PHANTOM_LIMITS, [noun: string, remedy: string]> = {
+  spins: ['spins', 'use fewer spins, or a tissue phantom'],
+  voxels: ['voxels', 'use larger voxels, or crop the grid'],
+  mapValues: ['values in its maps', 'use larger voxels, or numbers in place of uniform maps'],
+  tissues: ['tissues', 'join them into one tissue with maps of T1 and T2'],
+  channels: ['channels', 'use fewer channels'],
+  fileBytes: ['bytes', 'use larger voxels, or one file for each volume'],
+  jsonBytes: ['bytes', 'keep the maps in NIfTI files'],
+  funcCharacters: ['characters in a func', 'compute the map beforehand'],
+};
+
+export function requireWithinLimit(limit: keyof typeof PHANTOM_LIMITS, count: number, file?: string): void {
+  if (count <= PHANTOM_LIMITS[limit]) return;
+  const [noun, remedy] = COUNTED[limit];
+  const [has, most] = [count, PHANTOM_LIMITS[limit]].map((n) => n.toLocaleString('en-US'));
+  throw inputError('limit', `the phantom has ${has} ${noun}; the limit is ${most}`, { file, remedy });
+}

@@ -1,0 +1,49 @@
+import type { Field, Grid } from './model.js';
+
+/** The values that a property may take. NaN is in no range. */
+export interface Range {
+  least: number;
+  most: number;
+  /** Completes "it must be …". */
+  wanted: string;
+}
+
+// The largest float32, as the maps and the fast solvers hold nothing larger.
+const LARGEST = 3.4e38;
+
+export const FINITE: Range = { least: -LARGEST, most: LARGEST, wanted: 'a finite number' };
+export const NOT_NEGATIVE: Range = { least: 0, most: LARGEST, wanted: 'finite and not negative' };
+export const RELAXATION: Range = {
+  least: Number.MIN_VALUE,
+  most: Infinity,
+  wanted: 'above 0 (infinite for no decay)',
+};
+
+export const isIn = (value: number, range: Range): boolean => value >= range.least && value <= range.most;
+
+/** The index of the first value out of range, or −1. Where `density` is 0, only NaN counts. */
+export function firstOutside(values: ArrayLike<number>, range: Range, density?: Float32Array): number {
+  const { least, most } = range;
+  for (let i = 0; i < values.length; i++) {
+    const value = values[i];
+    if (!(value >= least && value <= most) && (Number.isNaN(value) || density?.[i] !== 0)) return i;
+  }
+  return -1;
+}
+
+/** What is wrong with a field, as in "is -5 at voxel (1, 2, 0); it must be …"; `unit` divides the value shown. */
+export function fieldFault(
+  field: Field,
+  range: Range,
+  grid: Grid,
+  density?: Float32Array,
+  unit = 1,
+): string | undefined {
+  const uniform = typeof field === 'number';
+  const index = uniform ? firstOutside([field], range) : firstOutside(field, range, density);
+  if (index < 0) return undefined;
+  const [nx, ny] = grid.size;
+  const voxel = [index % nx, Math.floor(index / nx) % ny, Math.floor(index / (nx * ny))];
+  const value = Number(((uniform ? field : field[index]) / unit).toPrecision(6));
+  return `is ${value}${uniform ? '' : ` at voxel (${voxel.join(', ')})`}; it must be ${range.wanted}`;
+}
