@@ -59,13 +59,20 @@ export function windowTrajectory(
   }: Pick<SampleWindow, 'samples' | 'firstSampleUs' | 'dwellUs'> & { shot: ModuleShot },
   startK: Vector3,
 ): Float64Array {
-  const kAt = pathOf(shot, startK);
+  const sums = sumsOf(waveformOf(shot));
+  const last = sums.length / 3 - 1;
+  const m = gradientMatrix(shot);
   const k = new Float64Array(3 * samples);
   for (let i = 0; i < samples; i++) {
-    const [x, y, z] = kAt((firstSampleUs + i * dwellUs) / RASTER_US);
-    k[3 * i] = x;
-    k[3 * i + 1] = y;
-    k[3 * i + 2] = z;
+    const place = Math.min(Math.max((firstSampleUs + i * dwellUs) / RASTER_US, 0), last);
+    const whole = Math.min(Math.floor(place), last - 1);
+    const at = 3 * whole;
+    const x = sums[at] + (place - whole) * (sums[at + 3] - sums[at]);
+    const y = sums[at + 1] + (place - whole) * (sums[at + 4] - sums[at + 1]);
+    const z = sums[at + 2] + (place - whole) * (sums[at + 5] - sums[at + 2]);
+    k[3 * i] = startK[0] + m[0] * x + m[1] * y + m[2] * z;
+    k[3 * i + 1] = startK[1] + m[3] * x + m[4] * y + m[5] * z;
+    k[3 * i + 2] = startK[2] + m[6] * x + m[7] * y + m[8] * z;
   }
   return k;
 }

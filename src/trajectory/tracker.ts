@@ -21,7 +21,7 @@ export interface Echo {
 
 export interface TrackedRow {
   pulses: readonly PlayedPulse[];
-  /** Absent until something has been excited. */
+  /** Absent until the pulses that it takes have been played. */
   echo?: Echo;
 }
 
@@ -37,9 +37,7 @@ export function tracker(program: Program): (shot: Shot) => TrackedRow {
   const coherences = new Coherences(program);
   return (shot) => {
     const earlierReadouts = coherences.readoutsSincePulse;
-    const wanted = shot.core && shot.daq ? pathwayOf(shot.core.module, earlierReadouts) : 'direct';
-    // The first readouts of an echo-shifted scan come before their pulse has been played.
-    const pathway: Pathway = wanted !== 'direct' && coherences.by(wanted) ? wanted : 'direct';
+    const pathway = shot.core && shot.daq ? pathwayOf(shot.core.module, earlierReadouts) : 'direct';
     const coherence = coherences.by(pathway);
     const echo = coherence && {
       startK: minus(coherences.moment, coherence.origin),

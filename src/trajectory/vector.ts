@@ -29,3 +29,6 @@ export function nearestShare(a: Vector3, b: Vector3): number {
 }
 
 export const between = (a: Vector3, b: Vector3, share: number): Vector3 => plus(a, times(minus(b, a), share));
+
+/** What is left of `a` without its part along the unit vector `axis`. */
+export const across = (a: Vector3, axis: Vector3): Vector3 => minus(a, times(axis, dot(a, axis)));

@@ -1,0 +1,51 @@
+import type { Vector3 } from '../interpreter/startseq.js';
+import { best, samplesOf, type Path } from './path.js';
+import { lengthOf } from './plateaus.js';
+import type { Span } from './pulse-shapes.js';
+import { across, cross, dot, norm, plus, unit, ZERO } from './vector.js';
+
+/** A sample goes round the centre while the cosine between its step and its radius is below this. */
+const ROUND = 0.8;
+
+/** The axis that the gradient turns about over a span, times the net angle in radians. */
+export function turnOf(path: Path, span: Span): Vector3 {
+  let turn = ZERO;
+  let before = ZERO;
+  for (const i of samplesOf(span)) {
+    const step = path.step(i);
+    const direction = norm(step) > 0 ? unit(step) : ZERO;
+    turn = plus(turn, cross(before, direction));
+    before = direction;
+  }
+  return turn;
+}
+
+/** The part of a span that winds about an axis, without the straight gradients that lead to it and from it. */
+export function windingPart(path: Path, span: Span, axis: Vector3): Span {
+  const radius = (place: number): number => norm(across(path.at(place), axis));
+  const speed = (i: number): number => norm(across(path.step(i), axis));
+  const goesRound = (i: number): boolean =>
+    Math.abs(dot(across(path.at(i + 0.5), axis), path.step(i))) < ROUND * radius(i + 0.5) * speed(i);
+  const runs = path.runs(goesRound, span);
+  const longest = best(runs, lengthOf);
+  if (!longest) return span;
+  const arms = runs.filter((run) => lengthOf(run) >= 0.5 * lengthOf(longest));
+
+  /** Where the readout stops, going by `way` from `edge`, the last place of an arm. */
+  const stop = (arm: Span, edge: number, way: 1 | -1): number => {
+    const outermost = best(way > 0 ? samplesOf(arm) : samplesOf(arm).reverse(), radius) ?? edge;
+    const inside = (place: number): boolean => place >= span.first && place <= span.end;
+    let place = edge;
+    if (Math.abs(outermost - edge) > lengthOf(arm) / 2) {
+      while (inside(place + way) && radius(place + way) < radius(place)) place += way;
+      return place;
+    }
+    // The gradient's ramp runs on along the tangent, past the last turn.
+    for (place = outermost; inside(place - 4 * way) && speed(place) < 0.98 * speed(place - 3 * way);)
+      place -= way;
+    return place;
+  };
+  const [head, tail] = [arms[0], arms[arms.length - 1]];
+  const part = { first: stop(head, head.first, -1), end: stop(tail, tail.end, 1) };
+  return lengthOf(part) >= lengthOf(longest) / 2 ? part : span;
+}

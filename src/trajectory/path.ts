@@ -1,0 +1,51 @@
+import type { Vector3 } from '../interpreter/startseq.js';
+import type { Span } from './pulse-shapes.js';
+import { minus } from './vector.js';
+
+/** One row's way through k-space, by waveform sample. */
+export class Path {
+  constructor(
+    /** k in cycles/mm at a place: the middle of sample i is i + ½. */
+    readonly at: (place: number) => Vector3,
+    /** The samples that are acquired. */
+    readonly window: Span,
+  ) {}
+
+  /** How far sample i moves k: its gradient. */
+  step(i: number): Vector3 {
+    return minus(this.at(i + 1), this.at(i));
+  }
+
+  /** The unbroken runs of samples in a span that pass a test. */
+  runs(holds: (sample: number) => boolean, { first, end }: Span = this.window): Span[] {
+    const runs: Span[] = [];
+    for (let i = first; i < end; i++) {
+      if (!holds(i)) continue;
+      const last = runs.at(-1);
+      if (last?.end === i) last.end++;
+      else runs.push({ first: i, end: i + 1 });
+    }
+    return runs;
+  }
+
+  /** Widens a span, inside the window, for as long as the samples pass a test. */
+  widen({ first, end }: Span, holds: (sample: number) => boolean): Span {
+    while (first > this.window.first && holds(first - 1)) first--;
+    while (end < this.window.end && holds(end)) end++;
+    return { first, end };
+  }
+}
+
+/** The item with the highest score; the first, of equals. */
+export function best<T>(items: readonly T[], score: (item: T) => number): T | undefined {
+  let found: T | undefined;
+  let highest = -Infinity;
+  for (const item of items) {
+    const value = score(item);
+    if (value > highest) [found, highest] = [item, value];
+  }
+  return found;
+}
+
+export const samplesOf = ({ first, end }: Span): number[] =>
+  Array.from({ length: Math.max(end - first, 0) }, (_, i) => first + i);

@@ -1,0 +1,124 @@
+import { waveformOf, type ModuleShot } from '../interpreter/fields.js';
+import type { Program } from '../interpreter/predownload.js';
+import type { Vector3 } from '../interpreter/startseq.js';
+import { RASTER_US } from '../scan/constants.js';
+import type { AdcEvent } from '../scan/model.js';
+import { turnOf, windingPart } from './curves.js';
+import { lobeLines, plateauLines, type Line } from './lines.js';
+import { pathOf } from './moments.js';
+import { best, Path, samplesOf } from './path.js';
+import { lengthOf, plateausOf } from './plateaus.js';
+import type { Span } from './pulse-shapes.js';
+import type { Echo } from './tracker.js';
+import { across, minus, norm, unit } from './vector.js';
+
+/** One sweep through k-space, in waveform samples: a line of a Cartesian, echo-planar or radial scan, or a spiral arm. */
+export interface Sweep extends Line {
+  straight: boolean;
+  /** The place at which a curve comes nearest the centre. */
+  centre: number;
+  /** Where the scan says so: the time between the samples that its designer meant to keep. */
+  dwellUs?: number;
+}
+
+/** A gradient that turns farther than this is no prephaser or spoiler. */
+const WINDING_RAD = 1.2 * Math.PI;
+/** The toolbox's Cartesian readouts note their plateau's length and, in kHz, their bandwidth. */
+const HINT = { plateauSamples: 3, bandwidthKhz: 19 };
+
+const asLine = (line: Line): Sweep => ({ ...line, straight: true, centre: (line.first + line.end) / 2 });
+
+function asCurve(path: Path, span: Span): Sweep {
+  const turn = turnOf(path, span);
+  const radius = (place: number): number =>
+    norm(norm(turn) > 0 ? across(path.at(place), unit(turn)) : path.at(place));
+  const centre = best([...samplesOf(span), span.end], (place) => -radius(place)) ?? span.first;
+  return { ...span, ramps: span, straight: false, centre };
+}
+
+/** A span that the user or a Pulseq file has chosen. */
+function asGiven(path: Path, span: Span): Sweep[] {
+  const length = samplesOf(span).reduce((sum, i) => sum + norm(path.step(i)), 0);
+  if (length === 0) return [];
+  const straight = length < 1.01 * norm(minus(path.at(span.end), path.at(span.first)));
+  return [straight ? asLine({ ...span, ramps: span }) : asCurve(path, span)];
+}
+
+function fromAdc(path: Path, { firstSampleUs, dwellUs, samples }: AdcEvent): Sweep[] {
+  const place = (sample: number): number => Math.round((firstSampleUs + sample * dwellUs) / RASTER_US);
+  const span = {
+    first: Math.max(place(-0.5), path.window.first),
+    end: Math.min(place(samples - 0.5), path.window.end),
+  };
+  return lengthOf(span) > 0 ? asGiven(path, span).map((sweep) => ({ ...sweep, dwellUs })) : [];
+}
+
+function fromGradients(shot: ModuleShot, path: Path): Sweep[] {
+  const plateaus = plateausOf(shot.core, waveformOf(shot));
+  const flat = new Set(plateaus.flatMap(samplesOf));
+  const moving = path.runs((i) => !flat.has(i) && norm(path.step(i)) > 0);
+  const turns = moving.map((span) => ({ span, turn: turnOf(path, span) }));
+  const curve = ({ span, turn }: { span: Span; turn: Vector3 }): Sweep =>
+    asCurve(path, windingPart(path, span, unit(turn)));
+  const winding = turns.filter(({ turn }) => norm(turn) > WINDING_RAD);
+  const longest = best(winding, ({ span }) => lengthOf(span));
+  if (longest && plateaus.every((plateau) => lengthOf(plateau) < lengthOf(longest.span))) {
+    return winding.filter(({ span }) => lengthOf(span) > lengthOf(longest.span) / 2).map(curve);
+  }
+
+  const [onPlateaus, onLobes] = [plateauLines(path, plateaus), lobeLines(path)];
+  // A train of bare lobes may start or end with a trapezoid.
+  const lines = onPlateaus.length > 0 && onLobes.length <= 2 * onPlateaus.length + 2 ? onPlateaus : onLobes;
+  if (lines.length > 0) return lines.map((line) => ({ ...asLine(line), dwellUs: hintedDwellUs(shot, line) }));
+  const bent = best(turns, ({ span }) => lengthOf(span));
+  return bent && norm(bent.turn) > 0.1 ? [curve(bent)] : [];
+}
+
+function hintedDwellUs({ core: { mod } }: ModuleShot, line: Line): number | undefined {
+  const bandwidthKhz = mod.floatParams[HINT.bandwidthKhz];
+  const fits = Math.abs(mod.intParams[HINT.plateauSamples] - lengthOf(line)) <= 4;
+  return fits && bandwidthKhz > 0 && bandwidthKhz <= 125 ? 500 / bandwidthKhz : undefined;
+}
+
+/**
+ * Works out which samples of an acquisition are the readout, as against ramps, encoding and spoilers.
+ * Call the result with the rows in order. `chosen` overrides it with samples of the frame, from 0.
+ */
+export function readoutFinder(program: Program, chosen?: Span): (shot: ModuleShot, echo: Echo) => Sweep[] {
+  const events = program.scan.adcEvents ?? [];
+  const known = new Map<number | string, Sweep[]>();
+  let next = 0;
+  return (shot, echo) => {
+    const { core, amplitudes } = shot;
+    while (events[next]?.row < shot.row) next++;
+    const own: AdcEvent[] = [];
+    for (let i = next; events[i]?.row === shot.row; i++) own.push(events[i]);
+
+    // Phase encoding and rotation move a readout, but leave it on the same samples.
+    const axes = (amplitudes[0] ? 1 : 0) + (amplitudes[1] ? 2 : 0) + (amplitudes[2] ? 4 : 0);
+    const kind =
+      (shot.waveform * program.cores.length + core.module) * 16 + axes + (echo.pathway === 'direct' ? 0 : 8);
+    const key =
+      own.length > 0
+        ? [kind, ...own.flatMap((adc) => [adc.firstSampleUs, adc.samples, adc.dwellUs])].join()
+        : kind;
+    let sweeps = known.get(key);
+    if (sweeps) return sweeps;
+
+    const { windowFirst, windowSamples } = core;
+    const path = new Path(pathOf(shot, echo.startK), {
+      first: windowFirst,
+      end: windowFirst + windowSamples,
+    });
+    if (chosen) {
+      sweeps = asGiven(path, {
+        first: windowFirst + chosen.first,
+        end: windowFirst + Math.min(chosen.end, windowSamples),
+      });
+    } else {
+      sweeps = own.length > 0 ? own.flatMap((adc) => fromAdc(path, adc)) : fromGradients(shot, path);
+    }
+    known.set(key, sweeps);
+    return sweeps;
+  };
+}
