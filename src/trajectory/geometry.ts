@@ -62,10 +62,9 @@ function phaseAxis(strokes: Stroke[], direction: Vector3): Axis {
   const times = Math.min(3, gaps.length >> 1);
   const least = gaps.find((gap, i) => gaps[i + times] < 1.1 * gap) ?? gaps[gaps.length >> 1];
   const alike = gaps.filter((gap) => gap >= least && gap < 1.25 * least);
-  const span = kRange[1] - kRange[0];
-  const steps = Math.round((span * alike.length) / alike.reduce((sum, gap) => sum + gap));
-  const fovMm = steps / span;
-  const matrix = Math.max(steps + 1, Math.round(2 * reachOf(kRange) * fovMm));
+  const fovMm = alike.length / alike.reduce((sum, gap) => sum + gap);
+  const steps = Math.floor((kRange[1] - kRange[0]) * fovMm + 0.25);
+  const matrix = Math.max(steps + 1, Math.round(2 * reachOf(kRange) * fovMm - 0.25));
   return { direction, encoding: 'phase', kRange, resolutionMm: fovMm / matrix, fovMm, matrix };
 }
 
