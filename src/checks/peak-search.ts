@@ -1,0 +1,140 @@
+/** A peak that is found is the true one to within this share of it. */
+export const PEAK_TOLERANCE = 1e-6;
+
+/** A node holds these, then each channel's value at the split, then each channel's distance from its chord. */
+const [FIRST, LAST, SPLIT, LEFT, RIGHT, VALUES] = [0, 1, 2, 3, 4, 5];
+/** The channels that choose where to split; any others are smooth. */
+const LEADING = 3;
+
+/**
+ * Finds the peak of |W·x[n]| over fixed channels x, for a new W on every row, without visiting most samples.
+ *
+ * A norm is convex, so along a chord it peaks at an end. A stretch of samples is thus bounded by its two ends
+ * and its distance from the chord, and is skipped if that cannot beat what is known. Stretches are split at their
+ * corners, when first needed.
+ */
+export class PeakSearch {
+  private nodes = new Float64Array(0);
+  /** Offset 0 stands for a node that is not built yet. */
+  private used = 1;
+  private root = 0;
+  private readonly width: number;
+  private readonly ends: Float64Array;
+  private readonly reach: Float64Array;
+  private weights: Float64Array;
+  private found = 0;
+  private floor = 0;
+  private record = 0;
+
+  constructor(
+    private readonly channels: Float32Array[],
+    private readonly samples: number,
+    private readonly tolerance = PEAK_TOLERANCE,
+  ) {
+    this.width = channels.length;
+    this.ends = Float64Array.from(
+      [0, samples - 1].flatMap((n) => channels.map((channel) => channel[n] ?? 0)),
+    );
+    this.weights = this.reach = new Float64Array(this.width);
+  }
+
+  /**
+   * `weights` is W, row by row. The result is above `threshold` if the peak is, and is the peak if that is above
+   * `record`; otherwise it may be less.
+   */
+  peak(weights: Float64Array, threshold: number, record: number): number {
+    const { width, reach } = this;
+    for (let channel = 0; channel < width; channel++) {
+      let sum = 0;
+      for (let at = channel; at < weights.length; at += width) sum += weights[at] * weights[at];
+      reach[channel] = Math.sqrt(sum);
+    }
+    this.weights = weights;
+    this.record = record;
+    this.floor = Math.min(threshold, record);
+    this.found = 0;
+    const first = this.evaluate(this.ends, 0);
+    const last = this.evaluate(this.ends, width);
+    if (this.samples > 2) this.search((this.root ||= this.build(0, this.samples - 1)), first, last);
+    return this.found;
+  }
+
+  private evaluate(values: Float64Array, at: number): number {
+    const { weights, width } = this;
+    let squares = 0;
+    for (let row = 0; row < weights.length; row += width) {
+      let sum = 0;
+      for (let channel = 0; channel < width; channel++) sum += weights[row + channel] * values[at + channel];
+      squares += sum * sum;
+    }
+    const value = Math.sqrt(squares);
+    if (value > this.found) this.found = value;
+    if (value > this.floor) this.floor = Math.max(value, this.record);
+    return value;
+  }
+
+  private search(node: number, atFirst: number, atLast: number): void {
+    const { nodes, width, reach } = this;
+    let bound = atFirst > atLast ? atFirst : atLast;
+    for (let channel = 0; channel < width; channel++) {
+      bound += reach[channel] * nodes[node + VALUES + width + channel];
+    }
+    if (!(bound > this.floor * (1 + this.tolerance))) return;
+    const atSplit = this.evaluate(nodes, node + VALUES);
+    const hasLeft = nodes[node + SPLIT] - nodes[node + FIRST] > 1;
+    const hasRight = nodes[node + LAST] - nodes[node + SPLIT] > 1;
+    // The higher side first, so that it may rule out the other.
+    const leftFirst = atFirst >= atLast;
+    if (hasLeft && leftFirst) this.search(this.child(node, LEFT), atFirst, atSplit);
+    if (hasRight) this.search(this.child(node, RIGHT), atSplit, atLast);
+    if (hasLeft && !leftFirst) this.search(this.child(node, LEFT), atFirst, atSplit);
+  }
+
+  private child(node: number, side: number): number {
+    const { nodes } = this;
+    if (nodes[node + side] > 0) return nodes[node + side] | 0;
+    const split = nodes[node + SPLIT];
+    const child =
+      side === LEFT ? this.build(nodes[node + FIRST], split) : this.build(split, nodes[node + LAST]);
+    this.nodes[node + side] = child;
+    return child;
+  }
+
+  private build(first: number, last: number): number {
+    const { channels, width } = this;
+    const node = this.used;
+    this.used += VALUES + 2 * width;
+    if (this.used > this.nodes.length) {
+      const grown = new Float64Array(2 * this.used);
+      grown.set(this.nodes);
+      this.nodes = grown;
+    }
+    const { nodes } = this;
+    let split = (first + last) >> 1;
+    let farthest = 0;
+    for (let channel = 0; channel < width; channel++) {
+      const values = channels[channel];
+      const slope = (values[last] - values[first]) / (last - first);
+      let most = 0;
+      for (let n = first + 1; n < last; n++) {
+        const distance = Math.abs(values[n] - values[first] - slope * (n - first));
+        if (distance <= most) continue;
+        most = distance;
+        if (channel < LEADING && distance > farthest) {
+          farthest = distance;
+          split = n;
+        }
+      }
+      nodes[node + VALUES + width + channel] = most;
+    }
+    // A split very near an end would make the tree as deep as the waveform is long.
+    const margin = (last - first) >> 4;
+    split = Math.min(Math.max(split, first + margin), last - margin);
+    nodes[node + FIRST] = first;
+    nodes[node + LAST] = last;
+    nodes[node + SPLIT] = split;
+    for (let channel = 0; channel < width; channel++)
+      nodes[node + VALUES + channel] = channels[channel][split];
+    return node;
+  }
+}
