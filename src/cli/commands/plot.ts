@@ -1,0 +1,32 @@
+import type { Command } from 'commander';
+import { saveFile } from '../../files/atomic.js';
+import { plotSvg } from '../../index.js';
+import { PLOT_SIZE } from '../../report/plot.js';
+import { integerIn, openScan, parseRows, SCAN_HELP, withScanFlags } from '../options.js';
+import type { RowRange, ScanFlags } from '../options.js';
+
+interface PlotFlags extends ScanFlags {
+  rows: RowRange;
+  out: string;
+  width?: number;
+  height?: number;
+}
+
+async function plot(path: string, flags: PlotFlags): Promise<void> {
+  const { rows, out, width, height } = flags;
+  const { scan, settings } = await openScan(path, flags);
+  await saveFile(out, plotSvg(scan, { ...rows, width, height }, settings));
+  console.log(`Wrote ${out}: rows ${rows.first} to ${Math.min(rows.last, scan.loop.rows)}.`);
+}
+
+export function define(command: Command): void {
+  const side = integerIn(PLOT_SIZE.least, PLOT_SIZE.most);
+  withScanFlags(command)
+    .description('draw the sequence diagram of some rows as an SVG file')
+    .argument('<scan>', SCAN_HELP)
+    .requiredOption('--rows <a:b>', 'the rows to draw, from 1', parseRows)
+    .requiredOption('--out <file.svg>', 'the file to write')
+    .option('--width <pixels>', 'default: 720', side)
+    .option('--height <pixels>', 'default: 520', side)
+    .action(plot);
+}

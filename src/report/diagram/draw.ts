@@ -1,0 +1,91 @@
+import type { AdcEvent } from '../../scan/model.js';
+import { timeAxis } from './axes.js';
+import { drawCurve } from './curves.js';
+import { COLOUR, nearX, type Lane, type Layout } from './layout.js';
+import { box, escapeText, label, path, stroke, tag } from './markup.js';
+import { drawBoundaries, drawModules, drawWindows } from './strips.js';
+import type { TimeRange } from './timeline.js';
+import type { Traces } from './traces.js';
+
+export interface DiagramOptions {
+  /** For screen readers and file browsers. */
+  title?: string;
+  adcEvents?: AdcEvent[];
+  highlight?: TimeRange;
+}
+
+const FONT = 'Helvetica, Arial, sans-serif';
+const TICK = 4;
+const PIXELS_A_TIME_TICK = 75;
+/** The limits of normal mode and of first level. */
+const PNS_LIMITS_PERCENT = [80, 100];
+
+function drawLaneAxis(lane: Lane, { left }: Layout): string {
+  const middle = lane.top + lane.height / 2;
+  const name = label(8, middle + (lane.unit ? -2 : 4), lane.title, { 'font-size': 13 });
+  if (!lane.unit) return name;
+  const ticks = lane.ticks.map(([value]) => stroke(left - TICK, lane.y(value), TICK, 0));
+  const numbers = { 'text-anchor': 'end', 'font-size': 11 };
+  return [
+    name,
+    label(8, middle + 12, `(${lane.unit})`, { fill: COLOUR.muted, 'font-size': 11 }),
+    path(stroke(left, lane.top, 0, lane.height) + ticks.join(''), { stroke: COLOUR.muted }),
+    ...lane.ticks.map(([value, text]) => label(left - TICK - 3, lane.y(value) + 4, text, numbers)),
+  ].join('');
+}
+
+function drawTimeAxis({ left, right, bottom, range, x }: Layout): string {
+  const { title, ticks } = timeAxis(range, (right - left) / PIXELS_A_TIME_TICK);
+  const marks = ticks.map(({ timeUs }) => stroke(x(timeUs), bottom, 0, TICK));
+  return tag(
+    'g',
+    { class: 'time', 'text-anchor': 'middle' },
+    path(stroke(left, bottom, right - left, 0) + marks.join(''), { stroke: COLOUR.muted }),
+    ...ticks.map(({ timeUs, text }) => label(x(timeUs), bottom + 17, text, { 'font-size': 11 })),
+    label((left + right) / 2, bottom + 34, title, { 'font-size': 13 }),
+  );
+}
+
+function drawPnsLimits(lane: Lane, { left, right }: Layout): string {
+  const d = PNS_LIMITS_PERCENT.map((percent) => stroke(left, lane.y(percent), right - left, 0));
+  return path(d.join(''), { stroke: COLOUR.limit, 'stroke-width': 0.7, 'stroke-dasharray': '5 3' });
+}
+
+function drawLane(lane: Lane, traces: Traces, layout: Layout, adcEvents: AdcEvent[]): string {
+  const { name } = lane;
+  if (name === 'modules') return drawModules(traces, layout, lane);
+  if (name === 'daq') return drawWindows(traces, adcEvents, layout, lane);
+  const zero = path(stroke(layout.left, lane.y(0), layout.right - layout.left, 0), { stroke: COLOUR.grid });
+  return zero + drawCurve(name, traces, layout, lane) + (name === 'pns' ? drawPnsLimits(lane, layout) : '');
+}
+
+/** The sequence diagram as SVG. It has no style sheet, so that drawing programs read it as browsers do. */
+export function drawDiagram(traces: Traces, layout: Layout, options: DiagramOptions): string {
+  const { title, highlight, adcEvents = [] } = options;
+  const { width, height, left, right, bottom, lanes } = layout;
+  const [from, to] = highlight ? [nearX(layout, highlight.fromUs), nearX(layout, highlight.toUs)] : [];
+  const band = from === undefined || to === undefined ? '' : box(from, 0, Math.max(to - from, 2), bottom);
+  return tag(
+    'svg',
+    {
+      xmlns: 'http://www.w3.org/2000/svg',
+      width,
+      height,
+      viewBox: `0 0 ${width} ${height}`,
+      'font-family': FONT,
+      fill: COLOUR.ink,
+    },
+    title === undefined ? '' : tag('title', {}, escapeText(title)),
+    tag('clipPath', { id: 'plot' }, path(box(left, 0, right - left, bottom), {})),
+    path(box(0, 0, width, height), { fill: '#fff' }),
+    tag(
+      'g',
+      { 'clip-path': 'url(#plot)', fill: 'none', 'stroke-linejoin': 'bevel' },
+      path(band, { fill: COLOUR.selected }),
+      drawBoundaries(traces, layout),
+      ...lanes.map((lane) => tag('g', { class: lane.name }, drawLane(lane, traces, layout, adcEvents))),
+    ),
+    ...lanes.map((lane) => drawLaneAxis(lane, layout)),
+    drawTimeAxis(layout),
+  );
+}

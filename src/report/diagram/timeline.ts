@@ -1,0 +1,64 @@
+import type { Program } from '../../interpreter/predownload.js';
+import { rowClocksUs, startseq, type Shot } from '../../interpreter/startseq.js';
+
+/** A stretch of the sequencer's clock. */
+export interface TimeRange {
+  fromUs: number;
+  toUs: number;
+}
+
+/** Rows from 1, both ends included. */
+export interface RowRange {
+  first: number;
+  last: number;
+}
+
+/** How many of the sorted values are at or below `value`. */
+export function countUpTo(sorted: ArrayLike<number>, value: number): number {
+  let low = 0;
+  let high = sorted.length;
+  while (low < high) {
+    const middle = (low + high) >>> 1;
+    if (sorted[middle] <= value) low = middle + 1;
+    else high = middle;
+  }
+  return low;
+}
+
+/** A scan at random access: any row, and the row at any time. */
+export class Timeline {
+  readonly rows: number;
+  readonly clocksUs: Float64Array;
+
+  constructor(readonly program: Program) {
+    this.rows = program.scan.loop.rows;
+    this.clocksUs = rowClocksUs(program);
+  }
+
+  get durationUs(): number {
+    return this.clocksUs[this.rows];
+  }
+
+  shot(row: number): Shot {
+    return startseq(this.program, row, this.clocksUs[row - 1]);
+  }
+
+  shots({ first, last }: RowRange): Shot[] {
+    return Array.from({ length: last - first + 1 }, (_, index) => this.shot(first + index));
+  }
+
+  /** A wait for a trigger belongs to the row that waits. */
+  rowAt(timeUs: number): number {
+    return Math.min(Math.max(countUpTo(this.clocksUs, timeUs), 1), this.rows);
+  }
+
+  rowsIn({ fromUs, toUs }: TimeRange): RowRange {
+    const first = this.rowAt(fromUs);
+    const last = this.rowAt(toUs);
+    return { first, last: last > first && this.clocksUs[last - 1] >= toUs ? last - 1 : last };
+  }
+
+  rangeOf({ first, last }: RowRange): TimeRange {
+    return { fromUs: this.clocksUs[first - 1], toUs: this.clocksUs[last] };
+  }
+}

@@ -1,0 +1,62 @@
+import { pnsCurve } from '../../checks/pns.js';
+import type { Shot } from '../../interpreter/startseq.js';
+import { CHANNEL, Envelopes } from './envelope.js';
+import { piecesOf, type Field, type Piece } from './pieces.js';
+import type { RowRange, Timeline, TimeRange } from './timeline.js';
+
+export type Curve = Field | 'pns';
+
+/** What a stretch of a scan looks like at some width. */
+export interface Traces {
+  range: TimeRange;
+  rows: RowRange;
+  /** The rows, where they are few enough to tell apart. */
+  shots?: Shot[];
+  /** The samples, where they are few enough to draw. */
+  pieces?: Record<Curve, Piece[]>;
+  /** The extents in each column: see `CHANNEL`. */
+  envelope: Float32Array;
+}
+
+export type Peaks = Record<Exclude<Curve, 'phase'>, number>;
+
+const LEAST_COLUMNS_A_ROW = 4;
+const MOST_SAMPLES_A_COLUMN = 60;
+/** A view that touches no more than this many rows always gets samples, however long the rows are. */
+const FEW_ROWS = 3;
+
+/** Builds the traces of any stretch of a scan. The cost follows the picture's width, not the stretch's length. */
+export class Tracer {
+  private readonly envelopes: Envelopes;
+
+  constructor(
+    readonly timeline: Timeline,
+    rowPnsPercent: ArrayLike<number>,
+  ) {
+    this.envelopes = new Envelopes(timeline, rowPnsPercent);
+  }
+
+  trace(range: TimeRange, columns: number): Traces {
+    const { timeline } = this;
+    const rows = timeline.rowsIn(range);
+    const envelope = this.envelopes.columns(range, columns);
+    if (rows.last - rows.first >= columns / LEAST_COLUMNS_A_ROW) return { range, rows, envelope };
+    const shots = timeline.shots(rows);
+    const samples = shots.reduce((sum, { core }) => sum + (core?.mod.samples ?? 0), 0);
+    if (shots.length > FEW_ROWS && samples > MOST_SAMPLES_A_COLUMN * columns) {
+      return { range, rows, shots, envelope };
+    }
+    // The row before leaves a decay that may reach into the view.
+    const curve = pnsCurve(timeline.program, timeline.clocksUs, Math.max(rows.first - 1, 1), rows.last);
+    const pns = curve.map(({ startUs, percent }) => ({ startUs, values: percent }));
+    return { range, rows, shots, envelope, pieces: { ...piecesOf(shots), pns } };
+  }
+
+  /** The largest magnitude of each curve. */
+  peaks(range: TimeRange): Peaks {
+    const extents = this.envelopes.columns(range, 1);
+    const peak = (curve: keyof Peaks): number =>
+      Math.max(-extents[CHANNEL[curve]], extents[CHANNEL[curve] + 1]);
+    return { b1: peak('b1'), gx: peak('gx'), gy: peak('gy'), gz: peak('gz'), pns: peak('pns') };
+  }
+}

@@ -1,0 +1,45 @@
+import { createHash } from 'node:crypto';
+import { readFile } from 'node:fs/promises';
+import { gzipSync } from 'node:zlib';
+import { builtFile } from '../files/assets.js';
+import { escapeText } from './diagram/markup.js';
+import { pack } from './pack.js';
+import type { Payloads } from './payloads.js';
+
+const hashOf = (text: string): string => `'sha256-${createHash('sha256').update(text).digest('base64')}'`;
+
+/** Base64 holds no markup, so nothing in a user's files can end the element. */
+const embed = ([id, value]: [string, unknown]): string =>
+  `<script type="application/gzip" id="${id}-payload">${gzipSync(pack(value)).toString('base64')}</script>`;
+
+/** The whole page. Its policy allows its own script and style, and no request of any kind. */
+export async function pageHtml(name: string, payloads: Payloads): Promise<string> {
+  const [script, style] = await Promise.all(
+    ['page.js', 'page.css'].map((f) => readFile(builtFile(f), 'utf8')),
+  );
+  const policy = [
+    "default-src 'none'",
+    `script-src ${hashOf(script)}`,
+    `style-src ${hashOf(style)}`,
+    'img-src data:',
+    "base-uri 'none'",
+    "form-action 'none'",
+  ];
+  return `<!doctype html>
+<html lang="en">
+<head>
+<meta charset="utf-8">
+<meta http-equiv="Content-Security-Policy" content="${policy.join('; ')}">
+<meta name="viewport" content="width=device-width, initial-scale=1">
+<title>${escapeText(name)} · toppe-sim</title>
+<link rel="icon" href="data:,">
+<style>${style}</style>
+</head>
+<body>
+<noscript>This report draws the scan with JavaScript, which is switched off.</noscript>
+${Object.entries(payloads).map(embed).join('\n')}
+<script>${script}</script>
+</body>
+</html>
+`;
+}

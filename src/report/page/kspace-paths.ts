@@ -1,0 +1,73 @@
+import { playsModule } from '../../interpreter/fields.js';
+import type { Vector3 } from '../../interpreter/startseq.js';
+import { pathOf } from '../../trajectory/moments.js';
+import type { Timeline } from '../diagram/timeline.js';
+import { K_UNIT, type Outline } from '../outline.js';
+import { cell } from '../pack.js';
+
+/** Points in k-space, in cycles/mm, to be joined by lines. */
+export type KPath = Vector3[];
+
+/** Points along a curve lie this many samples apart. */
+const CURVE_STEP = 3;
+const BUDGET = { rows: 30_000, points: 300_000 };
+const GOLDEN = (Math.sqrt(5) - 1) / 2;
+
+function follow(kAt: (place: number) => Vector3, first: number, end: number, straight: boolean): KPath {
+  const steps = straight ? 1 : Math.max(Math.ceil((end - first) / CURVE_STEP), 1);
+  return Array.from({ length: steps + 1 }, (_, i) => kAt(first + (i * (end - first)) / steps));
+}
+
+const greatestDivisor = (a: number, b: number): number => (b === 0 ? a : greatestDivisor(b, a % b));
+
+/** The trajectory of any row that acquires. */
+export class KPaths {
+  constructor(
+    private readonly timeline: Timeline,
+    private readonly outline: Outline,
+  ) {}
+
+  acquires(row: number): boolean {
+    return cell(this.outline.echoes[0], row - 1) > 0;
+  }
+
+  /** A row's sweeps and, on demand, its whole DAQ window. Where no sweep was found, the window stands for one. */
+  of(row: number): { sweeps: () => KPath[]; window: () => KPath; key: string } | undefined {
+    const shot = this.timeline.shot(row);
+    const [readout, x, y, z] = this.outline.echoes.map((column) => cell(column, row - 1));
+    if (readout === 0 || !playsModule(shot)) return undefined;
+    const kAt = pathOf(shot, [x * K_UNIT, y * K_UNIT, z * K_UNIT]);
+    const { windowFirst, windowSamples } = shot.core;
+    const window = (): KPath => follow(kAt, windowFirst, windowFirst + windowSamples, false);
+    const spans = this.outline.readouts[readout - 1];
+    return {
+      window,
+      sweeps: () =>
+        spans.length > 0 ? spans.map((s) => follow(kAt, s.first, s.end, s.straight)) : [window()],
+      key: [readout, x, y, z, ...shot.amplitudes, ...shot.rotation].join(),
+    };
+  }
+
+  /** The sweeps of the whole scan or, past a budget, of acquisitions spread evenly through it. */
+  all(): { paths: KPath[]; shown: number; acquisitions: number } {
+    const rows: number[] = [];
+    for (let row = 1; row <= this.timeline.rows; row++) if (this.acquires(row)) rows.push(row);
+    // This stride visits every row once, and has no rhythm in common with the scan's own loops.
+    let stride = Math.round(rows.length * GOLDEN);
+    while (greatestDivisor(stride, rows.length) > 1) stride++;
+
+    const paths: KPath[] = [];
+    const seen = new Set<string>();
+    let shown = 0;
+    for (let points = 0; shown < Math.min(rows.length, BUDGET.rows) && points < BUDGET.points; shown++) {
+      const trajectory = this.of(rows[(shown * stride) % rows.length]);
+      if (!trajectory || seen.has(trajectory.key)) continue;
+      seen.add(trajectory.key);
+      for (const path of trajectory.sweeps()) {
+        paths.push(path);
+        points += path.length;
+      }
+    }
+    return { paths, shown, acquisitions: rows.length };
+  }
+}

@@ -1,0 +1,100 @@
+import { counted, whole } from '../../checks/format.js';
+import type { Core } from '../../interpreter/createseq.js';
+import type { Program } from '../../interpreter/predownload.js';
+import { RASTER_US } from '../../scan/constants.js';
+import { PARTS, partsOf, type Part } from '../module-timing.js';
+import type { Outline } from '../outline.js';
+import { button, card, el, note } from './dom.js';
+
+const FIRST_SHOWN = 24;
+const KIND_NAMES = { rf: 'RF', daq: 'DAQ', gradient: 'gradients' } as const;
+
+function bar(parts: Record<Part, number>): HTMLElement {
+  const pieces = PARTS.filter((name) => parts[name] > 0).map((name) => {
+    const piece = el('span', { class: `part-${name}`, title: `${name}: ${whole(parts[name])} µs` });
+    piece.style.flexGrow = String(parts[name]);
+    return piece;
+  });
+  return el('div', { class: 'bar', 'aria-hidden': 'true' }, ...pieces);
+}
+
+function moduleLines(
+  core: Core,
+  askedUs: number,
+  use: Outline['moduleUse'][number],
+  goToRow: (row: number) => void,
+): HTMLElement {
+  const { module, file, kind, mod, windowSamples, minimumUs } = core;
+  const parts = partsOf(core);
+  const about = [
+    KIND_NAMES[kind] + (windowSamples > 0 ? ` for ${whole(windowSamples * RASTER_US)} µs` : ''),
+    mod.waveforms.length > 1 && counted(mod.waveforms.length, 'waveform'),
+    use.rows > 0 ? counted(use.rows, 'row') : 'never played',
+  ];
+  const name = use.rows > 0 ? button(file, () => goToRow(use.firstRow), { class: 'link' }) : file;
+  const number = (us: number, style = ''): HTMLElement => el('td', { class: `number ${style}` }, whole(us));
+  const description = mod.description.trim();
+  return el(
+    'tbody',
+    {},
+    el(
+      'tr',
+      {},
+      el('td', { rowspan: '2' }, String(module)),
+      el(
+        'th',
+        { scope: 'row', rowspan: '2' },
+        name,
+        el('small', {}, about.filter(Boolean).join(' · ')),
+        description !== '' && el('details', {}, el('summary', {}, 'Description'), el('pre', {}, description)),
+      ),
+      ...PARTS.map((part) => number(parts[part])),
+      number(core.rowUs(0), 'total'),
+      number(minimumUs),
+      askedUs > 0 ? number(askedUs, askedUs < minimumUs ? 'raised' : '') : el('td', { class: 'number' }, '–'),
+    ),
+    el('tr', {}, el('td', { colspan: String(PARTS.length + 3) }, bar(parts))),
+  );
+}
+
+/** Each module's timing. `count` leaves out a stand-in for rows that cannot be played. */
+export function modulesCard(
+  program: Program,
+  count: number,
+  outline: Outline,
+  goToRow: (row: number) => void,
+): HTMLElement {
+  const heading = (text: string, key?: string): HTMLElement =>
+    el('th', { scope: 'col', class: 'number' }, key ? el('span', { class: `key part-${key}` }, text) : text);
+  const head = el(
+    'tr',
+    {},
+    el('th', { scope: 'col' }, '#'),
+    el('th', { scope: 'col' }, 'Module'),
+    ...PARTS.map((part) => heading(part, part)),
+    ...['total', 'minimum', 'asked'].map((text) => heading(text)),
+  );
+  const table = el('table', {}, el('thead', {}, head));
+  const add = (from: number, to: number): void => {
+    for (let i = from; i < Math.min(to, count); i++) {
+      table.append(
+        moduleLines(program.cores[i], program.scan.modules[i].durationUs, outline.moduleUse[i], goToRow),
+      );
+    }
+  };
+  add(0, FIRST_SHOWN);
+  const more = button(`Show all ${whole(count)} modules`, () => {
+    add(FIRST_SHOWN, count);
+    more.remove();
+  });
+  return card(
+    'modules',
+    'Module timing (µs)',
+    [],
+    el('div', { class: 'scrolls' }, table),
+    count > FIRST_SHOWN && more,
+    note(
+      'The wait is what a longer asked duration and the raster add; a row’s textra lengthens it. Each bar is to its own scale.',
+    ),
+  );
+}

@@ -1,0 +1,67 @@
+import type { SummaryLine } from '../../checks/describe.js';
+import { counted, duration, whole } from '../../checks/format.js';
+import type { Timeline } from '../diagram/timeline.js';
+import type { Finding } from '../findings.js';
+import { button, card, el, facts, note } from './dom.js';
+
+const SEVERITIES = ['error', 'warning', 'note'] as const;
+
+/** The page's head: what is played, and how it fared. */
+export function masthead(name: string, { program, durationUs }: Timeline, findings: Finding[]): HTMLElement {
+  const { scan, settings } = program;
+  const about = [
+    scan.adcEvents ? `Pulseq, ${scan.asWritten ? 'as written' : 'converted'}` : `TOPPE ${scan.version}`,
+    counted(scan.loop.rows, 'row'),
+    duration(durationUs),
+    `${scan.asWritten ? 'ideal' : settings.timing} timing`,
+    settings.scanner.name,
+  ];
+  const badges = SEVERITIES.flatMap((severity) => {
+    const { length } = findings.filter((finding) => finding.severity === severity);
+    return length > 0
+      ? el('a', { class: `badge ${severity}`, href: '#diagnostics' }, counted(length, severity))
+      : [];
+  });
+  return el(
+    'header',
+    {},
+    el('h1', { title: name }, name),
+    el('span', { class: 'about' }, about.join(' · ')),
+    ...(badges.length > 0 ? badges : [el('span', { class: 'badge clean' }, 'no diagnostics')]),
+  );
+}
+
+export const summaryCard = (lines: SummaryLine[]): HTMLElement =>
+  card('summary', 'Summary', [], facts(lines.map(({ label, value }) => [label, value])));
+
+function findingItem(finding: Finding, goToRow: (row: number) => void): HTMLElement {
+  const { rule, severity, message, remedy, file, line, count, rows } = finding;
+  const place = file === undefined ? '' : ` · ${file}${line === undefined ? '' : `:${line}`}`;
+  const links = rows.map((row) => button(`row ${whole(row)}`, () => goToRow(row), { class: 'link' }));
+  const item = el(
+    'li',
+    { class: `${severity}${rows.length > 0 ? ' leads' : ''}` },
+    el('div', {}, el('b', {}, severity), el('span', { class: 'place' }, rule + place)),
+    el('p', {}, message),
+    remedy !== undefined && el('p', { class: 'remedy' }, `Fix: ${remedy}`),
+    el('div', { class: 'rows' }, count > 1 && el('span', {}, `${whole(count)} times`), ...links),
+  );
+  item.addEventListener('click', ({ target }) => {
+    const selecting = getSelection()?.isCollapsed === false;
+    if (rows.length > 0 && !selecting && !(target instanceof HTMLButtonElement)) goToRow(rows[0]);
+  });
+  return item;
+}
+
+export function diagnosticsCard(findings: Finding[], goToRow: (row: number) => void): HTMLElement {
+  const items = SEVERITIES.flatMap((severity) => findings.filter((finding) => finding.severity === severity));
+  return card(
+    'diagnostics',
+    'Diagnostics',
+    [],
+    items.length > 0
+      ? el('ul', {}, ...items.map((item) => findingItem(item, goToRow)))
+      : el('p', {}, 'None.'),
+    note('PNS and SAR are estimates. They are no substitute for the scanner’s own safety system.'),
+  );
+}

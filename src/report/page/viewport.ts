@@ -1,0 +1,108 @@
+import { RASTER_US } from '../../scan/constants.js';
+import { countUpTo, type RowRange, type Timeline, type TimeRange } from '../diagram/timeline.js';
+
+const LEAST_SPAN_US = 2 * RASTER_US;
+
+const clamp = (value: number, least: number, most: number): number => Math.max(Math.min(value, most), least);
+
+/** What the user is looking at: a stretch of time, and one row in it. */
+export class Viewport {
+  range: TimeRange;
+  row: number;
+  private readonly listeners: (() => void)[] = [];
+
+  constructor(
+    readonly timeline: Timeline,
+    private readonly trStarts: Uint32Array,
+    row: number,
+  ) {
+    this.row = row;
+    this.range = timeline.rangeOf(this.rowsOfTr(this.tr));
+  }
+
+  /** The TR that holds the row, from 1. */
+  get tr(): number {
+    return countUpTo(this.trStarts, this.row);
+  }
+
+  get trs(): number {
+    return this.trStarts.length;
+  }
+
+  get spanUs(): number {
+    return this.range.toUs - this.range.fromUs;
+  }
+
+  rowsOfTr(tr: number): RowRange {
+    return { first: this.trStarts[tr - 1], last: tr < this.trs ? this.trStarts[tr] - 1 : this.timeline.rows };
+  }
+
+  onChange(listener: () => void): void {
+    this.listeners.push(listener);
+  }
+
+  /** Shows a stretch, kept inside the scan. A row that leaves the view gives way to the one in its middle. */
+  show(fromUs: number, spanUs: number): void {
+    const { timeline } = this;
+    const span = clamp(spanUs, LEAST_SPAN_US, timeline.durationUs);
+    const from = clamp(fromUs, 0, timeline.durationUs - span);
+    this.range = { fromUs: from, toUs: from + span };
+    const own = timeline.rangeOf({ first: this.row, last: this.row });
+    if (own.toUs < from || own.fromUs > from + span) this.row = timeline.rowAt(from + span / 2);
+    this.listeners.forEach((listener) => listener());
+  }
+
+  showAll(): void {
+    this.show(0, this.timeline.durationUs);
+  }
+
+  showRows(rows: RowRange): void {
+    const { fromUs, toUs } = this.timeline.rangeOf(rows);
+    this.show(fromUs, toUs - fromUs);
+  }
+
+  /** Multiplies the span, and keeps still the time `aboutUs`: by default the middle of what shows of the row. */
+  zoom(factor: number, aboutUs = this.rowMiddleUs()): void {
+    const span = clamp(this.spanUs * factor, LEAST_SPAN_US, this.timeline.durationUs);
+    this.show(aboutUs - ((aboutUs - this.range.fromUs) * span) / this.spanUs, span);
+  }
+
+  /** Moves by a share of the span. */
+  pan(share: number): void {
+    this.show(this.range.fromUs + share * this.spanUs, this.spanUs);
+  }
+
+  /** Selects a row, and leaves the view where it is. */
+  select(row: number): void {
+    this.row = row;
+    this.show(this.range.fromUs, this.spanUs);
+  }
+
+  /** Selects a row, and shows its TR. */
+  goToRow(row: number): void {
+    this.row = clamp(Math.round(row), 1, this.timeline.rows);
+    this.showRows(this.rowsOfTr(this.tr));
+  }
+
+  /** Goes to the same place in another TR. A view of only a part of the TR keeps its zoom. */
+  goToTr(tr: number): void {
+    const here = this.rowsOfTr(this.tr);
+    const there = this.rowsOfTr(clamp(Math.round(tr), 1, this.trs));
+    const [old, next] = [this.timeline.rangeOf(here), this.timeline.rangeOf(there)];
+    const offsetUs = this.range.fromUs - old.fromUs;
+    this.row = Math.min(there.first + this.row - here.first, there.last);
+    if (this.spanUs >= old.toUs - old.fromUs || offsetUs >= next.toUs - next.fromUs) {
+      this.showRows(there);
+      return;
+    }
+    const fromUs = next.fromUs + offsetUs;
+    const shown = this.timeline.rowsIn({ fromUs, toUs: fromUs + this.spanUs });
+    this.row = clamp(clamp(this.row, shown.first, shown.last), there.first, there.last);
+    this.show(fromUs, this.spanUs);
+  }
+
+  private rowMiddleUs(): number {
+    const own = this.timeline.rangeOf({ first: this.row, last: this.row });
+    return (Math.max(own.fromUs, this.range.fromUs) + Math.min(own.toUs, this.range.toUs)) / 2;
+  }
+}
