@@ -56,7 +56,7 @@ const madeBy = (pulse: PlayedPulse): Coherence => ({
 const refocusedBy = (coherence: Coherence, pulse: PlayedPulse): Coherence => ({
   excitation: coherence.excitation,
   origin: minus(times(pulse.totalMoment, 2), coherence.origin),
-  phaseRad: 2 * pulse.phaseRad - coherence.phaseRad,
+  phaseRad: 2 * pulse.phaseRad - coherence.phaseRad + Math.PI,
   refocusings: coherence.refocusings + 1,
 });
 

@@ -1,4 +1,5 @@
 import { geometryOf, type Geometry } from './geometry.js';
+import { median } from './lists.js';
 import { directionOf, SAME_K, type Stroke } from './strokes.js';
 import { across, minus, norm } from './vector.js';
 
@@ -10,7 +11,7 @@ const MOST_STROKES = 1 << 15;
 
 /** Gathers what a scan's readouts cover, in bounded memory. */
 export class Coverage {
-  private readonly distinct = new Map<number, Stroke>();
+  private readonly distinct = new Map<number, { stroke: Stroke; count: number }>();
   private keepOneIn = 1;
   private previous?: Stroke;
   private train = false;
@@ -43,7 +44,16 @@ export class Coverage {
 
   /** Absent where no readout has a gradient. */
   geometry(): Geometry | undefined {
-    return this.distinct.size > 0 ? geometryOf([...this.distinct.values()], this.train) : undefined;
+    const all = [...this.distinct.values()];
+    if (all.length === 0) return undefined;
+    // In a scan that repeats, a few strokes that do not are transients, as where a spoiler changes.
+    const usual = median(all.map(({ count }) => count));
+    const common = all.filter(({ count }) => count > usual / 4);
+    const kept = common.length >= 0.8 * all.length ? common : all;
+    return geometryOf(
+      kept.map(({ stroke }) => stroke),
+      this.train,
+    );
   }
 
   /** The times from an excitation to the centre of k-space, rising. */
@@ -53,8 +63,10 @@ export class Coverage {
   }
 
   private keep(stroke: Stroke): void {
-    if (stroke.id % this.keepOneIn !== 0 || this.distinct.has(stroke.id)) return;
-    this.distinct.set(stroke.id, stroke);
+    if (stroke.id % this.keepOneIn !== 0) return;
+    const known = this.distinct.get(stroke.id);
+    if (known) known.count++;
+    else this.distinct.set(stroke.id, { stroke, count: 1 });
     if (this.distinct.size <= MOST_STROKES) return;
     this.keepOneIn *= 2;
     for (const id of this.distinct.keys()) if (id % this.keepOneIn !== 0) this.distinct.delete(id);

@@ -1,6 +1,6 @@
 import type { Vector3 } from '../interpreter/startseq.js';
 import { pathOf } from './moments.js';
-import { best } from './path.js';
+import { best } from './lists.js';
 import { directionOf, SAME_K, type Stroke } from './strokes.js';
 import { across, cross, dot, minus, norm, plus, times, unit, ZERO } from './vector.js';
 

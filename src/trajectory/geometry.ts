@@ -2,7 +2,8 @@ import type { Vector3 } from '../interpreter/startseq.js';
 import { RASTER_US } from '../scan/constants.js';
 import { areParallel, cartesianFrame, outlineOf, PHYSICAL, planarFrame, type Frame } from './frame.js';
 import { pathOf } from './moments.js';
-import { best, Path, samplesOf } from './path.js';
+import { best, rangeOf } from './lists.js';
+import { Path, samplesOf } from './path.js';
 import { directionOf, SAME_K, type Stroke } from './strokes.js';
 import { across, cross, dot, norm } from './vector.js';
 
@@ -33,12 +34,6 @@ export interface Geometry {
 
 const HEAD_FOV_MM = 256;
 const MOST_CURVES = 256;
-
-function rangeOf(values: Iterable<number>): [number, number] {
-  let [least, most] = [Infinity, -Infinity];
-  for (const value of values) [least, most] = [Math.min(least, value), Math.max(most, value)];
-  return [least, most];
-}
 
 const reachOf = ([least, most]: [number, number]): number => Math.max(-least, most);
 

@@ -1,5 +1,6 @@
 import type { Vector3 } from '../interpreter/startseq.js';
-import { best, samplesOf, type Path } from './path.js';
+import { best } from './lists.js';
+import { samplesOf, type Path } from './path.js';
 import { lengthOf, likeliestPlateaus, type Plateau } from './plateaus.js';
 import type { Span } from './pulse-shapes.js';
 import { across, dot, minus, norm, unit } from './vector.js';

@@ -36,16 +36,5 @@ export class Path {
   }
 }
 
-/** The item with the highest score; the first, of equals. */
-export function best<T>(items: readonly T[], score: (item: T) => number): T | undefined {
-  let found: T | undefined;
-  let highest = -Infinity;
-  for (const item of items) {
-    const value = score(item);
-    if (value > highest) [found, highest] = [item, value];
-  }
-  return found;
-}
-
 export const samplesOf = ({ first, end }: Span): number[] =>
   Array.from({ length: Math.max(end - first, 0) }, (_, i) => first + i);

@@ -3,6 +3,7 @@ import type { Program } from '../interpreter/predownload.js';
 import { acquires, shots, type Vector3 } from '../interpreter/startseq.js';
 import type { Waveform } from '../scan/model.js';
 import { Coherences, PATHWAYS, type Pathway } from './coherences.js';
+import { groupBy } from './lists.js';
 import { pathOf } from './moments.js';
 import { lengthOf, likeliestPlateaus, plateausOf } from './plateaus.js';
 import type { Span } from './pulse-shapes.js';
@@ -91,8 +92,7 @@ const keyOf = ({ cores }: Program, module: number, earlier: number): number =>
 /** The readouts that the direct pathway explains: those with its echo, and the lines of a train that lead to one. */
 function explained(tallies: Tally[]): Set<Tally> {
   const found = new Set(tallies.filter(({ nearest }) => nearest[0] <= ECHO));
-  const byPlace = new Map<number, Tally[]>();
-  for (const tally of tallies) byPlace.set(tally.earlier, [...(byPlace.get(tally.earlier) ?? []), tally]);
+  const byPlace = groupBy(tallies, ({ earlier }) => earlier);
   for (const { earlier, nearest } of found) {
     for (const other of [...(byPlace.get(earlier - 1) ?? []), ...(byPlace.get(earlier + 1) ?? [])]) {
       if (Math.abs(other.nearest[0] - nearest[0]) < NEIGHBOUR) found.add(other);

@@ -1,0 +1,135 @@
+import type { Vector3 } from '../interpreter/startseq.js';
+import { inputError } from '../scan/diagnostic.js';
+import { areParallel } from '../trajectory/frame.js';
+import type { Axis } from '../trajectory/geometry.js';
+import { rangeOf } from '../trajectory/lists.js';
+import { across, dot, plus, times } from '../trajectory/vector.js';
+import { cellsAlong, type ImageAxis } from './grid.js';
+import { RECON_LIMITS, type ReconOptions, type Reconstruction } from './model.js';
+import type { Plan } from './plan.js';
+import type { SliceGroup } from './slices.js';
+
+/** Where the images lie in space, and in the volume that they fill together. */
+export interface Layout extends Pick<Reconstruction, 'size' | 'voxelMm' | 'affine' | 'sliceAxis'> {
+  /** Of the image of one slice or slab. */
+  axes: ImageAxis[];
+  /** Each slice's centre, and the first plane of the volume that it fills. */
+  places: Map<SliceGroup, { centreMm: Vector3; plane: number }>;
+}
+
+/** Phase encodes within this share of a step of a lattice are taken to lie on it. */
+const ON_LATTICE = 0.03;
+/** Slices within this share of their spacing are evenly spaced. */
+const EVEN = 0.05;
+
+function sliceAxisOf({ geometry, images }: Plan): 0 | 1 | 2 {
+  const { axes } = geometry;
+  const normal = images[0].slice.plane?.normal;
+  const several = images.some(({ slice }) => slice !== images[0].slice);
+  const index = [
+    axes.findIndex(({ encoding }) => encoding === 'none'),
+    axes.findIndex(({ direction }) => several && normal && areParallel(direction, normal)),
+  ].find((found) => found >= 0);
+  return (index ?? 2) as 0 | 1 | 2;
+}
+
+/** One value is for both axes in the plane, two are for each, and three are for x, y and z. */
+function overrideFor(values: number[] | undefined, index: number, sliceAxis: number): number | undefined {
+  if (!values || values.length === 3) return values?.[index];
+  return index === sliceAxis
+    ? undefined
+    : values[Math.min(index > sliceAxis ? index - 1 : index, values.length - 1)];
+}
+
+function imageAxis(axis: Axis, plan: Plan, givenFovMm?: number, givenMatrix?: number): ImageAxis {
+  const { direction, encoding } = axis;
+  if (encoding === 'none') return { direction, matrix: 1, fovMm: givenFovMm ?? Infinity, lattice: 0 };
+  const fovMm = givenFovMm ?? axis.fovMm;
+  const matrix = givenMatrix ?? Math.max(Math.round(fovMm / axis.resolutionMm), 2);
+  if (encoding === 'read') return { direction, matrix, fovMm };
+  const first = axis.kRange[0] * fovMm;
+  const lattice = first - Math.round(first);
+  const onLattice = plan.images.every(({ strokes }) =>
+    strokes.every(({ nearest }) => {
+      const steps = dot(nearest, direction) * fovMm - lattice;
+      return Math.abs(steps - Math.round(steps)) < ON_LATTICE;
+    }),
+  );
+  return { direction, matrix, fovMm, lattice: onLattice ? lattice : undefined };
+}
+
+/** The spacing of planes that holds all the slices, with blank planes for gaps if need be. */
+function spacingOf(
+  offsetsMm: number[],
+  notes: string[],
+): { stepMm: number; planeOf: (mm: number) => number } {
+  const sorted = [...offsetsMm].sort((a, b) => a - b);
+  const span = sorted[sorted.length - 1] - sorted[0];
+  const [least] = rangeOf(sorted.slice(1).map((mm, i) => mm - sorted[i]));
+  const stepMm = span / Math.round(span / least);
+  const steps = (mm: number): number => (mm - sorted[0]) / stepMm;
+  const [, error] = rangeOf(sorted.map((mm) => Math.abs(steps(mm) - Math.round(steps(mm)))));
+  if (error > EVEN) {
+    notes.push(
+      `the slices are not evenly spaced: each is on the nearest plane, up to ${(error * stepMm).toFixed(1)} mm off`,
+    );
+  }
+  return { stepMm, planeOf: (mm) => Math.round(steps(mm)) };
+}
+
+function demandRoom(axes: ImageAxis[]): void {
+  const cells = axes.reduce((product, axis) => product * cellsAlong(axis), 1);
+  if (cells <= RECON_LIMITS.gridCells && axes.every(({ matrix }) => matrix <= RECON_LIMITS.matrix)) return;
+  throw inputError(
+    'too-large',
+    `a matrix of ${axes.map(({ matrix }) => matrix).join(' × ')} is too large to grid`,
+    {
+      remedy: 'give a smaller one with --matrix',
+    },
+  );
+}
+
+export function layOut(plan: Plan, options: ReconOptions, notes: string[]): Layout {
+  const sliceAxis = sliceAxisOf(plan);
+  const axes = plan.geometry.axes.map((axis, i) =>
+    imageAxis(
+      axis,
+      plan,
+      overrideFor(options.fovMm, i, sliceAxis),
+      overrideFor(options.matrix, i, sliceAxis),
+    ),
+  );
+  demandRoom(axes);
+  const through = axes[sliceAxis];
+  const slices = [...new Set(plan.images.map(({ slice }) => slice))];
+  const offsetsMm = slices.map(({ centreMm }) => dot(centreMm, through.direction));
+  const [firstMm, lastMm] = rangeOf(offsetsMm);
+
+  const voxel = axes.map(({ fovMm, matrix }) => fovMm / matrix);
+  let planeOf = (mm: number): number => Math.round((mm - firstMm) / voxel[sliceAxis]);
+  if (through.matrix === 1 && slices.length > 1 && lastMm - firstMm > 1e-3) {
+    ({ stepMm: voxel[sliceAxis], planeOf } = spacingOf(offsetsMm, notes));
+  } else if (through.fovMm === Infinity) {
+    // A projection has no thickness of its own.
+    voxel[sliceAxis] = slices[0].plane?.thicknessMm ?? Math.min(...voxel);
+  }
+
+  const aside = across(slices[0].centreMm, through.direction);
+  const centreOf = (plane: number): Vector3 =>
+    plus(aside, times(through.direction, firstMm + plane * voxel[sliceAxis]));
+  const places = new Map(
+    slices.map((slice, i) => {
+      const plane = planeOf(offsetsMm[i]);
+      // Along an axis that is not encoded there is nothing to shift.
+      return [slice, { plane, centreMm: through.matrix > 1 ? centreOf(plane) : aside }];
+    }),
+  );
+  const [nx, ny, nz] = axes.map(({ matrix }, i) => matrix + (i === sliceAxis ? planeOf(lastMm) : 0));
+  const steps = axes.map(({ direction }, i) => times(direction, voxel[i]));
+  const corner = steps.reduce(
+    (point, step, i) => plus(point, times(step, -(axes[i].matrix >> 1))),
+    centreOf(0),
+  );
+  const affine = [0, 1, 2].flatMap((row) => [...steps, corner].map((column) => column[row] + 0));
+  return { axes, places, sliceAxis, size: [nx, ny, nz], voxelMm: [voxel[0], voxel[1], voxel[2]], affine };
+}
