@@ -16,7 +16,18 @@ const MAY_IMPORT = {
   receiver: ['scan', 'interpreter', 'trajectory', 'files'],
   recon: ['scan', 'interpreter', 'trajectory', 'receiver', 'files'],
   report: ['scan', 'interpreter', 'trajectory', 'checks', 'solver', 'receiver', 'recon', 'files'],
-  run: ['scan', 'interpreter', 'trajectory', 'checks', 'phantom', 'solver', 'receiver', 'files'],
+  run: [
+    'scan',
+    'interpreter',
+    'trajectory',
+    'checks',
+    'phantom',
+    'solver',
+    'receiver',
+    'recon',
+    'report',
+    'files',
+  ],
   testing: ['scan', 'interpreter', 'design', 'phantom'],
 };
 

@@ -16,9 +16,11 @@ function runTool(path: string, args: string[]): void {
 
 function buildKernels(): void {
   if (!existsSync(KERNELS)) return;
-  const edited = Math.max(...readdirSync(KERNELS).map((name) => statSync(join(KERNELS, name)).mtimeMs));
+  const sources = [...readdirSync(KERNELS).map((name) => join(KERNELS, name)), 'src/solver/layout.ts'];
+  const edited = Math.max(...sources.map((path) => statSync(path).mtimeMs));
   if (existsSync(WASM) && statSync(WASM).mtimeMs > edited) return;
-  const flags = '-O3 --noAssert --runtime stub --enable simd --importMemory'.split(' ');
+  const flags =
+    '-O3 --noAssert --runtime stub --enable simd --importMemory --use abort= --disableWarning 112'.split(' ');
   runTool('assemblyscript/bin/asc.js', [join(KERNELS, 'index.ts'), '--outFile', WASM, ...flags]);
 }
 

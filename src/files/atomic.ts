@@ -1,5 +1,5 @@
 import { randomBytes } from 'node:crypto';
-import { mkdir, rename, rm, writeFile } from 'node:fs/promises';
+import { mkdir, rename, rm, stat, writeFile } from 'node:fs/promises';
 import { basename, dirname, join } from 'node:path';
 import { inputError } from '../scan/diagnostic.js';
 
@@ -28,8 +28,17 @@ export function temporaryBeside(path: string): string {
   return join(dirname(path), `.${basename(path).slice(0, 100)}.${randomBytes(6).toString('hex')}.tmp`);
 }
 
+/** A rename would replace a device or a pipe, such as /dev/null, rather than write to it. */
+export async function refuseSpecialFile(path: string): Promise<void> {
+  const existing = await stat(path).catch(() => undefined);
+  if (!existing || existing.isFile()) return;
+  const cause = existing.isDirectory() ? 'it is a folder' : 'it is no ordinary file';
+  throw inputError('file-write', `cannot write: ${cause}`, { file: path, remedy: 'give a file name' });
+}
+
 /** Has `write` fill a temporary file and then renames it, so that `path` is never half-written. */
 export async function writeAtomically<T>(path: string, write: (temporary: string) => Promise<T>): Promise<T> {
+  await refuseSpecialFile(path);
   const temporary = temporaryBeside(path);
   try {
     await mkdir(dirname(path), { recursive: true });

@@ -1,0 +1,132 @@
+// Four-lane arithmetic. Angles are in turns, so that reducing them is exact.
+
+export function splat(value: f32): v128 {
+  return f32x4.splat(value);
+}
+
+export function add(a: v128, b: v128): v128 {
+  return f32x4.add(a, b);
+}
+
+export function sub(a: v128, b: v128): v128 {
+  return f32x4.sub(a, b);
+}
+
+export function mul(a: v128, b: v128): v128 {
+  return f32x4.mul(a, b);
+}
+
+/** a·b + c. */
+export function mad(a: v128, b: v128, c: v128): v128 {
+  return f32x4.add(f32x4.mul(a, b), c);
+}
+
+/** The real and the imaginary part of (ar + i·ai)(br + i·bi). */
+export function timesRe(ar: v128, ai: v128, br: v128, bi: v128): v128 {
+  return f32x4.sub(f32x4.mul(ar, br), f32x4.mul(ai, bi));
+}
+
+export function timesIm(ar: v128, ai: v128, br: v128, bi: v128): v128 {
+  return f32x4.add(f32x4.mul(ar, bi), f32x4.mul(ai, br));
+}
+
+/** Four float64 values as float32. */
+export function narrow(at: usize): v128 {
+  return v128.shuffle<f32>(
+    f32x4.demote_f64x2_zero(v128.load(at)),
+    f32x4.demote_f64x2_zero(v128.load(at, 16)),
+    0,
+    1,
+    4,
+    5,
+  );
+}
+
+/** To within ±½ turn. */
+export function reduce(turns: v128): v128 {
+  return f32x4.sub(turns, f32x4.nearest(turns));
+}
+
+/** Reduces two pairs of float64 turns, and only then rounds them to float32. */
+export function reduceWide(low: v128, high: v128): v128 {
+  const a = f32x4.demote_f64x2_zero(f64x2.sub(low, f64x2.nearest(low)));
+  const b = f32x4.demote_f64x2_zero(f64x2.sub(high, f64x2.nearest(high)));
+  return v128.shuffle<f32>(a, b, 0, 1, 4, 5);
+}
+
+/** The dot product of (x, y, z, w) with two float64 points whose coordinates lie 32 bytes apart. */
+export function dotWide(points: usize, x: v128, y: v128, z: v128, w: v128): v128 {
+  return f64x2.add(
+    f64x2.add(f64x2.mul(v128.load(points), x), f64x2.mul(v128.load(points, 32), y)),
+    f64x2.add(f64x2.mul(v128.load(points, 64), z), f64x2.mul(v128.load(points, 96), w)),
+  );
+}
+
+function quartic(u: v128, c0: f32, c1: f32, c2: f32, c3: f32, c4: f32): v128 {
+  return inline.always(mad(mad(mad(mad(splat(c4), u, splat(c3)), u, splat(c2)), u, splat(c1)), u, splat(c0)));
+}
+
+/** sin 2πt and cos 2πt for |t| ≤ ½, within 6e-6: enough where errors do not build up. */
+export function sinTurns(t: v128): v128 {
+  return inline.always(
+    mul(t, quartic(mul(t, t), 6.28305409, -41.3311229, 81.3654986, -74.4709775, 32.7689024)),
+  );
+}
+
+export function cosTurns(t: v128): v128 {
+  const u = mul(t, t);
+  return inline.always(
+    mad(u, quartic(u, -19.7389804, 64.9286574, -85.2716215, 58.7904921, -21.0711056), splat(0.999999211)),
+  );
+}
+
+/** sin πt and cos πt for |t| ≤ ½, to float32's precision. */
+export function sinHalfTurns(t: v128): v128 {
+  return inline.always(
+    mul(t, quartic(mul(t, t), 3.14159258, -5.16770687, 2.55003119, -0.598044194, 0.0772183862)),
+  );
+}
+
+export function cosHalfTurns(t: v128): v128 {
+  return inline.always(quartic(mul(t, t), 0.999999953, -4.93479283, 4.05841135, -1.33187657, 0.219689611));
+}
+
+/** 1 − exp(−x) for |x| ≤ 0.35. */
+function smallLoss(x: v128): v128 {
+  const tail = mad(x, splat(-1.0 / 720), splat(1.0 / 120));
+  const series = mad(
+    mad(mad(mad(tail, x, splat(-1.0 / 24)), x, splat(1.0 / 6)), x, splat(-0.5)),
+    x,
+    splat(1),
+  );
+  return mul(series, x);
+}
+
+/** exp(−x) for x ≥ 0. It is 0 below 1e-12, because denormal numbers are slow and WebAssembly cannot flush them. */
+export function decay(x: v128): v128 {
+  // Adding 1.5·2²³ leaves the nearest integer in the low bits.
+  const shifted = mad(x, splat(-1.44269504), splat(12582912));
+  const rest = mad(sub(shifted, splat(12582912)), splat(0.693147181), x);
+  const scaled = i32x4.add(sub(splat(1), inline.always(smallLoss(rest))), i32x4.shl(shifted, 23));
+  return v128.and(scaled, f32x4.lt(x, splat(27)));
+}
+
+/** 1 − exp(−x), which keeps its digits for small x where `decay` would lose them. */
+export function loss(x: v128): v128 {
+  return inline.always(v128.bitselect(smallLoss(x), sub(splat(1), decay(x)), f32x4.lt(x, splat(0.3))));
+}
+
+/** Zeroes what is on its way to denormal. */
+export function flush(x: v128): v128 {
+  return v128.and(x, f32x4.gt(f32x4.abs(x), splat(1e-15)));
+}
+
+/**
+ * Adds two float32 lanes to two float64 sums, rounded to multiples of 2⁻⁴⁷. Such sums are exact below 64,
+ * so their order does not matter, and any number of threads gives the same bytes.
+ */
+export function addExactly(sums: usize, pair: v128): void {
+  const grid = f64x2.splat(48);
+  const rounded = f64x2.sub(f64x2.add(f64x2.promote_low_f32x4(pair), grid), grid);
+  v128.store(sums, f64x2.add(v128.load(sums), rounded));
+}

@@ -1,0 +1,103 @@
+// Moves point spins from pulse to pulse.
+import { COMPLEX_BYTES, MAP_BYTES, QUAD_BYTES, QUAD_MX, QUAD_MY, QUAD_MZ, QUAD_R1, QUAD_R2 } from '../layout';
+import {
+  add,
+  cosHalfTurns,
+  decay,
+  dotWide,
+  flush,
+  loss,
+  mad,
+  mul,
+  reduceWide,
+  sinHalfTurns,
+  splat,
+  sub,
+  timesIm,
+  timesRe,
+} from './math';
+
+/** Writes each spin's transverse magnetisation after a moment k and a time, turned back by `turns` more. */
+export function precess(
+  quads: usize,
+  quadCount: i32,
+  out: usize,
+  kx: f64,
+  ky: f64,
+  kz: f64,
+  us: f64,
+  turns: f64,
+): void {
+  const x = f64x2.splat(-kx);
+  const y = f64x2.splat(-ky);
+  const z = f64x2.splat(-kz);
+  const t = f64x2.splat(-us);
+  const extra = f64x2.splat(turns);
+  for (const end = quads + quadCount * QUAD_BYTES; quads < end; quads += QUAD_BYTES) {
+    const phase = inline.always(
+      reduceWide(
+        f64x2.sub(dotWide(quads, x, y, z, t), extra),
+        f64x2.sub(dotWide(quads + 16, x, y, z, t), extra),
+      ),
+    );
+    const s = inline.always(sinHalfTurns(phase));
+    const c = inline.always(cosHalfTurns(phase));
+    const left = inline.always(decay(mul(v128.load(quads, QUAD_R2), splat(<f32>us))));
+    const scale = f32x4.div(left, mad(s, s, mul(c, c)));
+    const re = mul(scale, mul(sub(c, s), add(c, s)));
+    const im = mul(scale, mul(add(s, s), c));
+    const mx = v128.load(quads, QUAD_MX);
+    const my = v128.load(quads, QUAD_MY);
+    v128.store(out, inline.always(flush(timesRe(mx, my, re, im))));
+    v128.store(out, inline.always(flush(timesIm(mx, my, re, im))), 16);
+    out += COMPLEX_BYTES;
+  }
+}
+
+function mapRow(row: usize, x: v128, y: v128, z: v128): v128 {
+  return add(
+    mad(v128.load(row), x, mul(v128.load(row, 48), y)),
+    mad(v128.load(row, 96), z, v128.load(row, 144)),
+  );
+}
+
+/** Lets Mz recover for a time, applies the maps to it and to the result of `precess`, and turns by (cos, sin). */
+export function applyPulse(
+  quads: usize,
+  quadCount: i32,
+  transverse: usize,
+  maps: usize,
+  us: f32,
+  cos: f32,
+  sin: f32,
+): void {
+  for (const end = quads + quadCount * QUAD_BYTES; quads < end; quads += QUAD_BYTES) {
+    const x = v128.load(transverse);
+    const y = v128.load(transverse, 16);
+    const before = v128.load(quads, QUAD_MZ);
+    const z = mad(
+      sub(splat(1), before),
+      inline.always(loss(mul(v128.load(quads, QUAD_R1), splat(us)))),
+      before,
+    );
+    const mx = inline.always(mapRow(maps, x, y, z));
+    const my = inline.always(mapRow(maps + 16, x, y, z));
+    v128.store(quads, timesRe(mx, my, splat(cos), splat(sin)), QUAD_MX);
+    v128.store(quads, timesIm(mx, my, splat(cos), splat(sin)), QUAD_MY);
+    v128.store(quads, inline.always(flush(mapRow(maps + 32, x, y, z))), QUAD_MZ);
+    transverse += COMPLEX_BYTES;
+    maps += MAP_BYTES;
+  }
+}
+
+/** out = a·b, for quads of complex numbers. */
+export function multiply(a: usize, b: usize, out: usize, quadCount: i32): void {
+  for (let at: usize = 0; at < <usize>(quadCount * COMPLEX_BYTES); at += COMPLEX_BYTES) {
+    const ar = v128.load(a + at);
+    const ai = v128.load(a + at, 16);
+    const br = v128.load(b + at);
+    const bi = v128.load(b + at, 16);
+    v128.store(out + at, timesRe(ar, ai, br, bi));
+    v128.store(out + at, timesIm(ar, ai, br, bi), 16);
+  }
+}

@@ -1,0 +1,30 @@
+// How the kernels' data lie in memory, in bytes. Both the kernels and their callers compile this file.
+
+/** Four spins side by side, one in each SIMD lane. Position and off-resonance are float64, the rest float32. */
+export const QUAD_BYTES = 256;
+export const QUAD_X = 0;
+export const QUAD_Y = 32;
+export const QUAD_Z = 64;
+/** Cycles per µs. */
+export const QUAD_DF = 96;
+/** Per µs. */
+export const QUAD_R1 = 128;
+export const QUAD_R2 = 144;
+export const QUAD_B1 = 160;
+export const QUAD_MX = 176;
+export const QUAD_MY = 192;
+export const QUAD_MZ = 208;
+/** mm² per µs. */
+export const QUAD_ADC = 224;
+
+/** A pulse's map on four spins: where it takes x, y and z, and the offset; three vectors each. */
+export const MAP_BYTES = 192;
+
+/** One RF sample, in float32: B1 (real, imaginary) in turns, and the step in k (x, y, z) in cycles/mm. */
+export const RF_SAMPLE_BYTES = 20;
+
+/** Four points of a trajectory, in float64: kx, ky, kz and the time. */
+export const NODES_BYTES = 128;
+
+/** Four complex numbers: the real parts, then the imaginary ones. */
+export const COMPLEX_BYTES = 32;

@@ -1,0 +1,109 @@
+import type { Program } from '../../interpreter/predownload.js';
+import type { Spins } from '../../phantom/model.js';
+import type { SolveOptions } from '../api.js';
+import { MAP_BYTES } from '../layout.js';
+import type { Plan } from '../pool/job.js';
+import { quadsFor, ratePerUs } from '../quads.js';
+import { pickSpins, shareOf, weightScale, type SpinColumns } from '../spin-share.js';
+import { survey, type Survey } from '../survey.js';
+import { AXES } from '../vector.js';
+import type { Population } from './stages.js';
+import { buildTree, clipCells, rangeOf, type Cell, type Point4 } from './tree.js';
+
+/** Spins that stay in the cache together while they run through many rows. */
+export interface Piece {
+  spins: SpinColumns;
+  cells: Cell[];
+}
+
+export interface PointsTask {
+  method: 'points';
+  pieces: Piece[];
+  survey: Survey;
+  population: Population;
+  /** How many pulse maps may be kept. */
+  mapSlots: number;
+}
+
+/** A piece holds a sixteenth of the spins, within these bounds. It never depends on the number of threads. */
+const PIECE_SPINS = { least: 64, most: 4096 };
+const MAP_CACHE_BYTES = 128e6;
+const FEWEST_MAP_SLOTS = 4;
+
+/** How far the average readout travels along x, y, z (cycles/mm) and time (s). */
+function meanTravel({ shapes }: Survey): Point4 {
+  const travel: Point4 = [0, 0, 0, 0];
+  const readouts = shapes.reduce((sum, { uses }) => sum + uses, 0);
+  for (const { shape, uses, reach } of shapes) {
+    shape.curves.forEach((curve, c) => {
+      const length = curve.reduce((sum, area, j) => sum + Math.abs(area - (curve[j - 1] ?? 0)), 0);
+      for (const axis of AXES) travel[axis] += (length * reach[c][axis] * uses) / readouts;
+    });
+    travel[3] += (shape.samples * shape.dwellUs * 1e-6 * uses) / readouts;
+  }
+  return travel;
+}
+
+/** Cuts the spins into pieces of at most `most`, between cells where it can. */
+function pieceEdges(cells: Cell[], most: number): number[] {
+  const edges = [0];
+  for (const { first, end } of cells) {
+    while (end - edges[edges.length - 1] > most) {
+      const start = edges[edges.length - 1];
+      edges.push(first > start ? first : start + most);
+    }
+  }
+  return [...edges, cells[cells.length - 1].end];
+}
+
+/** A shard's part of the pieces. It cuts between quads, because the spins of a quad share their pulses' step length. */
+function shardEdges(edges: number[], shard: SolveOptions['shard']): number[] {
+  const [first, end] = shareOf(edges[edges.length - 1], shard).map(
+    (spin) => spin - ((spin - edges.findLast((edge) => edge <= spin)!) % 4),
+  );
+  return [...new Set([first, ...edges.filter((edge) => edge > first && edge < end), end])];
+}
+
+export function planPoints(
+  program: Program,
+  spins: Spins,
+  threads: number,
+  options: SolveOptions,
+): Plan<PointsTask> {
+  const found = survey(program, options.withAdc ?? false);
+  const count = spins.pd.length;
+  const scale = weightScale(spins);
+  const pieceSpins = Math.min(Math.max(Math.ceil(count / 16), PIECE_SPINS.least), PIECE_SPINS.most);
+  const { order, cells, levels } = buildTree(
+    [spins.xMm, spins.yMm, spins.zMm, spins.dfHz],
+    meanTravel(found),
+    pieceSpins,
+  );
+  const [shortestMs, longestMs] = rangeOf(spins.t2Ms);
+  const population: Population = { count, levels, r2PerUs: [ratePerUs(longestMs), ratePerUs(shortestMs)] };
+
+  const edges = shardEdges(pieceEdges(cells, pieceSpins), options.shard);
+  const mine = edges[edges.length - 1] - edges[0];
+  const mapSlots = Math.max(Math.floor(MAP_CACHE_BYTES / (quadsFor(mine + 1) * MAP_BYTES)), FEWEST_MAP_SLOTS);
+  const loads = new Array<number>(Math.max(Math.min(threads, edges.length - 1), 1)).fill(0);
+  const tasks = loads.map((): PointsTask => ({
+    method: 'points',
+    pieces: [],
+    survey: found,
+    population,
+    mapSlots,
+  }));
+  for (let i = 1; i < edges.length; i++) {
+    const idlest = loads.indexOf(Math.min(...loads));
+    loads[idlest] += edges[i] - edges[i - 1];
+    tasks[idlest].pieces.push({
+      spins: pickSpins(spins, order.subarray(edges[i - 1], edges[i]), scale),
+      cells: clipCells(cells, edges[i - 1], edges[i]),
+    });
+  }
+  return {
+    tasks,
+    scale,
+    workNs: (mine + 20) * (found.samples + found.distinctRfUs + 10 * found.steps),
+  };
+}

@@ -1,0 +1,114 @@
+// The fast solver for point spins: cached pulse maps, closed-form free precession, and the readout of readout.ts.
+import type { Program } from '../../interpreter/predownload.js';
+import { ringCoils, type Sensitivity } from '../coils.js';
+import { COMPLEX_BYTES, MAP_BYTES, QUAD_BYTES } from '../layout.js';
+import { Machine } from '../machine.js';
+import { MapSlots } from '../map-slots.js';
+import type { Job, Output } from '../pool/job.js';
+import { complexIndex, integratePulse, quadsFor, ratePerUs, setLane, storePulse } from '../quads.js';
+import { batchesOf, remembered, timeline, type PulseStep, type ReadoutStep } from '../timeline.js';
+import type { Piece, PointsTask } from './plan.js';
+import { Readout, storeStretch, type StoredPiece } from './readout.js';
+import { planStretches, type Stretch } from './stages.js';
+
+/** What one step does to one piece. */
+type Action = (piece: ResidentPiece) => void;
+
+interface ResidentPiece extends StoredPiece {
+  /** Its maps, slot after slot. */
+  maps: number;
+}
+
+/** A batch of steps ends at this many samples, which bounds its memory. */
+const BATCH_SAMPLES = 1 << 17;
+
+function storePiece(
+  machine: Machine,
+  { spins, cells }: Piece,
+  ring: Sensitivity[],
+  mapSlots: number,
+): ResidentPiece {
+  const { xMm, yMm, zMm, pd, t1Ms, t2Ms, dfHz, b1 } = spins;
+  const quadCount = quadsFor(pd.length);
+  const quads = machine.allocate(quadCount * QUAD_BYTES);
+  const sensitivities = machine.allocate(ring.length * quadCount * COMPLEX_BYTES);
+  const maps = machine.allocate(mapSlots * quadCount * MAP_BYTES);
+  const sensitivity = new Float64Array(2);
+  for (let i = 0; i < pd.length; i++) {
+    setLane(machine, quads, i, {
+      positionMm: [xMm[i], yMm[i], zMm[i]],
+      dfHz: dfHz[i],
+      r1PerUs: ratePerUs(t1Ms[i]),
+      r2PerUs: ratePerUs(t2Ms[i]),
+      b1: b1[i],
+    });
+    for (let coil = 0; coil < ring.length; coil++) {
+      ring[coil](xMm[i], yMm[i], zMm[i], sensitivity);
+      const at = complexIndex(sensitivities + coil * quadCount * COMPLEX_BYTES, i);
+      machine.f32[at] = pd[i] * sensitivity[0];
+      machine.f32[at + 4] = pd[i] * sensitivity[1];
+    }
+  }
+  return { quads, quadCount, sensitivities, maps, cells };
+}
+
+export function* runPoints(program: Program, { withAdc, coils }: Job, task: PointsTask): Generator<Output> {
+  const { survey, population } = task;
+  const machine = new Machine();
+  const { kernels } = machine;
+  const ring = ringCoils(coils);
+  const slotCount = Math.min(task.mapSlots, survey.pulseUses.filter((uses) => uses > 1).length + 1);
+  const slots = new MapSlots(survey.pulseUses, slotCount);
+  const pieces = task.pieces.splice(0).map((piece) => storePiece(machine, piece, ring, slotCount));
+  const mostQuads = pieces.reduce((most, { quadCount }) => Math.max(most, quadCount), 0);
+  const transverse = machine.allocate(mostQuads * COMPLEX_BYTES);
+  const readout = new Readout(machine, coils, mostQuads, population.levels.length);
+  const plans = new Map<number, Stretch[]>();
+  const usesLeft = survey.shapes.map(({ uses }) => uses);
+
+  const pulseAction = ({ id, gap: { k, us }, phaseRad, samples }: PulseStep): Action => {
+    const { slot, integrate } = slots.take(id);
+    const pulse = integrate ? storePulse(machine, samples()) : undefined;
+    return ({ quads, quadCount, maps }) => {
+      const map = maps + slot * quadCount * MAP_BYTES;
+      if (pulse) integratePulse(machine, quads, quadCount, map, pulse);
+      // The transmit phase is a turn back before the pulse and forward after it.
+      kernels.precess(quads, quadCount, transverse, k[0], k[1], k[2], us, phaseRad / (2 * Math.PI));
+      kernels.applyPulse(quads, quadCount, transverse, map, us, Math.cos(phaseRad), Math.sin(phaseRad));
+    };
+  };
+
+  const readoutAction = (step: ReadoutStep, sums: number, matrices: Map<Float32Array, number>): Action => {
+    const { id, samples } = step.shape;
+    const plan = remembered(plans, id, () => planStretches(survey.shapes[id], population));
+    if (--usesLeft[id] === 0) plans.delete(id);
+    const matrixAt = (matrix: Float32Array): number =>
+      remembered(matrices, matrix, () => machine.store(matrix));
+    const stretches = plan.map((stretch) => storeStretch(machine, step, stretch, matrixAt));
+    return (piece) => stretches.forEach((stretch) => readout.add(piece, stretch, sums, samples));
+  };
+
+  const resident = machine.top;
+  let stepsDone = 0;
+  for (const { steps, samples } of batchesOf(
+    timeline(program, { withAdc }),
+    BATCH_SAMPLES / Math.min(coils, 4),
+  )) {
+    machine.top = resident;
+    const sums = machine.allocate(16 * coils * samples);
+    const matrices = new Map<Float32Array, number>();
+    let nextSums = sums;
+    const actions = steps.map((step) => {
+      if (step.type === 'pulse') return pulseAction(step);
+      const action = readoutAction(step, nextSums, matrices);
+      nextSums += 16 * coils * step.shape.samples;
+      return action;
+    });
+    for (const [index, piece] of pieces.entries()) {
+      for (const action of actions) action(piece);
+      yield { progress: (stepsDone + (steps.length * (index + 1)) / pieces.length) / survey.steps };
+    }
+    stepsDone += steps.length;
+    yield { sums: machine.f64.subarray(sums / 8, nextSums / 8) };
+  }
+}

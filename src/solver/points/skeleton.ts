@@ -1,0 +1,78 @@
+// Finds the few samples of a readout from which the signal of any spins in a small box follows at all the others.
+
+/** How the signal of a random spin in the box correlates between two samples. It is at most 1. */
+export type Correlation = (a: number, b: number) => number;
+
+export interface Skeleton {
+  /** The chosen samples, as positions in the candidates. Their number is a multiple of 4. */
+  chosen: number[];
+  /** For each quad of candidates and each chosen sample, the four weights. */
+  matrix: Float32Array;
+}
+
+/** The rms error, for a spin of size 1, that is left at the worst sample. */
+const TOLERANCE = 4e-5;
+/** A pivot below this is rounding noise. */
+const NOISE = 1e-13;
+
+/** Solves for the weights that give each candidate's row of the factor from the chosen rows. */
+function interpolationMatrix(
+  factor: Float64Array[],
+  pivots: number[],
+  count: number,
+  width: number,
+): Float32Array {
+  for (let l = pivots.length - 1; l >= 0; l--) {
+    const column = factor[l];
+    const atPivots = pivots.map((pivot) => column[pivot]);
+    for (let later = l + 1; later < pivots.length; later++) {
+      const [weights, share] = [factor[later], atPivots[later]];
+      for (let j = 0; j < count; j++) column[j] -= weights[j] * share;
+    }
+    for (let j = 0; j < count; j++) column[j] /= atPivots[l];
+  }
+  const matrix = new Float32Array(Math.ceil(count / 4) * width * 4);
+  factor.forEach((weights, l) => {
+    for (let j = 0; j < count; j++) matrix[((j >> 2) * width + l) * 4 + (j & 3)] = weights[j];
+  });
+  return matrix;
+}
+
+/**
+ * A Cholesky factorisation of the correlation that always pivots on the worst-predicted sample.
+ * Gives nothing where more than `most` samples would be needed.
+ */
+export function findSkeleton(
+  candidates: number[],
+  correlation: Correlation,
+  most: number,
+): Skeleton | undefined {
+  const count = candidates.length;
+  const unexplained = Float64Array.from(candidates, (sample) => correlation(sample, sample));
+  const factor: Float64Array[] = [];
+  const pivots: number[] = [];
+  for (;;) {
+    let pivot = 0;
+    for (let j = 1; j < count; j++) if (unexplained[j] > unexplained[pivot]) pivot = j;
+    // The kernels work in fours, so the last few samples are free.
+    if (unexplained[pivot] < (pivots.length % 4 === 0 ? TOLERANCE ** 2 : NOISE)) break;
+    if (pivots.length >= most) return undefined;
+
+    const column = new Float64Array(count);
+    for (let j = 0; j < count; j++) column[j] = correlation(candidates[j], candidates[pivot]);
+    for (const earlier of factor) {
+      const share = earlier[pivot];
+      for (let j = 0; j < count; j++) column[j] -= earlier[j] * share;
+    }
+    const scale = 1 / Math.sqrt(unexplained[pivot]);
+    for (let j = 0; j < count; j++) {
+      column[j] *= scale;
+      unexplained[j] -= column[j] * column[j];
+    }
+    factor.push(column);
+    pivots.push(pivot);
+  }
+  const width = 4 * Math.ceil(pivots.length / 4);
+  const chosen = Array.from({ length: width }, (_, l) => pivots[l] ?? 0);
+  return { chosen, matrix: interpolationMatrix(factor, pivots, count, width) };
+}

@@ -1,0 +1,116 @@
+import type { ShapeUse } from '../survey.js';
+import { dot } from '../vector.js';
+import { findSkeleton, type Correlation } from './skeleton.js';
+import { rangeOf, type Point4, type Tree } from './tree.js';
+
+/** How one level of the tree takes part in a stretch of a readout. */
+export interface Stage {
+  /** The samples at which its cells' signals are computed, from the stretch's first. */
+  nodes: number[];
+  /** Interpolates to the nodes of the level above. Absent where they are the same. */
+  matrix?: Float32Array;
+}
+
+export interface Stretch {
+  first: number;
+  samples: number;
+  /** From the coarsest level to the one whose cells are summed spin by spin. */
+  stages: Stage[];
+  /** Whether those cells span too many turns for float32. */
+  wide: boolean;
+}
+
+/** The spins, as far as planning needs them. */
+export interface Population {
+  count: number;
+  levels: Tree['levels'];
+  r2PerUs: [least: number, most: number];
+}
+
+/** Planning grows with the cube of this, and each stretch costs a few nodes more. */
+export const STRETCH_SAMPLES = 1024;
+const MOST_NODES = 128;
+const FLOAT32_TURNS = 16;
+/** Below this many spin-samples, summing them all is quicker than planning. */
+const WORTH_PLANNING = 2e7;
+/** Costs in units of one spin at one node. */
+const COST = { matrixElement: 0.15, parentNode: 1.5 };
+
+const sinc = (x: number): number => (Math.abs(x) < 1e-8 ? 1 : Math.sin(x) / x);
+
+/** The mean of exp(−R2·t) over the spins' rates. Ranges that shrink by 4 keep slow decays in view beside very fast ones. */
+function meanDecay([least, most]: Population['r2PerUs'], us: number, longestUs: number): number {
+  let [sum, ranges] = [0, 0];
+  for (let spread = most - least; ranges === 0 || spread * longestUs > 0.5; spread /= 4, ranges++) {
+    sum += spread * us < 1e-12 ? 1 : -Math.expm1(-spread * us) / (spread * us);
+  }
+  return (Math.exp(-least * us) * sum) / ranges;
+}
+
+/** Each curve as the largest phase, in turns, that it gives a spin in a cell. One plan so serves all amplitudes and rotations. */
+function turnsInCell(
+  { shape, reach }: ShapeUse,
+  first: number,
+  samples: number,
+  [x, y, z]: Point4,
+): Float64Array[] {
+  return shape.curves.map((curve, c) => {
+    const scale = dot(reach[c], [x, y, z]);
+    return curve.slice(first, first + samples).map((area) => area * scale);
+  });
+}
+
+function correlationIn(
+  turns: Float64Array[],
+  halfHz: number,
+  dwellUs: number,
+  decays: Float64Array,
+): Correlation {
+  const byLag = decays.map((_, lag) => sinc(2 * Math.PI * halfHz * lag * dwellUs * 1e-6));
+  return (a, b) => {
+    let product = decays[a + b] * byLag[Math.abs(a - b)];
+    for (let c = 0; c < turns.length; c++) product *= sinc(2 * Math.PI * (turns[c][a] - turns[c][b]));
+    return product;
+  };
+}
+
+function planStretch(use: ShapeUse, first: number, samples: number, spins: Population): Stretch {
+  const { dwellUs } = use.shape;
+  const worthwhile = spins.count * use.uses * samples > WORTH_PLANNING;
+  const decays = new Float64Array(worthwhile ? 2 * samples : 0).map((_, j) =>
+    meanDecay(spins.r2PerUs, j * dwellUs, samples * dwellUs),
+  );
+  const stages: Stage[] = [];
+  let best = { cost: Infinity, depth: 1, wide: true };
+  let above = Array.from({ length: samples }, (_, j) => j);
+  let passingUp = 0;
+
+  for (const { half, spins: perCell } of spins.levels) {
+    const turns = turnsInCell(use, first, samples, half);
+    const most = Math.min(MOST_NODES, above.length - 4);
+    const skeleton = worthwhile
+      ? findSkeleton(above, correlationIn(turns, half[3], dwellUs, decays), most)
+      : undefined;
+    const nodes = skeleton?.chosen.map((position) => above[position]) ?? above;
+    stages.push({ nodes, matrix: skeleton?.matrix });
+
+    passingUp +=
+      (above.length * (COST.parentNode + (skeleton ? COST.matrixElement * nodes.length : 0))) / perCell;
+    if (passingUp + nodes.length < best.cost) {
+      const spanned = turns
+        .map(rangeOf)
+        .reduce((sum, [least, most]) => sum + most - least, half[3] * samples * dwellUs * 1e-6);
+      best = { cost: passingUp + nodes.length, depth: stages.length, wide: spanned > FLOAT32_TURNS };
+    }
+    above = nodes;
+  }
+  return { first, samples, stages: stages.slice(0, best.depth), wide: best.wide };
+}
+
+/** Cuts a readout into stretches, and finds for each the cheapest way down the tree. */
+export function planStretches(use: ShapeUse, spins: Population): Stretch[] {
+  const { samples } = use.shape;
+  const count = Math.ceil(samples / STRETCH_SAMPLES);
+  const edge = (index: number): number => Math.floor((samples * index) / count);
+  return Array.from({ length: count }, (_, i) => planStretch(use, edge(i), edge(i + 1) - edge(i), spins));
+}

@@ -1,0 +1,111 @@
+// Sorts spins into nested boxes in (x, y, z, off-resonance). All boxes of a level have one size.
+
+/** x, y, z in mm, and off-resonance in Hz. */
+export type Point4 = [number, number, number, number];
+
+export interface Cell {
+  centre: Point4;
+  /** Its spins, as [first, end) in the sorted order. */
+  first: number;
+  end: number;
+  /** The cells of the next level. */
+  children: Cell[];
+}
+
+export interface Tree {
+  /** The spins' indices, cell after cell. */
+  order: Uint32Array;
+  /** The cells of the coarsest level. */
+  cells: Cell[];
+  /** From coarse to fine: half the size of a cell, and the mean number of spins in one. */
+  levels: { half: Point4; spins: number }[];
+}
+
+const SPLITS_PER_LEVEL = 2;
+const MOST_LEVELS = 4;
+/** Smaller cells would cost more to pass up than they save. */
+const FEWEST_SPINS = 20;
+/** A cell with this few turns across it is as good as a point. */
+const POINT_TURNS = 0.01;
+const MOST_SPLITS = 120;
+
+/** Moves the spins below the cell's centre to the front, and gives the halves that hold any. */
+function split(
+  cell: Cell,
+  order: Uint32Array,
+  values: Float64Array,
+  dimension: number,
+  shift: number,
+): Cell[] {
+  const middle = cell.centre[dimension];
+  let boundary = cell.first;
+  for (let i = cell.first; i < cell.end; i++) {
+    // Without a branch, which would be mispredicted half of the time.
+    const spin = order[i];
+    order[i] = order[boundary];
+    order[boundary] = spin;
+    boundary += +(values[spin] < middle);
+  }
+  const half = (first: number, end: number, centre: number): Cell[] =>
+    first < end ? [{ centre: cell.centre.with(dimension, centre) as Point4, first, end, children: [] }] : [];
+  return [...half(cell.first, boundary, middle - shift), ...half(boundary, cell.end, middle + shift)];
+}
+
+export function rangeOf(values: ArrayLike<number>): [number, number] {
+  let [least, most] = [Infinity, -Infinity];
+  for (let i = 0; i < values.length; i++) {
+    if (values[i] < least) least = values[i];
+    if (values[i] > most) most = values[i];
+  }
+  return values.length > 0 ? [least, most] : [0, 0];
+}
+
+/**
+ * `turnsPerUnit` is how far a readout travels along each dimension; cells are halved where they span the most turns.
+ * The coarsest level kept has at most `mostSpins` spins a cell on average, unless it is the only one.
+ */
+export function buildTree(coordinates: Float64Array[], turnsPerUnit: Point4, mostSpins: number): Tree {
+  const count = coordinates[0].length;
+  const order = new Uint32Array(count).map((_, i) => i);
+  const ranges = coordinates.map(rangeOf);
+  const half = ranges.map(([least, most]) => (most - least) / 2) as Point4;
+  const centre = ranges.map(([least, most]) => (least + most) / 2) as Point4;
+
+  const stages = [
+    { half: [...half] as Point4, cells: [{ centre, first: 0, end: count, children: [] }] as Cell[] },
+  ];
+  while (stages.length < MOST_SPLITS) {
+    const { cells } = stages[stages.length - 1];
+    const turns = half.map((size, dimension) => size * turnsPerUnit[dimension]);
+    const widest = turns.indexOf(Math.max(...turns));
+    if (count < 2 * FEWEST_SPINS * cells.length || turns[widest] < POINT_TURNS) break;
+    half[widest] /= 2;
+    for (const cell of cells) cell.children = split(cell, order, coordinates[widest], widest, half[widest]);
+    stages.push({ half: [...half], cells: cells.flatMap(({ children }) => children) });
+  }
+
+  const kept = stages.slice(-1);
+  for (
+    let stage = stages.length - 1 - SPLITS_PER_LEVEL;
+    stage >= 0 && kept.length < MOST_LEVELS;
+    stage -= SPLITS_PER_LEVEL
+  ) {
+    if (count > mostSpins * stages[stage].cells.length) break;
+    for (const cell of stages[stage].cells) cell.children = cell.children.flatMap(({ children }) => children);
+    kept.unshift(stages[stage]);
+  }
+  const levels = kept.map(({ half, cells }) => ({ half, spins: count / cells.length }));
+  return { order, cells: kept[0].cells, levels };
+}
+
+/** The part of some cells that lies in [first, end), with its spins counted from `first`. */
+export function clipCells(cells: Cell[], first: number, end: number): Cell[] {
+  return cells
+    .filter((cell) => cell.first < end && cell.end > first)
+    .map((cell) => ({
+      centre: cell.centre,
+      first: Math.max(cell.first, first) - first,
+      end: Math.min(cell.end, end) - first,
+      children: clipCells(cell.children, first, end),
+    }));
+}

@@ -1,0 +1,68 @@
+import type { Vector3 } from '../interpreter/startseq.js';
+import { RASTER_US } from '../scan/constants.js';
+import * as layout from './layout.js';
+import type { Machine } from './machine.js';
+
+export const quadsFor = (lanes: number): number => Math.ceil(lanes / 4);
+
+/** Faster relaxation is over within any sample, and would overflow float32. */
+const FASTEST_PER_US = 1e3;
+
+export const ratePerUs = (timeMs: number): number => Math.min(1e-3 / timeMs, FASTEST_PER_US);
+
+export interface LaneValues {
+  positionMm: Vector3;
+  dfHz: number;
+  r1PerUs: number;
+  r2PerUs: number;
+  b1: number;
+  adcMm2PerUs?: number;
+}
+
+/** Puts a spin at equilibrium into one lane of the quads at an address. */
+export function setLane({ f32, f64 }: Machine, quads: number, lane: number, values: LaneValues): void {
+  const quad = quads + (lane >> 2) * layout.QUAD_BYTES;
+  const wide = quad / 8 + (lane & 3);
+  const narrow = quad / 4 + (lane & 3);
+  f64[wide + layout.QUAD_X / 8] = values.positionMm[0];
+  f64[wide + layout.QUAD_Y / 8] = values.positionMm[1];
+  f64[wide + layout.QUAD_Z / 8] = values.positionMm[2];
+  f64[wide + layout.QUAD_DF / 8] = values.dfHz * 1e-6;
+  f32[narrow + layout.QUAD_R1 / 4] = values.r1PerUs;
+  f32[narrow + layout.QUAD_R2 / 4] = values.r2PerUs;
+  f32[narrow + layout.QUAD_B1 / 4] = values.b1;
+  f32[narrow + layout.QUAD_MZ / 4] = 1;
+  f32[narrow + layout.QUAD_ADC / 4] = values.adcMm2PerUs ?? 0;
+}
+
+/** The float32 index of a lane's real part in complex quads at an address. Its imaginary part is 4 further on. */
+export const complexIndex = (address: number, lane: number): number =>
+  address / 4 + (lane >> 2) * 8 + (lane & 3);
+
+/** RF samples that lie in a machine's memory. */
+export interface StoredPulse {
+  address: number;
+  count: number;
+}
+
+export function storePulse(machine: Machine, samples: Float32Array): StoredPulse {
+  return { address: machine.store(samples), count: samples.byteLength / layout.RF_SAMPLE_BYTES };
+}
+
+/** Short calls let V8 switch to its optimised code early. */
+const QUADS_PER_CALL = 32;
+
+/** Fills `maps` with what a pulse does to each lane. */
+export function integratePulse(
+  machine: Machine,
+  quads: number,
+  quadCount: number,
+  maps: number,
+  pulse: StoredPulse,
+): void {
+  for (let done = 0; done < quadCount; done += QUADS_PER_CALL) {
+    const count = Math.min(QUADS_PER_CALL, quadCount - done);
+    const [from, to] = [quads + done * layout.QUAD_BYTES, maps + done * layout.MAP_BYTES];
+    machine.kernels.integratePulse(from, count, to, pulse.address, pulse.count, RASTER_US);
+  }
+}

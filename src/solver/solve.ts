@@ -1,0 +1,124 @@
+import { availableParallelism } from 'node:os';
+import type { Program } from '../interpreter/predownload.js';
+import { sampleWindows } from '../interpreter/windows.js';
+import type { Phantom } from '../phantom/model.js';
+import { inputError, type Diagnostic } from '../scan/diagnostic.js';
+import type { SolveOptions, SolveReport, WindowSink } from './api.js';
+import { MAX_COILS } from './coils.js';
+import { planPoints } from './points/plan.js';
+import type { Job, Plan } from './pool/job.js';
+import { runJobs } from './pool/pool.js';
+import { planReference } from './reference.js';
+
+const MAX_THREADS = 1024;
+/** Work below this is done on the calling thread, unless threads were asked for. */
+const INLINE_NS = 3e7;
+/** A signal below this part of the phantom's whole magnetisation is no more than the pulses' far side lobes. */
+const SILENCE = 1e-9;
+
+function validate({ solver = 'fast', threads = 1, coils = 1, tolerance = 0.01, shard }: SolveOptions): void {
+  const whole = (value: number, least: number, most: number): boolean =>
+    Number.isInteger(value) && value >= least && value <= most;
+  const faults: [holds: boolean, message: string, remedy: string][] = [
+    [solver === 'fast' || solver === 'reference', `there is no solver "${solver}"`, 'use fast or reference'],
+    [whole(threads, 1, MAX_THREADS), `threads is ${threads}`, `give 1 to ${MAX_THREADS}`],
+    [whole(coils, 1, MAX_COILS), `coils is ${coils}`, `give 1 to ${MAX_COILS}`],
+    [
+      tolerance > 0 && tolerance < 1,
+      `the tolerance is ${tolerance}`,
+      'give a relative error between 0 and 1, such as 0.01',
+    ],
+    [
+      !shard || (whole(shard.count, 1, Infinity) && whole(shard.index, 0, shard.count - 1)),
+      'there is no such shard',
+      'give i/n, with i from 0 to n − 1',
+    ],
+  ];
+  for (const [holds, message, remedy] of faults) if (!holds) throw inputError('setting', message, { remedy });
+}
+
+/** The number of receive channels: a ring of coils where one is asked for, or else the phantom's own. */
+export function channelsOf(phantom: Phantom, { coils = 1 }: SolveOptions): number {
+  return coils > 1 || phantom.kind === 'spins' ? coils : (phantom.tissues[0]?.receive?.length ?? 1);
+}
+
+function planRun(program: Program, phantom: Phantom, options: SolveOptions): Plan {
+  const { solver, threads = availableParallelism() } = options;
+  if (phantom.kind === 'tissue') throw inputError('setting', 'tissue phantoms are not solved yet');
+  return (solver === 'reference' ? planReference : planPoints)(program, phantom, threads, options);
+}
+
+/** Cuts the jobs' sums into windows for the sink, and gives the largest value. */
+function deliverer(
+  program: Program,
+  job: Job,
+  scale: number,
+  sink: WindowSink,
+): (sums: Float64Array) => Promise<number> {
+  const windows = sampleWindows(program, job.withAdc);
+  let next = windows.next();
+  let buffer = new Float32Array(0);
+  return async (sums) => {
+    let peak = 0;
+    for (let at = 0; !next.done; next = windows.next()) {
+      const length = 2 * job.coils * next.value.samples;
+      if (at + length > sums.length) break;
+      if (buffer.length < length) buffer = new Float32Array(length);
+      peak = Math.max(peak, scaleInto(buffer, sums.subarray(at, (at += length)), scale));
+      await sink(buffer.subarray(0, length));
+    }
+    return peak;
+  };
+}
+
+function scaleInto(out: Float32Array, sums: Float64Array, scale: number): number {
+  let peak = 0;
+  for (let i = 0; i < sums.length; i++) {
+    out[i] = sums[i] * scale;
+    if (Math.abs(sums[i]) > peak) peak = Math.abs(sums[i]);
+  }
+  return peak;
+}
+
+function noSignal(phantom: Phantom): Diagnostic {
+  return {
+    rule: 'no-signal',
+    severity: 'warning',
+    message: `the scan excites nothing of the phantom "${phantom.name}", or leaves no echo to acquire`,
+    remedy: 'check that the slice lies in the phantom, and that the RF amplitudes are not 0',
+    count: 1,
+  };
+}
+
+/** Plays a program on a phantom, and hands each window's samples to `sink` in order. */
+export async function solve(
+  program: Program,
+  phantom: Phantom,
+  options: SolveOptions,
+  sink: WindowSink,
+): Promise<SolveReport> {
+  validate(options);
+  const plan = planRun(program, phantom, options);
+  const { scannerChosen, scanner, ...settings } = program.settings;
+  const jobs = plan.tasks.map((task): Job => ({
+    scan: program.scan,
+    settings: { ...settings, scanner: scannerChosen ? scanner : undefined },
+    withAdc: options.withAdc ?? false,
+    coils: channelsOf(phantom, options),
+    task,
+  }));
+  const inline = plan.workNs < INLINE_NS && (options.threads ?? 1) === 1;
+  const deliver = deliverer(program, jobs[0], plan.scale, sink);
+  let peak = 0;
+  await runJobs(jobs, { ...options, inline }, async (sums) => {
+    peak = Math.max(peak, await deliver(sums));
+  });
+  options.onProgress?.(1);
+
+  const silent = peak < SILENCE && !options.shard && !sampleWindows(program).next().done;
+  return {
+    method: plan.tasks[0].method,
+    threads: inline ? 1 : jobs.length,
+    diagnostics: silent ? [noSignal(phantom)] : [],
+  };
+}

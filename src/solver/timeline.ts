@@ -1,0 +1,167 @@
+// A scan as the fast solvers see it: pulses and readouts, with all the time between them summed into gaps.
+import { b1Gauss, playsModule, waveformOf, type ModuleShot } from '../interpreter/fields.js';
+import type { Program } from '../interpreter/predownload.js';
+import type { Transmit, Vector3 } from '../interpreter/startseq.js';
+import { windowFinder, type SampleWindow } from '../interpreter/windows.js';
+import { GAMMA_HZ_PER_GAUSS, RASTER_US } from '../scan/constants.js';
+import { extendGap, NO_GAP, type Gap } from './gap.js';
+import { burstsOf, type Burst } from './bursts.js';
+import { RF_SAMPLE_BYTES } from './layout.js';
+import { areaAt, feltRows, momentBetween, type Track } from './rows.js';
+
+export interface PulseStep {
+  type: 'pulse';
+  /** Since the end of the last pulse. */
+  gap: Gap;
+  /** Equal for pulses that differ only in their phase. Ids count up from 0. */
+  id: number;
+  phaseRad: number;
+  durationUs: number;
+  /** The pulse at phase 0, laid out as the kernels take it. */
+  samples: () => Float32Array;
+}
+
+/** What all readouts of one waveform share, whatever their amplitudes and rotation. */
+export interface ReadoutShape {
+  /** Ids count up from 0. */
+  id: number;
+  samples: number;
+  dwellUs: number;
+  /** At sample j, k has moved on from the first sample by Σ weights[c] × curves[c][j]. */
+  curves: Float64Array[];
+}
+
+export interface ReadoutStep {
+  type: 'readout';
+  /** From the end of the last pulse to the first sample. */
+  gap: Gap;
+  shape: ReadoutShape;
+  weights: Vector3[];
+}
+
+export type Step = PulseStep | ReadoutStep;
+
+export interface TimelineOptions {
+  withAdc?: boolean;
+  /** Whether gaps carry the integrals that diffusion needs. */
+  withDiffusion?: boolean;
+}
+
+export const RF_SAMPLE_FLOATS = RF_SAMPLE_BYTES / 4;
+const TURNS_PER_GAUSS_SAMPLE = GAMMA_HZ_PER_GAUSS * RASTER_US * 1e-6;
+
+function movesBetween(track: Track, fromUs: number, toUs: number): boolean {
+  const { areas } = track.curve;
+  const first = Math.max(Math.floor((fromUs - track.startUs) / RASTER_US), 0);
+  const last = Math.min(Math.ceil((toUs - track.startUs) / RASTER_US), areas.length - 1);
+  for (let i = first; i < last; i++) if (areas[i + 1] !== areas[i]) return true;
+  return false;
+}
+
+const placeOf = ({ curve, startUs }: Track): string => `${curve.id}@${startUs}`;
+
+function pulseSamples(
+  shot: ModuleShot,
+  rf: Transmit,
+  { first, count }: Burst,
+  tracks: Track[],
+): Float32Array {
+  const { re, im } = b1Gauss(shot, { ...rf, phaseRad: 0 });
+  const samples = new Float32Array(count * RF_SAMPLE_FLOATS);
+  for (let i = 0; i < count; i++) {
+    const inWindow = first + i - shot.core.windowFirst;
+    const k = momentBetween(tracks, (first + i) * RASTER_US, (first + i + 1) * RASTER_US);
+    samples.set(
+      [re[inWindow] * TURNS_PER_GAUSS_SAMPLE, im[inWindow] * TURNS_PER_GAUSS_SAMPLE, ...k],
+      i * RF_SAMPLE_FLOATS,
+    );
+  }
+  return samples;
+}
+
+function shapeOf(
+  id: number,
+  { samples, dwellUs, firstSampleUs }: SampleWindow,
+  tracks: Track[],
+): ReadoutShape {
+  const curves = tracks.map((track) => {
+    const start = areaAt(track, firstSampleUs);
+    return new Float64Array(samples).map((_, j) => areaAt(track, firstSampleUs + j * dwellUs) - start);
+  });
+  return { id, samples, dwellUs, curves };
+}
+
+export function remembered<Key, Value>(memo: Map<Key, Value>, key: Key, make: () => Value): Value {
+  let value = memo.get(key);
+  if (value === undefined) memo.set(key, (value = make()));
+  return value;
+}
+
+/** The steps of a scan, lazily. There is one readout for each of `sampleWindows`. */
+export function* timeline(program: Program, options: TimelineOptions): Generator<Step> {
+  const { withAdc = false, withDiffusion = false } = options;
+  const windowsOf = windowFinder(program, withAdc);
+  const bursts = new Map<string, Burst[]>();
+  const pulseIds = new Map<string, number>();
+  const shapes = new Map<string, ReadoutShape>();
+  let gap = NO_GAP;
+
+  for (const { shot, fromUs, toUs, tracks } of feltRows(program)) {
+    let reachedUs = fromUs;
+    const gapTo = (us: number): Gap => extendGap(gap, tracks, reachedUs, us, withDiffusion);
+
+    for (const window of windowsOf(shot)) {
+      const key = `${window.firstSampleUs} ${window.dwellUs} ${window.samples} ${tracks.map(placeOf).join()}`;
+      const shape = remembered(shapes, key, () => shapeOf(shapes.size, window, tracks));
+      yield {
+        type: 'readout',
+        gap: gapTo(window.firstSampleUs),
+        shape,
+        weights: tracks.map(({ weight }) => weight),
+      };
+    }
+
+    const { rf } = shot;
+    if (rf && rf.amplitude !== 0 && playsModule(shot)) {
+      const waveform = `${shot.core.module} ${shot.waveform}`;
+      for (const burst of remembered(bursts, waveform, () => burstsOf(shot.core, waveformOf(shot)))) {
+        const startUs = burst.first * RASTER_US;
+        const durationUs = burst.count * RASTER_US;
+        const during = tracks.filter((track) => movesBetween(track, startUs, startUs + durationUs));
+        const gradients = during.map((track) => `${placeOf(track)} ${track.weight.join()}`).join();
+        const key = `${waveform} ${startUs} ${rf.amplitude} ${rf.thetaAmplitude} ${rf.frequencyHz} ${gradients}`;
+        const id = remembered(pulseIds, key, () => pulseIds.size);
+        const samples = (): Float32Array => pulseSamples(shot, rf, burst, during);
+        yield { type: 'pulse', gap: gapTo(startUs), id, phaseRad: rf.phaseRad, durationUs, samples };
+        gap = NO_GAP;
+        reachedUs = startUs + durationUs;
+      }
+    }
+    gap = gapTo(toUs);
+  }
+}
+
+export interface Batch {
+  steps: Step[];
+  /** The samples of its readouts. */
+  samples: number;
+}
+
+/** What a step is taken to hold beyond its samples, so that short steps fill a batch too. */
+const STEP_SAMPLES = 64;
+
+/** Groups steps so that each group holds about `size` samples. A pulse's samples count where it is new. */
+export function* batchesOf(steps: Iterable<Step>, size: number): Generator<Batch> {
+  let batch: Batch = { steps: [], samples: 0 };
+  let [held, pulses] = [0, 0];
+  for (const step of steps) {
+    batch.steps.push(step);
+    held += STEP_SAMPLES;
+    if (step.type === 'readout') batch.samples += step.shape.samples;
+    else if (step.id === pulses) [held, pulses] = [held + step.durationUs / RASTER_US, pulses + 1];
+    if (held + batch.samples < size) continue;
+    yield batch;
+    [batch, held] = [{ steps: [], samples: 0 }, 0];
+  }
+  if (batch.steps.length > 0) yield batch;
+}
