@@ -1,1 +1,3 @@
-export {};
+export { loadScan } from './load-scan.js';
+export { loadScanner } from './load-scanner.js';
+export { saveScan } from './save-scan.js';

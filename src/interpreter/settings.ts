@@ -19,7 +19,7 @@ export interface Settings {
   heartRateBpm?: number;
 }
 
-const MAX_GRADIENT_DELAY_US = 1000;
+export const MAX_GRADIENT_DELAY_US = 1000;
 
 export type ResolvedSettings = Required<Omit<Settings, 'scanner'>> & {
   scanner: Scanner;

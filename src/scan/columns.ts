@@ -35,7 +35,16 @@ export const COLUMN_COUNT: Readonly<Record<ScanVersion, number>> = {
   6: 28,
 };
 
-const LOOP_HEADER_LINES = 3;
+/** The column count is what tells the versions apart. */
+export function versionOfColumns(columns: number): ScanVersion {
+  const counts = Object.values(COLUMN_COUNT);
+  if (counts.includes(columns)) return (counts.indexOf(columns) + 1) as ScanVersion;
+  throw inputError('file-syntax', `no version has ${columns} columns`, {
+    remedy: `use ${counts.join(', ')}`,
+  });
+}
+
+export const LOOP_HEADER_LINES = 3;
 
 /** The line of the loop file that holds a row. Both count from 1. */
 export function lineOfRow(loop: Loop, row: number): number {

@@ -1,0 +1,146 @@
+import { createReadStream } from 'node:fs';
+import { posix } from 'node:path';
+import { createGunzip } from 'node:zlib';
+import { Parser, type ReadEntry } from 'tar';
+import { USUAL, type ScanSource, type SourceFile } from '../scan/decode.js';
+import { InputError, inputError } from '../scan/diagnostic.js';
+import { isEntryName } from '../scan/formats/entry.js';
+import { chunksOf } from '../scan/formats/loop-reader.js';
+import { LIMITS } from '../scan/limits.js';
+import { insideName } from '../scan/names.js';
+import { concatBytes, formatCount, quote, tooLarge } from '../scan/text.js';
+
+/** A file's contents, or the member that a link points to: undefined where that lies outside the archive. */
+type Member = { parts: Uint8Array[] } | { target: string | undefined };
+
+const FILE_TYPES = ['File', 'OldFile', 'ContiguousFile'];
+const MOST_LINKS = 8;
+const REPACK = 'pack the scan again with "tar czf", or unpack it and give the folder';
+
+const isGzip = (bytes: Uint8Array): boolean => bytes[0] === 0x1f && bytes[1] === 0x8b;
+
+/** What macOS adds to an archive. */
+const isClutter = (name: string): boolean => /(^|\/)(\._|__MACOSX\/)/.test(name);
+
+function linkTarget({ type, linkpath = '' }: ReadEntry, name: string): string | undefined {
+  if (type === 'Link' || posix.isAbsolute(linkpath)) return insideName(linkpath);
+  return insideName(posix.join(posix.dirname(name), linkpath));
+}
+
+async function readMembers(path: string, gzipped: boolean): Promise<Map<string, Member>> {
+  const members = new Map<string, Member>();
+  const refuse = (rule: string, message: string): InputError =>
+    inputError(rule, message, { file: path, remedy: REPACK });
+  const overLimit = (): InputError => tooLarge(path, 'the unpacked archive', LIMITS.archiveBytes);
+  let failure: unknown;
+  let entries = 0;
+  let claimedBytes = 0;
+
+  const onReadEntry = (entry: ReadEntry): void => {
+    const name = insideName(entry.path);
+    claimedBytes += entry.size;
+    if (name === undefined)
+      failure ??= refuse('file-syntax', `the member ${quote(entry.path)} leads outside the archive`);
+    else if (claimedBytes > LIMITS.archiveBytes) failure ??= overLimit();
+    else if (++entries > LIMITS.archiveEntries) {
+      failure ??= refuse(
+        'too-large',
+        `the archive has more than the limit of ${formatCount(LIMITS.archiveEntries)} members`,
+      );
+    } else if (FILE_TYPES.includes(entry.type) && !isClutter(name)) {
+      const parts: Uint8Array[] = [];
+      members.set(name, { parts });
+      entry.on('data', (part) => parts.push(part));
+    } else if (entry.type === 'Link' || entry.type === 'SymbolicLink') {
+      members.set(name, { target: linkTarget(entry, name) });
+    }
+    entry.resume();
+  };
+  // Unpacking is done here and not by the parser, so that every byte is counted.
+  const parser = new Parser({ strict: true, brotli: false, zstd: false, onReadEntry });
+  parser.on('error', (error) => (failure ??= error));
+  let ended = false;
+  parser.on('eof', () => (ended = true));
+
+  const file = createReadStream(path);
+  const stream = gzipped ? file.pipe(createGunzip({ chunkSize: 1 << 16 })) : file;
+  file.on('error', (error) => stream.destroy(error));
+  try {
+    let unpackedBytes = 0;
+    for await (const chunk of stream as AsyncIterable<Buffer>) {
+      if (unpackedBytes === 0 && isGzip(chunk))
+        throw refuse('file-syntax', 'the archive is compressed twice');
+      unpackedBytes += chunk.length;
+      if (unpackedBytes > LIMITS.archiveBytes) throw overLimit();
+      // What follows the end mark is still unpacked, for gzip's checksum.
+      if (!ended) parser.write(chunk);
+      if (failure) throw failure;
+    }
+    parser.end();
+    if (failure) throw failure;
+  } catch (error) {
+    if (error instanceof InputError) throw error;
+    throw refuse(
+      'file-syntax',
+      `the archive is truncated or damaged, or is no tar archive (${(error as Error).message})`,
+    );
+  } finally {
+    file.destroy();
+  }
+  return members;
+}
+
+/** The folder of the archive that holds the scan, ending in `/` unless it is the top. */
+function scanFolder(names: string[], path: string): string {
+  const folderOf = (name: string): string => name.slice(0, name.lastIndexOf('/') + 1);
+  const marks = names.filter((name) => {
+    const base = posix.basename(name).toLowerCase();
+    return base === USUAL.modules || base === USUAL.loop || isEntryName(base);
+  });
+  const depth = (folder: string): number => folder.split('/').length;
+  const folders = [...new Set(marks.map(folderOf))].sort((a, b) => depth(a) - depth(b));
+  const top = folders.filter((folder) => depth(folder) === depth(folders[0]));
+  if (top.length < 2) return top[0] ?? '';
+  throw inputError(
+    'file-syntax',
+    `the archive holds several scans: ${top.slice(0, 5).map(quote).join(', ')}`,
+    {
+      file: path,
+      remedy: 'unpack it, and give the folder of one',
+    },
+  );
+}
+
+/** A .tar or .tgz archive, read in memory. */
+export async function openArchive(path: string, file: SourceFile): Promise<ScanSource> {
+  if (file.size > LIMITS.archiveBytes) throw tooLarge(path, 'the archive', LIMITS.archiveBytes);
+  const [head = new Uint8Array()] = file.chunks();
+  const members = await readMembers(path, isGzip(head));
+  const all = [...members.keys()];
+  const folder = scanFolder(all, path);
+  return {
+    names: all.filter((name) => name.startsWith(folder)).map((name) => name.slice(folder.length)),
+    open(name) {
+      let member = members.get(folder + name);
+      for (let links = 0; member && 'target' in member; links++) {
+        if (member.target === undefined || links === MOST_LINKS) {
+          throw inputError('file-syntax', 'this is a link to no file in the archive', {
+            file: name,
+            remedy: 'pack the files themselves, with "tar czhf"',
+          });
+        }
+        member = members.get(member.target) ?? { target: undefined };
+      }
+      if (!member) return undefined;
+      const { parts } = member;
+      const size = parts.reduce((sum, part) => sum + part.length, 0);
+      return { size, bytes: () => concatBytes(parts), chunks: () => rechunk(parts) };
+    },
+  };
+}
+
+/** The first part may be a few bytes, too few to tell the encoding by, so it is joined to the second. */
+function* rechunk(parts: Uint8Array[]): Generator<Uint8Array> {
+  yield* chunksOf(concatBytes(parts.slice(0, 2)));
+  yield* parts.slice(2);
+}

@@ -1,0 +1,90 @@
+import { basename } from 'node:path';
+import * as v from 'valibot';
+import { SCANNERS, type Scanner, type ScannerName } from '../interpreter/scanners.js';
+import { MAX_GRADIENT_DELAY_US } from '../interpreter/settings.js';
+import { InputError, inputError, type Diagnostic } from '../scan/diagnostic.js';
+import { nearMatch } from '../scan/names.js';
+import { decodeText, quote } from '../scan/text.js';
+
+const PRESETS = Object.keys(SCANNERS) as ScannerName[];
+
+const positive = v.pipe(v.number(), v.finite(), v.gtValue(0));
+const delay = v.pipe(v.number(), v.minValue(-MAX_GRADIENT_DELAY_US), v.maxValue(MAX_GRADIENT_DELAY_US));
+const band = v.pipe(
+  v.strictTuple([positive, positive]),
+  v.check(([from, to]) => from <= to),
+);
+
+/** Each key's schema, and what to tell a user who breaks it. */
+const KEYS: Record<keyof Scanner | 'preset', [v.GenericSchema, string]> = {
+  preset: [v.picklist(PRESETS), `one of ${PRESETS.join(', ')}`],
+  name: [v.string(), 'text'],
+  coil: [v.string(), 'text'],
+  maxGradientMtPerM: [positive, 'a positive number, in mT/m'],
+  maxSlewTPerMPerS: [positive, 'a positive number, in T/m/s'],
+  maxB1Gauss: [positive, 'a positive number, in gauss'],
+  chronaxieUs: [positive, 'a positive number, in µs'],
+  rheobaseTPerS: [positive, 'a positive number, in T/s'],
+  alphaM: [positive, 'a positive number, in m'],
+  forbiddenEchoSpacingUs: [v.array(band), 'a list of [from, to] in µs, such as [[410, 510]]'],
+  fieldTesla: [positive, 'a positive number, in T'],
+  gradientDelayUs: [
+    v.union([
+      v.strictTuple([delay, delay, delay]),
+      v.pipe(
+        delay,
+        v.transform((us) => [us, us, us]),
+      ),
+    ]),
+    `one delay or [x, y, z], each within ±${MAX_GRADIENT_DELAY_US} µs`,
+  ],
+};
+
+const lineAt = (text: string, position: number): number =>
+  text.slice(0, Math.max(position, 0)).split('\n').length;
+
+function parseObject(text: string, file: string): object {
+  const remedy = 'write a JSON object, such as {"preset": "mr750", "maxSlewTPerMPerS": 150}';
+  let json: unknown;
+  try {
+    json = JSON.parse(text);
+  } catch (error) {
+    const { message } = error as SyntaxError;
+    const line = lineAt(text, Number(/position (\d+)/.exec(message)?.[1] ?? 0));
+    throw inputError('file-syntax', `this is not valid JSON: ${message.replace(/\s+/g, ' ')}`, {
+      file,
+      line,
+      remedy,
+    });
+  }
+  if (typeof json === 'object' && json !== null && !Array.isArray(json)) return json;
+  throw inputError('file-syntax', 'the file holds no JSON object', { file, line: 1, remedy });
+}
+
+/** A user's scanner. What the file leaves out comes from its `preset`, or from the MR750. */
+export function readScanner(bytes: Uint8Array, file: string): Scanner {
+  const text = decodeText(bytes, file);
+  const errors: Diagnostic[] = [];
+  const given: Record<string, unknown> = {};
+  for (const [key, value] of Object.entries(parseObject(text, file))) {
+    const fail = (message: string, remedy: string): void => {
+      const line = lineAt(text, text.indexOf(`"${key}"`));
+      errors.push({ rule: 'file-syntax', severity: 'error', message, remedy, file, line, count: 1 });
+    };
+    if (errors.length > Object.keys(KEYS).length) break;
+    if (!Object.hasOwn(KEYS, key)) {
+      const keys = Object.keys(KEYS);
+      const near =
+        nearMatch(key, keys) ?? keys.find((known) => known.toLowerCase().startsWith(key.toLowerCase()));
+      fail(`a scanner has no key ${quote(key)}`, near ? `write "${near}"` : `use only ${keys.join(', ')}`);
+      continue;
+    }
+    const [schema, expected] = KEYS[key as keyof typeof KEYS];
+    const result = v.safeParse(schema, value);
+    if (result.success) given[key] = result.output;
+    else fail(`"${key}" has a value that cannot be used`, `give ${expected}`);
+  }
+  if (errors.length > 0) throw new InputError(errors);
+  const { preset = 'mr750', ...own } = given;
+  return { ...SCANNERS[preset as ScannerName], name: basename(file).replace(/\.json$/i, ''), ...own };
+}

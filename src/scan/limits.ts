@@ -1,0 +1,26 @@
+const MiB = 2 ** 20;
+
+/** The largest input and output that is accepted. docs/files.md lists them. */
+export const LIMITS = {
+  rows: 20_000_000,
+  modules: 10_000,
+  /** In one waveform: a .mod file counts them in 16 bits. */
+  samples: 32_767,
+  /** In one .mod file: waveforms × (2 × coils + 3). */
+  channels: 1_000_000,
+  /** All the .mod files of a scan together. */
+  modBytes: 512 * MiB,
+  loopBytes: 4096 * MiB,
+  /** modules.txt, timing.txt, cores.txt, an entry file or a scanner file. */
+  textBytes: 4 * MiB,
+  lineBytes: 65_536,
+  /** Unpacked. */
+  archiveBytes: 1024 * MiB,
+  archiveEntries: 20_000,
+  seqBytes: 256 * MiB,
+  spins: 20_000_000,
+  voxels: 2 ** 27,
+  /** One file of a phantom, unpacked. */
+  phantomBytes: 2047 * MiB,
+  outputBytes: 256 * 1024 * MiB,
+} as const;
