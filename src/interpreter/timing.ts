@@ -23,6 +23,8 @@ export interface ModuleShape {
 
 export interface ModuleTiming extends Overheads {
   gradientStartUs: number;
+  /** The part of the lag that lengthens the row. */
+  addedLagUs: number;
   /** An asked duration below this is raised. */
   minimumUs: number;
   /** A row's duration for a given `textra`. */
@@ -43,7 +45,13 @@ const NO_OVERHEADS: Overheads = { startUs: 0, lagUs: 0, timetrwaitUs: 0, timessi
 export const guideRule: TimingRule = ({ askedUs, waveUs }, o) => {
   const minimumUs = o.startUs + waveUs + tailOf(o);
   const coreUs = up4(Math.max(askedUs, minimumUs));
-  return { ...o, gradientStartUs: up4(o.startUs), minimumUs, rowUs: (textraUs) => coreUs + textraUs };
+  return {
+    ...o,
+    addedLagUs: o.lagUs,
+    gradientStartUs: up4(o.startUs),
+    minimumUs,
+    rowUs: (textraUs) => coreUs + textraUs,
+  };
 };
 
 export const toolboxRule: TimingRule = ({ askedUs, waveUs }, o) => {
@@ -52,7 +60,7 @@ export const toolboxRule: TimingRule = ({ askedUs, waveUs }, o) => {
   const fixedUs = gradientStartUs + waveUs + near4(tailOf(o));
   const spareUs = Math.max(askedUs - minimumUs, 0);
   const rowUs = (textraUs: number): number => fixedUs + near4(spareUs + Math.max(textraUs, LEAST_WAIT_US));
-  return { ...o, gradientStartUs, minimumUs, rowUs };
+  return { ...o, addedLagUs: o.lagUs, gradientStartUs, minimumUs, rowUs };
 };
 
 export const interpreterRule: TimingRule = ({ askedUs, waveUs }, o) => {
@@ -62,6 +70,7 @@ export const interpreterRule: TimingRule = ({ askedUs, waveUs }, o) => {
   const coreUs = up4(Math.max(askedUs, minimumUs) - o.timessiUs) + o.timessiUs - RASTER_US;
   return {
     ...o,
+    addedLagUs: o.lagUs,
     gradientStartUs,
     minimumUs,
     rowUs: (textraUs) => coreUs + Math.max(textraUs, LEAST_WAIT_US),
@@ -70,6 +79,7 @@ export const interpreterRule: TimingRule = ({ askedUs, waveUs }, o) => {
 
 export const idealRule: TimingRule = ({ askedUs, waveUs }) => ({
   ...NO_OVERHEADS,
+  addedLagUs: 0,
   gradientStartUs: 0,
   minimumUs: waveUs,
   rowUs: (textraUs) => Math.max(askedUs, waveUs) + textraUs,
@@ -78,7 +88,8 @@ export const idealRule: TimingRule = ({ askedUs, waveUs }) => ({
 /** Versions 4 and 5: waveform time outside the window counts toward the start and the lag. */
 export const trimmedRule: TimingRule = ({ kind, askedUs, waveUs, beforeWindowUs, afterWindowUs }, o) => {
   const startUs = kind === 'gradient' ? o.startUs : Math.max(o.startUs - beforeWindowUs, 0);
-  const tailUs = tailOf({ ...o, lagUs: Math.max(o.lagUs - afterWindowUs, 0) }) + LEAST_WAIT_US;
+  const addedLagUs = Math.max(o.lagUs - afterWindowUs, 0);
+  const tailUs = tailOf({ ...o, lagUs: addedLagUs }) + LEAST_WAIT_US;
   const minimumUs = startUs + waveUs + tailUs;
   const gradientStartUs = near4(startUs);
   const fixedUs = gradientStartUs + waveUs + near4(tailUs);
@@ -86,6 +97,7 @@ export const trimmedRule: TimingRule = ({ kind, askedUs, waveUs, beforeWindowUs,
   return {
     ...o,
     startUs,
+    addedLagUs,
     gradientStartUs,
     minimumUs,
     rowUs: (textraUs) => fixedUs + near4(spareUs + textraUs),
@@ -96,6 +108,7 @@ export const trimmedRule: TimingRule = ({ kind, askedUs, waveUs, beforeWindowUs,
 export const segmentRule: TimingRule = ({ askedUs, waveUs }, { lagUs }) => ({
   ...NO_OVERHEADS,
   lagUs,
+  addedLagUs: 0,
   gradientStartUs: 0,
   minimumUs: waveUs,
   rowUs: () => Math.max(askedUs, waveUs),

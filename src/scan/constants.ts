@@ -12,3 +12,6 @@ export const MT_PER_M_PER_GAUSS_PER_CM = 10;
 
 /** The k-space distance, in cycles/mm, that 1 G/cm covers in 1 µs. */
 export const CYCLES_PER_MM_PER_GAUSS_PER_CM_US = GAMMA_HZ_PER_GAUSS * 1e-7;
+
+/** The header of a Pfile of revision 26. */
+export const PFILE_HEADER_BYTES = 213_684;
