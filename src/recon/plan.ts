@@ -58,8 +58,10 @@ export function planImages(program: Program, options: ReconOptions, notes: strin
   const kept = found.filter(({ strokes }) => strokes.length >= LEAST_SHARE.ofAll * fullest);
   const used = kept.flatMap(({ strokes }) => strokes);
   if (used.length < all.length) {
-    const what = 'calibration lines, navigators or an unfinished volume';
-    notes.push(`${all.length - used.length} of ${all.length} readouts belong to no image, being ${what}`);
+    const count = `${all.length - used.length} of ${all.length} readouts are left out`;
+    notes.push(
+      `${count}, as calibration lines, navigators or sparse frames: --rows and --per-image regroup them`,
+    );
   }
 
   const names = [...new Set(kept.map(({ name }) => name))].sort((a, b) => parseInt(a) - parseInt(b));
