@@ -1,27 +1,46 @@
 import { predownload } from '../interpreter/predownload.js';
 import type { Settings } from '../interpreter/settings.js';
-import { acquires, startseq } from '../interpreter/startseq.js';
 import type { Diagnostic } from '../scan/diagnostic.js';
 import type { Scan, ScanVersion } from '../scan/model.js';
 import { Findings } from './findings.js';
 import { checkModules } from './module-rules.js';
+import { Playthrough } from './playthrough.js';
+import type { Range } from './range.js';
+import type { Averages } from './rf-power.js';
 import { checkIndices, checkScaledValues, checkTextra } from './row-rules.js';
 import { checkSegments } from './segment-rules.js';
 import { checkDuration, checkSizes } from './size-rules.js';
-import { SlotWatch } from './slot-rules.js';
+import { withRowsBlanked } from './stand-in.js';
+import type { Summary } from './summary.js';
 
 export interface CheckSettings extends Settings {
   /** A warning too makes `ok` false. */
   strict?: boolean;
 }
 
-/** What `check --json` prints. Rows that cannot be played are left out of every figure but `rows`. */
+/** What `check --json` prints. A row that names no module or waveform counts as an empty module. */
 export interface CheckReport {
   ok: boolean;
   version: ScanVersion;
   rows: number;
   acquisitions: number;
   durationUs: number;
+  /** The scanner whose limits were applied. */
+  scanner: string;
+  /** On physical x, y and z. */
+  peakGradientMtPerM: number[];
+  peakSlewTPerMPerS: number[];
+  /** Over each axis's worst 10 s. */
+  rmsGradientMtPerM: number[];
+  peakPnsPercent: number;
+  /** From 1. Absent without gradients. */
+  peakPnsRow?: number;
+  peakB1Gauss: number;
+  b1RmsGauss: Averages;
+  sarWPerKg: Averages;
+  /** Absent where no readout oscillates. */
+  echoSpacingUs?: Range;
+  summary: Summary;
   /** Errors first, then warnings, then notes. */
   diagnostics: Diagnostic[];
 }
@@ -41,20 +60,20 @@ export function check(scan: Scan, settings: CheckSettings = {}): CheckReport {
   const program = predownload(scan, settings);
   const findings = new Findings(scan);
   const unplayable = checkIndices(program, findings);
-
-  const slots = new SlotWatch(program);
-  let clockUs = 0;
-  let waitedUs = 0;
-  let acquisitions = 0;
-  for (let row = 1; row <= scan.loop.rows; row++) {
-    if (unplayable[row - 1]) continue;
-    const shot = startseq(program, row, clockUs);
-    clockUs = shot.startUs + shot.durationUs;
-    waitedUs += shot.triggerWaitUs;
-    if (!acquires(shot)) continue;
-    acquisitions++;
-    slots.acquire(row, shot.daq);
-  }
+  const playsWhole = unplayable.length === 0;
+  const {
+    durationUs,
+    triggerWaitUs,
+    acquisitions,
+    gradients,
+    pns,
+    rf,
+    heating,
+    echoes,
+    phases,
+    slots,
+    design,
+  } = new Playthrough(playsWhole ? program : predownload(withRowsBlanked(scan, unplayable), settings));
 
   if (!scan.asWritten) {
     checkModules(program, findings);
@@ -63,10 +82,10 @@ export function check(scan: Scan, settings: CheckSettings = {}): CheckReport {
     checkSegments(program, findings);
     checkSizes(program, findings);
     slots.report(findings);
-    if (program.settings.timing !== 'ideal' && !unplayable.includes(1)) {
-      checkDuration(program, clockUs - waitedUs, findings);
-    }
+    if (playsWhole && program.settings.timing !== 'ideal')
+      checkDuration(program, durationUs - triggerWaitUs, findings);
   }
+  for (const watch of [phases, gradients, pns, rf, echoes]) watch.report(findings, durationUs);
 
   const diagnostics = findings.diagnostics();
   const fails = ({ severity }: Diagnostic): boolean =>
@@ -76,7 +95,18 @@ export function check(scan: Scan, settings: CheckSettings = {}): CheckReport {
     version: scan.version,
     rows: scan.loop.rows,
     acquisitions,
-    durationUs: clockUs,
+    durationUs,
+    scanner: program.settings.scanner.name,
+    peakGradientMtPerM: gradients.peakGradientMtPerM(),
+    peakSlewTPerMPerS: gradients.peakSlewTPerMPerS(),
+    rmsGradientMtPerM: heating.rmsMtPerM(),
+    peakPnsPercent: pns.peak.value,
+    peakPnsRow: pns.peak.row || undefined,
+    peakB1Gauss: rf.peak.value,
+    b1RmsGauss: rf.b1RmsGauss(durationUs),
+    sarWPerKg: rf.sarWPerKg(durationUs),
+    echoSpacingUs: echoes.spacingUs,
+    summary: design.summary(scan.modules.length),
     diagnostics,
   };
 }

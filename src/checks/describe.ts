@@ -1,15 +1,137 @@
 import type { CheckReport } from './check.js';
-import { duration, whole } from './format.js';
+import { AXES, counted, duration, figure, whole } from './format.js';
+import { widen, type Range } from './range.js';
+import type { Averages } from './rf-power.js';
+import type { EncodedAxis, ModuleSummary, Summary } from './summary.js';
 
+/** An empty label continues the line above. */
 export interface SummaryLine {
   label: string;
   value: string;
 }
 
+/** A label with its lines. One that has none is left out. */
+type Entry = [label: string, value: string | string[] | undefined | false];
+
+const MOST_MODULES = 20;
+const MOST_ECHO_TIMES = 8;
+const KIND_NAMES = { rf: 'RF', daq: 'DAQ', gradient: 'gradients' };
+const MICROTESLA_PER_GAUSS = 100;
+
+/** One value, where the two ends read the same. */
+function span({ min, max }: Range, format: (value: number) => string = figure): string {
+  const [from, to] = [format(min), format(max)];
+  return from === to ? from : `${from} to ${to}`;
+}
+
+const toPlaces = (places: number) => (value: number) => String(Number(value.toFixed(places)));
+const perAxis = (values: string[]): string => values.map((value, i) => `${AXES[i]} ${value}`).join(', ');
+const figuresPerAxis = (values: number[]): string => perAxis(values.map((value) => figure(value)));
+
+function bytes(count: number): string {
+  const power = Math.min(Math.floor(Math.log10(Math.max(count, 1)) / 3), 4);
+  return `${figure(count / 1000 ** power)} ${['bytes', 'kB', 'MB', 'GB', 'TB'][power]}`;
+}
+
+function capped(lines: string[], most: number): string[] {
+  return lines.length > most
+    ? [...lines.slice(0, most - 1), `and ${whole(lines.length - most + 1)} more`]
+    : lines;
+}
+
+function moduleLine({ file, kind, rows, minimumUs, durationUs }: ModuleSummary): string {
+  const played = durationUs ? `${counted(rows, 'row')} of ${span(durationUs, whole)} µs` : 'never played';
+  return `${file} (${KIND_NAMES[kind]}): minimum ${whole(minimumUs)} µs, ${played}`;
+}
+
+function pulseLines({ file, pulses }: ModuleSummary): string[] {
+  return pulses.map(({ role, flipDeg, thicknessMm }) => {
+    const slice = thicknessMm ? `, ${span(thicknessMm, (mm) => figure(mm, 2))} mm thick` : '';
+    return `${span(flipDeg)}° ${role}${slice} (${file})`;
+  });
+}
+
+function echoTimes(teUs: number[]): string {
+  const ms = (us: number): string => toPlaces(3)(us / 1e3);
+  if (teUs.length <= MOST_ECHO_TIMES) return `${teUs.map(ms).join(', ')} ms`;
+  return `${span(widen(widen(undefined, teUs[0]), teUs[teUs.length - 1]), ms)} ms`;
+}
+
+function axisName({ direction }: EncodedAxis): string {
+  return AXES[direction.findIndex((part) => part > 0.9999)] ?? `(${direction.map(toPlaces(2)).join(', ')})`;
+}
+
+function kSpaceEntries({ kSpace }: Summary): Entry[] {
+  if (!kSpace) return [];
+  const list = (axes: EncodedAxis[], text: (axis: EncodedAxis) => string): string =>
+    axes.map((axis) => `${axisName(axis)} ${text(axis)}`).join(', ');
+  const { kind, axes } = kSpace;
+  const fixed = axes.filter(({ fovMm }) => fovMm !== undefined);
+  const matrix = fixed.length === axes.length ? `, ${axes.map(({ matrix }) => matrix).join(' × ')}` : '';
+  return [
+    ['Trajectory', `${kind}${matrix}`],
+    ['k-space extent', `${list(axes, ({ kPerMm }) => span(kPerMm, toPlaces(3)))} cycles/mm`],
+    ['Resolution', `${list(axes, ({ resolutionMm }) => figure(resolutionMm))} mm`],
+    ['Field of view', fixed.length > 0 && `${list(fixed, ({ fovMm = 0 }) => figure(fovMm))} mm`],
+  ];
+}
+
+function designEntries(report: CheckReport): Entry[] {
+  const { summary, echoSpacingUs } = report;
+  const { modules, trUs, teUs, spoilerCyclesPerMm, pfile } = summary;
+  const shape = [
+    counted(pfile.frameSize, 'sample'),
+    counted(pfile.views, 'view'),
+    counted(pfile.echoes, 'echo', 'echoes'),
+    counted(pfile.slices, 'slice'),
+  ];
+  const size = `${bytes(pfile.headerBytes + pfile.bytesPerCoil)} with one coil, and ${bytes(pfile.bytesPerCoil)} for each more`;
+  return [
+    ['Scan time', duration(report.durationUs)],
+    [
+      'Rows',
+      `${whole(report.rows)}, with ${counted(report.acquisitions, 'acquisition')} (TOPPE ${report.version})`,
+    ],
+    ['Modules', capped(modules.map(moduleLine), MOST_MODULES)],
+    ['Flip angle', capped(modules.flatMap(pulseLines), MOST_MODULES)],
+    ['TR', trUs && `${span(trUs, (us) => toPlaces(3)(us / 1e3))} ms`],
+    ['TE', teUs && echoTimes(teUs)],
+    ['Echo spacing', echoSpacingUs && `${span(echoSpacingUs, whole)} µs`],
+    ...kSpaceEntries(summary),
+    [
+      'Spoiler moment',
+      spoilerCyclesPerMm &&
+        `${perAxis(spoilerCyclesPerMm.map((range) => span(range, toPlaces(3))))} cycles/mm a TR`,
+    ],
+    ['Pfile', [shape.join(' × '), size]],
+    ['Prescribe', counted(summary.slicesToPrescribe, 'slice')],
+  ];
+}
+
+function hardwareEntries(report: CheckReport): Entry[] {
+  const { peakPnsPercent, peakPnsRow, peakB1Gauss } = report;
+  const averages = ({ tenSeconds, sixMinutes, wholeScan }: Averages, scale: number, unit: string): string =>
+    `${figure(tenSeconds * scale)} ${unit} over 10 s, ${figure(sixMinutes * scale)} over 6 min, ${figure(wholeScan * scale)} over the scan`;
+  const hasRf = peakB1Gauss > 0;
+  return [
+    ['Scanner', report.scanner],
+    ['Peak gradient', `${figuresPerAxis(report.peakGradientMtPerM)} mT/m`],
+    ['Peak slew', `${figuresPerAxis(report.peakSlewTPerMPerS)} T/m/s`],
+    ['Rms gradient', `${figuresPerAxis(report.rmsGradientMtPerM)} mT/m over 10 s`],
+    ['Peak PNS', peakPnsRow !== undefined && `${toPlaces(1)(peakPnsPercent)} % in row ${whole(peakPnsRow)}`],
+    ['Peak B1', hasRf && `${figure(peakB1Gauss)} G`],
+    ['B1 rms', hasRf && averages(report.b1RmsGauss, MICROTESLA_PER_GAUSS, 'µT')],
+    ['SAR estimate', hasRf && averages(report.sarWPerKg, 1, 'W/kg')],
+  ];
+}
+
 /** A report's figures in words, for the terminal and the page. */
 export function describeCheck(report: CheckReport): SummaryLine[] {
-  return [
-    { label: 'Scan time', value: duration(report.durationUs) },
-    { label: 'Rows', value: `${whole(report.rows)}, of which ${whole(report.acquisitions)} acquire` },
-  ];
+  return [...designEntries(report), ...hardwareEntries(report)].flatMap(([label, value]) =>
+    [value || []].flat().map((text, i) => ({
+      label: i === 0 ? label : '',
+      // Names come from users' files, and must not drive the terminal.
+      value: text.replace(/\p{Cc}/gu, '\uFFFD'),
+    })),
+  );
 }

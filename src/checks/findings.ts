@@ -17,6 +17,14 @@ export class RowTally {
   readonly firstRows: number[] = [];
   private lastRow = 0;
 
+  /** Of tallies that share no row. */
+  static joined(tallies: RowTally[]): RowTally {
+    const joined = new RowTally();
+    for (const row of tallies.flatMap(({ firstRows }) => firstRows).sort((a, b) => a - b)) joined.add(row);
+    joined.count = tallies.reduce((sum, { count }) => sum + count, 0);
+    return joined;
+  }
+
   /** Call with the rows in order. A row counts once. */
   add(row: number): void {
     if (row === this.lastRow) return;

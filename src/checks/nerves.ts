@@ -26,6 +26,9 @@ const WIDTH = 3 + TERMS;
 /** Keeps a long decay clear of subnormal numbers, which are very slow. */
 const TINY = 1e-25;
 
+/** The size of a sum of squares, with what `TINY` leaves taken as 0. */
+const sizeOf = (squares: number): number => (squares > TINY ? Math.sqrt(squares) : 0);
+
 /** What a waveform does from rest, in percent for 1 G/cm a unit. It steps from 0 at its start and to 0 at its end. */
 interface Response {
   channels: Float32Array[];
@@ -104,7 +107,7 @@ export class Nerves {
       for (let i = 0; i < WIDTH; i++) bound += Math.abs(weights[at + i]) * response.largest[i];
       squares += bound * bound;
     }
-    if (Math.sqrt(squares) <= Math.min(threshold, record)) return 0;
+    if (sizeOf(squares) <= Math.min(threshold, record)) return 0;
     return response.search.peak(weights, threshold, record);
   }
 
@@ -118,7 +121,7 @@ export class Nerves {
       for (let i = 0; i < channels.length; i++) sum += weights[at + i] * channels[i][n];
       squares += sum * sum;
     }
-    return Math.sqrt(squares);
+    return sizeOf(squares);
   }
 
   /**
@@ -134,7 +137,7 @@ export class Nerves {
       y += left * terms[TERMS + k];
       z += left * terms[2 * TERMS + k];
     }
-    return Math.sqrt(x * x + y * y + z * z);
+    return sizeOf(x * x + y * y + z * z);
   }
 
   private respond({ gx, gy, gz }: Waveform): Response {

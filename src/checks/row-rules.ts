@@ -44,10 +44,10 @@ class ColumnTally extends RowTally {
   }
 }
 
-/** Finds the rows that name a module or a waveform that does not exist: 1 for each, since they cannot be played. */
-export function checkIndices({ scan, cores, traits }: Program, findings: Findings): Uint8Array {
+/** Gives the rows that name a module or a waveform that does not exist, and so cannot be played. */
+export function checkIndices({ scan, cores, traits }: Program, findings: Findings): number[] {
   const { loop } = scan;
-  const unplayable = new Uint8Array(loop.rows);
+  const unplayable: number[] = [];
   const modules = new RowTally();
   const waveforms = new RowTally();
   for (let row = 1; row <= loop.rows; row++) {
@@ -57,7 +57,7 @@ export function checkIndices({ scan, cores, traits }: Program, findings: Finding
     const core = cores[module - 1];
     if (core?.mod.waveforms[waveform - 1]) continue;
     (core ? waveforms : modules).add(row);
-    unplayable[row - 1] = 1;
+    unplayable.push(row);
   }
   findings.addRows(modules, (row) => ({
     rule: 'module-index',

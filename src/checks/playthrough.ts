@@ -1,0 +1,58 @@
+import { playsModule } from '../interpreter/fields.js';
+import type { Program } from '../interpreter/predownload.js';
+import { acquires, shots } from '../interpreter/startseq.js';
+import { tracker } from '../trajectory/tracker.js';
+import { EchoSpacingWatch } from './echo-spacing.js';
+import { GradientWatch } from './gradients.js';
+import { HeatingWatch } from './heating.js';
+import { PhaseWatch } from './phases.js';
+import { place } from './played.js';
+import { RfWatch } from './rf-power.js';
+import { SlotWatch } from './slot-rules.js';
+import { PnsWatch } from './stimulation.js';
+import { DesignWatch } from './summary.js';
+
+/** One pass over a scan, with everything that watches it. */
+export class Playthrough {
+  durationUs = 0;
+  triggerWaitUs = 0;
+  acquisitions = 0;
+  readonly gradients: GradientWatch;
+  readonly pns: PnsWatch;
+  readonly rf: RfWatch;
+  readonly heating = new HeatingWatch();
+  readonly echoes: EchoSpacingWatch;
+  readonly phases = new PhaseWatch();
+  readonly slots: SlotWatch;
+  readonly design: DesignWatch;
+
+  constructor(program: Program) {
+    this.gradients = new GradientWatch(program);
+    this.pns = new PnsWatch(program);
+    this.rf = new RfWatch(program);
+    this.echoes = new EchoSpacingWatch(program);
+    this.slots = new SlotWatch(program);
+    this.design = new DesignWatch(program);
+
+    const track = tracker(program);
+    for (const shot of shots(program)) {
+      this.durationUs = shot.startUs + shot.durationUs;
+      this.triggerWaitUs += shot.triggerWaitUs;
+      const tracked = track(shot);
+      if (!playsModule(shot)) continue;
+      const played = place(shot);
+      this.gradients.play(played);
+      this.pns.play(played);
+      this.rf.play(played);
+      this.heating.play(played);
+      this.echoes.play(played);
+      this.phases.play(shot, tracked.pulses);
+      this.design.play(shot, tracked);
+      if (!acquires(shot)) continue;
+      this.acquisitions++;
+      this.slots.acquire(shot.row, shot.daq);
+    }
+    this.gradients.finish();
+    this.pns.finish();
+  }
+}

@@ -1,0 +1,142 @@
+// What was designed, as read back from the scan.
+import type { ModuleShot } from '../interpreter/fields.js';
+import type { Program, RawLayout } from '../interpreter/predownload.js';
+import { acquires, type Vector3 } from '../interpreter/startseq.js';
+import type { ModuleKind } from '../interpreter/timing.js';
+
+import type { PlayedPulse, PulseRole } from '../trajectory/coherences.js';
+import { Coverage } from '../trajectory/coverage.js';
+import type { Geometry } from '../trajectory/geometry.js';
+import { readoutFinder } from '../trajectory/readout.js';
+import { strokesOf } from '../trajectory/strokes.js';
+import type { TrackedRow } from '../trajectory/tracker.js';
+import { minus, plus } from '../trajectory/vector.js';
+import { widen, type Range } from './range.js';
+
+export interface ModuleSummary {
+  file: string;
+  kind: ModuleKind;
+  rows: number;
+  minimumUs: number;
+  /** Of its rows, with `textra`. Absent where no row plays it. */
+  durationUs?: Range;
+  /** One for each part that its pulses play. */
+  pulses: { role: PulseRole; flipDeg: Range; thicknessMm?: Range }[];
+}
+
+export interface EncodedAxis {
+  /** A unit vector on the physical axes. */
+  direction: Vector3;
+  kPerMm: Range;
+  resolutionMm: number;
+  /** Both are absent where the sampling does not fix them. */
+  fovMm?: number;
+  matrix?: number;
+}
+
+/** A figure that has no meaning for the scan is absent. */
+export interface Summary {
+  modules: ModuleSummary[];
+  /** Between excitations of the same slice. */
+  trUs?: Range;
+  /** From an excitation to the centre of k-space: each distinct time, rising. */
+  teUs?: number[];
+  kSpace?: { kind: Geometry['kind']; axes: EncodedAxis[] };
+  /** The dephasing left on x, y and z from one excitation to the next. */
+  spoilerCyclesPerMm?: Range[];
+  /** `bytesPerCoil` is with 16-bit points; the header comes on top. */
+  pfile: RawLayout & { headerBytes: number; bytesPerCoil: number };
+  slicesToPrescribe: number;
+}
+
+const PFILE_HEADER_BYTES = 213_684;
+const MOST_SLICES = 4096;
+const SLICE_STEPS_PER_MM = 20;
+/** Echo times this close are one. */
+const SAME_TE_US = 6;
+const BYTES_PER_SAMPLE = 4;
+
+export class DesignWatch {
+  private readonly modules: ModuleSummary[];
+  private readonly coverage = new Coverage();
+  private readonly sweepsOf: ReturnType<typeof readoutFinder>;
+  /** When each slice was last excited. */
+  private readonly excitedUs = new Map<number, number>();
+  private excitation?: PlayedPulse;
+  private trUs?: Range;
+  private readonly spoiler: Range[] = [];
+
+  constructor(private readonly program: Program) {
+    this.modules = program.cores.map(({ file, kind, minimumUs }) => ({
+      file,
+      kind,
+      rows: 0,
+      minimumUs,
+      pulses: [],
+    }));
+    this.sweepsOf = readoutFinder(program);
+  }
+
+  play(shot: ModuleShot, { pulses, echo }: TrackedRow): void {
+    const module = this.modules[shot.core.module - 1];
+    module.rows++;
+    module.durationUs = widen(module.durationUs, shot.core.rowUs(shot.textraUs));
+    for (const pulse of pulses) {
+      notePulse(module, pulse);
+      if (pulse.role !== 'excitation') continue;
+      // A refocusing pulse turns the moment over, so there the net area is not what is left.
+      const refocused = echo && echo.refocusings > 0 && echo.excitation === this.excitation;
+      this.excite(pulse, refocused ? plus(echo.startK, pulse.moment) : undefined);
+    }
+    if (!echo || !acquires(shot)) return;
+    for (const stroke of strokesOf(shot, echo, this.sweepsOf(shot, echo))) this.coverage.add(stroke);
+  }
+
+  /** `listed` is the number of modules that are the scan's own. */
+  summary(listed: number): Summary {
+    const { layout } = this.program;
+    const geometry = this.coverage.geometry();
+    const teUs = this.coverage.echoTimesUs().filter((us, i, all) => i === 0 || us - all[i - 1] > SAME_TE_US);
+    const samples = layout.frameSize * layout.slices * layout.echoes * (layout.views + 1);
+    return {
+      modules: this.modules.slice(0, listed),
+      trUs: this.trUs,
+      teUs: teUs.length > 0 ? teUs : undefined,
+      kSpace: geometry && { kind: geometry.kind, axes: encodedAxes(geometry) },
+      spoilerCyclesPerMm: this.spoiler.length > 0 ? this.spoiler : undefined,
+      pfile: { ...layout, headerBytes: PFILE_HEADER_BYTES, bytesPerCoil: samples * BYTES_PER_SAMPLE },
+      slicesToPrescribe: layout.slices,
+    };
+  }
+
+  private excite(pulse: PlayedPulse, leftK?: Vector3): void {
+    const { excitedUs, excitation, spoiler } = this;
+    if (excitation) {
+      const left = leftK ?? minus(pulse.totalMoment, excitation.totalMoment);
+      for (let axis = 0; axis < 3; axis++) spoiler[axis] = widen(spoiler[axis], left[axis]);
+    }
+    this.excitation = pulse;
+    const slice = Math.round((pulse.slice?.offsetMm ?? 0) * SLICE_STEPS_PER_MM) | 0;
+    const beforeUs = excitedUs.get(slice);
+    if (beforeUs !== undefined) this.trUs = widen(this.trUs, Math.round(pulse.timeUs - beforeUs));
+    if (beforeUs !== undefined || excitedUs.size < MOST_SLICES) excitedUs.set(slice, pulse.timeUs);
+  }
+}
+
+function notePulse({ pulses }: ModuleSummary, { role, flipDeg, slice }: PlayedPulse): void {
+  let known = pulses.find((pulse) => pulse.role === role);
+  if (!known) pulses.push((known = { role, flipDeg: widen(undefined, flipDeg) }));
+  widen(known.flipDeg, flipDeg);
+  if (slice) known.thicknessMm = widen(known.thicknessMm, slice.thicknessMm);
+}
+
+function encodedAxes({ axes, fovAssumed }: Geometry): EncodedAxis[] {
+  return axes
+    .filter(({ encoding }) => encoding !== 'none')
+    .map(({ direction, encoding, kRange: [min, max], resolutionMm, fovMm, matrix }) => ({
+      direction,
+      kPerMm: { min, max },
+      resolutionMm,
+      ...(!(fovAssumed && encoding === 'read') && { fovMm, matrix }),
+    }));
+}
