@@ -4,6 +4,9 @@ import { readAt, writeAt } from './binary.js';
 /** The slots that fit in this stay in memory, and the rest go to a file. */
 export const SLOT_MEMORY_BYTES = 128 * 2 ** 20;
 
+/** A Map holds little more. */
+export const MOST_SLOTS = 16_000_000;
+
 /** The largest magnitude among `values`. It is not finite if one of them is not. */
 export function peakOf(values: Float32Array): number {
   // Without the sign, floats order as their bits do, and NaN comes last.

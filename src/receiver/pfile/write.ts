@@ -14,6 +14,8 @@ import {
 
 export interface PfileSummary extends PfileShape {
   bytes: number;
+  /** The largest real or imaginary part stored, in the signal's units. */
+  peak: number;
   /** The stored integers are the signal times this. */
   gain: number;
   /** Samples whose real or imaginary part hit the end of the integer range. */
@@ -101,5 +103,5 @@ export async function writePfile(
   } finally {
     closeSync(file);
   }
-  return { frameSize, slices, echoes, views, coils, pointSize, bytes, gain, saturatedSamples };
+  return { frameSize, slices, echoes, views, coils, pointSize, bytes, peak, gain, saturatedSamples };
 }

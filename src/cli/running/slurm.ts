@@ -1,0 +1,72 @@
+import { realpathSync } from 'node:fs';
+import { join } from 'node:path';
+import { Command } from 'commander';
+import type { RunOptions, Scan } from '../../index.js';
+import { indexRanges } from '../../run/slurm/script.js';
+import type { Submission } from '../../run/slurm/submit.js';
+import { withReceiverFlags } from './flags.js';
+import { labelled } from './summary.js';
+
+/** A flag as it was typed, to be handed on to a job. */
+export interface TypedFlag {
+  name: string;
+  value?: string;
+}
+
+const FOR_THE_SUBMISSION = ['--slurm', '--sbatch', '--json'];
+
+/** Collects a command's flags as they are parsed. */
+export function recordFlags(command: Command): TypedFlag[] {
+  const typed: TypedFlag[] = [];
+  for (const option of command.options) {
+    command.on(`option:${option.name()}`, (value?: string) => typed.push({ name: option.long!, value }));
+  }
+  return typed;
+}
+
+/** Adds one `--sbatch` value. `-p short` and `--time 10` are an option and its value, as in a shell. */
+export function collectSbatch(text: string, words: string[] = []): string[] {
+  return [...words, ...(/^(--?[\w-]+)\s+(.*)$/s.exec(text)?.slice(1) ?? [text])];
+}
+
+/** What is wrong with the user's sbatch options, if anything. */
+export function sbatchFault(words: string[]): string | undefined {
+  if (words.length > 0 && !words[0].startsWith('-')) return `"${words[0]}" is no option of sbatch`;
+  const taken = words.find((word) => /^(-a|--(array|wrap)(=|$))/.test(word));
+  return taken && `sbatch's ${taken} cannot be passed on: --slurm sets the array and the script`;
+}
+
+/** Hands the receiver's flags to the merge and the others to the shards, so that a new gain or noise needs no new shards. */
+export async function submit(
+  path: string,
+  scan: Scan,
+  options: RunOptions & { count: number; sbatchOptions: string[] },
+  typed: TypedFlag[],
+): Promise<Submission> {
+  const { submitToSlurm } = await import('../../run/slurm/submit.js');
+  const forMerge = withReceiverFlags(new Command()).options.map(({ long }) => long);
+  const words = (merging: boolean): string[] =>
+    typed
+      .filter(({ name }) => !FOR_THE_SUBMISSION.includes(name) && forMerge.includes(name) === merging)
+      .map(({ name, value }) => (value === undefined ? name : `${name}=${value}`));
+  const program = [process.execPath, realpathSync(process.argv[1])];
+  return submitToSlurm(scan, {
+    ...options,
+    shardCommand: [...program, 'run', path.startsWith('-') ? `./${path}` : path, ...words(false)],
+    mergeCommand: [...program, 'merge', ...words(true)],
+  });
+}
+
+export function describeSubmission(submission: Submission): string[] {
+  const { folder, done, underWay, submitted, arrayJob, mergeJob, cancelledJobs } = submission;
+  const shards = (indices: number[], state: string): string[] =>
+    indices.length > 0 ? [labelled('Shards', `${indexRanges(indices)} ${state}`)] : [];
+  return [
+    ...cancelledJobs.map((id) => labelled('Earlier', `job ${id} is cancelled, and replaced`)),
+    ...shards(done, 'already done'),
+    ...shards(underWay, 'still in the queue'),
+    ...shards(submitted, `submitted as job ${arrayJob}`),
+    labelled('Merge', `submitted as job ${mergeJob}; its log is ${join(folder, 'merge.log')}`),
+    labelled('Resume', 'if a task fails, run this command again: it redoes only the missing shards'),
+  ];
+}

@@ -1,0 +1,87 @@
+import { check, stoppingErrors } from '../checks/check.js';
+import { predownload, type Program } from '../interpreter/predownload.js';
+import type { Settings } from '../interpreter/settings.js';
+import { sampleWindows, type SampleWindow } from '../interpreter/windows.js';
+import { builtinPhantom, type BuiltinName } from '../phantom/builtin/catalogue.js';
+import type { Phantom } from '../phantom/model.js';
+import { validatePhantom } from '../phantom/validate.js';
+import { InputError } from '../scan/diagnostic.js';
+import type { Scan } from '../scan/model.js';
+import type { SolveOptions, SolveReport } from '../solver/api.js';
+import { channelsOf, solve } from '../solver/solve.js';
+import type { Monitor } from './monitor.js';
+import { DEFAULT_PHANTOM, type PlayOptions } from './options.js';
+
+/** What was played, on what, and by which solver. */
+export interface Played {
+  rows: number;
+  /** The scan's time on the scanner. */
+  durationUs: number;
+  phantom: string;
+  /** Absent where the scan acquires nothing, so that there was nothing to solve. */
+  solver?: Omit<SolveReport, 'diagnostics'>;
+}
+
+/** Takes a window's samples as the solver gives them. A returned promise holds the source back. */
+export type Sink = (window: SampleWindow, samples: Float32Array) => void | Promise<void>;
+
+/** Where the signal comes from: the solver, or the shards that hold its work. */
+export interface Source {
+  program: Program;
+  settings: Settings;
+  coils: number;
+  /** The files that it was read from. */
+  inputs: string[];
+  /** Gives `sink` the frames in order and, if `withAdc` is set, the ADC events. Those may come unasked. */
+  feed(sink: Sink, withAdc: boolean): Promise<Played>;
+}
+
+/** A checked scan and its phantom, ready for the solver. */
+export interface Job extends Source {
+  phantom: Phantom;
+}
+
+async function phantomOf({ phantom = DEFAULT_PHANTOM }: PlayOptions): Promise<Phantom> {
+  if (typeof phantom === 'string') return builtinPhantom(phantom as BuiltinName);
+  validatePhantom(phantom);
+  return phantom;
+}
+
+export async function prepareJob(
+  scan: Scan,
+  options: PlayOptions,
+  monitor: Monitor,
+  shard?: SolveOptions['shard'],
+): Promise<Job> {
+  const { timing, scanner, cvs, gradientDelayUs, heartRateBpm } = options;
+  const settings = { timing, scanner, cvs, gradientDelayUs, heartRateBpm };
+  const program = predownload(scan, settings);
+  const report = check(scan, settings);
+  const { diagnostics, rows, acquisitions, durationUs } = report;
+  if (stoppingErrors(report, options.force).length > 0) throw new InputError(diagnostics);
+  const phantom = await phantomOf(options);
+  const onProgress = (fraction: number): void => options.onProgress?.(fraction, 'solving');
+  const solveOptions = { ...options, shard, onProgress };
+  const coils = channelsOf(phantom, solveOptions);
+  monitor.tell(...diagnostics, ...(phantom.diagnostics ?? []));
+  await monitor.checkpoint();
+
+  const feed: Source['feed'] = async (sink, withAdc) => {
+    const played = { rows, durationUs, phantom: phantom.name };
+    if (acquisitions === 0) {
+      const remedy = 'switch acquisition on (column 10) in the rows that play a DAQ module';
+      monitor.warn('no-acquisition', 'the scan acquires nothing, so there are no data', remedy);
+      return played;
+    }
+    const windows = sampleWindows(program, withAdc);
+    const { diagnostics: found, ...solver } = await solve(
+      program,
+      phantom,
+      { ...solveOptions, withAdc },
+      (samples) => sink(windows.next().value as SampleWindow, samples),
+    );
+    monitor.tell(...found);
+    return { ...played, solver };
+  };
+  return { program, settings, phantom, coils, inputs: phantom.sources ?? [], feed };
+}

@@ -1,0 +1,47 @@
+import type { Settings } from '../interpreter/settings.js';
+import type { Phantom } from '../phantom/model.js';
+import type { NoiseOptions, ReceiverOptions } from '../receiver/options.js';
+import type { Diagnostic } from '../scan/diagnostic.js';
+import type { SolveOptions } from '../solver/api.js';
+
+export type Stage = 'verifying' | 'solving' | 'merging' | 'writing' | 'imaging';
+
+/** How a caller follows and stops a long call. */
+export interface Control {
+  /** Once it aborts, the call rejects with an `AbortError` and leaves no file. */
+  signal?: AbortSignal;
+  /** Called with the share of a stage that is done, from 0 to 1. */
+  onProgress?: (fraction: number, stage: Stage) => void;
+  /** Called with each diagnostic as it is found. The result lists them all too. */
+  onDiagnostic?: (diagnostic: Diagnostic) => void;
+}
+
+/** All that decides the signal before the receiver. */
+export interface PlayOptions
+  extends Settings, Control, Pick<SolveOptions, 'solver' | 'threads' | 'coils' | 'tolerance'> {
+  /** A phantom, a built-in one's name, or a file. Default: `brain`. */
+  phantom?: Phantom | string;
+  /** Play on past those of `check`'s errors that leave the scan a meaning. */
+  force?: boolean;
+}
+
+export interface SimulateOptions extends PlayOptions, NoiseOptions {}
+
+export interface OutputOptions {
+  /** The Pfile, or `false` for none. Default: the next free P#####.7 in the current folder. */
+  out?: string | false;
+  /** The signal before gain and rounding: .npy, .cfl or .h5. */
+  raw?: string;
+  /** A quick-look image: .png or .nii. */
+  image?: string;
+  /** An HTML page with the sequence, the raw data and the images. */
+  report?: string;
+  /** What the report calls the scan. */
+  name?: string;
+  /** Files that no output may replace. The phantom's own files and the shards count without being listed. */
+  inputs?: string[];
+}
+
+export interface RunOptions extends PlayOptions, ReceiverOptions, OutputOptions {}
+
+export const DEFAULT_PHANTOM = 'brain';

@@ -1,0 +1,34 @@
+import { readFile } from 'node:fs/promises';
+import { join } from 'node:path';
+import * as v from 'valibot';
+import { saveFile } from '../../files/atomic.js';
+import type { SlurmJob } from './client.js';
+
+/** A job that we submitted. */
+export interface Entry extends SlurmJob {
+  /** For an array, the digest and the count of the shards that it makes. A merge has none. */
+  makes?: string;
+}
+
+const NAME = 'jobs.json';
+
+const entries = v.array(
+  v.object({
+    id: v.pipe(v.string(), v.digits()),
+    cluster: v.optional(v.string()),
+    script: v.string(),
+    makes: v.optional(v.string()),
+  }),
+);
+
+/** Without a readable ledger, the worst that can happen is that a shard is made twice. */
+export async function readLedger(folder: string): Promise<Entry[]> {
+  try {
+    return v.parse(entries, JSON.parse(await readFile(join(folder, NAME), 'utf8')));
+  } catch {
+    return [];
+  }
+}
+
+export const saveLedger = (folder: string, jobs: Entry[]): Promise<void> =>
+  saveFile(join(folder, NAME), `${JSON.stringify(jobs, null, 2)}\n`);

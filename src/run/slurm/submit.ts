@@ -1,0 +1,129 @@
+import { join, resolve } from 'node:path';
+import { saveFile } from '../../files/atomic.js';
+import { resolveReceiverOptions } from '../../receiver/options.js';
+import { InputError, type Diagnostic } from '../../scan/diagnostic.js';
+import type { Scan } from '../../scan/model.js';
+import { prepareJob } from '../job.js';
+import { Monitor } from '../monitor.js';
+import type { RunOptions } from '../options.js';
+import { stageOutputs } from '../outputs.js';
+import { digestOf } from '../shard/digest.js';
+import { ShardReader } from '../shard/read.js';
+import { liveTasks, sbatch, scancel } from './client.js';
+import { readLedger, saveLedger, type Entry } from './ledger.js';
+import { batchScript, indexRanges, logPattern, quote } from './script.js';
+
+export interface SlurmOptions extends RunOptions {
+  count: number;
+  /** The user's own, for both jobs. */
+  sbatchOptions: string[];
+  /** Command lines that lack only the shard and its file, and the shards' files. */
+  shardCommand: string[];
+  mergeCommand: string[];
+}
+
+export interface Submission {
+  /** It holds the shards, the scripts and the logs. */
+  folder: string;
+  /** The indices of the shards that are whole, that an earlier job is still making, and that were submitted now. */
+  done: number[];
+  underWay: number[];
+  submitted: number[];
+  arrayJob?: string;
+  mergeJob: string;
+  cancelledJobs: string[];
+  diagnostics: Diagnostic[];
+}
+
+/** Keeps the earlier arrays that still make this run's shards, and cancels the other jobs that are left. */
+async function settleEarlierJobs(
+  folder: string,
+  makes: string,
+  monitor: Monitor,
+): Promise<{ arrays: Entry[]; tasks: Set<number>; cancelledJobs: string[] }> {
+  const settled = { arrays: [] as Entry[], tasks: new Set<number>(), cancelledJobs: [] as string[] };
+  for (const job of await readLedger(folder)) {
+    const tasks = await liveTasks(job).catch((error: InputError) => {
+      const message = `job ${job.id} is taken to have ended, because ${error.diagnostics[0].message}`;
+      monitor.warn('slurm', message, 'if it is still in the queue, cancel it');
+      return [];
+    });
+    if (tasks.length === 0) continue;
+    if (job.makes === makes) {
+      settled.arrays.push(job);
+      for (const task of tasks) settled.tasks.add(task);
+    } else {
+      await scancel(job);
+      settled.cancelledJobs.push(job.id);
+    }
+  }
+  return settled;
+}
+
+async function isWhole(path: string, index: number, makes: string): Promise<boolean> {
+  try {
+    const reader = await ShardReader.open(path);
+    reader.close();
+    const { digest, count } = reader.label;
+    return reader.label.index === index && `${digest}/${count}` === makes;
+  } catch (error) {
+    if (error instanceof InputError) return false;
+    throw error;
+  }
+}
+
+/** Submits a job array for the shards that are missing, and a merge that waits for it. */
+export async function submitToSlurm(scan: Scan, options: SlurmOptions): Promise<Submission> {
+  const { count, out, raw, threads } = options;
+  const monitor = new Monitor(options);
+  const job = await prepareJob(scan, options, monitor);
+  // What would stop the merge is better found now than after the queue.
+  const { staging } = await stageOutputs(job, options, resolveReceiverOptions(options));
+  staging.discard();
+  const makes = `${digestOf(job, options)}/${count}`;
+  const folder = `${out || raw || 'toppe-sim'}.shards`;
+  const shardPath = (index: number): string => join(resolve(folder), `${index}-of-${count}.shard`);
+
+  // The queue comes first: a task that ends meanwhile has then left its shard.
+  const { arrays, tasks, cancelledJobs } = await settleEarlierJobs(folder, makes, monitor);
+  const indices = Array.from({ length: count }, (_, index) => index);
+  const shards = { done: [] as number[], underWay: [] as number[], submitted: [] as number[] };
+  for (const index of indices) {
+    const whole = await isWhole(shardPath(index), index, makes);
+    shards[whole ? 'done' : tasks.has(index) ? 'underWay' : 'submitted'].push(index);
+    await monitor.checkpoint();
+  }
+
+  const ledger = [...arrays];
+  const submit = async (
+    name: string,
+    line: string[],
+    fixed: string[],
+    forArray: boolean,
+  ): Promise<string> => {
+    const script = resolve(folder, `${name}.sh`);
+    await saveFile(script, batchScript(process.cwd(), line));
+    const log = logPattern(resolve(folder), name, forArray);
+    const defaults = [`--job-name=toppe-sim-${name}`, `--output=${log}`, '--open-mode=append'];
+    const submitted = await sbatch([...defaults, ...options.sbatchOptions, ...fixed], script);
+    ledger.push({ ...submitted, makes: forArray ? makes : undefined });
+    await saveLedger(folder, ledger);
+    return submitted.id;
+  };
+
+  // An earlier array may have failed tasks, whose shards the new one makes.
+  const waits = shards.underWay.length > 0 ? arrays.map(({ id }) => `afterany:${id}`) : [];
+  let arrayJob: string | undefined;
+  if (shards.submitted.length > 0) {
+    const task = '"$SLURM_ARRAY_TASK_ID"';
+    const own = [`--shard=${task}/${count}`, `--out=${quote(resolve(folder))}/${task}-of-${count}.shard`];
+    if (threads === undefined) own.push('--threads="${SLURM_CPUS_PER_TASK:-${SLURM_CPUS_ON_NODE:-1}}"');
+    const array = `--array=${indexRanges(shards.submitted)}`;
+    arrayJob = await submit('shard', [...options.shardCommand.map(quote), ...own], [array], true);
+    waits.push(`afterok:${arrayJob}`);
+  }
+  const dependency = waits.length > 0 ? [`--dependency=${waits.join(',')}`, '--kill-on-invalid-dep=yes'] : [];
+  const mergeLine = [...options.mergeCommand, ...indices.map(shardPath)].map(quote);
+  const mergeJob = await submit('merge', mergeLine, dependency, false);
+  return { folder, ...shards, arrayJob, mergeJob, cancelledJobs, diagnostics: monitor.diagnostics };
+}
