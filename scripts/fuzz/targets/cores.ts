@@ -1,0 +1,3 @@
+import { scanFileTarget } from '../scan-files.js';
+
+export const target = scanFileTarget('cores.txt', [6]);
