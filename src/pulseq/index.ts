@@ -1,1 +1,2 @@
-export {};
+export type { TimingChange } from './v2b/changes.js';
+export type { Conversion } from './v2b/convert.js';

@@ -1,0 +1,76 @@
+import type { Command } from 'commander';
+import { convert, saveConversion } from '../../files/load-seq.js';
+import { check, formatDiagnostic, type Module, type TimingChange } from '../../index.js';
+import { counted, formatCount } from '../../scan/text.js';
+import { settingsFrom, withScanFlags, type ScanFlags } from '../options.js';
+
+interface ConvertFlags extends ScanFlags {
+  out: string;
+  json?: boolean;
+}
+
+const CHANGES_SHOWN = 12;
+
+const describeModule = ({ file, mod }: Module): string =>
+  `  ${file.padEnd(16)} ${counted(mod.samples, 'sample')}, ${counted(mod.waveforms.length, 'waveform')}`;
+
+/** One line for each distinct change. */
+function describeChanges(changes: TimingChange[]): string[] {
+  if (changes.length === 0) return ['TE and TR are kept to 4 µs.'];
+  const blocks = new Map<string, number[]>();
+  for (const { what, writtenUs, playedUs, block } of changes) {
+    const text = `${what} ${formatCount(writtenUs)} µs becomes ${formatCount(playedUs)} µs`;
+    (blocks.get(text) ?? blocks.set(text, []).get(text)!).push(block);
+  }
+  const lines = Array.from(
+    blocks,
+    ([text, ids]) =>
+      `  ${text}, at block ${ids[0]}${ids.length > 1 ? ` and ${formatCount(ids.length - 1)} more` : ''}`,
+  );
+  const more = lines.length - CHANGES_SHOWN;
+  return [
+    'Changed:',
+    ...lines.slice(0, CHANGES_SHOWN),
+    ...(more > 0 ? [`  and ${more} more: see --json`] : []),
+  ];
+}
+
+async function convertFile(path: string, flags: ConvertFlags): Promise<void> {
+  const settings = await settingsFrom(flags);
+  const conversion = await convert(path, settings);
+  const { scan, changes } = conversion;
+  const { rows, acquisitions, durationUs, diagnostics } = check(scan, settings);
+  await saveConversion(conversion, flags.out);
+
+  if (flags.json) {
+    const modules = scan.modules.map(({ file, mod }) => ({
+      file,
+      samples: mod.samples,
+      waveforms: mod.waveforms.length,
+    }));
+    console.log(
+      JSON.stringify(
+        { out: flags.out, rows, acquisitions, durationUs, modules, changes, diagnostics },
+        null,
+        2,
+      ),
+    );
+    return;
+  }
+  if (diagnostics.length > 0) console.error(`${diagnostics.map(formatDiagnostic).join('\n')}\n`);
+  const size = `${counted(rows, 'row')}, ${counted(acquisitions, 'acquisition')}, ${(durationUs / 1e6).toFixed(3)} s`;
+  console.log(
+    [`Wrote ${flags.out}: ${size}`, ...scan.modules.map(describeModule), ...describeChanges(changes)].join(
+      '\n',
+    ),
+  );
+}
+
+export function define(command: Command): void {
+  withScanFlags(command)
+    .description('convert a Pulseq file to a TOPPE 2b scan')
+    .argument('<file.seq>', 'a Pulseq file, version 1.2 to 1.5')
+    .requiredOption('--out <folder>', 'where to write the scan')
+    .option('--json', 'print the result as JSON, with every change of TE or TR')
+    .action(convertFile);
+}

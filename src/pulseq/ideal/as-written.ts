@@ -1,0 +1,211 @@
+import { COLUMN, COLUMN_COUNT } from '../../scan/columns.js';
+import { FULL_SCALE, RASTER_US } from '../../scan/constants.js';
+import type { Diagnostic } from '../../scan/diagnostic.js';
+import type { Module, Scan } from '../../scan/model.js';
+import { finding } from '../findings.js';
+import { loopOf, writeSlot } from '../loop.js';
+import { remember } from '../memo.js';
+import { shareWaveforms, type Template, type Use } from '../modules/library.js';
+import { leadOf, transmitPhaseRad } from '../modules/pulses.js';
+import { angleUnits, waveformOf } from '../modules/quantise.js';
+import { peakOf } from '../polyline.js';
+import { NS_PER_US, RASTER_NS, type Block, type Sequence } from '../sequence.js';
+import { assignSlots } from '../slots.js';
+import { adcEventsOf, wrapped } from '../span.js';
+import { termFinder } from '../terms.js';
+import { cutOnGrid, endOfSpan, gradientFinder, gridAfter, gridBefore, type GridSpan } from './cut.js';
+
+/** The version whose columns hold all that a block can ask for. */
+const VERSION = 6;
+/** What a Pfile's header can hold. */
+const LONGEST_FRAME = 65_532;
+
+/** The samples before a span's RF or DAQ window, and the samples in it. */
+function windowOf(span: GridSpan): [first: number, samples: number] {
+  if (!span.window) return [0, span.samples];
+  const indexOf = (ns: number): number => Math.max((ns - span.startNs) / RASTER_NS, 0);
+  const first = Math.min(indexOf(gridBefore(span.window.fromNs)), span.samples - 1);
+  const samples = Math.max(Math.min(indexOf(gridAfter(span.window.toNs)), span.samples) - first, 1);
+  return [first, span.kind === 'daq' ? Math.min(samples, LONGEST_FRAME) : samples];
+}
+
+const triggerUsOf = ({ triggerOutNs, startNs }: GridSpan): number | undefined =>
+  triggerOutNs === undefined ? undefined : Math.max(Math.round((triggerOutNs - startNs) / NS_PER_US), 0);
+
+/** What the waveforms of one module have in common, besides their kind and length. */
+const tagOf = (span: GridSpan): string => `${windowOf(span).join()} ${triggerUsOf(span)}`;
+
+/** Where a template is stored, and the amplitudes that play it at its own size. */
+interface Stored {
+  module: number;
+  waveform: number;
+  gradients: number[];
+  rho: number;
+}
+
+/** Every channel is stored at full scale, and its size is left to the row's unrounded amplitudes. */
+function storeTemplates(uses: Use[]): { modules: Module[]; stored: Map<Template, Stored> } {
+  const groups = new Map<string, Template[]>();
+  for (const template of new Set(uses.map((use) => use.template))) {
+    const { span } = template;
+    remember(groups, `${span.kind} ${span.samples} ${tagOf(span)}`, () => []).push(template);
+  }
+  const stored = new Map<Template, Stored>();
+  const counts = { rf: 0, daq: 0, gradient: 0 };
+  const modules = Array.from(groups.values(), (templates, index): Module => {
+    const { span } = templates[0];
+    const peaks = templates.map(({ gaussPerCm, b1Gauss }) => ({
+      g: gaussPerCm.map(peakOf),
+      b1: peakOf(b1Gauss),
+    }));
+    const gMaxGaussPerCm = peakOf(peaks.flatMap(({ g }) => g)) || 1;
+    const b1MaxGauss = peakOf(peaks.map(({ b1 }) => b1)) || 1;
+    const waveforms = templates.map((template, i) => {
+      const { g, b1 } = peaks[i];
+      const gradients = g.map((peak) => (FULL_SCALE * peak) / gMaxGaussPerCm);
+      stored.set(template, {
+        module: index + 1,
+        waveform: i + 1,
+        gradients,
+        rho: (FULL_SCALE * b1) / b1MaxGauss,
+      });
+      return waveformOf(template, span.samples, g, b1);
+    });
+    const description = `From block ${span.block.id}`;
+    const header = { b1MaxGauss, gMaxGaussPerCm, intParams: windowOf(span), floatParams: [] };
+    return {
+      file: `${span.kind}${++counts[span.kind]}.mod`,
+      durationUs: 0,
+      hasRf: span.kind === 'rf',
+      hasDaq: span.kind === 'daq',
+      triggerUs: triggerUsOf(span),
+      line: span.block.line,
+      mod: { description, format: 2, samples: span.samples, ...header, waveforms },
+    };
+  });
+  return { modules, stored };
+}
+
+/** A frequency offset that is played in steps of 4 µs tips its slice less, by this factor. */
+function steppedGain(frequencyHz: number): number {
+  const halfStepRad = Math.PI * Math.abs(frequencyHz) * RASTER_US * 1e-6;
+  return halfStepRad > 0 && halfStepRad < 1 ? Math.sin(halfStepRad) / halfStepRad : 1;
+}
+
+function writeRow(
+  row: Float64Array,
+  span: GridSpan,
+  use: Use,
+  { module, waveform, gradients, rho }: Stored,
+): void {
+  row[COLUMN.module] = module;
+  row[COLUMN.waveform] = waveform;
+  row[COLUMN.triggerOut] = Number(span.triggerOutNs !== undefined);
+  use.amplitudes.forEach((amplitude, axis) => (row[COLUMN.gx + axis] = amplitude * gradients[axis]));
+  const [cos, sin] = [Math.cos(use.angleRad), Math.sin(use.angleRad)];
+  for (let i = 0; i < 9; i += 3) {
+    const [x, y, z] = use.rotation.slice(i, i + 3).map((element) => element * FULL_SCALE);
+    row.set([x * cos + y * sin, y * cos - x * sin, z], COLUMN.matrix + i);
+  }
+
+  const windowNs = span.startNs + windowOf(span)[0] * RASTER_NS;
+  if (span.kind === 'rf') {
+    const lead = leadOf(span);
+    const { frequencyHz } = lead.rf;
+    row[COLUMN.rho] = (use.rfAmplitude * rho) / steppedGain(frequencyHz);
+    row[COLUMN.theta] = FULL_SCALE;
+    row[COLUMN.frequency] = frequencyHz;
+    row[COLUMN.transmitPhase] = angleUnits(transmitPhaseRad(lead, frequencyHz, windowNs));
+  } else if (span.kind === 'daq') {
+    const [{ adc, startNs }] = span.readouts;
+    const turnedRad = 2e-9 * Math.PI * adc.frequencyHz * (windowNs - startNs - adc.delayNs);
+    row[COLUMN.frequency] = adc.frequencyHz;
+    row[COLUMN.receivePhase] = angleUnits(wrapped(-adc.phaseRad - turnedRad));
+  }
+}
+
+/** A row, which is a delay where it has no span. */
+interface Step {
+  startNs: number;
+  block: Block;
+  span?: GridSpan;
+  use?: Use;
+  waits?: boolean;
+}
+
+function stepsOf({ blocks }: Sequence, spans: GridSpan[], uses: Use[], waiting: Block[]): Step[] {
+  const steps: Step[] = spans[0]?.startNs === 0 ? [] : [{ startNs: 0, block: blocks[0] }];
+  let [next, freeNs] = [0, 0];
+  const waitUpTo = (line: number, latestNs: number): void => {
+    for (; waiting[next]?.line <= line; next++) {
+      const startNs = Math.min(Math.max(gridBefore(waiting[next].startNs), freeNs), latestNs);
+      steps.push({ startNs, block: waiting[next], waits: true });
+    }
+  };
+  spans.forEach((span, i) => {
+    waitUpTo(span.block.line, span.startNs);
+    steps.push({ startNs: span.startNs, block: span.block, span, use: uses[i] });
+    freeNs = endOfSpan(span);
+  });
+  waitUpTo(Infinity, Infinity);
+  return steps;
+}
+
+function notesOn({ file }: Sequence, spans: GridSpan[], unheeded: Block[]): Diagnostic[] {
+  const cutShort = spans.filter((span) => span.kind === 'daq' && windowOf(span)[1] === LONGEST_FRAME);
+  return [
+    ...finding(file, unheeded, {
+      rule: 'seq-trigger',
+      severity: 'note',
+      message: 'the trigger that this block waits for comes at once',
+      remedy: 'to wait for a heartbeat, give --heart-rate',
+    }),
+    ...finding(
+      file,
+      cutShort.map(({ block }) => block),
+      {
+        rule: 'seq-frame',
+        severity: 'warning',
+        message: `a Pfile's frame holds only the first ${(LONGEST_FRAME * RASTER_US) / 1000} ms of this readout`,
+        remedy: 'take the whole of it from --raw',
+      },
+    ),
+  ];
+}
+
+/** The sequence exactly as it is written, as a scan for `ideal` timing. */
+export function asWritten(sequence: Sequence, waitForTriggers: boolean): Scan {
+  const termsOf = termFinder();
+  const spans = cutOnGrid(sequence, termsOf);
+  const uses = shareWaveforms(spans, gradientFinder(sequence, termsOf), tagOf, sequence.file);
+  const { modules, stored } = storeTemplates(uses);
+  const { slots, diagnostics } = assignSlots(sequence, spans);
+  const triggered = sequence.blocks.filter(({ extras }) => extras?.triggerIn);
+  const steps = stepsOf(sequence, spans, uses, waitForTriggers ? triggered : []);
+
+  const columns = COLUMN_COUNT[VERSION];
+  const values = new Float64Array(steps.length * columns);
+  steps.forEach(({ startNs, span, use, waits }, i) => {
+    const row = values.subarray(i * columns, (i + 1) * columns);
+    const idleNs = (steps[i + 1]?.startNs ?? sequence.durationNs) - (span ? endOfSpan(span) : startNs);
+    row[COLUMN.textra] = Math.max(Math.round(idleNs / NS_PER_US), 0);
+    row[COLUMN.triggerIn] = Number(waits === true);
+    if (span && use) writeRow(row, span, use, stored.get(use.template)!);
+    const slot = span && slots.get(span);
+    if (slot) writeSlot(row, slot);
+  });
+  const lines = Uint32Array.from(steps, ({ block }) => block.line);
+  return {
+    version: VERSION,
+    asWritten: true,
+    modules,
+    ...loopOf(sequence, values, lines, slots.values()),
+    timing: {},
+    adcEvents: adcEventsOf(steps.map(({ span }) => span)),
+    diagnostics: [
+      ...sequence.diagnostics,
+      ...diagnostics,
+      ...notesOn(sequence, spans, waitForTriggers ? [] : triggered),
+    ],
+  };
+}

@@ -1,0 +1,146 @@
+import type { Matrix3 } from '../../interpreter/startseq.js';
+import { GAMMA_HZ_PER_GAUSS } from '../../scan/constants.js';
+import { demandAtMost, SEQ_LIMITS } from '../limits.js';
+import { remember } from '../memo.js';
+import { resample } from '../polyline.js';
+import type { Span, SpanGradients } from '../span.js';
+import type { Term } from '../terms.js';
+import { factor, type Pattern, type Weights } from './factor.js';
+import { heldPulses, leadOf, samplePulses, type HeldPulse } from './pulses.js';
+
+const HZ_PER_M_PER_GAUSS_PER_CM = 100 * GAMMA_HZ_PER_GAUSS;
+
+/** A waveform that rows share, at the most that any of them plays. */
+export interface Template {
+  /** The first span that plays it. */
+  span: Span;
+  gaussPerCm: Float64Array[];
+  b1Gauss: Float64Array;
+  phasesRad: Float64Array;
+}
+
+/** How one span is played. The factors are from −1 to 1. */
+export interface Use {
+  template: Template;
+  amplitudes: number[];
+  rfAmplitude: number;
+  /** The gradients are scaled, then turned about z by this angle, and then rotated. */
+  angleRad: number;
+  rotation: Matrix3;
+}
+
+/** The spans that play the same shapes at the same times. */
+interface Family {
+  span: Span;
+  terms: Omit<Term, 'hzPerM'>[];
+  pulses: HeldPulse[];
+  peakHz: number;
+  /** Each distinct set of weights, and its place among them. */
+  weights: Weights[];
+  places: Map<string, number>;
+}
+
+/** The span's distinct shapes on its own clock, and their weights before the rotation. */
+function gather(
+  { startNs }: Span,
+  { terms, rotation }: SpanGradients,
+): Pick<Family, 'terms'> & { weights: Weights } {
+  const order = (a: Omit<Term, 'hzPerM'>, b: typeof a): number =>
+    a.originNs - b.originNs || a.shape.id - b.shape.id || a.fromNs - b.fromNs;
+  const distinct: Family['terms'] = [];
+  const weights: number[][] = [[], [], []];
+  terms.toSorted(order).forEach((term, i, sorted) => {
+    const {
+      shape,
+      fromNs,
+      toNs,
+      originNs,
+      hzPerM: [x, y, z],
+    } = term;
+    if (i === 0 || order(sorted[i - 1], term) !== 0) {
+      distinct.push({ shape, fromNs, toNs, originNs: originNs - startNs });
+      for (const values of weights) values.push(0);
+    }
+    for (let axis = 0; axis < 3; axis++) {
+      weights[axis][distinct.length - 1] +=
+        x * rotation[axis] + y * rotation[3 + axis] + z * rotation[6 + axis];
+    }
+  });
+  return { terms: distinct, weights };
+}
+
+function templateOf({ span, terms, pulses, peakHz }: Family, { units, peaksHzPerM }: Pattern): Template {
+  const gaussPerCm = units.map(() => new Float64Array(span.samples));
+  terms.forEach((term, k) => {
+    const sampled = resample(term.shape, term, term.originNs, span.samples);
+    gaussPerCm.forEach((values, axis) => {
+      const weight = (units[axis][k] * peaksHzPerM[axis]) / HZ_PER_M_PER_GAUSS_PER_CM;
+      if (weight !== 0) for (let i = 0; i < values.length; i++) values[i] += weight * sampled[i];
+    });
+  });
+  const rf = samplePulses(pulses, pulses.length > 0 ? span.samples : 0, peakHz / GAMMA_HZ_PER_GAUSS);
+  return { span, gaussPerCm, b1Gauss: rf.magnitudes, phasesRad: rf.phasesRad };
+}
+
+/**
+ * Finds the few waveforms that play all the spans: one for all that differ only in scale, rotation or phase.
+ * Spans with different tags share none.
+ */
+export function shareWaveforms<S extends Span>(
+  spans: readonly S[],
+  gradientsOf: (span: S) => SpanGradients,
+  tagOf: (span: S) => string,
+  file: string,
+): Use[] {
+  const families = new Map<string, Family>();
+  const members = spans.map((span) => {
+    const gradients = gradientsOf(span);
+    const { terms, weights } = gather(span, gradients);
+    const pulses = heldPulses(span);
+    let key = `${span.kind} ${span.samples} ${tagOf(span)}`;
+    for (const t of terms) key += `|${t.shape.id} ${t.originNs} ${t.fromNs} ${t.toNs}`;
+    for (const p of pulses) key += `/${p.shape.id} ${p.originNs} ${p.gain} ${p.phaseRad} ${p.frequencyHz}`;
+    const family = remember(families, key, () => ({
+      span,
+      terms,
+      pulses,
+      peakHz: 0,
+      weights: [],
+      places: new Map(),
+    }));
+    const amplitudeHz = pulses.length > 0 ? leadOf(span).rf.amplitudeHz : 0;
+    family.peakHz = Math.max(family.peakHz, Math.abs(amplitudeHz));
+    const place = remember(family.places, weights.join(), () => family.weights.push(weights) - 1);
+    return { family, place, amplitudeHz, rotation: gradients.rotation };
+  });
+
+  let samples = 0;
+  const factored = Array.from(families.values(), (family) => {
+    const factors = factor(family.weights);
+    samples += family.span.samples * new Set(factors.map(({ pattern }) => pattern)).size;
+    const place = { file, line: family.span.block.line };
+    demandAtMost(samples, SEQ_LIMITS.waveformSamples, 'samples of 4 µs in the distinct waveforms', place);
+    return { family, factors };
+  });
+  const templates = new Map<Pattern, Template>();
+  const played = new Map(
+    factored.map(({ family, factors }) => [
+      family,
+      factors.map(({ pattern, scalesHzPerM, angleRad }) => ({
+        template: remember(templates, pattern, () => templateOf(family, pattern)),
+        amplitudes: scalesHzPerM.map((scale, axis) => scale / (pattern.peaksHzPerM[axis] || Infinity)),
+        angleRad,
+      })),
+    ]),
+  );
+  return members.map(({ family, place, amplitudeHz, rotation }) => {
+    const { template, amplitudes, angleRad } = played.get(family)![place];
+    return {
+      template,
+      amplitudes,
+      angleRad,
+      rotation,
+      rfAmplitude: amplitudeHz / (family.peakHz || Infinity),
+    };
+  });
+}

@@ -1,0 +1,68 @@
+import { resample } from '../polyline.js';
+import type { RfShape } from '../sequence.js';
+import { RASTER_NS } from '../sequence.js';
+import { wrapped, type RfBlock, type Span } from '../span.js';
+
+const RAD_PER_HZ_NS = 2e-9 * Math.PI;
+
+/** A pulse of a module, relative to the one whose amplitude, phase and frequency the row sets. */
+export interface HeldPulse {
+  shape: RfShape;
+  originNs: number;
+  gain: number;
+  /** At the start of the waveform, in Pulseq's sense. */
+  phaseRad: number;
+  frequencyHz: number;
+}
+
+/** The strongest pulse, which the row's columns describe. */
+export const leadOf = ({ pulses }: Span): RfBlock =>
+  pulses.reduce((a, b) => (Math.abs(b.rf.amplitudeHz) > Math.abs(a.rf.amplitudeHz) ? b : a));
+
+/** A pulse's phase at a time of the sequence, in Pulseq's sense. */
+const phaseAt = ({ rf, startNs }: RfBlock, timeNs: number): number =>
+  rf.phaseRad + RAD_PER_HZ_NS * rf.frequencyHz * (timeNs - startNs - rf.shape.delayNs);
+
+/** The transmit phase that is right at the pulse's centre, for a row that plays `frequencyHz` from `windowNs` on. */
+export function transmitPhaseRad(lead: RfBlock, frequencyHz: number, windowNs: number): number {
+  const centreNs = lead.startNs + lead.rf.centreNs;
+  return wrapped(RAD_PER_HZ_NS * frequencyHz * (centreNs - windowNs) - phaseAt(lead, centreNs));
+}
+
+export function heldPulses(span: Span): HeldPulse[] {
+  if (span.pulses.length === 0) return [];
+  const lead = leadOf(span);
+  // Rounded, so that rows which differ only in the file's last digit share a waveform.
+  const rounded = (value: number, digits: number): number => Number(value.toFixed(digits));
+  return span.pulses.map((block) => ({
+    shape: block.rf.shape,
+    originNs: block.startNs - span.startNs,
+    gain: lead.rf.amplitudeHz === 0 ? 1 : rounded(block.rf.amplitudeHz / lead.rf.amplitudeHz, 5),
+    phaseRad: rounded(wrapped(phaseAt(block, span.startNs) - phaseAt(lead, span.startNs)), 3),
+    frequencyHz: rounded(block.rf.frequencyHz - lead.rf.frequencyHz, 2),
+  }));
+}
+
+/** Our B1, which is the conjugate of Pulseq's, for each 4 µs. Each pulse keeps its area. */
+export function samplePulses(
+  pulses: HeldPulse[],
+  samples: number,
+  amplitude: number,
+): { magnitudes: Float64Array; phasesRad: Float64Array } {
+  const [re, im] = [new Float64Array(samples), new Float64Array(samples)];
+  for (const { shape, originNs, gain, phaseRad, frequencyHz } of pulses) {
+    const stretch = { fromNs: shape.startNs, toNs: shape.endNs };
+    const [a, b] = [shape.re, shape.im].map((part) => resample(part, stretch, originNs, samples));
+    for (let i = 0; i < samples; i++) {
+      if (a[i] === 0 && b[i] === 0) continue;
+      const angle = phaseRad + RAD_PER_HZ_NS * frequencyHz * (i + 0.5) * RASTER_NS;
+      re[i] += gain * (a[i] * Math.cos(angle) - b[i] * Math.sin(angle));
+      im[i] -= gain * (a[i] * Math.sin(angle) + b[i] * Math.cos(angle));
+    }
+  }
+  return {
+    magnitudes: re.map((x, i) => amplitude * Math.hypot(x, im[i])),
+    // A negative lobe is at +π throughout, whatever the sign of the rounding error.
+    phasesRad: re.map((x, i) => Math.atan2(Math.abs(im[i]) <= 1e-9 * Math.abs(x) ? 0 : im[i], x)),
+  };
+}

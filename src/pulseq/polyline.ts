@@ -1,0 +1,63 @@
+import { RASTER_NS, type Polyline } from './sequence.js';
+
+/** The first corner after a time. */
+function cornerAfter(timesNs: Float64Array, timeNs: number): number {
+  let [low, high] = [0, timesNs.length];
+  while (low < high) {
+    const middle = (low + high) >>> 1;
+    if (timesNs[middle] > timeNs) high = middle;
+    else low = middle + 1;
+  }
+  return low;
+}
+
+/** The integral between two times, in the values' unit × ns. */
+export function areaOf({ timesNs, values }: Polyline, fromNs: number, toNs: number): number {
+  let area = 0;
+  for (let i = Math.max(cornerAfter(timesNs, fromNs), 1); i < timesNs.length && timesNs[i - 1] < toNs; i++) {
+    const from = Math.max(fromNs, timesNs[i - 1]);
+    const to = Math.min(toNs, timesNs[i]);
+    if (to <= from) continue;
+    const share = ((from + to) / 2 - timesNs[i - 1]) / (timesNs[i] - timesNs[i - 1]);
+    area += (to - from) * (values[i - 1] + share * (values[i] - values[i - 1]));
+  }
+  return area;
+}
+
+/** A stretch of a shape, on the shape's own clock. */
+export interface Stretch {
+  fromNs: number;
+  toNs: number;
+}
+
+/** The samples that take in what overhangs a row: enough to leave the slew rate as it is. */
+const SPREAD = 16;
+
+function spread(samples: Float64Array, overhang: number): void {
+  const size = samples.reduce((sum, value) => sum + Math.abs(value), 0);
+  if (size === 0) samples[0] += overhang;
+  else samples.forEach((value, i) => (samples[i] += (overhang * Math.abs(value)) / size));
+}
+
+/**
+ * The mean of a stretch over each 4 µs of a row in which the shape's clock starts at `originNs`.
+ * The area is kept: what overhangs the row goes into the samples at that end.
+ */
+export function resample(line: Polyline, stretch: Stretch, originNs: number, samples: number): Float64Array {
+  const meanOver = (fromNs: number, toNs: number): number =>
+    areaOf(line, Math.max(fromNs - originNs, stretch.fromNs), Math.min(toNs - originNs, stretch.toNs)) /
+    RASTER_NS;
+  const means = new Float64Array(samples);
+  const first = Math.max(Math.floor((originNs + stretch.fromNs) / RASTER_NS), 0);
+  const end = Math.min(Math.ceil((originNs + stretch.toNs) / RASTER_NS), samples);
+  for (let i = first; i < end; i++) means[i] = meanOver(i * RASTER_NS, (i + 1) * RASTER_NS);
+  spread(means.subarray(0, SPREAD), meanOver(-Infinity, 0));
+  spread(means.subarray(-SPREAD), meanOver(samples * RASTER_NS, Infinity));
+  return means;
+}
+
+export function peakOf(values: Iterable<number>): number {
+  let peak = 0;
+  for (const value of values) peak = Math.max(peak, Math.abs(value));
+  return peak;
+}

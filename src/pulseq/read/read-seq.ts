@@ -1,0 +1,108 @@
+import { GAMMA_HZ_PER_GAUSS } from '../../scan/constants.js';
+import { decodeText } from '../../scan/text.js';
+import { demandAtMost, SEQ_LIMITS } from '../limits.js';
+import { remember } from '../memo.js';
+import { adcEndNs, endOf, NS_PER_US, type Block, type Sequence } from '../sequence.js';
+import { Context, timeNs } from './context.js';
+import { readExtensions, type Extensions } from './extensions.js';
+import { GradientReader } from './gradients.js';
+import { readHeader } from './header.js';
+import { readAdc, readRf } from './rf.js';
+import { entriesOf, readTable, splitSections, syntaxError, type Section } from './sections.js';
+import { readShapes } from './shapes.js';
+import { checkSignature } from './signature.js';
+
+const SECTIONS = 'VERSION DEFINITIONS BLOCKS RF GRADIENTS TRAP ADC DELAYS EXTENSIONS SHAPES SIGNATURE'.split(
+  ' ',
+);
+const GAUSS_PER_TESLA = 1e4;
+
+/** Writers round a dwell time, so an ADC event may seem to end this much after its block. */
+const OVERRUN_NS = 500;
+
+function readBlocks(context: Context, gradients: GradientReader, extensions: Extensions): Block[] {
+  const { sections, header } = context;
+  const { minor, blockRasterNs } = header;
+  const columns = [
+    'id',
+    minor >= 4 ? 'duration' : 'delay',
+    'rf',
+    'gx',
+    'gy',
+    'gz',
+    'adc',
+    ...(minor >= 3 ? ['ext'] : []),
+  ];
+  const delays = readTable(sections.get('DELAYS'), 'a delay', ['id', 'delay'], (e) =>
+    timeNs(e, 1, 'the delay'),
+  );
+  const [pulses, adcs] = [readRf(context), readAdc(context)];
+  const triples = new Map<string, Block['gradients']>();
+
+  const blocks: Block[] = [];
+  let startNs = 0;
+  for (const entry of entriesOf(sections.get('BLOCKS'))) {
+    demandAtMost(blocks.length + 1, SEQ_LIMITS.blocks, 'blocks', entry);
+    const id = entry.expect(`a block of version 1.${minor}`, columns).whole(0, "the block's id");
+    const rf = entry.optional(2, 'RF event', pulses);
+    const triple = remember(triples, entry.words.slice(3, 6).join(), () =>
+      [3, 4, 5].map((column) => entry.optional(column, 'gradient', gradients.events)),
+    );
+    const adc = entry.optional(6, 'ADC event', adcs);
+    const extras = minor >= 3 ? extensions.extrasOf(entry, 7) : undefined;
+
+    let endNs = Math.max(rf?.paddedEndNs ?? 0, adc ? adcEndNs(adc) : 0);
+    for (const gradient of triple) if (gradient) endNs = Math.max(endNs, endOf(gradient.shape));
+    const durationNs =
+      minor >= 4
+        ? entry.whole(1, 'the duration') * blockRasterNs
+        : Math.max(entry.optional(1, 'delay', delays) ?? 0, Math.ceil(endNs), extras?.endNs ?? 0);
+    if (endNs > durationNs + OVERRUN_NS) {
+      throw syntaxError(
+        entry,
+        `block ${id} lasts ${durationNs / NS_PER_US} µs, but its events take ${endNs / NS_PER_US} µs`,
+        'lengthen the block, or check the raster times in [DEFINITIONS]',
+      );
+    }
+    blocks.push({ id, line: entry.line, startNs, durationNs, rf, gradients: triple, adc, extras });
+    demandAtMost((startNs += durationNs) / NS_PER_US, SEQ_LIMITS.durationUs, 'µs in the sequence', entry);
+  }
+  return blocks;
+}
+
+function demandKnown(sections: Iterable<Section>): void {
+  for (const section of sections) {
+    if (section.extensionType !== undefined || SECTIONS.includes(section.name)) continue;
+    throw syntaxError(
+      section,
+      `Pulseq has no section [${section.name.slice(0, 40)}]`,
+      `use ${SECTIONS.join(', ')}`,
+    );
+  }
+}
+
+/** Reads a Pulseq text file of version 1.2 to 1.5. Offsets in ppm are taken at the given field. */
+export function readSeq(bytes: Uint8Array, file: string, fieldTesla: number): Sequence {
+  const text = decodeText(bytes, file);
+  const sections = splitSections(text, file);
+  const header = readHeader(sections, file);
+  demandKnown(sections.values());
+  const shapes = readShapes(sections.get('SHAPES'), header.minor);
+  const context = new Context(
+    sections,
+    header,
+    shapes,
+    (fieldTesla * GAUSS_PER_TESLA * GAMMA_HZ_PER_GAUSS) / 1e6,
+  );
+  const extensions = readExtensions(context);
+  const gradients = new GradientReader(context);
+  const blocks = readBlocks(context, gradients, extensions);
+  const last = blocks.at(-1);
+  if (!last) {
+    const place = sections.get('BLOCKS') ?? { file, line: 1 };
+    throw syntaxError(place, 'the sequence has no blocks', 'check that the file is whole, or write it again');
+  }
+  gradients.join(blocks, file);
+  const diagnostics = [...checkSignature(text, sections.get('SIGNATURE')), ...extensions.diagnostics];
+  return { file, blocks, durationNs: last.startNs + last.durationNs, diagnostics };
+}

@@ -1,0 +1,122 @@
+import { demandAtMost, SEQ_LIMITS } from '../limits.js';
+import { remember } from '../memo.js';
+import { areaOf, peakOf } from '../polyline.js';
+import type { Adc, Offsets, Rf, RfShape } from '../sequence.js';
+import { timeNs, timesOf, type Context } from './context.js';
+import { readTable, syntaxError, type Entry } from './sections.js';
+
+const PPM_OFFSETS = ['freqPPM', 'phasePPM', 'freq', 'phase'];
+
+function rfColumns(minor: number): string[] {
+  const shapes = ['id', 'amplitude', 'mag_id', 'phase_id'];
+  if (minor >= 5) return [...shapes, 'time_id', 'center', 'delay', ...PPM_OFFSETS, 'use'];
+  return [...shapes, ...(minor === 4 ? ['time_id'] : []), 'delay', 'freq', 'phase'];
+}
+
+function offsetsOf(entry: Entry, columns: string[], { larmorMhz }: Context): Offsets {
+  const value = (name: string): number =>
+    columns.includes(name) ? entry.number(columns.indexOf(name), name) : 0;
+  return {
+    frequencyHz: value('freq') + value('freqPPM') * larmorMhz,
+    phaseRad: value('phase') + value('phasePPM') * larmorMhz,
+  };
+}
+
+/** What decompression leaves of a zero. */
+const SILENCE = 1e-6;
+
+/** The corners of a pulse, each as its time and the sample that holds there. */
+function cornersOf(
+  magnitude: Float64Array,
+  explicitNs: Float64Array | undefined,
+  rasterNs: number,
+  delayNs: number,
+): { timesNs: Float64Array; sampleAt: (corner: number) => number } {
+  const floor = peakOf(magnitude) * SILENCE;
+  const sounds = (value: number): boolean => Math.abs(value) > floor;
+  const first = Math.max(magnitude.findIndex(sounds), 0);
+  const last = Math.max(magnitude.findLastIndex(sounds), 0);
+  if (explicitNs) {
+    const from = Math.max(first - 1, 0);
+    return { timesNs: explicitNs.slice(from, last + 2), sampleAt: (corner) => from + corner };
+  }
+  // On the raster, each sample holds for its whole step.
+  const timesNs = new Float64Array(2 * (last - first + 1));
+  return {
+    timesNs: timesNs.map((_, corner) => delayNs + (first + Math.ceil(corner / 2)) * rasterNs),
+    sampleAt: (corner) => first + Math.floor(corner / 2),
+  };
+}
+
+interface TimedShape {
+  shape: RfShape;
+  /** With the zeros that pad it, which set a block's length before version 1.4. */
+  paddedEndNs: number;
+}
+
+function readShape(entry: Entry, delayNs: number, context: Context): TimedShape {
+  const { minor, rfRasterNs } = context.header;
+  const magnitude = entry.lookUp(2, 'shape', context.shapes);
+  const turns = context.matching(entry, 3, 'phase shape', magnitude.length);
+  const steps = minor >= 4 ? context.matching(entry, 4, 'time shape', magnitude.length) : undefined;
+  const id = context.reserve(2 * magnitude.length, entry);
+  const explicitNs = steps && timesOf(steps, rfRasterNs, delayNs, entry);
+  const { timesNs, sampleAt } = cornersOf(magnitude, explicitNs, rfRasterNs, delayNs);
+
+  const sizes = timesNs.map((_, corner) => magnitude[sampleAt(corner)]);
+  const [re, im] = [Math.cos, Math.sin].map((part) => ({
+    timesNs,
+    values: sizes.map((size, corner) => size * part(2 * Math.PI * (turns?.[sampleAt(corner)] ?? 0))),
+  }));
+  const [startNs, endNs] = [timesNs[0], timesNs[timesNs.length - 1]];
+  const top = peakOf(sizes) * (1 - 1e-5);
+  const atTop = (size: number): boolean => Math.abs(size) >= top;
+  const peakNs = (timesNs[sizes.findIndex(atTop)] + timesNs[sizes.findLastIndex(atTop)]) / 2;
+  const flipDegPerHz = 360e-9 * Math.hypot(areaOf(re, startNs, endNs), areaOf(im, startNs, endNs));
+  return {
+    shape: { id, re, im, delayNs, startNs, endNs, peakNs, flipDegPerHz },
+    paddedEndNs: explicitNs?.at(-1) ?? delayNs + magnitude.length * rfRasterNs,
+  };
+}
+
+export function readRf(context: Context): Map<number, Rf & TimedShape> {
+  const { minor } = context.header;
+  const columns = rfColumns(minor);
+  const shapes = new Map<string, TimedShape>();
+  return readTable(context.sections.get('RF'), 'an RF event', columns, (entry) => {
+    const delayNs = timeNs(entry, columns.indexOf('delay'), 'the delay');
+    const key = [...entry.words.slice(2, minor >= 4 ? 5 : 4), delayNs].join();
+    const timed = remember(shapes, key, () => readShape(entry, delayNs, context));
+    return {
+      ...timed,
+      ...offsetsOf(entry, columns, context),
+      amplitudeHz: entry.number(1, 'the amplitude'),
+      centreNs: minor >= 5 ? delayNs + timeNs(entry, 5, 'the centre') : timed.shape.peakNs,
+      use: minor >= 5 ? entry.words[11][0].toLowerCase() : 'u',
+    };
+  });
+}
+
+export function readAdc(context: Context): Map<number, Adc> {
+  const { minor } = context.header;
+  const columns = [
+    'id',
+    'num',
+    'dwell',
+    'delay',
+    ...(minor >= 5 ? [...PPM_OFFSETS, 'phase_id'] : ['freq', 'phase']),
+  ];
+  return readTable(context.sections.get('ADC'), 'an ADC event', columns, (entry) => {
+    const samples = entry.whole(1, 'the number of samples', 1);
+    demandAtMost(samples, SEQ_LIMITS.adcSamples, 'samples in an ADC event', entry);
+    const dwellNs = entry.size(2, 'the dwell time');
+    if (dwellNs < 1) throw syntaxError(entry, `the dwell time is ${dwellNs} ns`, 'give it in ns, 1 or more');
+    return {
+      samples,
+      dwellNs,
+      delayNs: timeNs(entry, 3, 'the delay'),
+      ...offsetsOf(entry, columns, context),
+      modulationRad: minor >= 5 ? context.matching(entry, 8, 'phase shape', samples) : undefined,
+    };
+  });
+}

@@ -1,0 +1,54 @@
+import type { Matrix3 } from '../interpreter/startseq.js';
+import type { ModuleKind } from '../interpreter/timing.js';
+import type { AdcEvent } from '../scan/model.js';
+import { remember } from './memo.js';
+import { NS_PER_US, type Adc, type Block, type Rf } from './sequence.js';
+import type { Term } from './terms.js';
+
+export type RfBlock = Block & { rf: Rf };
+export type AdcBlock = Block & { adc: Adc };
+
+export const hasRf = (block: Block): block is RfBlock => block.rf !== undefined;
+export const hasAdc = (block: Block): block is AdcBlock => block.adc !== undefined;
+
+/** The part of a sequence that one row plays. */
+export interface Span {
+  kind: ModuleKind;
+  /** When its waveforms start, on the sequence's clock. */
+  startNs: number;
+  samples: number;
+  /** The block that diagnostics name. */
+  block: Block;
+  pulses: RfBlock[];
+  readouts: AdcBlock[];
+}
+
+/** A span's gradients, and a rotation that the row can play, so that the module need not hold it. */
+export interface SpanGradients {
+  terms: Term[];
+  rotation: Matrix3;
+}
+
+export const wrapped = (radians: number): number =>
+  radians - 2 * Math.PI * Math.round(radians / (2 * Math.PI));
+
+/** Where the ADC events lie in their rows. Pulseq's phases run the other way from ours. */
+export function adcEventsOf(rows: readonly (Span | undefined)[]): AdcEvent[] {
+  const modulations = new Map<Float64Array, Float32Array>();
+  return rows.flatMap((span, index) =>
+    (span?.readouts ?? []).map(({ adc, startNs }): AdcEvent => {
+      const { samples, dwellNs, delayNs, phaseRad, frequencyHz, modulationRad: shape } = adc;
+      return {
+        row: index + 1,
+        samples,
+        firstSampleUs: Math.max(startNs - (span?.startNs ?? 0) + delayNs + dwellNs / 2, 0) / NS_PER_US,
+        dwellUs: dwellNs / NS_PER_US,
+        phaseRad: -phaseRad,
+        frequencyHz,
+        ...(shape && {
+          modulationRad: remember(modulations, shape, () => Float32Array.from(shape, (rad) => -rad)),
+        }),
+      };
+    }),
+  );
+}

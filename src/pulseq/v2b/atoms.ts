@@ -1,0 +1,72 @@
+import type { Stretch } from '../polyline.js';
+import { adcEndNs, type Block, type Sequence } from '../sequence.js';
+import { hasAdc, hasRf, type AdcBlock, type RfBlock } from '../span.js';
+import { isOnAt, termFinder, type Term } from '../terms.js';
+import type { BlockRange } from './refusal.js';
+
+/** A stretch of the sequence that cannot be cut: at every moment a gradient, the RF or the ADC is on. */
+export interface Atom extends Stretch, BlockRange {
+  terms: Term[];
+  pulses: RfBlock[];
+  readouts: AdcBlock[];
+}
+
+interface Item extends Stretch {
+  term?: Term;
+  pulse?: RfBlock;
+  readout?: AdcBlock;
+}
+
+function itemsOf(block: Block, terms: Term[]): Item[] {
+  const items: Item[] = terms.map((term) => ({ fromNs: term.fromNs, toNs: term.toNs, term }));
+  if (hasRf(block)) items.push({ fromNs: block.rf.shape.startNs, toNs: block.rf.shape.endNs, pulse: block });
+  if (hasAdc(block)) {
+    items.push({
+      fromNs: block.adc.delayNs,
+      toNs: Math.min(adcEndNs(block.adc), block.durationNs),
+      readout: block,
+    });
+  }
+  return items.sort((a, b) => a.fromNs - b.fromNs);
+}
+
+export function atomsOf({ blocks }: Sequence): Atom[] {
+  const termsOf = termFinder();
+  const atoms: Atom[] = [];
+  /** When a gradient last ended off zero. */
+  let leftOnNs = -1;
+  for (const block of blocks) {
+    const terms = termsOf(block);
+    const runsOn =
+      leftOnNs === block.startNs && terms.some((term) => term.fromNs === 0 && isOnAt('fromNs', term));
+    for (const { fromNs, toNs, term, pulse, readout } of itemsOf(block, terms)) {
+      let atom = atoms.at(-1);
+      if (!atom || (block.startNs + fromNs >= atom.toNs && !(runsOn && fromNs === 0))) {
+        atom = {
+          fromNs: block.startNs + fromNs,
+          toNs: 0,
+          first: block,
+          last: block,
+          terms: [],
+          pulses: [],
+          readouts: [],
+        };
+        atoms.push(atom);
+      }
+      atom.toNs = Math.max(atom.toNs, block.startNs + toNs);
+      atom.last = block;
+      if (term) atom.terms.push(term);
+      if (pulse) atom.pulses.push(pulse);
+      if (readout) atom.readouts.push(readout);
+      if (term && isOnAt('toNs', term)) leftOnNs = Math.max(leftOnNs, block.startNs + toNs);
+    }
+  }
+  return atoms;
+}
+
+/** Only for an atom of gradients alone: pulses and readouts keep their times. */
+export function moveAtom(atom: Atom, byNs: number): void {
+  atom.fromNs += byNs;
+  atom.toNs += byNs;
+  for (const term of atom.terms) term.originNs += byNs;
+}
