@@ -5,6 +5,8 @@ import { RASTER_US } from '../scan/constants.js';
 import { choices, MOST_PIXELS, numbered, thin, thinned, type Selector, type Stack } from './stack.js';
 
 const MOST = { width: 2048, height: 512 };
+/** Of coils, slices and echoes. */
+const WORTH = [1, 2, 2];
 const RANGE_DB = 80;
 const US_PER_MS = 1000;
 
@@ -29,13 +31,13 @@ export async function rawStack(pfile: Pfile, signal?: AbortSignal, mostPixels = 
   const step = [Math.ceil(frameSize / MOST.width), Math.ceil((views + 1) / MOST.height)];
   const [width, height] = [Math.ceil(frameSize / step[0]), Math.ceil((views + 1) / step[1])];
   const all: Selector[] = [
-    { name: 'Coil', options: numbered(coils), initial: 0 },
+    { name: 'Coil', options: numbered(coils, 1), initial: 0 },
     // Slice 0 is seldom used, and the centre of a 3D scan's k-space lies in the middle of the rest.
     { name: 'Slice', options: numbered(slices), initial: Math.floor(slices / 2) },
     { name: 'Echo', options: numbered(echoes), initial: 0 },
   ];
   const size = width * height;
-  const kept = thin(all, mostPixels / size);
+  const kept = thin(all, mostPixels / size, WORTH);
   const pictures = choices(kept);
   const power = new Float32Array(pictures.length * size);
   for (const [index, choice] of pictures.entries()) {

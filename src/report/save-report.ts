@@ -1,6 +1,8 @@
+import type { SummaryLine } from '../checks/describe.js';
 import { saveFile } from '../files/atomic.js';
 import type { Settings } from '../interpreter/settings.js';
 import type { Pfile } from '../receiver/pfile/read.js';
+import type { Reconstruction } from '../recon/model.js';
 import type { Diagnostic } from '../scan/diagnostic.js';
 import type { Scan } from '../scan/model.js';
 
@@ -11,7 +13,10 @@ export interface ReportContents {
   settings?: Settings;
   /** An open Pfile of this scan, for the raw data. */
   pfile?: Pfile;
-  reconstruction?: unknown;
+  /** Its images. With the Pfile as well, the page also gets each coil's. */
+  reconstruction?: Reconstruction;
+  /** A run's own lines, to follow those of `check`. */
+  summary?: SummaryLine[];
   /** A run's own, to be listed with those of `check`. */
   diagnostics?: Diagnostic[];
   signal?: AbortSignal;
@@ -19,18 +24,14 @@ export interface ReportContents {
 
 /** Writes one HTML file that shows a scan and, if given, its data. It gives the diagnostics that the page lists. */
 export async function saveReport(path: string, contents: ReportContents): Promise<Diagnostic[]> {
-  const { scan, name, settings = {}, pfile, diagnostics = [], signal } = contents;
-  const [{ scanPayload }, { rawStack }, { pageHtml }] = await Promise.all([
+  const [{ scanPayload }, { dataPayload }, { pageHtml }] = await Promise.all([
     import('./scan-payload.js'),
-    import('./raw-stack.js'),
+    import('./data-payload.js'),
     import('./html.js'),
   ]);
-  const payloads = {
-    scan: scanPayload(scan, name, settings, diagnostics),
-    data: { raw: pfile && (await rawStack(pfile, signal)) },
-  };
-  const html = await pageHtml(name, payloads);
-  signal?.throwIfAborted();
+  const payloads = { scan: scanPayload(contents), data: await dataPayload(contents) };
+  const html = await pageHtml(contents.name, payloads);
+  contents.signal?.throwIfAborted();
   await saveFile(path, html);
   return payloads.scan.findings;
 }

@@ -2,19 +2,19 @@ import { check } from '../checks/check.js';
 import { describeCheck } from '../checks/describe.js';
 import { pnsByRow } from '../checks/pns.js';
 import { predownload } from '../interpreter/predownload.js';
-import type { Settings } from '../interpreter/settings.js';
-import type { Diagnostic } from '../scan/diagnostic.js';
-import type { Scan } from '../scan/model.js';
+
 import { findingsOf } from './findings.js';
 import { outlineOf } from './outline.js';
 import { toColumns } from './pack.js';
 import type { ScanPayload } from './payloads.js';
 import { playable } from './playable.js';
+import type { ReportContents } from './save-report.js';
 
 /** Checks a scan and walks it once, so that the page can then play any part of it on its own. */
-export function scanPayload(given: Scan, name: string, options: Settings, more: Diagnostic[]): ScanPayload {
+export function scanPayload(contents: ReportContents): ScanPayload {
+  const { scan: given, name, diagnostics: more = [], summary = [] } = contents;
   // Callers may pass all of a run's options, of which the page must hold only these.
-  const { timing, scanner, cvs, gradientDelayUs, heartRateBpm } = options;
+  const { timing, scanner, cvs, gradientDelayUs, heartRateBpm } = contents.settings ?? {};
   const settings = { timing, scanner, cvs, gradientDelayUs, heartRateBpm };
   const report = check(given, settings);
   const { scan, refusedRows } = playable(given, settings);
@@ -28,7 +28,7 @@ export function scanPayload(given: Scan, name: string, options: Settings, more: 
     columns: toColumns(values, loop.rows, loop.columns),
     settings,
     refusedRows,
-    summary: describeCheck(report),
+    summary: [...describeCheck(report), ...summary],
     findings: findingsOf([...diagnostics.values()], given, outline.moduleUse),
     outline,
     rowPnsPermille: new Uint32Array(pnsByRow(program).map((percent) => Math.round(10 * percent))),

@@ -41,11 +41,12 @@ function spread(count: number, kept: number, anchor: number): number[] {
   return indices;
 }
 
-/** The options of each selector to keep, for at most `mostPictures` in all. The longest lists are thinned first. */
-export function thin(selectors: Selector[], mostPictures: number): number[][] {
+/** The options of each selector to keep, for at most `mostPictures` in all: in proportion to `worth`, where they must be thinned. */
+export function thin(selectors: Selector[], mostPictures: number, worth: number[]): number[][] {
   const kept = selectors.map(({ options }) => options.length);
   while (kept.reduce((product, count) => product * count, 1) > Math.max(mostPictures, 1)) {
-    kept[kept.indexOf(Math.max(...kept))]--;
+    const spare = kept.map((count, i) => (count - 1) / worth[i]);
+    kept[spare.indexOf(Math.max(...spare))]--;
   }
   return selectors.map(({ options, initial }, i) => spread(options.length, kept[i], initial));
 }

@@ -26,7 +26,8 @@ import UPlot from 'uplot';
 import 'uplot/dist/uPlot.min.css';
 import { numeral } from '../diagram/axes.js';
 import { COLOUR } from '../diagram/layout.js';
-import type { Scale } from '../stack.js';
+import type { Scale, Stack } from '../stack.js';
+import { el } from './dom.js';
 
 const FONT = 'system-ui, sans-serif';
 /** What the axes and the padding add to a plot's size. */
@@ -116,4 +117,33 @@ export function paintedChart(host: HTMLElement, x: Scale, y: Scale, size: number
     [x.from, x.to],
     [y.from, y.to],
   ]);
+}
+
+/** A picture as a canvas of its own size. */
+function greyCanvas(pixels: Uint8Array, width: number, height: number): HTMLCanvasElement {
+  const image = new ImageData(width, height);
+  pixels.forEach((level, i) => {
+    const at = 4 * ((height - 1 - Math.floor(i / width)) * width + (i % width));
+    image.data[at] = image.data[at + 1] = image.data[at + 2] = level;
+    image.data[at + 3] = 255;
+  });
+  const canvas = el('canvas', { width: String(width), height: String(height) });
+  canvas.getContext('2d')?.putImageData(image, 0, 0);
+  return canvas;
+}
+
+/** Fills `host` with a grey picture in its axes. */
+export function pictureChart(
+  host: HTMLElement,
+  picture: Pick<Stack, 'width' | 'height' | 'x' | 'y'>,
+  pixels: Uint8Array,
+  size: number[],
+): UPlot {
+  const { width, height, x, y } = picture;
+  const canvas = greyCanvas(pixels, width, height);
+  return paintedChart(host, x, y, size, (context, at) => {
+    const [[left, top], [right, bottom]] = [at(x.from, y.to), at(x.to, y.from)];
+    context.imageSmoothingEnabled = width > right - left;
+    context.drawImage(canvas, left, top, right - left, bottom - top);
+  });
 }

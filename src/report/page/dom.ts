@@ -53,3 +53,16 @@ export function onWidth(host: HTMLElement, draw: () => void): void {
     if (width > 0) setTimeout(draw);
   }).observe(host);
 }
+
+/** Adds the first `batch` of `count` items, and gives a button that adds the next. */
+export function someOf(count: number, batch: number, add: (index: number) => void): HTMLElement {
+  let added = 0;
+  const addBatch = (): void => {
+    for (const end = Math.min(added + batch, count); added < end; added++) add(added);
+    more.textContent = `Show more (${count - added} left)`;
+    more.hidden = added === count;
+  };
+  const more = button('', addBatch);
+  addBatch();
+  return more;
+}

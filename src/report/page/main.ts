@@ -12,6 +12,7 @@ import { KPaths } from './kspace-paths.js';
 import { kspaceCard } from './kspace.js';
 import { modulesCard } from './modules.js';
 import { picturesCard } from './pictures.js';
+import { pulsesCard } from './pulses.js';
 import { rowCard } from './row.js';
 import { diagnosticsCard, masthead, summaryCard } from './summary.js';
 import { Viewport } from './viewport.js';
@@ -69,6 +70,7 @@ async function open(): Promise<void> {
     ),
     el('div', { class: 'pair' }, summaryCard(summary), diagnosticsCard(findings, goToRow)),
     data,
+    pulsesCard(timeline, outline.pulses, goToRow),
     modulesCard(timeline.program, scan.modules.length - Math.sign(refusedRows), outline, goToRow),
   );
   document.body.append(header, main);

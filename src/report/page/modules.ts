@@ -4,9 +4,9 @@ import type { Program } from '../../interpreter/predownload.js';
 import { RASTER_US } from '../../scan/constants.js';
 import { PARTS, partsOf, type Part } from '../module-timing.js';
 import type { Outline } from '../outline.js';
-import { button, card, el, note } from './dom.js';
+import { button, card, el, note, someOf } from './dom.js';
 
-const FIRST_SHOWN = 24;
+const SHOWN_AT_A_TIME = 24;
 const KIND_NAMES = { rf: 'RF', daq: 'DAQ', gradient: 'gradients' } as const;
 
 function bar(parts: Record<Part, number>): HTMLElement {
@@ -75,24 +75,17 @@ export function modulesCard(
     ...['total', 'minimum', 'asked'].map((text) => heading(text)),
   );
   const table = el('table', {}, el('thead', {}, head));
-  const add = (from: number, to: number): void => {
-    for (let i = from; i < Math.min(to, count); i++) {
-      table.append(
-        moduleLines(program.cores[i], program.scan.modules[i].durationUs, outline.moduleUse[i], goToRow),
-      );
-    }
-  };
-  add(0, FIRST_SHOWN);
-  const more = button(`Show all ${whole(count)} modules`, () => {
-    add(FIRST_SHOWN, count);
-    more.remove();
-  });
+  const more = someOf(count, SHOWN_AT_A_TIME, (i) =>
+    table.append(
+      moduleLines(program.cores[i], program.scan.modules[i].durationUs, outline.moduleUse[i], goToRow),
+    ),
+  );
   return card(
     'modules',
     'Module timing (µs)',
     [],
     el('div', { class: 'scrolls' }, table),
-    count > FIRST_SHOWN && more,
+    more,
     note(
       'The wait is what a longer asked duration and the raster add; a row’s textra lengthens it. Each bar is to its own scale.',
     ),

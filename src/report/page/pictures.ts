@@ -1,6 +1,6 @@
 import { numeral } from '../diagram/axes.js';
 import type { Scale, Stack } from '../stack.js';
-import { FRAME, paintedChart, titleOf } from './chart.js';
+import { FRAME, pictureChart, titleOf } from './chart.js';
 import { card, el, labelled, note, onWidth, select } from './dom.js';
 
 const PLOT_HEIGHT = 400;
@@ -14,19 +14,6 @@ function plotSize({ x, y, toScale }: Stack, room: number): number[] {
   const sides = [x.to - x.from, y.to - y.from].map(Math.abs);
   const scale = Math.min(room / sides[0], PLOT_HEIGHT / sides[1]);
   return sides.map((side) => Math.max(Math.round(side * scale), LEAST_SIDE));
-}
-
-/** A picture as a canvas of its own size. */
-function greyCanvas(pixels: Uint8Array, width: number, height: number): HTMLCanvasElement {
-  const image = new ImageData(width, height);
-  pixels.forEach((level, i) => {
-    const at = 4 * ((height - 1 - Math.floor(i / width)) * width + (i % width));
-    image.data[at] = image.data[at + 1] = image.data[at + 2] = level;
-    image.data[at + 3] = 255;
-  });
-  const canvas = el('canvas', { width: String(width), height: String(height) });
-  canvas.getContext('2d')?.putImageData(image, 0, 0);
-  return canvas;
 }
 
 function greyScale(value: Scale): HTMLElement {
@@ -50,13 +37,7 @@ export function picturesCard(id: string, stack: Stack): HTMLElement {
   const draw = (): void => {
     const index = selects.reduce((sum, { length, selectedIndex }) => sum * length + selectedIndex, 0);
     const pixels = stack.pixels.subarray(index * width * height, (index + 1) * width * height);
-    const canvas = greyCanvas(pixels, width, height);
-    const size = plotSize(stack, host.clientWidth - FRAME.width);
-    const { over } = paintedChart(host, x, y, size, (context, at) => {
-      const [[left, top], [right, bottom]] = [at(x.from, y.to), at(x.to, y.from)];
-      context.imageSmoothingEnabled = width > right - left;
-      context.drawImage(canvas, left, top, right - left, bottom - top);
-    });
+    const { over } = pictureChart(host, stack, pixels, plotSize(stack, host.clientWidth - FRAME.width));
     over.addEventListener('pointerleave', () => (readout.textContent = ''));
     over.addEventListener('pointermove', ({ offsetX, offsetY }) => {
       const pixel = (share: number, pixels: number): number =>

@@ -1,0 +1,15 @@
+import { reconstruct } from '../recon/reconstruct.js';
+import { imageStack, type CoilImages } from './image-stack.js';
+import type { DataPayload } from './payloads.js';
+import { rawStack } from './raw-stack.js';
+import type { ReportContents } from './save-report.js';
+
+export async function dataPayload(contents: ReportContents): Promise<DataPayload> {
+  const { scan, settings, pfile, reconstruction, signal } = contents;
+  const ofCoil: CoilImages | undefined =
+    pfile && ((coil) => reconstruct(pfile, scan, { ...settings, coil, signal }));
+  return {
+    raw: pfile && (await rawStack(pfile, signal)),
+    images: reconstruction && (await imageStack(reconstruction, ofCoil)),
+  };
+}
