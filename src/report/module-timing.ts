@@ -9,7 +9,7 @@ export type Part = (typeof PARTS)[number];
 export function partsOf(core: Core): Record<Part, number> {
   const fixed = {
     start_core: core.startUs,
-    lag: core.lagUs,
+    lag: core.addedLagUs,
     waveform: core.mod.samples * RASTER_US,
     timetrwait: core.timetrwaitUs,
     timessi: core.timessiUs,

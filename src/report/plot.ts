@@ -6,6 +6,7 @@ import { inputError } from '../scan/diagnostic.js';
 import type { Scan } from '../scan/model.js';
 import { drawDiagram } from './diagram/draw.js';
 import { layOut } from './diagram/layout.js';
+import { moduleKey } from './diagram/strips.js';
 import { Timeline } from './diagram/timeline.js';
 import { Tracer } from './diagram/traces.js';
 
@@ -22,6 +23,7 @@ export const PLOT_SIZE = { least: 360, most: 10_000 } as const;
 
 /** Finer than a screen's, for print. */
 const COLUMNS_A_PIXEL = 1.5;
+const KEY_HEIGHT = 16;
 
 /** The sequence diagram of some rows, as an SVG file's text. */
 export function plotSvg(scan: Scan, options: PlotOptions, settings: Settings = {}): string {
@@ -44,8 +46,11 @@ export function plotSvg(scan: Scan, options: PlotOptions, settings: Settings = {
   const timeline = new Timeline(program);
   const tracer = new Tracer(timeline, pnsByRow(program));
   const range = timeline.rangeOf({ first, last });
-  const layout = layOut(width, height, range, tracer.peaks(range));
-  const traces = tracer.trace(range, Math.round((layout.right - layout.left) * COLUMNS_A_PIXEL));
+  const peaks = tracer.peaks(range);
+  const plain = layOut(width, height, range, peaks);
+  const traces = tracer.trace(range, Math.round((plain.right - plain.left) * COLUMNS_A_PIXEL));
+  const key = moduleKey(traces, plain);
+  const layout = key === undefined ? plain : layOut(width, height, range, peaks, KEY_HEIGHT);
   const title = `Sequence diagram of rows ${first} to ${last}`;
-  return `${drawDiagram(traces, layout, { title, adcEvents: scan.adcEvents })}\n`;
+  return `${drawDiagram(traces, layout, { title, key, adcEvents: scan.adcEvents })}\n`;
 }

@@ -2,6 +2,7 @@ import type { Command } from 'commander';
 import { saveFile } from '../../files/atomic.js';
 import { plotSvg } from '../../index.js';
 import { PLOT_SIZE } from '../../report/plot.js';
+import { endingIn } from '../file-ending.js';
 import { integerIn, openScan, parseRows, SCAN_HELP, withScanFlags } from '../options.js';
 import type { RowRange, ScanFlags } from '../options.js';
 
@@ -25,7 +26,7 @@ export function define(command: Command): void {
     .description('draw the sequence diagram of some rows as an SVG file')
     .argument('<scan>', SCAN_HELP)
     .requiredOption('--rows <a:b>', 'the rows to draw, from 1', parseRows)
-    .requiredOption('--out <file.svg>', 'the file to write')
+    .requiredOption('--out <file.svg>', 'the file to write', endingIn('.svg'))
     .option('--width <pixels>', 'default: 720', side)
     .option('--height <pixels>', 'default: 520', side)
     .action(plot);

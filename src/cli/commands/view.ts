@@ -2,6 +2,7 @@ import { basename, resolve } from 'node:path';
 import type { Command } from 'commander';
 import { counted } from '../../checks/format.js';
 import { saveReport } from '../../index.js';
+import { endingIn } from '../file-ending.js';
 import { openScan, SCAN_HELP, withScanFlags, type ScanFlags } from '../options.js';
 
 interface ViewFlags extends ScanFlags {
@@ -26,6 +27,10 @@ export function define(command: Command): void {
   withScanFlags(command)
     .description('write one HTML page with the sequence diagram, k-space, the pulses and the diagnostics')
     .argument('<scan>', SCAN_HELP)
-    .option('--out <file.html>', "the file to write (default: the scan's name, in the current folder)")
+    .option(
+      '--out <file.html>',
+      "the file to write (default: the scan's name, in the current folder)",
+      endingIn('.html', '.htm'),
+    )
     .action(view);
 }

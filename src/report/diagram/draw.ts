@@ -12,6 +12,8 @@ export interface DiagramOptions {
   title?: string;
   adcEvents?: AdcEvent[];
   highlight?: TimeRange;
+  /** A line of text at the foot, for which the layout must leave room. */
+  key?: string;
 }
 
 const FONT = 'Helvetica, Arial, sans-serif';
@@ -19,6 +21,7 @@ const TICK = 4;
 const PIXELS_A_TIME_TICK = 75;
 /** The limits of normal mode and of first level. */
 const PNS_LIMITS_PERCENT = [80, 100];
+const LIMIT_FONT_SIZE = 9;
 
 function drawLaneAxis(lane: Lane, { left }: Layout): string {
   const middle = lane.top + lane.height / 2;
@@ -48,7 +51,25 @@ function drawTimeAxis({ left, right, bottom, range, x }: Layout): string {
 
 function drawPnsLimits(lane: Lane, { left, right }: Layout): string {
   const d = PNS_LIMITS_PERCENT.map((percent) => stroke(left, lane.y(percent), right - left, 0));
-  return path(d.join(''), { stroke: COLOUR.limit, 'stroke-width': 0.7, 'stroke-dasharray': '5 3' });
+  const [lower, upper] = PNS_LIMITS_PERCENT.map(lane.y);
+  const push = Math.max(LIMIT_FONT_SIZE - (lower - upper), 0) / 2;
+  const paint = { fill: COLOUR.limit, 'font-size': LIMIT_FONT_SIZE };
+  return [
+    path(d.join(''), { stroke: COLOUR.limit, 'stroke-width': 0.7, 'stroke-dasharray': '5 3' }),
+    ...[lower + push, upper - push].map((y, i) =>
+      label(right + 3, y + 3, String(PNS_LIMITS_PERCENT[i]), paint),
+    ),
+  ].join('');
+}
+
+/** A tint behind the selected row, and a bar above it. */
+function drawHighlight({ fromUs, toUs }: TimeRange, layout: Layout): string {
+  const from = nearX(layout, fromUs);
+  const width = Math.max(nearX(layout, toUs) - from, 2);
+  return (
+    path(box(from, 0, width, layout.bottom), { fill: COLOUR.selected }) +
+    path(box(from, 0, width, 3), { fill: COLOUR.gx })
+  );
 }
 
 function drawLane(lane: Lane, traces: Traces, layout: Layout, adcEvents: AdcEvent[]): string {
@@ -56,15 +77,14 @@ function drawLane(lane: Lane, traces: Traces, layout: Layout, adcEvents: AdcEven
   if (name === 'modules') return drawModules(traces, layout, lane);
   if (name === 'daq') return drawWindows(traces, adcEvents, layout, lane);
   const zero = path(stroke(layout.left, lane.y(0), layout.right - layout.left, 0), { stroke: COLOUR.grid });
-  return zero + drawCurve(name, traces, layout, lane) + (name === 'pns' ? drawPnsLimits(lane, layout) : '');
+  return zero + drawCurve(name, traces, layout, lane);
 }
 
 /** The sequence diagram as SVG. It has no style sheet, so that drawing programs read it as browsers do. */
 export function drawDiagram(traces: Traces, layout: Layout, options: DiagramOptions): string {
-  const { title, highlight, adcEvents = [] } = options;
+  const { title, highlight, key, adcEvents = [] } = options;
   const { width, height, left, right, bottom, lanes } = layout;
-  const [from, to] = highlight ? [nearX(layout, highlight.fromUs), nearX(layout, highlight.toUs)] : [];
-  const band = from === undefined || to === undefined ? '' : box(from, 0, Math.max(to - from, 2), bottom);
+
   return tag(
     'svg',
     {
@@ -81,11 +101,14 @@ export function drawDiagram(traces: Traces, layout: Layout, options: DiagramOpti
     tag(
       'g',
       { 'clip-path': 'url(#plot)', fill: 'none', 'stroke-linejoin': 'bevel' },
-      path(band, { fill: COLOUR.selected }),
+      highlight ? drawHighlight(highlight, layout) : '',
       drawBoundaries(traces, layout),
       ...lanes.map((lane) => tag('g', { class: lane.name }, drawLane(lane, traces, layout, adcEvents))),
     ),
-    ...lanes.map((lane) => drawLaneAxis(lane, layout)),
+    ...lanes.map(
+      (lane) => drawLaneAxis(lane, layout) + (lane.name === 'pns' ? drawPnsLimits(lane, layout) : ''),
+    ),
     drawTimeAxis(layout),
+    key === undefined ? '' : label(8, height - 5, key, { fill: COLOUR.muted, 'font-size': 11 }),
   );
 }

@@ -16,7 +16,7 @@ export const COLOUR = {
   pns: '#55606d',
   daq: '#b07800',
   limit: '#c62828',
-  selected: '#fff6d6',
+  selected: '#f2f6fb',
 } as const;
 
 export interface Lane {
@@ -43,7 +43,7 @@ export interface Layout {
   x: (timeUs: number) => number;
 }
 
-export const MARGIN = { left: 104, right: 18, top: 4, bottom: 44 } as const;
+export const MARGIN = { left: 104, right: 26, top: 4, bottom: 44 } as const;
 const STRIP_HEIGHT = 20;
 const GAP = 15;
 
@@ -81,9 +81,9 @@ function laneSpecs(peaks: Peaks): LaneSpec[] {
   ];
 }
 
-export function layOut(width: number, height: number, range: TimeRange, peaks: Peaks): Layout {
+export function layOut(width: number, height: number, range: TimeRange, peaks: Peaks, foot = 0): Layout {
   const specs = laneSpecs(peaks);
-  const [left, right, bottom] = [MARGIN.left, width - MARGIN.right, height - MARGIN.bottom];
+  const [left, right, bottom] = [MARGIN.left, width - MARGIN.right, height - MARGIN.bottom - foot];
   const strips = specs.filter(({ share }) => share === 0).length;
   const free = bottom - MARGIN.top - strips * STRIP_HEIGHT - (specs.length - 1) * GAP;
   const shares = specs.reduce((sum, { share }) => sum + share, 0);

@@ -15,6 +15,9 @@ const CHARACTER_PIXELS = 6.6;
 const LEAST_BOUNDARY_PIXELS = 14;
 const LEAST_SAMPLE_PIXELS = 5;
 
+const fits = (characters: number, pixels: number): boolean => characters * CHARACTER_PIXELS + 4 <= pixels;
+const stemOf = (file: string): string => file.replace(/\.mod$/, '');
+
 function spanBox(layout: Layout, lane: Lane, fromUs: number, toUs: number, inset = 0): string {
   const from = nearX(layout, fromUs);
   const width = nearX(layout, toUs) - from;
@@ -25,22 +28,22 @@ function spanBox(layout: Layout, lane: Lane, fromUs: number, toUs: number, inset
 function spanLabel(layout: Layout, lane: Lane, fromUs: number, toUs: number, texts: string[]): string {
   const from = Math.max(layout.x(fromUs), layout.left);
   const to = Math.min(layout.x(toUs), layout.right);
-  const text = texts.find(({ length }) => length * CHARACTER_PIXELS + 6 <= to - from);
+  const text = texts.find(({ length }) => fits(length, to - from));
   const paint = { fill: COLOUR.ink, 'font-size': 11, 'text-anchor': 'middle' };
   return text === undefined ? '' : label((from + to) / 2, lane.top + lane.height / 2 + 4, text, paint);
 }
 
 function rowLabel({ row, core, startUs, durationUs }: Shot, layout: Layout, lane: Lane): string {
   const name = core?.file ?? 'delay';
-  const stem = name.replace(/\.mod$/, '');
-  const texts = [`${name} · row ${whole(row)}`, name, stem, ...(core ? [`#${core.module}`] : [])];
+
+  const texts = [`${name} · row ${whole(row)}`, name, stemOf(name), ...(core ? [String(core.module)] : [])];
   return spanLabel(layout, lane, startUs, startUs + durationUs, texts);
 }
 
 /** Each row as a box with its module's name, and the triggers. */
 export function drawModules({ shots, rows, range }: Traces, layout: Layout, lane: Lane): string {
   if (!shots) {
-    const text = `rows ${whole(rows.first)} to ${whole(rows.last)}`;
+    const text = `rows ${whole(rows.first)} to ${whole(rows.last)}, as an envelope`;
     return (
       path(spanBox(layout, lane, range.fromUs, range.toUs), { fill: ROW_FILL.delay }) +
       spanLabel(layout, lane, range.fromUs, range.toUs, [text])
@@ -68,6 +71,20 @@ export function drawModules({ shots, rows, range }: Traces, layout: Layout, lane
     return marks;
   });
   return [...boxes, ...triggers, ...shots.map((shot) => rowLabel(shot, layout, lane))].join('');
+}
+
+/** The names of the modules whose boxes have room only for their number, as far as they fit on one line. */
+export function moduleKey({ shots = [] }: Traces, { x, width }: Layout): string | undefined {
+  const numbered = shots.flatMap(({ core, durationUs }) => {
+    const pixels = x(durationUs) - x(0);
+    return core && fits(String(core.module).length, pixels) && !fits(stemOf(core.file).length, pixels)
+      ? core
+      : [];
+  });
+  if (numbered.length === 0) return undefined;
+  const cores = [...new Set(numbered)].sort((a, b) => a.module - b.module);
+  const text = `Modules: ${cores.map(({ module, file }) => `${module} ${file}`).join(', ')}`;
+  return fits(text.length, width) ? text : `${text.slice(0, width / CHARACTER_PIXELS - 2)}…`;
 }
 
 /** A line down the whole diagram where each row begins. */

@@ -78,7 +78,7 @@ export interface Line {
 
 /** Fills `host` with curves over `places`. The legend reads the values under the pointer. */
 export function lineChart(host: HTMLElement, x: Scale, y: Scale, places: number[], lines: Line[]): void {
-  const value = (_: UPlot, number: number | null): string => (number === null ? '' : numeral(number, 3));
+  const value = (_: UPlot, number: number | null): string => (number === null ? '–' : numeral(number, 3));
   const series = lines.map(({ name, colour }) => ({ label: name, stroke: colour, width: 1.6, value }));
   const options = {
     ...optionsFor(x, y, host.clientWidth, 250),

@@ -40,11 +40,7 @@ function player(view: Viewport): { toggle: () => void; controls: HTMLElement[] }
 
 function shortcutsOf(view: Viewport, play: () => void, help: () => void): Shortcut[] {
   const sign = (which: number): number => (which === 0 ? -1 : 1);
-  const fit = [
-    () => view.showRows({ first: view.row, last: view.row }),
-    () => view.goToRow(view.row),
-    () => view.showAll(),
-  ];
+  const fit = [() => view.showRow(), () => view.showTr(), () => view.showAll()];
   return [
     {
       keys: ['p', 'n'],
@@ -180,7 +176,7 @@ export function controls(view: Viewport, diagram: HTMLElement): HTMLElement[] {
     group(
       button('−', () => view.zoom(ZOOM_STEP), named('Zoom out', '−')),
       button('+', () => view.zoom(1 / ZOOM_STEP), named('Zoom in', '+')),
-      button('TR', () => view.goToRow(view.row), named('Show one TR', 'T')),
+      button('TR', () => view.showTr(), named('Show one TR', 'T')),
       button('All', () => view.showAll(), named('Show all of the scan', 'A')),
     ),
     button('Keys', help, { title: 'List the keys (?)' }),

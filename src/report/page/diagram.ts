@@ -62,7 +62,7 @@ function followPointer(host: HTMLElement, view: Viewport, timeAt: (event: MouseE
     if (press?.dragged === false) view.select(view.timeline.rowAt(timeAt(event)));
   });
   host.addEventListener('lostpointercapture', () => (press = undefined));
-  host.addEventListener('dblclick', () => view.showRows({ first: view.row, last: view.row }));
+  host.addEventListener('dblclick', () => view.showRow());
 }
 
 /** The sequence diagram, and the line below it that reads it out. */
@@ -117,7 +117,7 @@ export function diagram(view: Viewport, tracer: Tracer): { host: HTMLElement; st
       adcEvents: timeline.program.scan.adcEvents,
     });
     const rows = first < last ? `Rows ${whole(first)} to ${whole(last)}` : `Row ${whole(first)}`;
-    shown.textContent = `${rows} · ${timeText(view.spanUs, 4)}${traces.pieces ? '' : ' · envelope'}`;
+    shown.textContent = `${rows} · ${timeText(view.spanUs, 4)} shown${traces.pieces ? '' : ' as an envelope'}`;
     read();
   };
   const redraw = (): void => {

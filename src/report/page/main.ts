@@ -70,8 +70,12 @@ async function open(): Promise<void> {
     ),
     el('div', { class: 'pair' }, summaryCard(summary), diagnosticsCard(findings, goToRow)),
     data,
-    pulsesCard(timeline, outline.pulses, goToRow),
-    modulesCard(timeline.program, scan.modules.length - Math.sign(refusedRows), outline, goToRow),
+    el(
+      'div',
+      { class: outline.pulses.length > 1 ? 'stacked' : 'beside' },
+      pulsesCard(timeline, outline.pulses, goToRow),
+      modulesCard(timeline.program, scan.modules.length - Math.sign(refusedRows), outline, goToRow),
+    ),
   );
   document.body.append(header, main);
 

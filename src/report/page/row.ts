@@ -2,7 +2,7 @@ import { playsModule } from '../../interpreter/fields.js';
 import type { Shot } from '../../interpreter/startseq.js';
 import { fileNamesOf, lineOfRow } from '../../scan/columns.js';
 import { pulsesOf } from '../../trajectory/pulses.js';
-import { whole } from '../../checks/format.js';
+import { counted, whole } from '../../checks/format.js';
 import { numeral, timeText } from '../diagram/axes.js';
 import { card, el, facts } from './dom.js';
 import type { Viewport } from './viewport.js';
@@ -58,7 +58,13 @@ export function rowCard(view: Viewport): HTMLElement {
   const show = (): void => {
     element.getElementsByTagName('h2')[0].textContent = `Row ${whole(view.row)}`;
     place.textContent = `${fileNamesOf(scan).loop}:${lineOfRow(scan.loop, view.row)}`;
-    body.replaceChildren(facts(factsOf(view.timeline.shot(view.row))));
+    const rows = view.rowsOfTr(view.tr);
+    const { fromUs, toUs } = view.timeline.rangeOf(rows);
+    const tr: Fact = [
+      `TR ${whole(view.tr)}`,
+      `${timeText(toUs - fromUs)}, ${counted(rows.last - rows.first + 1, 'row')}`,
+    ];
+    body.replaceChildren(facts([...factsOf(view.timeline.shot(view.row)), tr]));
   };
   view.onChange(show);
   show();

@@ -3,12 +3,16 @@ import { countUpTo, type RowRange, type Timeline, type TimeRange } from '../diag
 
 const LEAST_SPAN_US = 2 * RASTER_US;
 
+const ACTIVE_MARGIN = 1.15;
+
 const clamp = (value: number, least: number, most: number): number => Math.max(Math.min(value, most), least);
 
 /** What the user is looking at: a stretch of time, and one row in it. */
 export class Viewport {
   range: TimeRange;
   row: number;
+  /** How the view was fitted to its TR, if it has not moved since. A step fits the next TR in the same way. */
+  private fitted?: 'whole' | 'active' = 'active';
   private readonly listeners: (() => void)[] = [];
 
   constructor(
@@ -17,7 +21,7 @@ export class Viewport {
     row: number,
   ) {
     this.row = row;
-    this.range = timeline.rangeOf(this.rowsOfTr(this.tr));
+    this.range = this.activePart();
   }
 
   /** The TR that holds the row, from 1. */
@@ -42,13 +46,14 @@ export class Viewport {
   }
 
   /** Shows a stretch, kept inside the scan. A row that leaves the view gives way to the one in its middle. */
-  show(fromUs: number, spanUs: number): void {
+  show(fromUs: number, spanUs: number, fitted?: Viewport['fitted']): void {
     const { timeline } = this;
+    this.fitted = fitted;
     const span = clamp(spanUs, LEAST_SPAN_US, timeline.durationUs);
     const from = clamp(fromUs, 0, timeline.durationUs - span);
     this.range = { fromUs: from, toUs: from + span };
     const own = timeline.rangeOf({ first: this.row, last: this.row });
-    if (own.toUs < from || own.fromUs > from + span) this.row = timeline.rowAt(from + span / 2);
+    if (!fitted && (own.toUs < from || own.fromUs > from + span)) this.row = timeline.rowAt(from + span / 2);
     this.listeners.forEach((listener) => listener());
   }
 
@@ -56,9 +61,15 @@ export class Viewport {
     this.show(0, this.timeline.durationUs);
   }
 
-  showRows(rows: RowRange): void {
-    const { fromUs, toUs } = this.timeline.rangeOf(rows);
+  showRow(): void {
+    const { fromUs, toUs } = this.timeline.rangeOf({ first: this.row, last: this.row });
     this.show(fromUs, toUs - fromUs);
+  }
+
+  showTr(fitted: 'whole' | 'active' = 'whole'): void {
+    const { fromUs, toUs } =
+      fitted === 'whole' ? this.timeline.rangeOf(this.rowsOfTr(this.tr)) : this.activePart();
+    this.show(fromUs, toUs - fromUs, fitted);
   }
 
   /** Multiplies the span, and keeps still the time `aboutUs`: by default the middle of what shows of the row. */
@@ -75,13 +86,13 @@ export class Viewport {
   /** Selects a row, and leaves the view where it is. */
   select(row: number): void {
     this.row = row;
-    this.show(this.range.fromUs, this.spanUs);
+    this.show(this.range.fromUs, this.spanUs, this.fitted);
   }
 
-  /** Selects a row, and shows its TR. */
+  /** Selects a row, and shows the active part of its TR. */
   goToRow(row: number): void {
     this.row = clamp(Math.round(row), 1, this.timeline.rows);
-    this.showRows(this.rowsOfTr(this.tr));
+    this.showTr('active');
   }
 
   /** Goes to the same place in another TR. A view of only a part of the TR keeps its zoom. */
@@ -91,14 +102,29 @@ export class Viewport {
     const [old, next] = [this.timeline.rangeOf(here), this.timeline.rangeOf(there)];
     const offsetUs = this.range.fromUs - old.fromUs;
     this.row = Math.min(there.first + this.row - here.first, there.last);
-    if (this.spanUs >= old.toUs - old.fromUs || offsetUs >= next.toUs - next.fromUs) {
-      this.showRows(there);
+    if (this.fitted || this.spanUs >= old.toUs - old.fromUs || offsetUs >= next.toUs - next.fromUs) {
+      this.showTr(this.fitted ?? 'active');
       return;
     }
     const fromUs = next.fromUs + offsetUs;
     const shown = this.timeline.rowsIn({ fromUs, toUs: fromUs + this.spanUs });
     this.row = clamp(clamp(this.row, shown.first, shown.last), there.first, there.last);
     this.show(fromUs, this.spanUs);
+  }
+
+  /** The row's TR, less a wait for a trigger and a dead time at its end that would squeeze the waveforms. */
+  private activePart(): TimeRange {
+    const { timeline } = this;
+    const { first, last } = this.rowsOfTr(this.tr);
+    let shot = timeline.shot(last);
+    while (!shot.core && shot.row > this.row) shot = timeline.shot(shot.row - 1);
+    const fromUs = timeline.shot(first).startUs;
+    const activeUs = shot.startUs + (shot.core?.minimumUs ?? 0) - fromUs;
+    const wholeUs = timeline.clocksUs[last] - fromUs;
+    return {
+      fromUs,
+      toUs: fromUs + (activeUs > 0 && activeUs < wholeUs / 2 ? ACTIVE_MARGIN * activeUs : wholeUs),
+    };
   }
 
   private rowMiddleUs(): number {
