@@ -2,7 +2,7 @@
 import { windowOf } from '../interpreter/createseq.js';
 import type { Program } from '../interpreter/predownload.js';
 import { fileNamesOf } from '../scan/columns.js';
-import { MT_PER_M_PER_GAUSS_PER_CM, RASTER_US } from '../scan/constants.js';
+import { FULL_SCALE, MT_PER_M_PER_GAUSS_PER_CM, RASTER_US } from '../scan/constants.js';
 import type { Module, Waveform } from '../scan/model.js';
 import type { Findings } from './findings.js';
 import { figure, whole } from './format.js';
@@ -119,24 +119,32 @@ function playedChannels({ rho, theta, gx, gy, gz }: Waveform, hasRf: boolean): [
 }
 
 function checkOddSamples({ file, mod, hasRf }: Module, findings: Findings): void {
-  let count = 0;
-  let first = '';
+  const [odd, pi] = [0, 1].map(() => ({ count: 0, first: '' }));
   mod.waveforms.forEach((waveform, index) => {
     for (const [name, samples] of playedChannels(waveform, hasRf)) {
       for (let i = 0; i < samples.length - 1; i++) {
-        if (samples[i] & 1 && count++ === 0) first = `sample ${i + 1} of ${name} in waveform ${index + 1}`;
+        if (!(samples[i] & 1)) continue;
+        const kind = name === 'theta' && Math.abs(samples[i]) === FULL_SCALE + 1 ? pi : odd;
+        if (kind.count++ === 0) kind.first = `sample ${i + 1} of ${name} in waveform ${index + 1}`;
       }
     }
   });
-  if (count === 0) return;
-  findings.add({
-    rule: 'odd-value',
-    severity: 'warning',
-    message: `${first} is odd, and the hardware ends a waveform at its first odd sample`,
-    remedy: 'round every sample to an even number: 2*round(x/2)',
-    file,
-    count,
-  });
+  const finding = { rule: 'odd-value', file, remedy: 'round every sample to an even number: 2*round(x/2)' };
+  if (odd.count > 0) {
+    const message = `${odd.first} is odd, and the hardware ends a waveform at its first odd sample`;
+    findings.add({ ...finding, severity: 'warning', message, count: odd.count });
+  }
+  // The TOPPE authors' own example scans have this.
+  if (pi.count > 0) {
+    const message = `${pi.first} is π written as the odd ${FULL_SCALE + 1}, as early toolboxes wrote it`;
+    findings.add({
+      ...finding,
+      severity: 'note',
+      message,
+      remedy: `write π as ${FULL_SCALE}`,
+      count: pi.count,
+    });
+  }
 }
 
 function checkDummyRf({ file, mod, hasRf }: Module, findings: Findings): void {

@@ -4,9 +4,10 @@ import type { Program, RawLayout } from '../interpreter/predownload.js';
 import { acquires, type Vector3 } from '../interpreter/startseq.js';
 import type { ModuleKind } from '../interpreter/timing.js';
 
+import { PFILE_HEADER_BYTES } from '../scan/constants.js';
 import type { PlayedPulse, PulseRole } from '../trajectory/coherences.js';
 import { Coverage } from '../trajectory/coverage.js';
-import type { Geometry } from '../trajectory/geometry.js';
+import { dimensionsOf, type Geometry } from '../trajectory/geometry.js';
 import { readoutFinder } from '../trajectory/readout.js';
 import { strokesOf } from '../trajectory/strokes.js';
 import type { TrackedRow } from '../trajectory/tracker.js';
@@ -49,7 +50,6 @@ export interface Summary {
   slicesToPrescribe: number;
 }
 
-const PFILE_HEADER_BYTES = 213_684;
 const MOST_SLICES = 4096;
 const SLICE_STEPS_PER_MM = 20;
 /** Echo times this close are one. */
@@ -97,12 +97,14 @@ export class DesignWatch {
     const { layout } = this.program;
     const geometry = this.coverage.geometry();
     const teUs = this.coverage.echoTimesUs().filter((us, i, all) => i === 0 || us - all[i - 1] > SAME_TE_US);
+    // One line has an extent and a resolution; the differing test lobes of a calibration do not.
+    const encodes = geometry && (dimensionsOf(geometry) > 1 || teUs.length === 1);
     const samples = layout.frameSize * layout.slices * layout.echoes * (layout.views + 1);
     return {
       modules: this.modules.slice(0, listed),
       trUs: this.trUs,
       teUs: teUs.length > 0 ? teUs : undefined,
-      kSpace: geometry && { kind: geometry.kind, axes: encodedAxes(geometry) },
+      kSpace: encodes ? { kind: geometry.kind, axes: encodedAxes(geometry) } : undefined,
       spoilerCyclesPerMm: this.spoiler.length > 0 ? this.spoiler : undefined,
       pfile: { ...layout, headerBytes: PFILE_HEADER_BYTES, bytesPerCoil: samples * BYTES_PER_SAMPLE },
       slicesToPrescribe: layout.slices,

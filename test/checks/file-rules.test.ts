@@ -85,6 +85,7 @@ describe('a planted fault', () => {
     ['warning window-range tipdown.mod', inMod(0, { intParams: [2, 104] }), /npre 2, rfres 104/],
     ['warning scale-mismatch readout.mod', inMod(1, { gMaxGaussPerCm: 4 }), /1\.25 ×/],
     ['warning duration-raised modules.txt:4', inModule(0, { durationUs: 800 }), /needs 898.*adds 98 µs/],
+    ['note odd-value tipdown.mod', (scan) => (scan.modules[0].mod.waveforms[0].theta[0][9] = 32767), /π/],
     ['note off-raster modules.txt:4', inModule(0, { durationUs: 1001 }), /1,001 µs/],
     ['note off-raster scanloop.txt:5', inRow(2, { textra: 5002 }), /5,002 µs/],
     ['note off-raster readout.mod', inMod(1, { intParams: [0, 502] }), /cut to 500/],

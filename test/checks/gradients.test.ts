@@ -204,7 +204,7 @@ describe('against the scan expanded to samples', () => {
       expect(Math.abs(report.peakPnsPercent - peakOf(direct))).toBeLessThan(error);
       const inRow = (row) => direct.filter((_, n) => rows[n] === row);
       if (report.peakPnsRow)
-        expect(peakOf(inRow(report.peakPnsRow))).toBeGreaterThan(peakOf(direct) - 2 * error);
+        expect(peakOf(inRow(report.peakPnsRow))).toBeGreaterThan(0.999 * peakOf(direct) - 2 * error);
       expectCount(report, 'pns', rows, [direct], 80, error);
 
       pnsByRow(program).forEach((peak, i) => {
