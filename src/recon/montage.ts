@@ -12,7 +12,7 @@ const SIDE = { wanted: 512, most: 8192 };
 const BINS = 1024;
 
 /** White is what all but the brightest few voxels of the object stay below. */
-function whiteOf(values: Float32Array): number {
+export function whiteOf(values: Float32Array): number {
   const peak = values.reduce((most, value) => Math.max(most, value), 0);
   const counts = new Uint32Array(BINS + 1);
   for (const value of values) if (value > 0.1 * peak) counts[Math.floor((BINS * value) / peak)]++;
