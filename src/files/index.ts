@@ -1,3 +1,4 @@
 export { loadScan } from './load-scan.js';
 export { loadScanner } from './load-scanner.js';
 export { saveScan } from './save-scan.js';
+export { convert, saveConversion } from './load-seq.js';

@@ -6,6 +6,8 @@ import { encodeScan } from '../scan/encode.js';
 import { isEntryName } from '../scan/formats/entry.js';
 import { startsWithWhiteSpace } from '../scan/formats/mod.js';
 import type { Scan } from '../scan/model.js';
+import { insideName } from '../scan/names.js';
+import { quote } from '../scan/text.js';
 import { temporaryBeside, writeFailure } from './atomic.js';
 
 /** Whether the folder exists. Refuses one in which the scan would not play as itself. */
@@ -32,11 +34,23 @@ async function inspect(folder: string, scan: Scan, files: Map<string, Uint8Array
 }
 
 /**
- * Writes a scan's files into a folder, which is made if need be. Other files there are kept.
+ * Writes a scan's files, and any `others` that belong with them, into a folder. Files of other names there are kept.
  * All are written in full before the first takes its name, so a failure leaves an earlier scan whole.
  */
-export async function saveScan(scan: Scan, folder: string): Promise<void> {
+export async function saveScan(
+  scan: Scan,
+  folder: string,
+  others: ReadonlyMap<string, Uint8Array> = new Map(),
+): Promise<void> {
   const files = encodeScan(scan);
+  for (const [name, bytes] of others) {
+    if (insideName(name) !== name || files.has(name)) {
+      throw inputError('file-write', `cannot write ${quote(name)} beside the scan`, {
+        remedy: 'give a plain name that the scan does not use',
+      });
+    }
+    files.set(name, bytes);
+  }
   const misread = scan.modules.find(({ mod }) => startsWithWhiteSpace(mod));
   if (misread) {
     throw inputError(

@@ -8,6 +8,7 @@ import { decodeText, quote } from '../scan/text.js';
 
 const PRESETS = Object.keys(SCANNERS) as ScannerName[];
 
+const label = v.pipe(v.string(), v.regex(/^\P{Cc}*$/u));
 const positive = v.pipe(v.number(), v.finite(), v.gtValue(0));
 const delay = v.pipe(v.number(), v.minValue(-MAX_GRADIENT_DELAY_US), v.maxValue(MAX_GRADIENT_DELAY_US));
 const band = v.pipe(
@@ -17,9 +18,12 @@ const band = v.pipe(
 
 /** Each key's schema, and what to tell a user who breaks it. */
 const KEYS: Record<keyof Scanner | 'preset', [v.GenericSchema, string]> = {
-  preset: [v.picklist(PRESETS), `one of ${PRESETS.join(', ')}`],
-  name: [v.string(), 'text'],
-  coil: [v.string(), 'text'],
+  preset: [
+    v.pipe(v.string(), v.trim(), v.toLowerCase(), v.picklist(PRESETS)),
+    `one of ${PRESETS.join(', ')}`,
+  ],
+  name: [label, 'text on one line'],
+  coil: [label, 'text on one line'],
   maxGradientMtPerM: [positive, 'a positive number, in mT/m'],
   maxSlewTPerMPerS: [positive, 'a positive number, in T/m/s'],
   maxB1Gauss: [positive, 'a positive number, in gauss'],

@@ -105,9 +105,8 @@ export const trimmedRule: TimingRule = ({ kind, askedUs, waveUs, beforeWindowUs,
 };
 
 /** Version 6: modules follow each other without a gap, and only delay rows use `textra`. */
-export const segmentRule: TimingRule = ({ askedUs, waveUs }, { lagUs }) => ({
+export const segmentRule: TimingRule = ({ askedUs, waveUs }) => ({
   ...NO_OVERHEADS,
-  lagUs,
   addedLagUs: 0,
   gradientStartUs: 0,
   minimumUs: waveUs,

@@ -142,14 +142,15 @@ export function readScan(source: ScanSource, entryName = findEntry(source)): Sca
   if (!entry) throw new InputError(reader.diagnostics);
 
   const fileNames = { modules: entry.modules.name, loop: entry.loop.name };
-  const modules = (reader.text(entry.modules, readModules) ?? []).flatMap((module) => {
+  const loop = reader.loop(entry.loop);
+  const version = loop && versionOfColumns(loop.columns);
+  const listed = reader.text(entry.modules, (...given) => readModules(...given, version));
+  const modules = (listed ?? []).flatMap((module) => {
     const mod = reader.mod({ name: module.file, file: fileNames.modules, line: module.line });
     return mod ? { ...module, mod } : [];
   });
   const [b1, frame] = [entry.b1, entry.frame].map((named) => named && reader.mod(named));
-  const loop = reader.loop(entry.loop);
   const timing = reader.optional(USUAL.timing, readTiming) ?? {};
-  const version = loop && versionOfColumns(loop.columns);
   const segments = version === 6 ? reader.optional(USUAL.cores, readCores) : undefined;
   const { diagnostics } = reader;
   if (!loop || !version || reader.errors > 0) throw new InputError(diagnostics);

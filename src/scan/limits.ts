@@ -15,12 +15,8 @@ export const LIMITS = {
   textBytes: 4 * MiB,
   lineBytes: 65_536,
   /** Unpacked. */
-  archiveBytes: 1024 * MiB,
+  archiveBytes: 512 * MiB,
   archiveEntries: 20_000,
   seqBytes: 256 * MiB,
-  spins: 20_000_000,
-  voxels: 2 ** 27,
-  /** One file of a phantom, unpacked. */
-  phantomBytes: 2047 * MiB,
   outputBytes: 256 * 1024 * MiB,
 } as const;

@@ -1,6 +1,6 @@
 import { once } from 'node:events';
 import type { Command } from 'commander';
-import { play, type InterpreterEvent } from '../../index.js';
+import { formatDiagnostic, play, type InterpreterEvent } from '../../index.js';
 import { rowsPastEnd } from '../../scan/columns.js';
 import { openScan, parseRows, SCAN_HELP, withScanFlags, type RowRange, type ScanFlags } from '../options.js';
 
@@ -27,6 +27,7 @@ function formatEvent({ type, timeUs, ...rest }: InterpreterEvent): string {
 
 async function trace(path: string, flags: TraceFlags): Promise<void> {
   const { scan, settings } = await openScan(path, flags);
+  for (const diagnostic of scan.diagnostics ?? []) console.error(formatDiagnostic(diagnostic));
   const { first, last } = flags.rows ?? { first: 1, last: Infinity };
   if (flags.rows && first > scan.loop.rows) throw rowsPastEnd(first, scan.loop.rows);
   let text = flags.json ? '[' : `${'time (µs)'.padStart(12)} ${'row'.padStart(7)}  event`;

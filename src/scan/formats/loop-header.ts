@@ -20,7 +20,9 @@ const isRow = ({ fields }: Line): boolean =>
 function findHeader(lines: Line[], findings: Findings): number {
   const firstRow = lines.findIndex((line) => line.fields.length >= COUNTS[0] && isRow(line));
   const above = firstRow < 0 ? lines : lines.slice(0, firstRow);
-  const at = above.findIndex(isHeader);
+  // A title is free text, and may itself be numbers.
+  const usual = above.findIndex((line) => line.number === 2 && isHeader(line));
+  const at = usual < 0 ? above.findIndex(isHeader) : usual;
   if (at >= 0) return at;
   const line = above.find(({ fields }) => fields.some(isNumber));
   if (lines.length === 0) throw findings.fatal('file-syntax', 'the file is empty', LAYOUT, 1);
@@ -61,7 +63,7 @@ export function readLoopHeader(lines: Line[], findings: Findings): { header: Loo
   }
 
   const below = lines.slice(at + 1);
-  const first = below.findIndex(isRow);
+  const first = below.findIndex((next, i) => isRow(next) && (i > 0 || next.fields.length >= COUNTS[0]));
   const rows = first < 0 ? [] : below.slice(first);
   noteTitles(line, below.slice(0, below.length - rows.length), rows[0], lines.slice(0, at), findings);
   const columns = stated ?? columnsOf(rows.slice(0, count));

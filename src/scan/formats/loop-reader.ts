@@ -7,11 +7,19 @@ import { concatBytes, counted, decodeBytes, detectEncoding, encodeText, formatCo
 import { checkCount, integersOf, longLine, splitLine, type Line } from './lines.js';
 import { readLoopHeader, type LoopHeader } from './loop-header.js';
 
-const [TAB, LF, CR, SPACE, COMMA, MINUS, ZERO] = [0x09, 0x0a, 0x0d, 0x20, 0x2c, 0x2d, 0x30];
+/** An enum is inlined by the bundler, where constants would be looked up for every byte. */
+const enum Byte {
+  TAB = 0x09,
+  LF = 0x0a,
+  CR = 0x0d,
+  SPACE = 0x20,
+  COMMA = 0x2c,
+  MINUS = 0x2d,
+  ZERO = 0x30,
+}
+
 /** The lines that are read as text, to find the header and the column count. */
 const HEAD_LINES = 40;
-/** Nine digits always fit 32 bits. */
-const MOST_DIGITS = 9;
 /** After so many bad rows the file is not worth reading on. */
 const MOST_BAD_ROWS = 100_000;
 export const CHUNK_BYTES = 1 << 18;
@@ -41,13 +49,13 @@ class LoopParser {
       this.lineNumber++;
       let stop = this.rows < this.capacity && !this.short ? this.plainRow(bytes, at) : -1;
       if (stop < 0) {
-        for (stop = at; bytes[stop] !== LF && bytes[stop] !== CR;) stop++;
+        for (stop = at; bytes[stop] !== Byte.LF && bytes[stop] !== Byte.CR;) stop++;
         if (stop > at) this.otherLine(bytes.subarray(at, stop));
       }
       at = stop + 1;
-      if (bytes[stop] !== CR) continue;
-      if (bytes[at] === CR && bytes[at + 1] === LF) at += 2;
-      else if (bytes[at] === LF) at++;
+      if (bytes[stop] !== Byte.CR) continue;
+      if (bytes[at] === Byte.CR && bytes[at + 1] === Byte.LF) at += 2;
+      else if (bytes[at] === Byte.LF) at++;
       else if (this.lineNumber === 1) this.findings.misread('cr', 1);
     }
   }
@@ -62,16 +70,17 @@ class LoopParser {
     let tabs = false;
     let byte = bytes[at];
     for (;;) {
-      if (byte === TAB) tabs = true;
-      else if (byte === COMMA) commas = true;
-      else if (byte === LF || byte === CR) break;
-      else if (byte !== SPACE) {
-        const negative = byte === MINUS;
+      if (byte === Byte.TAB) tabs = true;
+      else if (byte === Byte.COMMA) commas = true;
+      else if (byte === Byte.LF || byte === Byte.CR) break;
+      else if (byte !== Byte.SPACE) {
+        const negative = byte === Byte.MINUS;
         if (negative) byte = bytes[++at];
         const start = at;
         let value = 0;
-        for (; (byte - ZERO) >>> 0 < 10; byte = bytes[++at]) value = (value * 10 + byte - ZERO) | 0;
-        if (at === start || at - start > MOST_DIGITS || byte === MINUS || to === full) return -1;
+        for (; (byte - Byte.ZERO) >>> 0 < 10; byte = bytes[++at]) value = (value * 10 + byte - Byte.ZERO) | 0;
+        // Nine digits always fit 32 bits.
+        if (at === start || at - start > 9 || byte === Byte.MINUS || to === full) return -1;
         values[to++] = negative ? -value | 0 : value;
         continue;
       }
@@ -96,7 +105,8 @@ class LoopParser {
   private otherLine(bytes: Uint8Array): void {
     if (bytes.length > LIMITS.lineBytes) throw this.tooLong(0);
     // Past the header's count a row is only counted.
-    if (this.header && this.rows >= this.header.rows && (bytes[0] - ZERO) >>> 0 < 10) return this.countRow(0);
+    if (this.header && this.rows >= this.header.rows && (bytes[0] - Byte.ZERO) >>> 0 < 10)
+      return this.countRow(0);
     const line = splitLine(decodeBytes(bytes), this.lineNumber);
     if (!line) return;
     if (this.header) this.textRow(line, this.header);
@@ -174,8 +184,8 @@ function* asUtf8(chunks: Iterable<Uint8Array>, findings: Findings): Generator<Ui
 /** The end of the last whole line. A CR at the very end is left, as its LF may follow. */
 function wholeLinesEnd(bytes: Uint8Array): number {
   let end = bytes.length;
-  for (let left = 0; left < 2 && bytes[end - 1] === CR; left++) end--;
-  while (end > 0 && bytes[end - 1] !== LF && bytes[end - 1] !== CR) end--;
+  for (let left = 0; left < 2 && bytes[end - 1] === Byte.CR; left++) end--;
+  while (end > 0 && bytes[end - 1] !== Byte.LF && bytes[end - 1] !== Byte.CR) end--;
   return end;
 }
 
@@ -201,7 +211,7 @@ export function readLoopChunks(
     if (held > LIMITS.lineBytes) throw parser.tooLong(1);
     buffer.copyWithin(0, end, bytes.length);
   }
-  parser.push(concatBytes([buffer.subarray(0, held), Uint8Array.of(LF)]), held + 1);
+  parser.push(concatBytes([buffer.subarray(0, held), Uint8Array.of(Byte.LF)]), held + 1);
   const loop = parser.finish();
   findings.close(warnings);
   return loop;

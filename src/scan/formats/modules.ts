@@ -1,24 +1,27 @@
 import type { Diagnostic } from '../diagnostic.js';
 import { Findings } from '../findings.js';
-import type { Module } from '../model.js';
+import type { Module, ScanVersion } from '../model.js';
 import { counted, encodeText } from '../text.js';
-import { countedRows, integersOf, mostlyNumbers, type Line } from './lines.js';
+import { countedRows, integersOf, isNumber, mostlyNumbers, type Line } from './lines.js';
 
 /** One line of modules.txt. */
 export type ModuleEntry = Omit<Module, 'mod'>;
 
 const NO_TRIGGER = -1;
 
-const isRow = ([name, ...values]: string[]): boolean =>
-  /\.(mod|wav)$/i.test(name) || (values.length >= 3 && mostlyNumbers(values));
+function isRow([name, ...values]: string[]): boolean {
+  if (/\.(mod|wav)$/i.test(name)) return values.some(isNumber);
+  return !isNumber(name) && values.length >= 3 && mostlyNumbers(values);
+}
 
-function entryOf(line: Line, findings: Findings): ModuleEntry | undefined {
+function entryOf(line: Line, version: ScanVersion | undefined, findings: Findings): ModuleEntry | undefined {
   const { fields, number } = line;
   if (fields.length !== 4 && fields.length !== 5) {
     const remedy = 'give a file name without spaces, the duration in µs, hasRF and hasDAQ';
     findings.syntax('columns', `the line has ${counted(fields.length, 'column')}, not 4`, remedy, number);
     return undefined;
   }
+  if (fields.length === 5 && version !== undefined && version < 5) findings.misread('fifthColumn', number);
   const values = integersOf(line, findings, 1);
   if (!values) return undefined;
   const [durationUs, rf, daq, triggerUs = NO_TRIGGER] = values;
@@ -29,15 +32,16 @@ function entryOf(line: Line, findings: Findings): ModuleEntry | undefined {
   return { file: fields[0], durationUs, hasRf: rf === 1, hasDaq: daq === 1, ...trigger, line: number };
 }
 
-/** Reads modules.txt. Warnings are added to `warnings`. */
+/** Reads modules.txt. Warnings are added to `warnings`, with those that depend on the `version` if it is given. */
 export function readModules(
   bytes: Uint8Array,
   file = 'modules.txt',
   warnings: Diagnostic[] = [],
+  version?: ScanVersion,
 ): ModuleEntry[] {
   const findings = new Findings(file);
   const entries = countedRows(bytes, 'module', isRow, findings).flatMap(
-    (line) => entryOf(line, findings) ?? [],
+    (line) => entryOf(line, version, findings) ?? [],
   );
   findings.close(warnings);
   return entries;
