@@ -95,20 +95,23 @@ export function radial(spokes = 51, partitions = 1) {
 
 export const SPIRAL_SAMPLES = 1200;
 
-/** An Archimedean spiral out to KMAX, which then ramps down, rewinds and spoils. */
-export function spiral(arms = 4) {
-  const turns = N / 2 / arms;
-  const k = (i: number) => {
-    const u = i / SPIRAL_SAMPLES;
-    const share = (u * u) / (0.1 + 0.9 * u);
-    return [Math.cos, Math.sin].map((f) => KMAX * share * f(2 * Math.PI * turns * share));
-  };
+const ARMS = 4;
+
+/** One arm of an Archimedean spiral out to KMAX. */
+export function spiralK(place: number) {
+  const u = place / SPIRAL_SAMPLES;
+  const share = (u * u) / (0.1 + 0.9 * u);
+  return [Math.cos, Math.sin].map((f) => KMAX * share * f((Math.PI * N * share) / ARMS));
+}
+
+/** After each arm the gradient ramps down, rewinds and spoils. */
+export function spiral() {
   const [gx, gy] = [0, 1].map((axis) => {
-    const out = range(SPIRAL_SAMPLES).map((i) => (k(i + 1)[axis] - k(i)[axis]) / K);
+    const out = range(SPIRAL_SAMPLES).map((i) => (spiralK(i + 1)[axis] - spiralK(i)[axis]) / K);
     const stopped = [...out, ...range(20).map((i) => out[SPIRAL_SAMPLES - 1] * (1 - (i + 1) / 20))];
     return [...stopped, ...lobe(0.3 - areaOf(stopped), 50, 59)];
   });
-  const rows = range(arms).flatMap((i) => tr({ rotation: angle((2 * Math.PI * i) / arms), view: i + 1 }));
+  const rows = range(ARMS).flatMap((i) => tr({ rotation: angle((2 * Math.PI * i) / ARMS), view: i + 1 }));
   return scanOf([hardPulse(30), daqModule({ gx, gy })], rows);
 }
 
