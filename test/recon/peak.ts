@@ -2,8 +2,15 @@ import type { Reconstruction } from '../../src/recon/index.js';
 
 /** The position in mm of a voxel, counted through one image. */
 export function positionOf({ size, affine }: Pick<Reconstruction, 'size' | 'affine'>, voxel: number) {
-  const index = [voxel % size[0], Math.floor(voxel / size[0]) % size[1], Math.floor(voxel / size[0] / size[1]), 1];
-  return [0, 1, 2].map((row) => index.reduce((sum, value, column) => sum + affine[4 * row + column] * value, 0));
+  const index = [
+    voxel % size[0],
+    Math.floor(voxel / size[0]) % size[1],
+    Math.floor(voxel / size[0] / size[1]),
+    1,
+  ];
+  return [0, 1, 2].map((row) =>
+    index.reduce((sum, value, column) => sum + affine[4 * row + column] * value, 0),
+  );
 }
 
 /** The brightest voxel of an image, counting echoes and then volumes. */

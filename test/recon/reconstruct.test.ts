@@ -1,6 +1,14 @@
 import { join } from 'node:path';
 import { describe, expect, it } from 'vitest';
-import { describeReconstruction, openPfile, reconstruct, run, spinsFrom, type Pfile, type Scan } from '../../src/index.js';
+import {
+  describeReconstruction,
+  openPfile,
+  reconstruct,
+  run,
+  spinsFrom,
+  type Pfile,
+  type Scan,
+} from '../../src/index.js';
 import { predownload } from '../../src/interpreter/predownload.js';
 import { scratch } from '../support/cli.js';
 import { angle, daqModule, even, fidScan, hardPulse, scanOf, trapezoid } from '../support/scans.js';
@@ -14,7 +22,13 @@ const SPIN = { xMm: 30, yMm: -52.5, zMm: 0 };
 const AT_SPIN = [30, -52.5, 0];
 const near = (mm: number[]) => mm.map((value) => expect.closeTo(value, 0));
 
-async function imageOf(scan: Scan, spins: object[] = [SPIN], options = {}, runOptions = {}, reconScan = scan) {
+async function imageOf(
+  scan: Scan,
+  spins: object[] = [SPIN],
+  options = {},
+  runOptions = {},
+  reconScan = scan,
+) {
   const out = join(scratch(), 'P.7');
   const phantom = spinsFrom(spins.map((spin) => ({ t1Ms: 300, t2Ms: 100, ...spin })));
   await run(scan, { phantom, out, solver: 'reference', force: true, ...runOptions });
@@ -34,7 +48,10 @@ describe('against the analytic k-space of two Gaussians', () => {
     { x: 45, y: -40, sigma: 10, height: 0.7 },
   ];
   const alongRead = (sample: number) => ((sample + 0.5 - seq.PLATEAU) / 64 - 1) * KMAX;
-  const turned = ([x, y]: number[], rad: number) => [x * Math.cos(rad) - y * Math.sin(rad), x * Math.sin(rad) + y * Math.cos(rad)];
+  const turned = ([x, y]: number[], rad: number) => [
+    x * Math.cos(rad) - y * Math.sin(rad),
+    x * Math.sin(rad) + y * Math.cos(rad),
+  ];
 
   function pfileOf(scan: Scan, kAt: (view: number, sample: number) => number[]): Pfile {
     const { layout } = predownload(scan);
@@ -42,8 +59,15 @@ describe('against the analytic k-space of two Gaussians', () => {
       Int32Array.from(
         range(layout.frameSize).flatMap((sample) => {
           const [kx, ky] = kAt(view - 1, sample);
-          const part = (f) => (sum, { x, y, sigma, height }) =>
-            sum + 1e4 * height * sigma ** 2 * Math.exp(-2 * (Math.PI * sigma) ** 2 * (kx * kx + ky * ky)) * f(-2 * Math.PI * (kx * x + ky * y));
+          const part =
+            (f) =>
+            (sum, { x, y, sigma, height }) =>
+              sum +
+              1e4 *
+                height *
+                sigma ** 2 *
+                Math.exp(-2 * (Math.PI * sigma) ** 2 * (kx * kx + ky * ky)) *
+                f(-2 * Math.PI * (kx * x + ky * y));
           return [BLOBS.reduce(part(Math.cos), 0), BLOBS.reduce(part(Math.sin), 0)];
         }),
       );
@@ -59,10 +83,21 @@ describe('against the analytic k-space of two Gaussians', () => {
     const image = await reconstruct(pfileOf(scan, kAt), scan);
     const object = Array.from(image.data, (_, voxel) => {
       const [px, py] = positionOf(image, voxel);
-      return BLOBS.reduce((sum, { x, y, sigma, height }) => sum + height * Math.exp(-((px - x) ** 2 + (py - y) ** 2) / (2 * sigma ** 2)), 0);
+      return BLOBS.reduce(
+        (sum, { x, y, sigma, height }) =>
+          sum + height * Math.exp(-((px - x) ** 2 + (py - y) ** 2) / (2 * sigma ** 2)),
+        0,
+      );
     });
-    const scale = object.reduce((sum, v, i) => sum + v * image.data[i], 0) / image.data.reduce((sum, v) => sum + v * v, 0);
-    expect(relativeError(image.data.map((v) => v * scale), object)).toBeLessThan(tolerance);
+    const scale =
+      object.reduce((sum, v, i) => sum + v * image.data[i], 0) /
+      image.data.reduce((sum, v) => sum + v * v, 0);
+    expect(
+      relativeError(
+        image.data.map((v) => v * scale),
+        object,
+      ),
+    ).toBeLessThan(tolerance);
   });
 });
 
@@ -81,7 +116,9 @@ describe('a single spin', () => {
   });
 
   it('lands in place in a slab away from the isocentre', async () => {
-    const rows = range(4).flatMap((z) => lines({ gz: 4 * step(z, 4), slice: z + 1 }, { frequency: seq.sliceHz(100, 0.1) }));
+    const rows = range(4).flatMap((z) =>
+      lines({ gz: 4 * step(z, 4), slice: z + 1 }, { frequency: seq.sliceHz(100, 0.1) }),
+    );
     const scan = scanOf([seq.slicePulse(30, 0.1), seq.cartesianReadout()], rows);
     expectPoint(await imageOf(scan, [{ ...SPIN, zMm: 115 }]), [30, -52.5, 115]);
   });
@@ -99,7 +136,9 @@ describe('a single spin', () => {
       const [c, s] = [Math.cos(rad), Math.sin(rad)];
       return tr({ gy: 0, view: i + 1, matrix: [r * c, -s, -z * c, r * s, c, -z * s, z, 0, r].map(even) });
     });
-    const image = await imageOf(spinWarp(rows, { version: 3 }), [{ ...SPIN, zMm: 45 }], { fovMm: [FOV, FOV, FOV] });
+    const image = await imageOf(spinWarp(rows, { version: 3 }), [{ ...SPIN, zMm: 45 }], {
+      fovMm: [FOV, FOV, FOV],
+    });
     expect(peakOf(image).mm).toEqual(near([30, -52.5, 45]));
   });
 
@@ -113,7 +152,11 @@ describe('a single spin', () => {
   it('has no ghost in EPI that takes a row for each line', async () => {
     const gx = [...seq.READ, 0, 0, 0, 0, 0, 0, 0, 0];
     const line = daqModule({ gx, gy: [...seq.pause(seq.READ), ...seq.lobe(1 / FOV, 3)] });
-    const before = daqModule({ file: 'prephase.mod', gx: seq.lobe(-seq.areaOf(gx) / 2), gy: seq.lobe(-KMAX) });
+    const before = daqModule({
+      file: 'prephase.mod',
+      gx: seq.lobe(-seq.areaOf(gx) / 2),
+      gy: seq.lobe(-KMAX),
+    });
     const train = range(N).map((i) => ({ module: 2, acquire: 1, gx: even(i % 2 ? -1 : 1), view: i + 1 }));
     const scan = scanOf([hardPulse(90), line, { ...before, hasDaq: false }], [{}, { module: 3 }, ...train]);
     const image = await imageOf(scan, [{ ...SPIN, t2Ms: 5000, t1Ms: 5000 }]);
@@ -125,7 +168,11 @@ describe('a single spin', () => {
     const [c, s] = [Math.cos(0.5), Math.sin(0.5)];
     const matrix = [1, 0, 0, 0, c, -s, 0, s, c].map(even);
     const mm = [30, -52.5 * c - 20 * s, -52.5 * s + 20 * c];
-    const scan = scanOf([seq.slicePulse(), seq.cartesianReadout()], lines({ matrix }, { matrix, frequency: seq.sliceHz(20) }), { version: 3 });
+    const scan = scanOf(
+      [seq.slicePulse(), seq.cartesianReadout()],
+      lines({ matrix }, { matrix, frequency: seq.sliceHz(20) }),
+      { version: 3 },
+    );
     expectPoint(await imageOf(scan, [{ xMm: mm[0], yMm: mm[1], zMm: mm[2] }]), mm);
   });
 
@@ -136,7 +183,9 @@ describe('a single spin', () => {
   });
 
   it('stays in place under a receive phase that does not follow, unless that is kept', async () => {
-    const scan = spinWarp(range(N).flatMap((i) => tr({ gy: step(i), view: i + 1 }, { transmitPhase: angle(Math.PI * i) })));
+    const scan = spinWarp(
+      range(N).flatMap((i) => tr({ gy: step(i), view: i + 1 }, { transmitPhase: angle(Math.PI * i) })),
+    );
     const image = await imageOf(scan);
     expectPoint(image);
     expect(image.notes).toEqual([expect.stringContaining('--keep-phase')]);
@@ -147,14 +196,18 @@ describe('a single spin', () => {
 describe('which acquisitions form an image', () => {
   it('orders slices by position, whatever their slots', async () => {
     const rows = [10, -10, 0, 20].flatMap((mm, slice) => lines({ slice }, { frequency: seq.sliceHz(mm) }));
-    const image = await imageOf(scanOf([seq.slicePulse(), seq.cartesianReadout()], rows), [{ ...SPIN, zMm: 10 }]);
+    const image = await imageOf(scanOf([seq.slicePulse(), seq.cartesianReadout()], rows), [
+      { ...SPIN, zMm: 10 },
+    ]);
     expect(image.size).toEqual([N, N, 4]);
     expectPoint(image, [30, -52.5, 10]);
     expect(describeReconstruction(image)).toContain('4 slices, 10 mm apart, from -10 mm');
   });
 
   it('separates the echoes of one readout, which decay with T2', async () => {
-    const image = await imageOf(scanOf([hardPulse(30), seq.cartesianReadout(3)], lines()), [{ ...SPIN, t2Ms: 5 }]);
+    const image = await imageOf(scanOf([hardPulse(30), seq.cartesianReadout(3)], lines()), [
+      { ...SPIN, t2Ms: 5 },
+    ]);
     const spacingUs = 4 * seq.READ.length;
     expect(image.echoTimesUs.map((us) => us - image.echoTimesUs[0])).toEqual([0, spacingUs, 2 * spacingUs]);
     expect(peakOf(image, 2).value / peakOf(image, 0).value).toBeCloseTo(Math.exp((-2 * spacingUs) / 5000), 2);
@@ -171,7 +224,9 @@ describe('which acquisitions form an image', () => {
     const weak = { rho: even(1 / 3) };
     const calibration = range(3).flatMap((i) => tr({ gy: 0, slice: 0, view: i + 1 }, { rho: even(0.1) }));
     const [first, second] = [lines(), lines({ slice: 2 }, weak)];
-    const interleaved = range(N).flatMap((i) => [first, second].flatMap((rows) => rows.slice(2 * i, 2 * i + 2)));
+    const interleaved = range(N).flatMap((i) =>
+      [first, second].flatMap((rows) => rows.slice(2 * i, 2 * i + 2)),
+    );
     for (const rows of [[...calibration, ...first, ...second], interleaved]) {
       const image = await imageOf(spinWarp(rows));
       expect(image.volumes).toBe(2);
@@ -183,22 +238,37 @@ describe('which acquisitions form an image', () => {
   it('uses the last write to a slot, and adds up what is accumulated', async () => {
     expectPoint(await imageOf(spinWarp([...lines({ gy: 0 }), ...lines()])));
     const [once, twice] = await Promise.all(
-      [lines(), [...lines(), ...lines({ acquire: 2 })]].map((rows) => imageOf(spinWarp(rows, { version: 3 }), [SPIN], {}, { gain: 1e4 })),
+      [lines(), [...lines(), ...lines({ acquire: 2 })]].map((rows) =>
+        imageOf(spinWarp(rows, { version: 3 }), [SPIN], {}, { gain: 1e4 }),
+      ),
     );
     expect(twice.volumes).toBe(1);
     expect(peakOf(twice).value / peakOf(once).value).toBeCloseTo(2, 2);
   });
 
   it('combines coils by the root sum of squares', async () => {
-    const values = await Promise.all([undefined, 1, 2, 3].map(async (coil) => peakOf(await imageOf(spinWarp(), [SPIN], { coil }, { coils: 3 })).value));
+    const values = await Promise.all(
+      [undefined, 1, 2, 3].map(
+        async (coil) => peakOf(await imageOf(spinWarp(), [SPIN], { coil }, { coils: 3 })).value,
+      ),
+    );
     expect(values[0] / Math.hypot(...values.slice(1))).toBeCloseTo(1, 5);
   });
 
   it('follows the overrides', async () => {
     const scan = spinWarp([...lines(), ...lines({ slice: 2 })]);
     const samples = { first: seq.PLATEAU + 33, last: seq.PLATEAU + 96 };
-    const image = await imageOf(scan, [SPIN], { fovMm: [120, FOV], matrix: [16, 96], samples, acquisitionsPerImage: 2 * N });
-    expect(image).toMatchObject({ size: [16, 96, 1], volumes: 1, choices: { samples, acquisitionsPerImage: 2 * N } });
+    const image = await imageOf(scan, [SPIN], {
+      fovMm: [120, FOV],
+      matrix: [16, 96],
+      samples,
+      acquisitionsPerImage: 2 * N,
+    });
+    expect(image).toMatchObject({
+      size: [16, 96, 1],
+      volumes: 1,
+      choices: { samples, acquisitionsPerImage: 2 * N },
+    });
     expect(peakOf(image).mm).toEqual(near(AT_SPIN));
     expect((await imageOf(scan, [SPIN], { rows: { first: 2 * N + 1, last: Infinity } })).volumes).toBe(1);
   });
@@ -220,7 +290,11 @@ describe('refusals', () => {
   });
 
   it('refuses the Pfile of another scan', async () => {
-    await expect(imageOf(spinWarp(), [SPIN], {}, {}, seq.spiral())).rejects.toThrow(/not from this scan.*samples in a view/);
-    await expect(imageOf(seq.radial(), [SPIN], {}, {}, spinWarp())).rejects.toThrow("52 views against the scan's 32");
+    await expect(imageOf(spinWarp(), [SPIN], {}, {}, seq.spiral())).rejects.toThrow(
+      /not from this scan.*samples in a view/,
+    );
+    await expect(imageOf(seq.radial(), [SPIN], {}, {}, spinWarp())).rejects.toThrow(
+      "52 views against the scan's 32",
+    );
   });
 });

@@ -43,10 +43,20 @@ describe('saveImage', () => {
   it('draws +x to the right and +y up, in true proportions, slice after slice', async () => {
     const data = new Float32Array(24);
     data[8 + 4 + 3] = 1;
-    const { width, height, data: grey } = decode(await saved('a.png', { ...IMAGE, echoTimesUs: [1], volumes: 1, data }));
+    const {
+      width,
+      height,
+      data: grey,
+    } = decode(await saved('a.png', { ...IMAGE, echoTimesUs: [1], volumes: 1, data }));
     expect([width, height]).toEqual([512, 512]);
-    const corners = [grey.indexOf(255), grey.lastIndexOf(255)].map((at) => [at % width, Math.floor(at / width)]);
-    expect(corners).toEqual([[448, 0], [511, 127]]);
+    const corners = [grey.indexOf(255), grey.lastIndexOf(255)].map((at) => [
+      at % width,
+      Math.floor(at / width),
+    ]);
+    expect(corners).toEqual([
+      [448, 0],
+      [511, 127],
+    ]);
   });
 });
 
@@ -54,12 +64,20 @@ describe('the recon command', () => {
   it('says what it chose, and writes nothing on bad input', async () => {
     const folder = scratch();
     await saveScan(spinWarp(), join(folder, 'scan'));
-    await run(spinWarp(), { phantom: spinsFrom([{ xMm: 30 }]), out: join(folder, 'P.7'), solver: 'reference' });
+    await run(spinWarp(), {
+      phantom: spinsFrom([{ xMm: 30 }]),
+      out: join(folder, 'P.7'),
+      solver: 'reference',
+    });
     const recon = (...args: string[]) => toppeSim(['recon', 'P.7', '--scan', 'scan', ...args], folder);
 
-    expect(recon('--out', 'a.png').stdout).toContain('2D Cartesian: matrix 32 × 32, field of view 240 × 240 mm');
+    expect(recon('--out', 'a.png').stdout).toContain(
+      '2D Cartesian: matrix 32 × 32, field of view 240 × 240 mm',
+    );
     expect(existsSync(join(folder, 'a.png'))).toBe(true);
-    expect(JSON.parse(recon('--out', 'a.nii', '--matrix', '48,64', '--json').stdout).size).toEqual([48, 64, 1]);
+    expect(JSON.parse(recon('--out', 'a.nii', '--matrix', '48,64', '--json').stdout).size).toEqual([
+      48, 64, 1,
+    ]);
     expect(recon('--out', 'b.jpg')).toMatchObject({ status: 1, stderr: expect.stringContaining('.nii.gz') });
     expect(recon('--out', 'b.png', '--volume', '2').status).toBe(1);
     expect(recon('--out', 'b.png', '--fov', 'wide').status).toBe(2);
