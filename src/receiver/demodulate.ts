@@ -1,4 +1,5 @@
 import type { SampleWindow } from '../interpreter/windows.js';
+import { inputError } from '../scan/diagnostic.js';
 import { addNoise } from './noise.js';
 import type { NoiseOptions } from './options.js';
 
@@ -20,13 +21,17 @@ function fillCarrier(window: SampleWindow, carrier: Float64Array): void {
   }
 }
 
-function mix(samples: Float32Array, carrier: Float64Array, out: Float32Array): void {
+/** Tells whether every sample was finite. */
+function mix(samples: Float32Array, carrier: Float64Array, out: Float32Array): boolean {
+  let sum = 0;
   for (let i = 0; i < out.length; i += 2) {
     const re = samples[i];
     const im = samples[i + 1];
     out[i] = re * carrier[i] - im * carrier[i + 1];
     out[i + 1] = re * carrier[i + 1] + im * carrier[i];
+    sum += re + im;
   }
+  return Number.isFinite(sum);
 }
 
 export type Demodulator = (window: SampleWindow, samples: Float32Array) => Float32Array;
@@ -50,7 +55,11 @@ export function demodulator(coils: number, { noise, seed }: Required<NoiseOption
     const ordinal = counts[window.kind]++;
     for (let coil = 0; coil < coils; coil++) {
       const out = received.subarray(coil * length, (coil + 1) * length);
-      mix(samples.subarray(coil * length), carrier, out);
+      if (!mix(samples.subarray(coil * length), carrier, out)) {
+        throw inputError('signal-range', `the signal of row ${window.shot.row} overflows single precision`, {
+          remedy: "scale down the phantom's pd or density, and look for absurd values in it and in that row",
+        });
+      }
       if (noise > 0) addNoise(out, noise, seed, [window.kind === 'adc' ? 1 : 0, ordinal, coil]);
     }
     return received.subarray(0, coils * length);

@@ -17,10 +17,9 @@ export class PfileRecorder {
     private readonly path: string,
     private readonly program: Program,
     private readonly coils: number,
-    memoryBytes = SLOT_MEMORY_BYTES,
   ) {
     this.frame = new Float32Array(2 * coils * program.layout.frameSize);
-    this.slots = new SlotStore(this.frame.length, `${path}.spool`, memoryBytes);
+    this.slots = new SlotStore(this.frame.length, `${path}.spool`, SLOT_MEMORY_BYTES);
   }
 
   write(window: SampleWindow, samples: Float32Array): void {

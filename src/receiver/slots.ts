@@ -7,9 +7,9 @@ export const SLOT_MEMORY_BYTES = 128 * 2 ** 20;
 /** A Map holds little more. */
 export const MOST_SLOTS = 16_000_000;
 
-/** The largest magnitude among `values`. It is not finite if one of them is not. */
-export function peakOf(values: Float32Array): number {
-  // Without the sign, floats order as their bits do, and NaN comes last.
+/** The largest magnitude among `values`. */
+function peakOf(values: Float32Array): number {
+  // Without the sign, floats order as their bits do, which are quicker to compare.
   const bits = new Int32Array(values.buffer, values.byteOffset, values.length);
   let most = 0;
   for (let i = 0; i < bits.length; i++) {
