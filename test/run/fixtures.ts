@@ -1,6 +1,8 @@
 // Scans for the receiver's tests, and readers of its files that share no code with it.
+import { spawnSync } from 'node:child_process';
 import { readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
+import { setTimeout } from 'node:timers/promises';
 import { saveScan, spinsFrom, type InputError, type Scan } from '../../src/index.js';
 import { scratch } from '../support/cli.js';
 import { daqModule, hardPulse, scanOf, trapezoid, type RowSpec } from '../support/scans.js';
@@ -82,3 +84,18 @@ export const refusal = (call: Promise<unknown>) =>
     () => Promise.reject(new Error('It was not refused.')),
     (error: InputError) => error.diagnostics ?? Promise.reject(error),
   );
+
+/** Runs a program to its end. */
+export function launch([command, ...args]: string[], cwd: string, env?: NodeJS.ProcessEnv) {
+  const { status, stdout, stderr } = spawnSync(command, args, { cwd, env, encoding: 'utf8' });
+  return { status, stdout, stderr };
+}
+
+export async function until(what: string, holds: () => boolean, timeoutMs = 120_000) {
+  for (const end = Date.now() + timeoutMs; !holds(); await setTimeout(100)) {
+    if (Date.now() > end) throw new Error(`Gave up waiting until ${what}.`);
+  }
+}
+
+/** Everything that a shell or sbatch could take for more than text. */
+export const AWKWARD_NAME = 'a b\'c"d$(touch hit)`touch hit`$HOME %j %a\r\n#SBATCH --bad';

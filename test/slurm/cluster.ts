@@ -6,13 +6,7 @@ import { chmodSync, existsSync, mkdirSync, mkdtempSync, readFileSync, rmSync, wr
 import { createServer, type AddressInfo } from 'node:net';
 import { hostname, tmpdir } from 'node:os';
 import { join } from 'node:path';
-import { setTimeout } from 'node:timers/promises';
-
-export async function until(what: string, holds: () => boolean, timeoutMs = 120_000) {
-  for (const end = Date.now() + timeoutMs; !holds(); await setTimeout(200)) {
-    if (Date.now() > end) throw new Error(`Gave up waiting until ${what}.`);
-  }
-}
+import { until } from '../run/fixtures.js';
 
 async function freePorts(count: number) {
   const servers = Array.from({ length: count }, () => createServer().listen(0, '127.0.0.1'));
