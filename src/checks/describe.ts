@@ -61,15 +61,18 @@ function axisName({ direction }: EncodedAxis): string {
   return AXES[direction.findIndex((part) => part > 0.9999)] ?? `(${direction.map(toPlaces(2)).join(', ')})`;
 }
 
-function kSpaceEntries({ kSpace }: Summary): Entry[] {
+function kSpaceEntries({ kSpace, sampledShare }: Summary): Entry[] {
   if (!kSpace) return [];
   const list = (axes: EncodedAxis[], text: (axis: EncodedAxis) => string): string =>
     axes.map((axis) => `${axisName(axis)} ${text(axis)}`).join(', ');
   const { kind, axes } = kSpace;
   const fixed = axes.filter(({ fovMm }) => fovMm !== undefined);
   const matrix = fixed.length === axes.length ? `, ${axes.map(({ matrix }) => matrix).join(' × ')}` : '';
+  const sampled = sampledShare
+    ? ` (with TE, from a sample of ${figure(100 * sampledShare, 2)} % of the TRs)`
+    : '';
   return [
-    ['Trajectory', `${kind}${matrix}`],
+    ['Trajectory', `${kind}${matrix}${sampled}`],
     ['k-space extent', `${list(axes, ({ kPerMm }) => span(kPerMm, toPlaces(3)))} cycles/mm`],
     ['Resolution', `${list(axes, ({ resolutionMm }) => figure(resolutionMm))} mm`],
     ['Field of view', fixed.length > 0 && `${list(fixed, ({ fovMm = 0 }) => figure(fovMm))} mm`],

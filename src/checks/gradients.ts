@@ -6,7 +6,7 @@ import { MT_PER_M_PER_GAUSS_PER_CM, RASTER_US } from '../scan/constants.js';
 import type { Waveform } from '../scan/model.js';
 import { RowTally, type Findings } from './findings.js';
 import { AXES, figure } from './format.js';
-import { PEAK_TOLERANCE, PeakSearch } from './peak-search.js';
+import { Mixer } from './mixer.js';
 import { Peak } from './peak.js';
 import { perWaveform, type Played } from './played.js';
 
@@ -15,44 +15,13 @@ const SLEW_PER_STEP = (MT_PER_M_PER_GAUSS_PER_CM * 1e3) / RASTER_US;
 /** Rounding to even integers moves a sample, or a step, by up to this many units; and amplitudes by this share. */
 const ROUNDING = { units: 2, share: 2e-4 };
 
-/** Samples on the three logical axes, for the peak of any mix of them. */
-class Mixer {
-  private readonly search: PeakSearch;
-  /** The largest norm of a sample, over each subset of the axes (a bit each). */
-  private readonly radii = new Float64Array(8);
-
-  constructor([x, y, z]: Float32Array[]) {
-    this.search = new PeakSearch([x, y, z], x.length);
-    for (let axes = 1; axes < 8; axes++) {
-      let most = 0;
-      for (let n = 0; n < x.length; n++) {
-        const squares =
-          (axes & 1 ? x[n] * x[n] : 0) + (axes & 2 ? y[n] * y[n] : 0) + (axes & 4 ? z[n] * z[n] : 0);
-        if (squares > most) most = squares;
-      }
-      this.radii[axes] = Math.sqrt(most);
-    }
-  }
-
-  /** As `PeakSearch.peak`. */
-  peak(mix: Float64Array, threshold: number, record: number): number {
-    const x = mix[0];
-    const y = mix[1];
-    const z = mix[2];
-    const axes = (x === 0 ? 0 : 1) | (y === 0 ? 0 : 2) | (z === 0 ? 0 : 4);
-    const bound = Math.sqrt(x * x + y * y + z * z) * this.radii[axes];
-    const oneAxis = (axes & (axes - 1)) === 0;
-    if (oneAxis) return bound;
-    if (bound <= Math.min(threshold, record) * (1 + PEAK_TOLERANCE)) return 0;
-    return this.search.peak(mix, threshold, record);
-  }
-}
-
 interface Shape {
   gradient: Mixer;
   steps: Mixer;
   first: Float64Array;
   last: Float64Array;
+  /** It starts and ends at zero. */
+  closed: boolean;
 }
 
 function shapeOf({ gx, gy, gz }: Waveform): Shape {
@@ -62,6 +31,7 @@ function shapeOf({ gx, gy, gz }: Waveform): Shape {
     steps: new Mixer(axes.map((samples) => samples.subarray(1).map((value, n) => value - samples[n]))),
     first: Float64Array.from(axes, (samples) => samples[0] ?? 0),
     last: Float64Array.from(axes, (samples) => samples.at(-1) ?? 0),
+    closed: axes.every((samples) => !samples[0] && !samples.at(-1)),
   };
 }
 
@@ -71,6 +41,16 @@ class Limit {
   readonly over = new RowTally();
 
   constructor(readonly most: number) {}
+
+  scan(mixer: Mixer, { matrix, shot }: Played, axis: number): void {
+    const threshold = this.most + roundingOf(matrix, axis);
+    this.offer(axis, mixer.peak(matrix, axis, threshold, this.peaks[axis].value), threshold, shot.row);
+  }
+
+  /** A row that stays below this on an axis changes nothing. */
+  floor(axis: number): number {
+    return Math.min(this.most, this.peaks[axis].value);
+  }
 
   offer(axis: number, value: number, threshold: number, row: number): void {
     this.peaks[axis].offer(value, row);
@@ -91,11 +71,11 @@ export class GradientWatch {
   private readonly slew: Limit;
   private readonly looseEnds = new Map<string, LooseEnds>();
   private readonly shapeOf = perWaveform(shapeOf);
-  private readonly mix = new Float64Array(3);
-  /** The last row, the gradient that it ended with, and the rounding in that. */
+  /** The last row if it may have left a gradient on, that gradient, and the rounding in it. */
   private last?: Played;
   private readonly held = new Float64Array(3);
   private readonly heldRounding = new Float64Array(3);
+  private endUs = -Infinity;
 
   constructor(private readonly program: Program) {
     const { maxGradientMtPerM, maxSlewTPerMPerS } = program.settings.scanner;
@@ -104,26 +84,22 @@ export class GradientWatch {
   }
 
   play(played: Played): void {
-    const { gradient, slew, mix, held, heldRounding } = this;
+    const { gradient, slew } = this;
     const { shot, matrix } = played;
-    const runsOn = played.startUs === this.last?.endUs;
-    if (!runsOn) this.finish();
+    if (this.last && played.startUs > this.endUs) this.finish();
     const shape = this.shapeOf(shot);
     for (let axis = 0; axis < 3; axis++) {
-      for (let i = 0; i < 3; i++) mix[i] = matrix[3 * axis + i];
-      const rounding = ROUNDING.units * (Math.abs(mix[0]) + Math.abs(mix[1]) + Math.abs(mix[2]));
-      const highest = gradient.most + rounding;
-      gradient.offer(axis, shape.gradient.peak(mix, highest, gradient.peaks[axis].value), highest, shot.row);
-      const steepest = slew.most + rounding;
-      slew.offer(axis, shape.steps.peak(mix, steepest, slew.peaks[axis].value), steepest, shot.row);
-
-      const step = Math.abs(onAxis(matrix, axis, shape.first) - held[axis]);
-      slew.offer(axis, step, steepest + heldRounding[axis], shot.row);
-      if (!runsOn && step > 0) this.noteLooseEnd(shot, 'starts', axis, step, steepest);
-      held[axis] = onAxis(matrix, axis, shape.last);
-      heldRounding[axis] = rounding;
+      const x = matrix[3 * axis];
+      const y = matrix[3 * axis + 1];
+      const z = matrix[3 * axis + 2];
+      const size = Math.sqrt(x * x + y * y + z * z);
+      const axes = (x === 0 ? 0 : 1) | (y === 0 ? 0 : 2) | (z === 0 ? 0 : 4);
+      if (shape.gradient.mayExceed(size, axes, gradient.floor(axis)))
+        gradient.scan(shape.gradient, played, axis);
+      if (shape.steps.mayExceed(size, axes, slew.floor(axis))) slew.scan(shape.steps, played, axis);
     }
-    this.last = played;
+    if (this.last || !shape.closed) this.join(played, shape);
+    this.endUs = played.endUs;
   }
 
   /** The gradients fall to zero: in a pause, and after the last row. */
@@ -137,6 +113,7 @@ export class GradientWatch {
       slew.offer(axis, step, steepest, last.shot.row);
       this.noteLooseEnd(last.shot, 'ends', axis, step, steepest);
     }
+    this.last = undefined;
   }
 
   peakGradientMtPerM(): number[] {
@@ -179,6 +156,22 @@ export class GradientWatch {
     }
   }
 
+  /** The step from what the last row left, or from zero, to a row's first sample. */
+  private join(played: Played, { first, last, closed }: Shape): void {
+    const { slew, held, heldRounding } = this;
+    const { shot, matrix, startUs } = played;
+    for (let axis = 0; axis < 3; axis++) {
+      const rounding = roundingOf(matrix, axis);
+      const step = Math.abs(onAxis(matrix, axis, first) - held[axis]);
+      const steepest = slew.most + rounding + heldRounding[axis];
+      slew.offer(axis, step, steepest, shot.row);
+      if (step > 0 && startUs > this.endUs) this.noteLooseEnd(shot, 'starts', axis, step, steepest);
+      held[axis] = onAxis(matrix, axis, last);
+      heldRounding[axis] = closed ? 0 : rounding;
+    }
+    this.last = closed ? undefined : played;
+  }
+
   private noteLooseEnd(
     shot: ModuleShot,
     end: 'starts' | 'ends',
@@ -197,6 +190,10 @@ export class GradientWatch {
     ends.where = `as row ${shot.row} plays it, the gradient ${end} at ${figure(step * MT_PER_M_PER_GAUSS_PER_CM)} mT/m on ${AXES[axis]}`;
   }
 }
+
+const roundingOf = (matrix: Matrix3, axis: number): number =>
+  ROUNDING.units *
+  (Math.abs(matrix[3 * axis]) + Math.abs(matrix[3 * axis + 1]) + Math.abs(matrix[3 * axis + 2]));
 
 const onAxis = (matrix: Matrix3, axis: number, sample: Float64Array): number =>
   matrix[3 * axis] * sample[0] + matrix[3 * axis + 1] * sample[1] + matrix[3 * axis + 2] * sample[2];

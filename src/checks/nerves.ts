@@ -32,7 +32,7 @@ const sizeOf = (squares: number): number => (squares > TINY ? Math.sqrt(squares)
 /** What a waveform does from rest, in percent for 1 G/cm a unit. It steps from 0 at its start and to 0 at its end. */
 interface Response {
   channels: Float32Array[];
-  /** The largest size of each channel. */
+  /** The largest size of each axis's response. */
   largest: Float64Array;
   search: PeakSearch;
   /** Each logical axis's terms just after the last sample, and what is left by then of a term from before. */
@@ -55,6 +55,8 @@ export class Nerves {
   /** For the last row: its matrix and the terms at its start, axis by axis. */
   private readonly weights = new Float64Array(3 * WIDTH);
   private response?: Response;
+  /** The last row's PNS stays below this. */
+  private bound = 0;
 
   constructor(
     private readonly program: Program,
@@ -76,39 +78,35 @@ export class Nerves {
   }
 
   play({ shot, matrix, startUs, endUs }: Played): void {
-    const { terms, weights, ratesPerUs } = this;
+    const { terms, weights } = this;
     const response = (this.response = this.responseOf(shot));
-    const { end, across, overPause } = response;
+    const { end, across, overPause, largest } = response;
     const pauseUs = startUs - this.endUs;
     if (pauseUs !== response.pauseUs) {
       response.pauseUs = pauseUs;
-      for (let k = 0; k < TERMS; k++) overPause[k] = Math.exp(-ratesPerUs[k] * pauseUs) + TINY;
+      for (let k = 0; k < TERMS; k++) overPause[k] = Math.exp(-this.ratesPerUs[k] * pauseUs) + TINY;
     }
-    for (let axis = 0; axis < 3; axis++) {
-      const x = (weights[axis * WIDTH] = matrix[3 * axis]);
-      const y = (weights[axis * WIDTH + 1] = matrix[3 * axis + 1]);
-      const z = (weights[axis * WIDTH + 2] = matrix[3 * axis + 2]);
-      for (let k = 0; k < TERMS; k++) {
-        const carried = (weights[axis * WIDTH + 3 + k] = terms[axis * TERMS + k] * overPause[k]);
-        const own = x * end[k] + y * end[TERMS + k] + z * end[2 * TERMS + k];
-        terms[axis * TERMS + k] = carried * across[k] + own + TINY;
+    let squares = 0;
+    for (let axis = 0, term = 0, weight = 0; axis < 3; axis++) {
+      const x = (weights[weight++] = matrix[3 * axis]);
+      const y = (weights[weight++] = matrix[3 * axis + 1]);
+      const z = (weights[weight++] = matrix[3 * axis + 2]);
+      let bound = Math.abs(x) * largest[0] + Math.abs(y) * largest[1] + Math.abs(z) * largest[2];
+      for (let k = 0; k < TERMS; k++, term++) {
+        const carried = (weights[weight++] = terms[term] * overPause[k]);
+        terms[term] = carried * across[k] + (x * end[k] + y * end[TERMS + k] + z * end[2 * TERMS + k] + TINY);
+        bound += Math.abs(carried);
       }
+      squares += bound * bound;
     }
+    this.bound = sizeOf(squares);
     this.endUs = endUs;
   }
 
   /** The peak during the last row's waveforms, as `PeakSearch.peak` gives it. */
   peak(threshold: number, record: number): number {
-    const { weights, response } = this;
-    if (!response) return 0;
-    let squares = 0;
-    for (let at = 0; at < weights.length; at += WIDTH) {
-      let bound = 0;
-      for (let i = 0; i < WIDTH; i++) bound += Math.abs(weights[at + i]) * response.largest[i];
-      squares += bound * bound;
-    }
-    if (sizeOf(squares) <= Math.min(threshold, record)) return 0;
-    return response.search.peak(weights, threshold, record);
+    if (!this.response || this.bound <= Math.min(threshold, record)) return 0;
+    return this.response.search.peak(this.weights, threshold, record);
   }
 
   /** At sample n of the last row's waveforms. */
@@ -130,7 +128,9 @@ export class Nerves {
    */
   after(pauseUs: number): number {
     const { terms, ratesPerUs } = this;
-    let [x, y, z] = [0, 0, 0];
+    let x = 0;
+    let y = 0;
+    let z = 0;
     for (let k = 0; k < TERMS; k++) {
       const left = pauseUs === 0 ? 1 : Math.exp(-ratesPerUs[k] * pauseUs);
       x += left * terms[k];
@@ -147,7 +147,7 @@ export class Nerves {
     const gains = steps.map((step, k) => percentPerStep * KERNEL[k].weight * Math.sqrt(step));
     const samples = gx.length;
     const end = new Float64Array(3 * TERMS);
-    const largest = new Float64Array(WIDTH).fill(1);
+    const largest = new Float64Array(3);
     const responses = [gx, gy, gz].map((gradient, axis) => {
       const response = new Float32Array(samples);
       largest[axis] = convolve(gradient, steps, gains, end.subarray(axis * TERMS), response);

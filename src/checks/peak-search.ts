@@ -1,17 +1,26 @@
 /** A peak that is found is the true one to within this share of it. */
 export const PEAK_TOLERANCE = 1e-6;
 
-/** A node holds these, then each channel's value at the split, then each channel's distance from its chord. */
-const [FIRST, LAST, SPLIT, LEFT, RIGHT, VALUES] = [0, 1, 2, 3, 4, 5];
-/** The channels that choose where to split; any others are smooth. */
+/**
+ * A node is a stretch of samples. After these it holds, for each channel, the value at the split; then the greatest
+ * distance from the chord; then the greatest size.
+ */
+const FIRST = 0;
+const LAST = 1;
+const SPLIT = 2;
+const LEFT = 3;
+const RIGHT = 4;
+const RADIUS = 5;
+const VALUES = 6;
+/** The channels that a row rotates, and that choose where to split. Any others are smooth. */
 const LEADING = 3;
 
 /**
  * Finds the peak of |W·x[n]| over fixed channels x, for a new W on every row, without visiting most samples.
  *
- * A norm is convex, so along a chord it peaks at an end. A stretch of samples is thus bounded by its two ends
- * and its distance from the chord, and is skipped if that cannot beat what is known. Stretches are split at their
- * corners, when first needed.
+ * A norm is convex, so along a chord it peaks at an end. A stretch of samples is thus bounded by its two ends and
+ * its distance from the chord; and, which suits a spiral better, by its radius. It is skipped if either bound cannot
+ * beat what is known. Stretches are split at their corners, when first needed.
  */
 export class PeakSearch {
   private nodes = new Float64Array(0);
@@ -22,6 +31,8 @@ export class PeakSearch {
   private readonly ends: Float64Array;
   private readonly reach: Float64Array;
   private weights: Float64Array;
+  /** No vector of the leading channels is stretched by more. */
+  private gain = 0;
   private found = 0;
   private floor = 0;
   private record = 0;
@@ -49,6 +60,7 @@ export class PeakSearch {
       for (let at = channel; at < weights.length; at += width) sum += weights[at] * weights[at];
       reach[channel] = Math.sqrt(sum);
     }
+    this.gain = this.gainOf(weights);
     this.weights = weights;
     this.record = record;
     this.floor = Math.min(threshold, record);
@@ -57,6 +69,23 @@ export class PeakSearch {
     const last = this.evaluate(this.ends, width);
     if (this.samples > 2) this.search((this.root ||= this.build(0, this.samples - 1)), first, last);
     return this.found;
+  }
+
+  /** By Gershgorin's bound on WᵀW, which is exact for a rotation of scaled axes. */
+  private gainOf(weights: Float64Array): number {
+    const { width, reach } = this;
+    if (weights.length === width) return Math.sqrt(reach[0] ** 2 + reach[1] ** 2 + reach[2] ** 2);
+    let xy = 0;
+    let xz = 0;
+    let yz = 0;
+    for (let row = 0; row < weights.length; row += width) {
+      xy += weights[row] * weights[row + 1];
+      xz += weights[row] * weights[row + 2];
+      yz += weights[row + 1] * weights[row + 2];
+    }
+    return Math.sqrt(
+      Math.max(reach[0], reach[1], reach[2]) ** 2 + Math.abs(xy) + Math.abs(xz) + Math.abs(yz),
+    );
   }
 
   private evaluate(values: Float64Array, at: number): number {
@@ -79,7 +108,13 @@ export class PeakSearch {
     for (let channel = 0; channel < width; channel++) {
       bound += reach[channel] * nodes[node + VALUES + width + channel];
     }
-    if (!(bound > this.floor * (1 + this.tolerance))) return;
+    const enough = this.floor * (1 + this.tolerance);
+    if (!(bound > enough)) return;
+    bound = this.gain * nodes[node + RADIUS];
+    for (let channel = LEADING; channel < width; channel++) {
+      bound += reach[channel] * nodes[node + VALUES + 2 * width + channel];
+    }
+    if (bound <= enough) return;
     const atSplit = this.evaluate(nodes, node + VALUES);
     const hasLeft = nodes[node + SPLIT] - nodes[node + FIRST] > 1;
     const hasRight = nodes[node + LAST] - nodes[node + SPLIT] > 1;
@@ -93,9 +128,9 @@ export class PeakSearch {
   private child(node: number, side: number): number {
     const { nodes } = this;
     if (nodes[node + side] > 0) return nodes[node + side] | 0;
-    const split = nodes[node + SPLIT];
+    const split = nodes[node + SPLIT] | 0;
     const child =
-      side === LEFT ? this.build(nodes[node + FIRST], split) : this.build(split, nodes[node + LAST]);
+      side === LEFT ? this.build(nodes[node + FIRST] | 0, split) : this.build(split, nodes[node + LAST] | 0);
     this.nodes[node + side] = child;
     return child;
   }
@@ -103,7 +138,7 @@ export class PeakSearch {
   private build(first: number, last: number): number {
     const { channels, width } = this;
     const node = this.used;
-    this.used += VALUES + 2 * width;
+    this.used += VALUES + 3 * width;
     if (this.used > this.nodes.length) {
       const grown = new Float64Array(2 * this.used);
       grown.set(this.nodes);
@@ -116,7 +151,9 @@ export class PeakSearch {
       const values = channels[channel];
       const slope = (values[last] - values[first]) / (last - first);
       let most = 0;
+      let largest = 0;
       for (let n = first + 1; n < last; n++) {
+        largest = Math.max(largest, Math.abs(values[n]));
         const distance = Math.abs(values[n] - values[first] - slope * (n - first));
         if (distance <= most) continue;
         most = distance;
@@ -126,6 +163,14 @@ export class PeakSearch {
         }
       }
       nodes[node + VALUES + width + channel] = most;
+      nodes[node + VALUES + 2 * width + channel] = largest;
+    }
+    const [x, y, z] = channels;
+    for (let n = first + 1; n < last; n++) {
+      nodes[node + RADIUS] = Math.max(
+        nodes[node + RADIUS],
+        Math.sqrt(x[n] * x[n] + y[n] * y[n] + z[n] * z[n]),
+      );
     }
     // A split very near an end would make the tree as deep as the waveform is long.
     const margin = (last - first) >> 4;

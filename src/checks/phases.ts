@@ -15,47 +15,61 @@ const MOST_STREAMS = 1024;
 const wrapped = (rad: number): number => rad - 2 * Math.PI * Math.round(rad / (2 * Math.PI));
 const isZero = (rad: number): boolean => Math.abs(wrapped(rad)) < SAME_RAD;
 
-/** One phase that the receiver may be following. Only changes count, so a constant offset does no harm. */
-class Source {
+/**
+ * The acquisitions that are compared with each other: one echo of one slice.
+ * Only changes of phase count, so a constant offset does no harm.
+ */
+class Stream {
+  /** The rows out of step with the latest pulse. */
   readonly missed = new RowTally();
-  changes = 0;
-  private sent = NaN;
+  private steps = -1;
+  private changes = 0;
+  /** On those rows: how often each other source changed, and how often the receiver kept step with it. */
+  private readonly others = Array.from({ length: SOURCES - 1 }, () => ({ changes: 0, hits: 0 }));
+  private readonly sent = new Float64Array(SOURCES);
+  private received = NaN;
   private step = NaN;
   private drift = NaN;
 
-  constructor(private readonly latest: boolean) {}
-
-  note(sent: number, receiveStep: number, row: number): void {
-    const step = sent - this.sent;
+  note(sent: Float64Array, received: number, row: number): void {
+    const receiveStep = received - this.received;
+    const step = sent[0] - this.sent[0];
     const drift = receiveStep - step;
-    if (!Number.isNaN(drift)) {
+    if (++this.steps > 0 && !Number.isNaN(step)) {
       if (!isZero(step)) this.changes++;
-      if (!isZero(drift) && !(this.latest && this.shiftsView(step, drift))) this.missed.add(row);
+      if (!isZero(drift) && !this.shiftsView(step, drift)) this.miss(sent, receiveStep, row);
     }
-    this.sent = sent;
+    for (let i = 0; i < SOURCES; i++) this.sent[i] = sent[i];
+    this.received = received;
     this.step = step;
     this.drift = drift;
+  }
+
+  /** Whether the latest pulse's phase cycles, and the receiver follows no source that does. */
+  strays(): boolean {
+    const misses = this.missed.count;
+    const followed = this.others.some(
+      ({ changes, hits }) => changes > MOST_MISSED * misses && misses - hits <= MOST_MISSED * misses,
+    );
+    return (
+      this.changes > Math.max(MOST_MISSED * this.steps, 1) && misses > MOST_MISSED * this.changes && !followed
+    );
+  }
+
+  private miss(sent: Float64Array, receiveStep: number, row: number): void {
+    this.missed.add(row);
+    for (let i = 1; i < SOURCES; i++) {
+      const step = sent[i] - this.sent[i];
+      const other = this.others[i - 1];
+      if (Math.abs(wrapped(step)) >= SAME_RAD) other.changes++;
+      if (isZero(receiveStep - step)) other.hits++;
+    }
   }
 
   /** A steady drift against RF spoiling moves the field of view; but by the spoiling's own increment, it is a pulse ahead. */
   private shiftsView(step: number, drift: number): boolean {
     const increment = step - this.step;
     return isZero(drift - this.drift) && !isZero(increment) && !isZero(drift - increment);
-  }
-}
-
-/** The acquisitions that are compared with each other: one echo of one slice. */
-class Stream {
-  readonly sources = Array.from({ length: SOURCES }, (_, i) => new Source(i === 0));
-  steps = -1;
-  received = NaN;
-
-  /** Whether the latest pulse's phase cycles, and the receiver follows no source that does. */
-  strays(): boolean {
-    const cycles = ({ changes }: Source): boolean => changes > Math.max(MOST_MISSED * this.steps, 1);
-    const fits = (source: Source): boolean =>
-      cycles(source) && source.missed.count <= MOST_MISSED * source.changes;
-    return cycles(this.sources[0]) && !this.sources.some(fits);
   }
 }
 
@@ -66,6 +80,7 @@ export class PhaseWatch {
   private readonly streams = new Map<number, Stream[]>();
   private streamCount = 0;
   private current: Stream[] = [];
+  private frequencyHz = NaN;
   private readouts = 0;
 
   play(shot: Shot, pulses: readonly PlayedPulse[]): void {
@@ -75,8 +90,7 @@ export class PhaseWatch {
       if (pulses.some(({ role }) => role === 'excitation')) {
         for (let i = PULSES - 1; i > 0; i--) sent[i] = sent[i - 1];
         sent[0] = sent[PULSES] = phaseRad;
-        this.current = this.streams.get(frequencyHz) ?? [];
-        if (this.streams.size < MOST_STREAMS) this.streams.set(frequencyHz, this.current);
+        if (frequencyHz !== this.frequencyHz) this.tuneTo(frequencyHz);
         this.readouts = 0;
       }
       for (const { role } of pulses) if (role === 'refocusing') sent[PULSES] = 2 * phaseRad - sent[PULSES];
@@ -85,16 +99,18 @@ export class PhaseWatch {
     const place = this.readouts++;
     if (!acquires(shot) || place >= MOST_STREAMS) return;
     if (!this.current[place] && this.streamCount++ >= MOST_STREAMS) return;
-    const stream = (this.current[place] ??= new Stream());
-    const receiveStep = shot.daq.phaseRad - stream.received;
-    for (let i = 0; i < SOURCES; i++) stream.sources[i].note(sent[i], receiveStep, shot.row);
-    stream.received = shot.daq.phaseRad;
-    stream.steps++;
+    (this.current[place] ??= new Stream()).note(sent, shot.daq.phaseRad, shot.row);
+  }
+
+  private tuneTo(frequencyHz: number): void {
+    this.frequencyHz = frequencyHz;
+    this.current = this.streams.get(frequencyHz) ?? [];
+    if (this.streams.size < MOST_STREAMS) this.streams.set(frequencyHz, this.current);
   }
 
   report(findings: Findings): void {
     const straying = [...this.streams.values()].flat().filter((stream) => stream.strays());
-    findings.addRows(RowTally.joined(straying.map(({ sources }) => sources[0].missed)), () => ({
+    findings.addRows(RowTally.joined(straying.map(({ missed }) => missed)), () => ({
       rule: 'phase-mismatch',
       severity: 'warning',
       message:

@@ -1,5 +1,7 @@
 /** A span in the queue holds its start and end, then its amount on each channel. */
-const [START, END, AMOUNTS] = [0, 1, 2];
+const START = 0;
+const END = 1;
+const AMOUNTS = 2;
 
 /**
  * The largest total that any window of one length holds, on each of several channels. An amount is spread evenly

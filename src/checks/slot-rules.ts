@@ -1,17 +1,19 @@
 // The rules on where the data go.
 import type { Program } from '../interpreter/predownload.js';
+import type { Receive } from '../interpreter/startseq.js';
 import { COLUMN } from '../scan/columns.js';
 import type { Loop } from '../scan/model.js';
 import { RowTally, type Findings } from './findings.js';
 import { counted, whole } from './format.js';
 import { valueAt } from './row-rules.js';
-import type { Receive } from '../interpreter/startseq.js';
 
 const SLOTS_PER_WORD = 16;
 
 /** Follows the acquisitions into the Pfile's slots. */
 export class SlotWatch {
   private readonly loop: Loop;
+  /** The header of a Pulseq file's scan is the converter's, which pads the slices. */
+  private readonly converted: boolean;
   /** A sparse bitmap, since a header may claim far more slots than the rows fill. */
   private readonly written = new Map<number, number>();
   private readonly outside = new RowTally();
@@ -23,6 +25,7 @@ export class SlotWatch {
 
   constructor({ scan }: Program) {
     this.loop = scan.loop;
+    this.converted = scan.adcEvents !== undefined;
   }
 
   acquire(row: number, { slice, echo, view, mode }: Receive): void {
@@ -71,7 +74,7 @@ export class SlotWatch {
     }));
 
     const slots = maxSlice * (maxEcho + 1) * maxView;
-    if (onlyZero || this.filled >= slots) return;
+    if (onlyZero || this.converted || this.filled >= slots) return;
     findings.addHeader({
       rule: 'slot-empty',
       severity: 'note',

@@ -43,6 +43,8 @@ export interface Summary {
   /** From an excitation to the centre of k-space: each distinct time, rising. */
   teUs?: number[];
   kSpace?: { kind: Geometry['kind']; axes: EncodedAxis[] };
+  /** Set in a long scan: `teUs` and `kSpace` come from a sample of this share of its TRs. */
+  sampledShare?: number;
   /** The dephasing left on x, y and z from one excitation to the next. */
   spoilerCyclesPerMm?: Range[];
   /** `bytesPerCoil` is with 16-bit points; the header comes on top. */
@@ -55,6 +57,8 @@ const SLICE_STEPS_PER_MM = 20;
 /** Echo times this close are one. */
 const SAME_TE_US = 6;
 const BYTES_PER_SAMPLE = 4;
+/** Of a longer scan, the TRs of about this many rows are traced through k-space, besides its first acquisitions. */
+const TRACED = { rows: 20_000, firstAcquisitions: 512 };
 
 export class DesignWatch {
   private readonly modules: ModuleSummary[];
@@ -65,6 +69,9 @@ export class DesignWatch {
   private excitation?: PlayedPulse;
   private trUs?: Range;
   private readonly spoiler: Range[] = [];
+  private readonly share: number;
+  private tracing = true;
+  private traced = 0;
 
   constructor(private readonly program: Program) {
     this.modules = program.cores.map(({ file, kind, minimumUs }) => ({
@@ -75,6 +82,7 @@ export class DesignWatch {
       pulses: [],
     }));
     this.sweepsOf = readoutFinder(program);
+    this.share = TRACED.rows / program.scan.loop.rows;
   }
 
   play(shot: ModuleShot, { pulses, echo }: TrackedRow): void {
@@ -88,7 +96,8 @@ export class DesignWatch {
       const refocused = echo && echo.refocusings > 0 && echo.excitation === this.excitation;
       this.excite(pulse, refocused ? plus(echo.startK, pulse.moment) : undefined);
     }
-    if (!echo || !acquires(shot)) return;
+    if (!this.tracing || !echo || !acquires(shot)) return;
+    this.traced++;
     for (const stroke of strokesOf(shot, echo, this.sweepsOf(shot, echo))) this.coverage.add(stroke);
   }
 
@@ -105,6 +114,7 @@ export class DesignWatch {
       trUs: this.trUs,
       teUs: teUs.length > 0 ? teUs : undefined,
       kSpace: encodes ? { kind: geometry.kind, axes: encodedAxes(geometry) } : undefined,
+      sampledShare: this.share < 1 ? this.share : undefined,
       spoilerCyclesPerMm: this.spoiler.length > 0 ? this.spoiler : undefined,
       pfile: { ...layout, headerBytes: PFILE_HEADER_BYTES, bytesPerCoil: samples * BYTES_PER_SAMPLE },
       slicesToPrescribe: layout.slices,
@@ -118,11 +128,18 @@ export class DesignWatch {
       for (let axis = 0; axis < 3; axis++) spoiler[axis] = widen(spoiler[axis], left[axis]);
     }
     this.excitation = pulse;
+    this.tracing = this.traced < TRACED.firstAcquisitions || scrambled(pulse.row) < this.share;
     const slice = Math.round((pulse.slice?.offsetMm ?? 0) * SLICE_STEPS_PER_MM) | 0;
     const beforeUs = excitedUs.get(slice);
     if (beforeUs !== undefined) this.trUs = widen(this.trUs, Math.round(pulse.timeUs - beforeUs));
     if (beforeUs !== undefined || excitedUs.size < MOST_SLICES) excitedUs.set(slice, pulse.timeUs);
   }
+}
+
+/** From 0 to 1, in no pattern that a loop's nesting could fall in with. */
+function scrambled(row: number): number {
+  const mixed = Math.imul(row, 0x9e3779b1);
+  return (Math.imul(mixed ^ (mixed >>> 15), 0x85ebca6b) >>> 0) / 2 ** 32;
 }
 
 function notePulse({ pulses }: ModuleSummary, { role, flipDeg, slice }: PlayedPulse): void {

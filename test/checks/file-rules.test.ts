@@ -1,6 +1,9 @@
 import { describe, expect, it } from 'vitest';
 import { check, stoppingErrors } from 'toppe-sim';
-import { hardPulse, lineShape, moduleOf, scanOf, setRow, soundScan, withModule, zeros } from './planting.js';
+import { Findings } from '../../src/checks/findings.js';
+import { checkSizes } from '../../src/checks/size-rules.js';
+import { predownload } from '../../src/interpreter/predownload.js';
+import { hardPulse, lineShape, moduleOf, setRow, soundScan, withModule, zeros } from './planting.js';
 
 const inRow = (row, values) => (scan) => setRow(scan, row, values);
 const inHeader = (values) => (scan) => Object.assign(scan.loop, values);
@@ -137,13 +140,18 @@ describe('a planted fault', () => {
   });
 
   it('is over 562,500 rows in version 2', () => {
-    const rules = (rows) => {
-      const scan = scanOf(spare(1), [{ module: 1 }]);
-      const values = new Int32Array(16 * rows).map((_, i) => scan.loop.values[i % 16]);
-      return check({ ...scan, loop: { ...scan.loop, rows, values } }).diagnostics.map(({ rule }) => rule);
+    const rules = (rows, version) => {
+      const scan = soundScan(version);
+      scan.loop.rows = rows;
+      const findings = new Findings(scan);
+      checkSizes(predownload(scan), findings);
+      return findings.diagnostics().map(({ rule }) => rule);
     };
-    expect(rules(562_500)).not.toContain('interpreter-limit');
-    expect(rules(562_501)).toContain('interpreter-limit');
+    expect([rules(562_500, 2), rules(562_501, 2), rules(562_501, 3)]).toEqual([
+      [],
+      ['interpreter-limit'],
+      [],
+    ]);
   });
 });
 
@@ -153,6 +161,7 @@ describe('no fault', () => {
     ['DAQ columns of an RF row', inRow(1, { slice: -5, view: 9999, acquire: 1, receivePhase: 99999 })],
     ['odd phases', inRow(1, { transmitPhase: 1, rotation: 32767 })],
     ['the end-of-waveform bit', (scan) => scan.modules[1].mod.waveforms[0].rho[0][503]++],
+    ['the slice that the converter adds', (scan) => (inHeader({ maxSlice: 2 })(scan), (scan.adcEvents = []))],
     ['20 modules', adding(...spare(18))],
     ['the minimum duration, on the raster', inModule(0, { durationUs: 900 })],
     ['a header duration within 1 %', inHeader({ durationUs: 135_500 })],
