@@ -1,7 +1,7 @@
-import { COLUMN, COLUMN_COUNT } from '../../src/scan/columns.js';
 import { FULL_SCALE, GAMMA_HZ_PER_GAUSS, RASTER_US } from '../../src/scan/constants.js';
 import { floatParamsOf, padParams } from '../../src/scan/mod-header.js';
-import type { Loop, ModFile, Module, Scan, ScanVersion } from '../../src/scan/model.js';
+import type { ModFile, Module, Scan } from '../../src/scan/model.js';
+import { loopOf, type Row } from '../../src/testing/rows.js';
 
 /** A share of full scale as the nearest even integer. */
 export const even = (share: number) => 2 * Math.round((share * FULL_SCALE) / 2) + 0;
@@ -74,36 +74,9 @@ export function hardPulse(flipDeg: number, samples = 100, spec: ModuleSpec = {})
 }
 
 /** A row in the file's integers. Amplitudes default to full scale, slice, view and waveform to 1, and `acquire` to 0. */
-export type RowSpec = Partial<Record<Exclude<keyof typeof COLUMN, 'matrix'>, number>> & { matrix?: number[] };
+export type RowSpec = Partial<Row>;
 
-const F = FULL_SCALE;
-const DEFAULT_ROW = {
-  module: 1,
-  rho: F,
-  theta: F,
-  gx: F,
-  gy: F,
-  gz: F,
-  slice: 1,
-  view: 1,
-  waveform: 1,
-  segment: 1,
-};
-
-/** The header's maxima are those of the rows. */
-export function loopOf(rows: RowSpec[], version: ScanVersion = 2): Loop {
-  const columns = COLUMN_COUNT[version];
-  const values = new Int32Array(rows.length * columns);
-  const most = { slice: 0, echo: 0, view: 0 };
-  rows.forEach(({ matrix = [F, 0, 0, 0, F, 0, 0, 0, F], ...given }, index) => {
-    const row = new Int32Array(COLUMN_COUNT[6]);
-    for (const [name, value] of Object.entries({ ...DEFAULT_ROW, ...given })) row[COLUMN[name]] = value;
-    row.set(matrix, COLUMN.matrix);
-    values.set(row.subarray(0, columns), index * columns);
-    for (const name of Object.keys(most)) most[name] = Math.max(most[name], row[COLUMN[name]]);
-  });
-  return { rows: rows.length, columns, values, maxSlice: most.slice, maxEcho: most.echo, maxView: most.view };
-}
+export { loopOf };
 
 /** A version 2 scan, unless `rest` says otherwise. */
 export function scanOf(modules: Module[], rows: RowSpec[], rest: Partial<Scan> = {}): Scan {
