@@ -1,6 +1,7 @@
 import type { SummaryLine } from '../checks/describe.js';
 import type { Settings } from '../interpreter/settings.js';
 import type { Loop, Scan } from '../scan/model.js';
+import type { Peaks } from './diagram/traces.js';
 import type { Finding } from './findings.js';
 import type { Outline } from './outline.js';
 import type { Column } from './pack.js';
@@ -17,6 +18,8 @@ export interface ScanPayload {
   summary: SummaryLine[];
   findings: Finding[];
   outline: Outline;
+  /** Of the whole scan. The diagram keeps one scale, so that what changes from TR to TR is seen to change. */
+  peaks: Peaks;
   /** Each row's peak, in tenths of a percent. */
   rowPnsPermille: Uint32Array;
 }

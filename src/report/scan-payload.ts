@@ -3,6 +3,8 @@ import { describeCheck } from '../checks/describe.js';
 import { pnsByRow } from '../checks/pns.js';
 import { predownload } from '../interpreter/predownload.js';
 
+import { Timeline } from './diagram/timeline.js';
+import { Tracer } from './diagram/traces.js';
 import { findingsOf } from './findings.js';
 import { outlineOf } from './outline.js';
 import { toColumns } from './pack.js';
@@ -20,6 +22,7 @@ export function scanPayload(contents: ReportContents): ScanPayload {
   const { scan, refusedRows } = playable(given, settings);
   const program = predownload(scan, settings);
   const outline = outlineOf(program);
+  const rowPnsPercent = pnsByRow(program);
   const { values, ...loop } = scan.loop;
   const diagnostics = new Map([...report.diagnostics, ...more].map((d) => [JSON.stringify(d), d]));
   return {
@@ -31,6 +34,7 @@ export function scanPayload(contents: ReportContents): ScanPayload {
     summary: [...describeCheck(report), ...summary],
     findings: findingsOf([...diagnostics.values()], given, outline.moduleUse),
     outline,
-    rowPnsPermille: new Uint32Array(pnsByRow(program).map((percent) => Math.round(10 * percent))),
+    peaks: new Tracer(new Timeline(program), rowPnsPercent).peaks({ first: 1, last: loop.rows }),
+    rowPnsPermille: new Uint32Array(rowPnsPercent.map((percent) => Math.round(10 * percent))),
   };
 }

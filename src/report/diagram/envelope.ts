@@ -3,7 +3,7 @@ import { FULL_SCALE, MT_PER_M_PER_GAUSS_PER_CM, RASTER_US } from '../../scan/con
 import type { Waveform } from '../../scan/model.js';
 import { BoxTree } from './box-tree.js';
 import { wrapPhase } from './pieces.js';
-import type { Timeline, TimeRange } from './timeline.js';
+import type { RowRange, Timeline, TimeRange } from './timeline.js';
 
 /** Where each channel's least value lies in a column. Its greatest follows it. */
 export const CHANNEL = {
@@ -98,13 +98,21 @@ export class Envelopes {
     return columns;
   }
 
+  /** One column for all these rows. It keeps nothing, and most rows cost little as they cannot beat those before. */
+  ofRows({ first, last }: RowRange): Float32Array {
+    const column = emptyColumns(1);
+    this.addEach(column, 0, first, last);
+    return column;
+  }
+
   private addRows(columns: Float32Array, at: number, start: number, size: number): void {
     const { rows } = this.timeline;
-    if (size >= LEAST_GROUP_ROWS) {
-      merge(columns, at, this.groupExtents(start, size), (start / size) * COLUMN_SIZE);
-      return;
-    }
-    for (let row = start + 1; row <= Math.min(start + size, rows); row++) {
+    if (size < LEAST_GROUP_ROWS) this.addEach(columns, at, start + 1, Math.min(start + size, rows));
+    else merge(columns, at, this.groupExtents(start, size), (start / size) * COLUMN_SIZE);
+  }
+
+  private addEach(columns: Float32Array, at: number, first: number, last: number): void {
+    for (let row = first; row <= last; row++) {
       const shot = this.timeline.shot(row);
       if (playsModule(shot)) this.addShot(columns, at, shot, -Infinity, Infinity);
     }

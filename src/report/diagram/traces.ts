@@ -24,6 +24,7 @@ const LEAST_COLUMNS_A_ROW = 4;
 const MOST_SAMPLES_A_COLUMN = 60;
 /** A view that touches no more than this many rows always gets samples, however long the rows are. */
 const FEW_ROWS = 3;
+const ROWS_A_STEP = 4096;
 
 /** Builds the traces of any stretch of a scan. The cost follows the picture's width, not the stretch's length. */
 export class Tracer {
@@ -52,9 +53,21 @@ export class Tracer {
     return { range, rows, shots, envelope, pieces: { ...piecesOf(shots), pns } };
   }
 
+  /** Does ahead of time, a few ms at each step, the work that a first view of the whole scan would need. */
+  *prepare(): Generator<void> {
+    const { timeline } = this;
+    for (let first = 1; first <= timeline.rows; first += ROWS_A_STEP) {
+      this.envelopes.columns(
+        timeline.rangeOf({ first, last: Math.min(first + ROWS_A_STEP - 1, timeline.rows) }),
+        1,
+      );
+      yield;
+    }
+  }
+
   /** The largest magnitude of each curve. */
-  peaks(range: TimeRange): Peaks {
-    const extents = this.envelopes.columns(range, 1);
+  peaks(rows: RowRange): Peaks {
+    const extents = this.envelopes.ofRows(rows);
     const peak = (curve: keyof Peaks): number =>
       Math.max(-extents[CHANNEL[curve]], extents[CHANNEL[curve] + 1]);
     return { b1: peak('b1'), gx: peak('gx'), gy: peak('gy'), gz: peak('gz'), pns: peak('pns') };

@@ -3,7 +3,7 @@ import { whole } from '../../checks/format.js';
 import { numeral, timeText } from '../diagram/axes.js';
 import { drawDiagram } from '../diagram/draw.js';
 import { layOut, MARGIN } from '../diagram/layout.js';
-import type { Curve, Tracer, Traces } from '../diagram/traces.js';
+import type { Curve, Peaks, Tracer, Traces } from '../diagram/traces.js';
 import { el } from './dom.js';
 import type { Viewport } from './viewport.js';
 
@@ -42,7 +42,7 @@ function followPointer(host: HTMLElement, view: Viewport, timeAt: (event: MouseE
     if (timeAt(event) < view.range.fromUs) return;
     event.preventDefault();
     if (sideways) view.pan((event.deltaX * unit) / plotWidth());
-    else view.zoom(Math.exp(event.deltaY * unit * WHEEL_ZOOM_A_PIXEL), timeAt(event));
+    else view.zoomAbout(Math.exp(event.deltaY * unit * WHEEL_ZOOM_A_PIXEL), timeAt(event));
   };
   host.addEventListener('wheel', onWheel, { passive: false });
 
@@ -66,10 +66,13 @@ function followPointer(host: HTMLElement, view: Viewport, timeAt: (event: MouseE
 }
 
 /** The sequence diagram, and the line below it that reads it out. */
-export function diagram(view: Viewport, tracer: Tracer): { host: HTMLElement; status: HTMLElement } {
+export function diagram(
+  view: Viewport,
+  tracer: Tracer,
+  peaks: Peaks,
+): { host: HTMLElement; status: HTMLElement } {
   const { timeline } = view;
-  // One scale for the whole scan, so that what changes from TR to TR is seen to change.
-  const peaks = tracer.peaks({ fromUs: 0, toUs: timeline.durationUs });
+
   const picture = el('div', { class: 'picture', 'aria-hidden': 'true' });
   const cursor = el('div', { class: 'cursor', hidden: '' });
   const host = el(

@@ -42,13 +42,14 @@ function navigation(main: HTMLElement): HTMLElement {
 }
 
 async function open(): Promise<void> {
-  const { name, scan, columns, settings, refusedRows, summary, findings, outline, rowPnsPermille } =
+  const { name, scan, columns, settings, refusedRows, summary, findings, outline, peaks, rowPnsPermille } =
     await payload('scan');
   const values = fromColumns(columns, scan.loop.rows);
   const timeline = new Timeline(predownload({ ...scan, loop: { ...scan.loop, values } }, settings));
   const view = new Viewport(timeline, outline.trStarts, outline.firstEchoRow || 1);
   const rowPnsPercent = new Float32Array(rowPnsPermille).map((permille) => permille / 10);
-  const { host, status } = diagram(view, new Tracer(timeline, rowPnsPercent));
+  const tracer = new Tracer(timeline, rowPnsPercent);
+  const { host, status } = diagram(view, tracer, peaks);
   const goToRow = (row: number): void => {
     view.goToRow(row);
     host.focus({ preventScroll: true });
@@ -83,6 +84,8 @@ async function open(): Promise<void> {
   if (images) data.append(picturesCard('images', images));
   if (raw) data.append(picturesCard('raw', raw));
   header.append(navigation(main));
+  const steps = tracer.prepare();
+  while (!steps.next().done) await new Promise((resume) => setTimeout(resume));
 }
 
 open().catch((error: unknown) => {

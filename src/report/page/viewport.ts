@@ -72,10 +72,20 @@ export class Viewport {
     this.show(fromUs, toUs - fromUs, fitted);
   }
 
-  /** Multiplies the span, and keeps still the time `aboutUs`: by default the middle of what shows of the row. */
-  zoom(factor: number, aboutUs = this.rowMiddleUs()): void {
-    const span = clamp(this.spanUs * factor, LEAST_SPAN_US, this.timeline.durationUs);
+  /** Multiplies the span, and keeps the time `aboutUs` where it is. */
+  zoomAbout(factor: number, aboutUs: number): void {
+    const span = this.zoomedSpanUs(factor);
     this.show(aboutUs - ((aboutUs - this.range.fromUs) * span) / this.spanUs, span);
+  }
+
+  /** Multiplies the span. While all of the row's module shows, the view centres on it. */
+  zoom(factor: number): void {
+    const { startUs, durationUs, core } = this.timeline.shot(this.row);
+    const endUs = startUs + (core?.minimumUs ?? durationUs);
+    const { fromUs, toUs } = this.range;
+    const middleUs = (startUs >= fromUs && endUs <= toUs ? startUs + endUs : fromUs + toUs) / 2;
+    const span = this.zoomedSpanUs(factor);
+    this.show(middleUs - span / 2, span);
   }
 
   /** Moves by a share of the span. */
@@ -127,8 +137,7 @@ export class Viewport {
     };
   }
 
-  private rowMiddleUs(): number {
-    const own = this.timeline.rangeOf({ first: this.row, last: this.row });
-    return (Math.max(own.fromUs, this.range.fromUs) + Math.min(own.toUs, this.range.toUs)) / 2;
+  private zoomedSpanUs(factor: number): number {
+    return clamp(this.spanUs * factor, LEAST_SPAN_US, this.timeline.durationUs);
   }
 }
