@@ -9,6 +9,3 @@ export function finding(
 ): Diagnostic {
   return { rule, severity, message, ...detail, count: 1 };
 }
-
-/** A user's text in a message: quoted, and cut if it is long. */
-export const quoted = (text: string): string => `"${text.length > 60 ? `${text.slice(0, 60)}…` : text}"`;

@@ -42,7 +42,7 @@ export function centredGrid(size: Triple, edgesMm: Triple, centreMm: Triple = [0
 
 /** The smallest grid with a voxel centred on the isocentre that holds a box, and an empty voxel all round. */
 export function gridAround(lowMm: Triple, highMm: Triple, edgesMm: Triple): Grid {
-  const first = perAxis((axis) => Math.round(lowMm[axis] / edgesMm[axis]) - 1);
+  const first = perAxis((axis) => -Math.round(-lowMm[axis] / edgesMm[axis]) - 1);
   const last = perAxis((axis) => Math.round(highMm[axis] / edgesMm[axis]) + 1);
   const size = perAxis((axis) => last[axis] - first[axis] + 1);
   requireWithinLimit('voxels', voxelCount({ size }));

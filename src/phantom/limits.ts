@@ -1,4 +1,5 @@
 import { inputError } from '../scan/diagnostic.js';
+import { formatCount } from '../scan/text.js';
 
 /** The largest phantoms that are taken. docs/phantoms.md states them. */
 export const PHANTOM_LIMITS = {
@@ -30,6 +31,6 @@ const COUNTED: Record<keyof typeof PHANTOM_LIMITS, [noun: string, remedy: string
 export function requireWithinLimit(limit: keyof typeof PHANTOM_LIMITS, count: number, file?: string): void {
   if (count <= PHANTOM_LIMITS[limit]) return;
   const [noun, remedy] = COUNTED[limit];
-  const [has, most] = [count, PHANTOM_LIMITS[limit]].map((n) => n.toLocaleString('en-US'));
-  throw inputError('limit', `the phantom has ${has} ${noun}; the limit is ${most}`, { file, remedy });
+  const [has, most] = [count, PHANTOM_LIMITS[limit]].map(formatCount);
+  throw inputError('too-large', `the phantom has ${has} ${noun}; the limit is ${most}`, { file, remedy });
 }

@@ -1,8 +1,9 @@
 import { inputError } from '../../scan/diagnostic.js';
-import { quoted } from '../findings.js';
+import { quote } from '../../scan/text.js';
 import { voxelEdgesMm, type Triple } from '../grid.js';
 import type { TissuePhantom } from '../model.js';
 import { phantomFromShapes } from '../shapes.js';
+import { brain } from './brain/brain.js';
 import { sheppLogan } from './shepp-logan.js';
 
 export const BUILTIN_PHANTOMS = ['brain', 'brain-b0', 'shepp-logan', 'sphere'] as const;
@@ -12,6 +13,8 @@ export type BuiltinName = (typeof BUILTIN_PHANTOMS)[number];
 export interface BuiltinOptions {
   /** Default: 2. */
   voxelMm?: number | Triple;
+  /** `brain` with a B0 map, which is `brain-b0`. */
+  b0?: boolean;
 }
 
 function sphere(voxelMm: Triple): TissuePhantom {
@@ -23,8 +26,9 @@ function sphere(voxelMm: Triple): TissuePhantom {
 export function builtinPhantom(name: BuiltinName = 'brain', options: BuiltinOptions = {}): TissuePhantom {
   const edgesMm = voxelEdgesMm(options.voxelMm ?? 2);
   if (name === 'sphere') return sphere(edgesMm);
-  if (BUILTIN_PHANTOMS.includes(name)) return sheppLogan(edgesMm);
-  throw inputError('phantom-format', `there is no built-in phantom ${quoted(String(name))}`, {
+  if (name === 'shepp-logan') return sheppLogan(edgesMm);
+  if (name === 'brain' || name === 'brain-b0') return brain(edgesMm, options.b0 ?? name === 'brain-b0');
+  throw inputError('phantom-format', `there is no built-in phantom ${quote(String(name))}`, {
     remedy: `use one of ${BUILTIN_PHANTOMS.join(', ')}`,
   });
 }
