@@ -2,7 +2,7 @@ import { check, stoppingErrors } from '../checks/check.js';
 import { predownload, type Program } from '../interpreter/predownload.js';
 import type { Settings } from '../interpreter/settings.js';
 import { sampleWindows, type SampleWindow } from '../interpreter/windows.js';
-import { builtinPhantom, type BuiltinName } from '../phantom/builtin/catalogue.js';
+import { loadPhantom } from '../phantom/load.js';
 import type { Phantom } from '../phantom/model.js';
 import { validatePhantom } from '../phantom/validate.js';
 import { InputError } from '../scan/diagnostic.js';
@@ -42,7 +42,7 @@ export interface Job extends Source {
 }
 
 async function phantomOf({ phantom = DEFAULT_PHANTOM }: PlayOptions): Promise<Phantom> {
-  if (typeof phantom === 'string') return builtinPhantom(phantom as BuiltinName);
+  if (typeof phantom === 'string') return loadPhantom(phantom);
   validatePhantom(phantom);
   return phantom;
 }
