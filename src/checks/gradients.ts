@@ -6,7 +6,7 @@ import { MT_PER_M_PER_GAUSS_PER_CM, RASTER_US } from '../scan/constants.js';
 import type { Waveform } from '../scan/model.js';
 import { RowTally, type Findings } from './findings.js';
 import { AXES, figure } from './format.js';
-import { Mixer } from './mixer.js';
+import { axesOf, Mixer } from './mixer.js';
 import { Peak } from './peak.js';
 import { perWaveform, type Played } from './played.js';
 
@@ -93,7 +93,7 @@ export class GradientWatch {
       const y = matrix[3 * axis + 1];
       const z = matrix[3 * axis + 2];
       const size = Math.sqrt(x * x + y * y + z * z);
-      const axes = (x === 0 ? 0 : 1) | (y === 0 ? 0 : 2) | (z === 0 ? 0 : 4);
+      const axes = axesOf(x, y, z);
       if (shape.gradient.mayExceed(size, axes, gradient.floor(axis)))
         gradient.scan(shape.gradient, played, axis);
       if (shape.steps.mayExceed(size, axes, slew.floor(axis))) slew.scan(shape.steps, played, axis);
