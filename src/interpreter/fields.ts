@@ -11,9 +11,13 @@ export const playsModule = (shot: Shot): shot is ModuleShot => shot.core !== und
 export const waveformOf = (shot: ModuleShot): Waveform => shot.core.mod.waveforms[shot.waveform - 1];
 
 /** Takes the file's integers (gx, gy, gz) to the physical axes in G/cm: scale first, then rotate. */
-export function gradientMatrix({ core, amplitudes, rotation }: ModuleShot): Matrix3 {
+export function gradientMatrix({ core, amplitudes, rotation: r }: ModuleShot): Matrix3 {
   const unit = core.gMaxGaussPerCm / FULL_SCALE;
-  return rotation.map((element, i) => element * amplitudes[i % 3] * unit);
+  // Written out, as a long check calls this millions of times.
+  const x = amplitudes[0] * unit;
+  const y = amplitudes[1] * unit;
+  const z = amplitudes[2] * unit;
+  return [r[0] * x, r[1] * y, r[2] * z, r[3] * x, r[4] * y, r[5] * z, r[6] * x, r[7] * y, r[8] * z];
 }
 
 /** A row's gradient on physical x, y and z in G/cm, one value for each sample from `core.gradientStartUs` on. */

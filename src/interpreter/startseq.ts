@@ -57,7 +57,10 @@ const ADD_TO_SLOT = 2;
 const US_PER_MINUTE = 60e6;
 
 function rotationAt({ values, columns }: Loop, at: number): Matrix3 {
-  if (columns > COLUMN.matrix) return IDENTITY.map((_, i) => values[at + COLUMN.matrix + i] / FULL_SCALE);
+  if (columns > COLUMN.matrix) {
+    const r = (i: number): number => values[at + COLUMN.matrix + i] / FULL_SCALE;
+    return [r(0), r(1), r(2), r(3), r(4), r(5), r(6), r(7), r(8)];
+  }
   const angle = values[at + COLUMN.rotation] * RADIANS_PER_UNIT;
   if (angle === 0) return IDENTITY;
   const cos = Math.cos(angle);

@@ -17,6 +17,9 @@ export interface Diagnostic {
   count: number;
 }
 
+/** Such as "1,024". `toLocaleString` would load the locale data, which is a tenth of a small `check`. */
+export const formatCount = (count: number): string => String(count).replace(/\B(?=(\d{3})+$)/g, ',');
+
 /** A diagnostic as a compiler prints it. */
 export function formatDiagnostic(diagnostic: Diagnostic): string {
   const { rule, severity, message, remedy, file, line, lines = [], count } = diagnostic;
@@ -24,7 +27,7 @@ export function formatDiagnostic(diagnostic: Diagnostic): string {
   const text = [`${place}${severity}: ${message} [${rule}]`];
   if (count > 1) {
     const where = lines.length > 1 ? `: lines ${lines.join(', ')}${count > lines.length ? ', …' : ''}` : '';
-    text.push(`  ${count.toLocaleString('en-US')} times${where}`);
+    text.push(`  ${formatCount(count)} times${where}`);
   }
   if (remedy) text.push(`  fix: ${remedy}`);
   // Names and quoted values come from users' files, and must not drive the terminal.

@@ -1,4 +1,4 @@
-import { inputError, type InputError } from './diagnostic.js';
+import { formatCount, inputError, type InputError } from './diagnostic.js';
 
 export type Encoding = 'utf-8' | 'utf-16le' | 'utf-16be';
 
@@ -61,7 +61,7 @@ export function parseNumber(field: string): number {
 /** A user's text in quotes, cut to a length that suits a message. */
 export const quote = (text: string): string => `"${text.length > 60 ? `${text.slice(0, 60)}…` : text}"`;
 
-export const formatCount = (count: number): string => String(count).replace(/\B(?=(\d{3})+$)/g, ',');
+export { formatCount };
 
 /** A count with its noun, such as "1 row" or "1,024 rows". */
 export const counted = (count: number, noun: string): string =>
