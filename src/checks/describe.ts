@@ -1,5 +1,6 @@
+import { counted } from '../scan/text.js';
 import type { CheckReport } from './check.js';
-import { AXES, counted, duration, figure, whole } from './format.js';
+import { AXES, duration, figure, whole } from './format.js';
 import { widen, type Range } from './range.js';
 import type { Averages } from './rf-power.js';
 import type { EncodedAxis, ModuleSummary, Summary } from './summary.js';
@@ -85,7 +86,7 @@ function designEntries(report: CheckReport): Entry[] {
   const shape = [
     counted(pfile.frameSize, 'sample'),
     counted(pfile.views, 'view'),
-    counted(pfile.echoes, 'echo', 'echoes'),
+    `${whole(pfile.echoes)} ${pfile.echoes === 1 ? 'echo' : 'echoes'}`,
     counted(pfile.slices, 'slice'),
   ];
   const size = `${bytes(pfile.headerBytes + pfile.bytesPerCoil)} with one coil, and ${bytes(pfile.bytesPerCoil)} for each more`;

@@ -1,13 +1,11 @@
-/** A whole number, with commas. `toLocaleString` would load the locale data, which takes longer than a small check. */
-export const whole = (value: number): string => String(Math.round(value)).replace(/\B(?=(\d{3})+$)/g, ',');
+import { formatCount } from '../scan/text.js';
+
+export const whole = (value: number): string => formatCount(Math.round(value));
 
 /** To a number of significant digits, but never coarser than whole. */
 export function figure(value: number, digits = 3): string {
   return Math.abs(value) >= 10 ** (digits - 1) ? whole(value) : String(Number(value.toPrecision(digits)));
 }
-
-export const counted = (count: number, one: string, many = `${one}s`): string =>
-  `${whole(count)} ${count === 1 ? one : many}`;
 
 export function duration(us: number): string {
   if (us < 1e3) return `${figure(us)} µs`;

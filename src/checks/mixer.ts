@@ -33,7 +33,8 @@ export class Mixer {
 function radiusOf([x, y, z]: Float32Array[], axes: number): number {
   let most = 0;
   for (let n = 0; axes > 0 && n < x.length; n++) {
-    const squares = (axes & 1 ? x[n] * x[n] : 0) + (axes & 2 ? y[n] * y[n] : 0) + (axes & 4 ? z[n] * z[n] : 0);
+    const squares =
+      (axes & 1 ? x[n] * x[n] : 0) + (axes & 2 ? y[n] * y[n] : 0) + (axes & 4 ? z[n] * z[n] : 0);
     if (squares > most) most = squares;
   }
   return Math.sqrt(most);

@@ -2,8 +2,8 @@
 export const PEAK_TOLERANCE = 1e-6;
 
 /**
- * A node is a stretch of samples. After these it holds, for each channel, the value at the split; then the greatest
- * distance from the chord; then the greatest size.
+ * A node is a stretch of samples. After these it holds, for each channel, the value at the split, and then
+ * a bound on its distance from the chord.
  */
 const FIRST = 0;
 const LAST = 1;
@@ -12,7 +12,7 @@ const LEFT = 3;
 const RIGHT = 4;
 const RADIUS = 5;
 const VALUES = 6;
-/** The channels that a row rotates, and that choose where to split. Any others are smooth. */
+/** The channels that a row rotates, and that choose where to split. Any others are decays: positive, falling and convex. */
 const LEADING = 3;
 
 /**
@@ -112,7 +112,7 @@ export class PeakSearch {
     if (!(bound > enough)) return;
     bound = this.gain * nodes[node + RADIUS];
     for (let channel = LEADING; channel < width; channel++) {
-      bound += reach[channel] * nodes[node + VALUES + 2 * width + channel];
+      bound += reach[channel] * this.channels[channel][nodes[node + FIRST]];
     }
     if (bound <= enough) return;
     const atSplit = this.evaluate(nodes, node + VALUES);
@@ -138,48 +138,45 @@ export class PeakSearch {
   private build(first: number, last: number): number {
     const { channels, width } = this;
     const node = this.used;
-    this.used += VALUES + 3 * width;
+    this.used += VALUES + 2 * width;
     if (this.used > this.nodes.length) {
       const grown = new Float64Array(2 * this.used);
       grown.set(this.nodes);
       this.nodes = grown;
     }
     const { nodes } = this;
-    let split = (first + last) >> 1;
-    let farthest = 0;
-    for (let channel = 0; channel < width; channel++) {
-      const values = channels[channel];
-      const slope = (values[last] - values[first]) / (last - first);
-      let most = 0;
-      let largest = 0;
-      for (let n = first + 1; n < last; n++) {
-        largest = Math.max(largest, Math.abs(values[n]));
-        const distance = Math.abs(values[n] - values[first] - slope * (n - first));
-        if (distance <= most) continue;
-        most = distance;
-        if (channel < LEADING && distance > farthest) {
-          farthest = distance;
-          split = n;
-        }
-      }
-      nodes[node + VALUES + width + channel] = most;
-      nodes[node + VALUES + 2 * width + channel] = largest;
-    }
+    const distances = node + VALUES + width;
+    const middle = (first + last) >> 1;
     const [x, y, z] = channels;
+    const slope = (values: Float32Array): number => (values[last] - values[first]) / (last - first);
+    const [slopeX, slopeY, slopeZ] = [slope(x), slope(y), slope(z)];
+    let split = middle;
+    let [offX, offY, offZ, farthest, squares] = [0, 0, 0, 0, 0];
     for (let n = first + 1; n < last; n++) {
-      nodes[node + RADIUS] = Math.max(
-        nodes[node + RADIUS],
-        Math.sqrt(x[n] * x[n] + y[n] * y[n] + z[n] * z[n]),
-      );
+      const dx = Math.abs(x[n] - x[first] - slopeX * (n - first));
+      const dy = Math.abs(y[n] - y[first] - slopeY * (n - first));
+      const dz = Math.abs(z[n] - z[first] - slopeZ * (n - first));
+      if (dx > offX) offX = dx;
+      if (dy > offY) offY = dy;
+      if (dz > offZ) offZ = dz;
+      squares = Math.max(squares, x[n] * x[n] + y[n] * y[n] + z[n] * z[n]);
+      if (dx + dy + dz <= farthest) continue;
+      farthest = dx + dy + dz;
+      split = n;
     }
     // A split very near an end would make the tree as deep as the waveform is long.
     const margin = (last - first) >> 4;
     split = Math.min(Math.max(split, first + margin), last - margin);
-    nodes[node + FIRST] = first;
-    nodes[node + LAST] = last;
-    nodes[node + SPLIT] = split;
-    for (let channel = 0; channel < width; channel++)
-      nodes[node + VALUES + channel] = channels[channel][split];
+    nodes.set([first, last, split, 0, 0, Math.sqrt(squares)], node);
+    nodes.set([offX, offY, offZ], distances);
+    for (let channel = 0; channel < width; channel++) {
+      const values = channels[channel];
+      nodes[node + VALUES + channel] = values[split];
+      if (channel < LEADING) continue;
+      // A convex curve's distance from its chord is concave, which bounds it by its value anywhere.
+      const atMiddle = Math.abs(values[first] + slope(values) * (middle - first) - values[middle]);
+      nodes[distances + channel] = (atMiddle * (last - first)) / (middle - first);
+    }
     return node;
   }
 }

@@ -3,8 +3,9 @@ import type { Program } from '../interpreter/predownload.js';
 import { COLUMN } from '../scan/columns.js';
 import { FULL_SCALE, RASTER_US } from '../scan/constants.js';
 import type { Loop } from '../scan/model.js';
+import { counted } from '../scan/text.js';
 import { RowTally, type Findings } from './findings.js';
-import { counted, whole } from './format.js';
+import { whole } from './format.js';
 
 const LARGEST = FULL_SCALE + 1;
 export const LONGEST_US = 2 ** 31 - 1;

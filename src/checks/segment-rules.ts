@@ -1,7 +1,7 @@
 import type { Program } from '../interpreter/predownload.js';
 import { COLUMN } from '../scan/columns.js';
+import { counted } from '../scan/text.js';
 import { RowTally, type Findings } from './findings.js';
-import { counted } from './format.js';
 import { valueAt } from './row-rules.js';
 
 /** Version 6: consecutive rows must spell out the segment that they name. */

@@ -3,8 +3,9 @@ import type { Program } from '../interpreter/predownload.js';
 import type { Receive } from '../interpreter/startseq.js';
 import { COLUMN } from '../scan/columns.js';
 import type { Loop } from '../scan/model.js';
+import { counted } from '../scan/text.js';
 import { RowTally, type Findings } from './findings.js';
-import { counted, whole } from './format.js';
+import { whole } from './format.js';
 import { valueAt } from './row-rules.js';
 
 const SLOTS_PER_WORD = 16;

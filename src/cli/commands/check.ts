@@ -1,7 +1,7 @@
 import type { Command } from 'commander';
-import { counted } from '../../checks/format.js';
 import { check, describeCheck, formatDiagnostic, InputError } from '../../index.js';
 import type { CheckReport, Diagnostic } from '../../index.js';
+import { counted } from '../../scan/text.js';
 import { EXIT } from '../failure.js';
 import { openScan, SCAN_HELP, withScanFlags, type ScanFlags } from '../options.js';
 
