@@ -15,3 +15,5 @@ export const CYCLES_PER_MM_PER_GAUSS_PER_CM_US = GAMMA_HZ_PER_GAUSS * 1e-7;
 
 /** The header of a Pfile of revision 26. */
 export const PFILE_HEADER_BYTES = 213_684;
+
+export const GAUSS_PER_TESLA = 1e4;

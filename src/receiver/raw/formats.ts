@@ -1,9 +1,19 @@
 import { extname } from 'node:path';
 import { inputError } from '../../scan/diagnostic.js';
+import { cflFormat } from './cfl.js';
 import { npyFormat } from './npy.js';
 import type { RawFormat } from './writer.js';
 
-const FORMATS = new Map<string, RawFormat>([['.npy', npyFormat]]);
+const ismrmrdFormat: RawFormat = {
+  files: (path) => [path],
+  open: async (path, context) => (await import('./ismrmrd/write.js')).openIsmrmrd(path, context),
+};
+
+const FORMATS = new Map<string, RawFormat>([
+  ['.npy', npyFormat],
+  ['.cfl', cflFormat],
+  ['.h5', ismrmrdFormat],
+]);
 
 /** The format that a file's name asks for. */
 export function rawFormatOf(path: string): RawFormat {

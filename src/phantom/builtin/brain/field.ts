@@ -1,7 +1,7 @@
-import { GAMMA_HZ_PER_GAUSS } from '../../../scan/constants.js';
+import { GAMMA_HZ_PER_GAUSS, GAUSS_PER_TESLA } from '../../../scan/constants.js';
 
 /** The built-in tissues are those at 3 T. */
-export const HZ_PER_PPM = GAMMA_HZ_PER_GAUSS * 30_000 * 1e-6;
+export const HZ_PER_PPM = GAMMA_HZ_PER_GAUSS * 3 * GAUSS_PER_TESLA * 1e-6;
 
 /** The susceptibility of air, less that of tissue. */
 const AIR_PPM = 9.4;
