@@ -1,6 +1,7 @@
 import { formatCount } from '../scan/text.js';
 
-export { counted } from '../scan/text.js';
+export const counted = (count: number, one: string, many = `${one}s`): string =>
+  `${formatCount(count)} ${count === 1 ? one : many}`;
 
 export const whole = (value: number): string => formatCount(Math.round(value));
 
