@@ -13,7 +13,9 @@ export const SEQ_LIMITS = {
   durationUs: 86_400e6,
   /** Of one row, and of all the scan's distinct waveforms, at 4 µs. */
   rowSamples: 5_000_000,
-  waveformSamples: 100_000_000,
+  waveformSamples: 40_000_000,
+  /** The shape samples that those waveforms are made from. */
+  resampled: 400_000_000,
 } as const;
 
 export interface Place {

@@ -40,20 +40,26 @@ function spread(samples: Float64Array, overhang: number): void {
 }
 
 /**
- * The mean of a stretch over each 4 µs of a row in which the shape's clock starts at `originNs`.
+ * The mean of a stretch over each 4 µs that it touches, in a row in which the shape's clock starts at `originNs`.
  * The area is kept: what overhangs the row goes into the samples at that end.
  */
-export function resample(line: Polyline, stretch: Stretch, originNs: number, samples: number): Float64Array {
+export function resample(
+  line: Polyline,
+  stretch: Stretch,
+  originNs: number,
+  samples: number,
+): { first: number; means: Float64Array } {
   const meanOver = (fromNs: number, toNs: number): number =>
     areaOf(line, Math.max(fromNs - originNs, stretch.fromNs), Math.min(toNs - originNs, stretch.toNs)) /
     RASTER_NS;
-  const means = new Float64Array(samples);
-  const first = Math.max(Math.floor((originNs + stretch.fromNs) / RASTER_NS), 0);
-  const end = Math.min(Math.ceil((originNs + stretch.toNs) / RASTER_NS), samples);
-  for (let i = first; i < end; i++) means[i] = meanOver(i * RASTER_NS, (i + 1) * RASTER_NS);
+  const first = Math.min(Math.max(Math.floor((originNs + stretch.fromNs) / RASTER_NS), 0), samples - 1);
+  const end = Math.max(Math.min(Math.ceil((originNs + stretch.toNs) / RASTER_NS), samples), first + 1);
+  const means = new Float64Array(end - first).map((_, i) =>
+    meanOver((first + i) * RASTER_NS, (first + i + 1) * RASTER_NS),
+  );
   spread(means.subarray(0, SPREAD), meanOver(-Infinity, 0));
   spread(means.subarray(-SPREAD), meanOver(samples * RASTER_NS, Infinity));
-  return means;
+  return { first, means };
 }
 
 export function peakOf(values: Iterable<number>): number {

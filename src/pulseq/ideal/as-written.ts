@@ -6,7 +6,7 @@ import { finding } from '../findings.js';
 import { loopOf, writeSlot } from '../loop.js';
 import { remember } from '../memo.js';
 import { shareWaveforms, type Template, type Use } from '../modules/library.js';
-import { leadOf, transmitPhaseRad } from '../modules/pulses.js';
+import { leadOf, RAD_PER_HZ_NS, transmitPhaseRad } from '../modules/pulses.js';
 import { angleUnits, waveformOf } from '../modules/quantise.js';
 import { peakOf } from '../polyline.js';
 import { NS_PER_US, RASTER_NS, type Block, type Sequence } from '../sequence.js';
@@ -118,7 +118,7 @@ function writeRow(
     row[COLUMN.transmitPhase] = angleUnits(transmitPhaseRad(lead, frequencyHz, windowNs));
   } else if (span.kind === 'daq') {
     const [{ adc, startNs }] = span.readouts;
-    const turnedRad = 2e-9 * Math.PI * adc.frequencyHz * (windowNs - startNs - adc.delayNs);
+    const turnedRad = RAD_PER_HZ_NS * adc.frequencyHz * (windowNs - startNs - adc.delayNs);
     row[COLUMN.frequency] = adc.frequencyHz;
     row[COLUMN.receivePhase] = angleUnits(wrapped(-adc.phaseRad - turnedRad));
   }

@@ -72,10 +72,10 @@ function gather(
 function templateOf({ span, terms, pulses, peakHz }: Family, { units, peaksHzPerM }: Pattern): Template {
   const gaussPerCm = units.map(() => new Float64Array(span.samples));
   terms.forEach((term, k) => {
-    const sampled = resample(term.shape, term, term.originNs, span.samples);
+    const { first, means } = resample(term.shape, term, term.originNs, span.samples);
     gaussPerCm.forEach((values, axis) => {
       const weight = (units[axis][k] * peaksHzPerM[axis]) / HZ_PER_M_PER_GAUSS_PER_CM;
-      if (weight !== 0) for (let i = 0; i < values.length; i++) values[i] += weight * sampled[i];
+      if (weight !== 0) means.forEach((mean, i) => (values[first + i] += weight * mean));
     });
   });
   const rf = samplePulses(pulses, pulses.length > 0 ? span.samples : 0, peakHz / GAMMA_HZ_PER_GAUSS);
@@ -114,12 +114,17 @@ export function shareWaveforms<S extends Span>(
     return { family, place, amplitudeHz, rotation: gradients.rotation };
   });
 
-  let samples = 0;
+  let [samples, corners] = [0, 0];
   const factored = Array.from(families.values(), (family) => {
-    const factors = factor(family.weights);
-    samples += family.span.samples * new Set(factors.map(({ pattern }) => pattern)).size;
-    const place = { file, line: family.span.block.line };
+    const { span, terms, pulses, weights } = family;
+    const factors = factor(weights);
+    const count = new Set(factors.map(({ pattern }) => pattern)).size;
+    const shapes = new Set([...terms.map(({ shape }) => shape), ...pulses.map(({ shape }) => shape.re)]);
+    for (const { values } of shapes) corners += count * values.length;
+    samples += count * span.samples;
+    const place = { file, line: span.block.line };
     demandAtMost(samples, SEQ_LIMITS.waveformSamples, 'samples of 4 µs in the distinct waveforms', place);
+    demandAtMost(corners, SEQ_LIMITS.resampled, 'shape samples to resample', place);
     return { family, factors };
   });
   const templates = new Map<Pattern, Template>();

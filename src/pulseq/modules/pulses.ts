@@ -1,9 +1,8 @@
 import { resample } from '../polyline.js';
-import type { RfShape } from '../sequence.js';
-import { RASTER_NS } from '../sequence.js';
+import { RASTER_NS, type RfShape } from '../sequence.js';
 import { wrapped, type RfBlock, type Span } from '../span.js';
 
-const RAD_PER_HZ_NS = 2e-9 * Math.PI;
+export const RAD_PER_HZ_NS = 2e-9 * Math.PI;
 
 /** A pulse of a module, relative to the one whose amplitude, phase and frequency the row sets. */
 export interface HeldPulse {
@@ -52,12 +51,13 @@ export function samplePulses(
   const [re, im] = [new Float64Array(samples), new Float64Array(samples)];
   for (const { shape, originNs, gain, phaseRad, frequencyHz } of pulses) {
     const stretch = { fromNs: shape.startNs, toNs: shape.endNs };
-    const [a, b] = [shape.re, shape.im].map((part) => resample(part, stretch, originNs, samples));
-    for (let i = 0; i < samples; i++) {
-      if (a[i] === 0 && b[i] === 0) continue;
-      const angle = phaseRad + RAD_PER_HZ_NS * frequencyHz * (i + 0.5) * RASTER_NS;
-      re[i] += gain * (a[i] * Math.cos(angle) - b[i] * Math.sin(angle));
-      im[i] -= gain * (a[i] * Math.sin(angle) + b[i] * Math.cos(angle));
+    const [{ first, means: a }, { means: b }] = [shape.re, shape.im].map((part) =>
+      resample(part, stretch, originNs, samples),
+    );
+    for (let i = 0; i < a.length; i++) {
+      const angle = phaseRad + RAD_PER_HZ_NS * frequencyHz * (first + i + 0.5) * RASTER_NS;
+      re[first + i] += gain * (a[i] * Math.cos(angle) - b[i] * Math.sin(angle));
+      im[first + i] -= gain * (a[i] * Math.sin(angle) + b[i] * Math.cos(angle));
     }
   }
   return {

@@ -21,12 +21,15 @@ function extrapolate(outer: number, inner: number | undefined): { value: number;
   return { value: outer + step / 2, step: Math.abs(step) };
 }
 
-/** Before 1.5 the file holds no edge values. A shape that is within one of its own steps of zero starts there. */
+/**
+ * Before 1.5 the file holds no edge values. A shape that is within one of its own steps of zero starts there.
+ * One that jumps, as JEMRIS may write it, is extrapolated, which keeps its area.
+ */
 function freeEdges(samples: Float64Array): number[] {
   const steepest = peakOf(samples.map((value, i) => value - (samples[i - 1] ?? value)));
-  return [extrapolate(samples[0], samples[1]), extrapolate(samples[samples.length - 1], samples.at(-2))].map(
-    ({ value }) => (Math.abs(value) <= steepest ? 0 : value),
-  );
+  const edgeOf = (outer: number, inner: number | undefined): number =>
+    Math.abs(outer) <= steepest + SILENCE ? 0 : extrapolate(outer, inner).value;
+  return [edgeOf(samples[0], samples[1]), edgeOf(samples[samples.length - 1], samples.at(-2))];
 }
 
 export class GradientReader {

@@ -1,18 +1,17 @@
 import { resolveSettings, type Settings } from '../../interpreter/settings.js';
 import { COLUMN, COLUMN_COUNT } from '../../scan/columns.js';
-import { FULL_SCALE, MT_PER_M_PER_GAUSS_PER_CM } from '../../scan/constants.js';
-import { InputError, inputError, type Diagnostic } from '../../scan/diagnostic.js';
+import { MT_PER_M_PER_GAUSS_PER_CM } from '../../scan/constants.js';
+import type { Diagnostic } from '../../scan/diagnostic.js';
 import type { Scan } from '../../scan/model.js';
 import { formatCount } from '../../scan/text.js';
 import { finding } from '../findings.js';
 import { loopOf, writeSlot } from '../loop.js';
-import { shareWaveforms, type Template, type Use } from '../modules/library.js';
-import { leadOf, transmitPhaseRad } from '../modules/pulses.js';
-import { angleUnits, even } from '../modules/quantise.js';
+import { shareWaveforms, type Template } from '../modules/library.js';
+import { leadOf } from '../modules/pulses.js';
 import { peakOf } from '../polyline.js';
 import type { Sequence } from '../sequence.js';
 import { assignSlots } from '../slots.js';
-import { adcEventsOf, wrapped, type SpanGradients } from '../span.js';
+import { adcEventsOf, type SpanGradients } from '../span.js';
 import { IDENTITY } from '../terms.js';
 import { atomsOf } from './atoms.js';
 import { describeChanges, timingChanges, type TimingChange } from './changes.js';
@@ -20,8 +19,9 @@ import { groupAtoms, type RowSpan } from './group.js';
 import { limitLengths } from './lengths.js';
 import { packModules, type FullScale } from './modules.js';
 import { coresOf, overheadNs } from './overheads.js';
-import { refusal, V2B_MOST } from './refusal.js';
+import { refuse, V2B_MOST } from './refusal.js';
 import { rolesOf } from './roles.js';
+import { writeRow } from './rows.js';
 import { schedule } from './schedule.js';
 
 export interface Conversion {
@@ -50,31 +50,10 @@ function fullScaleFor(templates: Template[], spans: RowSpan[], settings: Setting
     const needed = (gaussPerCm * MT_PER_M_PER_GAUSS_PER_CM).toFixed(1);
     const reason = `the gradients reach ${needed} mT/m, and full scale on the ${scanner.name} is ${scanner.maxGradientMtPerM}`;
     const ranges = spans.filter((span) => strong.has(span));
-    throw new InputError(refusal(file, ranges, reason, 'design for this scanner, or name a stronger one'));
+    refuse(file, ranges, reason, 'design for this scanner, or name a stronger one');
   }
   const b1Gauss = roundedUp(peakOf(templates.map((template) => peakOf(template.b1Gauss))));
   return { gaussPerCm, b1Gauss: Math.max(b1Gauss, scanner.maxB1Gauss) };
-}
-
-const amplitudeUnits = (factor: number): number => even(factor * FULL_SCALE);
-const phaseUnits = (radians: number): number => even(angleUnits(wrapped(radians)));
-
-function writeRow(
-  row: Int32Array,
-  span: RowSpan,
-  { amplitudes, rfAmplitude, angleRad, rotation }: Use,
-): void {
-  row.set(amplitudes.map(amplitudeUnits), COLUMN.gx);
-  row[COLUMN.rotation] = phaseUnits(angleRad + Math.atan2(rotation[3], rotation[0]));
-  if (span.kind === 'rf') {
-    const lead = leadOf(span);
-    row[COLUMN.rho] = amplitudeUnits(rfAmplitude);
-    row[COLUMN.theta] = FULL_SCALE;
-    row[COLUMN.frequency] = Math.round(lead.rf.frequencyHz);
-    row[COLUMN.transmitPhase] = phaseUnits(transmitPhaseRad(lead, row[COLUMN.frequency], span.startNs));
-  } else if (span.kind === 'daq') {
-    row[COLUMN.receivePhase] = phaseUnits(-span.readouts[0].adc.phaseRad);
-  }
 }
 
 /** What version 2b has no column for. */
@@ -106,32 +85,22 @@ function leftOut({ file, blocks }: Sequence, spans: RowSpan[]): Diagnostic[] {
   ];
 }
 
-function demandFits(faulty: RowSpan[], reason: string, remedy: string, file: string): void {
-  if (faulty.length > 0) throw new InputError(refusal(file, faulty, reason, remedy));
-}
-
 /** A sequence as a scan that toppev2b accepts, timed for the profile and the CVs in `settings`. */
 export function toVersion2b(sequence: Sequence, settings: Settings): Conversion {
   const { file } = sequence;
   const roles = rolesOf(sequence);
   const gapNs = overheadNs(settings);
   const spans = groupAtoms(atomsOf(sequence), gapNs, roles, file);
-  if (spans.length === 0) {
-    throw inputError(
-      'seq-unplayable',
-      'the sequence holds nothing but delays, and a TOPPE 2b scan needs a waveform',
-      {
-        file,
-        line: sequence.blocks[0].line,
-        remedy: 'add a pulse, a gradient or a readout',
-      },
-    );
-  }
+  const [first, last] = [sequence.blocks[0], sequence.blocks[sequence.blocks.length - 1]];
+  refuse(
+    file,
+    spans.length === 0 ? [{ first, last }] : [],
+    'a scan needs a waveform, and these are only delays',
+    'add one',
+  );
   const shorten = 'split the sequence';
-  const pastLast = spans
-    .slice(V2B_MOST.rows, V2B_MOST.rows + 1)
-    .map((span) => ({ ...span, last: spans.at(-1)!.last }));
-  demandFits(pastLast, `the interpreter holds ${formatCount(V2B_MOST.rows)} rows`, shorten, file);
+  const pastLast = spans.length > V2B_MOST.rows ? [{ first: spans[V2B_MOST.rows].first, last }] : [];
+  refuse(file, pastLast, `the interpreter holds ${formatCount(V2B_MOST.rows)} rows`, shorten);
   limitLengths(spans, gapNs);
 
   const uses = shareWaveforms(spans, gradientsOf, () => '', file);
@@ -139,7 +108,7 @@ export function toVersion2b(sequence: Sequence, settings: Settings): Conversion 
   const { modules, places } = packModules(templates, fullScaleFor(templates, spans, settings, file));
   const placeOf = uses.map(({ template }) => places.get(template)!);
   const surplus = spans.filter((_, i) => placeOf[i].waveform > V2B_MOST.waveforms);
-  demandFits(surplus, `a module holds ${formatCount(V2B_MOST.waveforms)} distinct waveforms`, shorten, file);
+  refuse(file, surplus, `a module holds ${formatCount(V2B_MOST.waveforms)} distinct waveforms`, shorten);
 
   const cores = coresOf(modules, settings);
   const { textrasUs, shiftsNs } = schedule(
@@ -150,13 +119,14 @@ export function toVersion2b(sequence: Sequence, settings: Settings): Conversion 
   );
   const overflowing = spans.filter(
     (span, i) =>
-      Math.max(textrasUs[i], ...span.pulses.slice(0, 1).map(({ rf }) => Math.abs(rf.frequencyHz))) >= 2 ** 31,
+      Math.max(textrasUs[i], span.kind === 'rf' ? Math.abs(leadOf(span).rf.frequencyHz) : 0) >
+      V2B_MOST.integer,
   );
-  demandFits(
+  refuse(
+    file,
     overflowing,
     'the frequency, or the wait that follows, does not fit 32 bits',
     'check the number',
-    file,
   );
 
   const { slots, diagnostics } = assignSlots(sequence, spans);
@@ -164,10 +134,8 @@ export function toVersion2b(sequence: Sequence, settings: Settings): Conversion 
   const values = new Int32Array(spans.length * columns);
   spans.forEach((span, i) => {
     const row = values.subarray(i * columns, (i + 1) * columns);
-    row[COLUMN.module] = placeOf[i].module;
-    row[COLUMN.waveform] = placeOf[i].waveform;
     row[COLUMN.textra] = textrasUs[i];
-    writeRow(row, span, uses[i]);
+    writeRow(row, span, uses[i], placeOf[i]);
     const slot = slots.get(span);
     if (slot) writeSlot(row, slot);
   });

@@ -1,10 +1,10 @@
 // Decides where a sequence is cut into rows.
-import { InputError } from '../../scan/diagnostic.js';
-import { RASTER_NS, type Block } from '../sequence.js';
+
+import { NS_PER_US, RASTER_NS, type Block } from '../sequence.js';
 import type { Span } from '../span.js';
 import type { Term } from '../terms.js';
 import { moveAtom, type Atom } from './atoms.js';
-import { refusal, V2B_MOST, type BlockRange } from './refusal.js';
+import { refuse, V2B_MOST, type BlockRange } from './refusal.js';
 import type { Role } from './roles.js';
 
 export interface RowSpan extends Span, BlockRange {
@@ -127,6 +127,12 @@ export function groupAtoms(
   roles: Map<Block, Role>,
   file: string,
 ): RowSpan[] {
+  refuse(
+    file,
+    atoms.filter((atom) => transmits(atom) && receives(atom)),
+    'the gradients stay on from an RF pulse to a readout, but a module cannot both transmit and acquire, and can end only where all gradients are zero',
+    'bring all gradients to zero between each pulse and its readout',
+  );
   const roomNs = overheadNs + PADDING_NS;
   const starts = findStarts(atoms, roomNs, roles);
   const whole: Atom[][] = [];
@@ -138,28 +144,14 @@ export function groupAtoms(
 
   const tooLong = (acquiring: boolean): BlockRange[] =>
     rows.filter((row) => lengthOf(row) > V2B_MOST.samples && row.some(receives) === acquiring).map(rangeOf);
-  const longest = `a module holds at most 32,767 samples (131 ms)`;
-  const refusals = [
-    ...refusal(
-      file,
-      atoms.filter((atom) => transmits(atom) && receives(atom)),
-      'the gradients stay on from an RF pulse to a readout, but a module cannot both transmit and acquire, and can end only where all gradients are zero',
-      'bring all gradients to zero between each pulse and its readout',
-    ),
-    ...refusal(
-      file,
-      tooLong(true),
-      `the readout train is too long: ${longest}, and the train has no pause for the ${overheadNs / 1000} µs between modules`,
-      'shorten the train, or split it into shots',
-    ),
-    ...refusal(
-      file,
-      tooLong(false),
-      `the waveforms run on too long without a zero: ${longest}`,
-      'split them',
-    ),
-  ];
-  if (refusals.length > 0) throw new InputError(refusals);
+  const longest = 'a module holds at most 32,767 samples (131 ms)';
+  refuse(
+    file,
+    tooLong(true),
+    `the readout train is too long: ${longest}, and the train has no pause for the ${overheadNs / NS_PER_US} µs between modules`,
+    'shorten the train, or split it into shots',
+  );
+  refuse(file, tooLong(false), `the waveforms run on too long without a zero: ${longest}`, 'split them');
 
   const joined = joinCrowded(rows, roomNs);
   const frame = longestReadout(joined);

@@ -7,6 +7,7 @@ import type { Template } from '../modules/library.js';
 import { leadOf } from '../modules/pulses.js';
 import { even, waveformOf } from '../modules/quantise.js';
 import { peakOf } from '../polyline.js';
+import { adcEndNs, RASTER_NS } from '../sequence.js';
 import type { Span } from '../span.js';
 
 /** What the interpreter plays full scale as, in every module. */
@@ -63,24 +64,50 @@ function standIn(kind: ModuleKind, scale: FullScale): Module {
   return moduleOf(kind, 1, [withDummyRf({ rho: [rho], theta: [theta], gx, gy, gz }, scale.b1Gauss)], scale);
 }
 
-export interface Packed {
-  modules: Module[];
+/**
+ * The share of full scale at which to store each axis. A plateau under a pulse or a readout rounds alike in every
+ * sample, which adds up; so it is stored at the next even value, and the row's amplitude takes that back.
+ */
+function plateauShares({ span, gaussPerCm }: Template, fullScale: number): number[] {
+  const [{ 0: pulse }, { 0: readout }] = [span.pulses, span.readouts];
+  if (!pulse && !readout) return [1, 1, 1];
+  const centreNs = pulse
+    ? pulse.startNs + pulse.rf.centreNs
+    : readout.startNs + (readout.adc.delayNs + adcEndNs(readout.adc)) / 2;
+  const at = Math.floor((centreNs - span.startNs) / RASTER_NS);
+  return gaussPerCm.map((values) => {
+    const units = (Math.abs(values[at]) * FULL_SCALE) / fullScale;
+    const share = units / (2 * Math.ceil(units / 2));
+    const flat = Math.abs(values[at + 1] / values[at] - 1) < 1e-9;
+    return flat && units >= 2 && peakOf(values) <= share * fullScale ? share : 1;
+  });
+}
+
+/** Where a template is stored, and the amplitudes that play it at its own size. */
+export interface Place {
   /** Both from 1. */
-  places: Map<Template, { module: number; waveform: number }>;
+  module: number;
+  waveform: number;
+  shares: number[];
 }
 
 /** Templates of one kind and length become the waveforms of one module. */
-export function packModules(templates: Template[], scale: FullScale): Packed {
+export function packModules(
+  templates: Template[],
+  scale: FullScale,
+): { modules: Module[]; places: Map<Template, Place> } {
   const groups = new Map<string, Template[]>();
   for (const template of templates)
     remember(groups, `${template.span.kind} ${template.span.samples}`, () => []).push(template);
-  const places: Packed['places'] = new Map();
+  const places = new Map<Template, Place>();
   const counts = { rf: 0, daq: 0, gradient: 0 };
-  const gaussPerCm = [scale.gaussPerCm, scale.gaussPerCm, scale.gaussPerCm];
+
   const modules = Array.from(groups.values(), (group, index) => {
     const { span } = group[0];
     const waveforms = group.map((template, i) => {
-      places.set(template, { module: index + 1, waveform: i + 1 });
+      const shares = plateauShares(template, scale.gaussPerCm);
+      places.set(template, { module: index + 1, waveform: i + 1, shares });
+      const gaussPerCm = shares.map((share) => share * scale.gaussPerCm);
       return withDummyRf(waveformOf(template, span.samples, gaussPerCm, scale.b1Gauss), scale.b1Gauss);
     });
     return moduleOf(span.kind, ++counts[span.kind], waveforms, scale, span);

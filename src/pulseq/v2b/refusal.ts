@@ -1,9 +1,15 @@
-import type { Diagnostic } from '../../scan/diagnostic.js';
+import { InputError } from '../../scan/diagnostic.js';
 import { finding } from '../findings.js';
 import type { Block } from '../sequence.js';
 
 /** What toppev2b and its files hold. A waveform's length is also a multiple of 4. */
-export const V2B_MOST = { samples: 32_764, modules: 20, waveforms: 32_767, rows: 562_500 } as const;
+export const V2B_MOST = {
+  samples: 32_764,
+  modules: 20,
+  waveforms: 32_767,
+  rows: 562_500,
+  integer: 2 ** 31 - 1,
+} as const;
 
 const RANGES_SHOWN = 3;
 
@@ -20,21 +26,13 @@ function nameOf(ranges: readonly BlockRange[]): string {
   return `block${single ? '' : 's'} ${names.join(', ')}${ranges.length > RANGES_SHOWN ? ', …' : ''}`;
 }
 
-/** Says why version 2b cannot play these blocks. Empty if there are none. */
-export function refusal(
-  file: string,
-  ranges: readonly BlockRange[],
-  reason: string,
-  remedy: string,
-): Diagnostic[] {
-  return finding(
-    file,
-    ranges.map(({ first }) => first),
-    {
-      rule: 'seq-unplayable',
-      severity: 'error',
-      message: `TOPPE 2b cannot play ${nameOf(ranges)}: ${reason}`,
-      remedy: `${remedy}; or simulate the sequence as written, with --timing ideal`,
-    },
+/** If there are any such blocks, refuses the sequence: names them, and says why version 2b cannot play them. */
+export function refuse(file: string, ranges: readonly BlockRange[], reason: string, remedy: string): void {
+  if (ranges.length === 0) return;
+  const places = ranges.map(({ first }) => first);
+  const message = `TOPPE 2b cannot play ${nameOf(ranges)}: ${reason}`;
+  const way = `${remedy}; or simulate the sequence as written, with --timing ideal`;
+  throw new InputError(
+    finding(file, places, { rule: 'seq-unplayable', severity: 'error', message, remedy: way }),
   );
 }
