@@ -40,6 +40,17 @@ function spread(samples: Float64Array, overhang: number): void {
 }
 
 /**
+ * Empties a row's outermost sample if it holds only the tip of a ramp, which is an eighth of the next sample.
+ * The next row's tip is missing from it, so one tip alone would look like a steeper slew.
+ */
+function takeTip(means: Float64Array, at: number, inner: number): number {
+  const tip = means[at];
+  if (!(Math.abs(tip) <= Math.abs(means[inner]) / 7)) return 0;
+  means[at] = 0;
+  return tip;
+}
+
+/**
  * The mean of a stretch over each 4 µs that it touches, in a row in which the shape's clock starts at `originNs`.
  * The area is kept: what overhangs the row goes into the samples at that end.
  */
@@ -57,8 +68,14 @@ export function resample(
   const means = new Float64Array(end - first).map((_, i) =>
     meanOver((first + i) * RASTER_NS, (first + i + 1) * RASTER_NS),
   );
-  spread(means.subarray(0, SPREAD), meanOver(-Infinity, 0));
-  spread(means.subarray(-SPREAD), meanOver(samples * RASTER_NS, Infinity));
+  const lastAt = means.length - 1;
+  const tipBefore = first === 0 && originNs + stretch.fromNs >= RASTER_NS / 2 ? takeTip(means, 0, 1) : 0;
+  const tipAfter =
+    originNs + stretch.toNs <= (samples - 0.5) * RASTER_NS && end === samples
+      ? takeTip(means, lastAt, lastAt - 1)
+      : 0;
+  spread(means.subarray(0, SPREAD), tipBefore + meanOver(-Infinity, 0));
+  spread(means.subarray(-SPREAD), tipAfter + meanOver(samples * RASTER_NS, Infinity));
   return { first, means };
 }
 

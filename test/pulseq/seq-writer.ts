@@ -70,6 +70,19 @@ function endOf(g: Trap | Free) {
   );
 }
 
+export function durationOf({ duration = 0, rf, gx, gy, gz, adc }: BlockSpec) {
+  const ends = [gx, gy, gz].map((g) => (g ? endOf(g) : 0));
+  if (rf) ends.push((rf.delay ?? 0) + rf.duration);
+  if (adc) ends.push((adc.delay ?? 0) + adc.samples * adc.dwell);
+  return 10 * Math.ceil(Math.max(duration, ...ends) / 10 - 1e-9);
+}
+
+/** A windowed sinc with a time-bandwidth product of 4. */
+export function sincAt(sample: number, samples: number) {
+  const x = (4 * Math.PI * (sample + 0.5 - samples / 2)) / samples;
+  return ((1 + Math.cos(x / 2)) / 2) * (Math.sin(x) / x);
+}
+
 export function writeSeq(blocks: BlockSpec[], definitions = '') {
   const tables = new Map<string, Map<string, number>>();
   let gradients = 0;
@@ -98,10 +111,7 @@ export function writeSeq(blocks: BlockSpec[], definitions = '') {
   };
   const pulse = (p?: Pulse) => {
     if (!p) return 0;
-    const x = (i: number) => (4 * Math.PI * (i + 0.5 - p.duration / 2)) / p.duration;
-    const form = p.sinc
-      ? range(p.duration).map((i) => ((1 + Math.cos(x(i) / 2)) / 2) * (Math.sin(x(i)) / x(i)))
-      : [1, 1];
+    const form = p.sinc ? range(p.duration).map((i) => sincAt(i, p.duration)) : [1, 1];
     const areaUs = p.sinc ? form.reduce((a, b) => a + b) : p.duration;
     const shapes = [form.map(Math.abs), form.map((v) => (v < 0 ? 0.5 : 0))].map(shape);
     const times = [p.sinc ? 0 : shape([0, p.duration]), p.duration / 2, p.delay ?? 0];
@@ -122,12 +132,16 @@ export function writeSeq(blocks: BlockSpec[], definitions = '') {
       return add('[EXTENSIONS]', `${type} ${add(`extension ${name} ${type}`, entry)} ${next}`);
     }, 0);
 
-  const lines = blocks.map(({ duration = 0, rf, gx, gy, gz, adc, ext }, i) => {
-    const ends = [gx, gy, gz].map((g) => (g ? endOf(g) : 0));
-    if (rf) ends.push((rf.delay ?? 0) + rf.duration);
-    if (adc) ends.push((adc.delay ?? 0) + adc.samples * adc.dwell);
-    const steps = Math.ceil(Math.max(duration, ...ends) / 10 - 1e-9);
-    return [i + 1, steps, pulse(rf), ...[gx, gy, gz].map(gradient), readout(adc), extensions(ext)].join(' ');
+  const lines = blocks.map((block, i) => {
+    const { rf, gx, gy, gz, adc, ext } = block;
+    return [
+      i + 1,
+      durationOf(block) / 10,
+      pulse(rf),
+      ...[gx, gy, gz].map(gradient),
+      readout(adc),
+      extensions(ext),
+    ].join(' ');
   });
   const sections = [...tables]
     .filter(([name]) => name !== 'types')

@@ -13,7 +13,15 @@ import { NS_PER_US, RASTER_NS, type Block, type Sequence } from '../sequence.js'
 import { assignSlots } from '../slots.js';
 import { adcEventsOf, wrapped } from '../span.js';
 import { termFinder } from '../terms.js';
-import { cutOnGrid, endOfSpan, gradientFinder, gridAfter, gridBefore, type GridSpan } from './cut.js';
+import {
+  activeTime,
+  cutOnGrid,
+  endOfSpan,
+  gradientFinder,
+  gridAfter,
+  gridBefore,
+  type GridSpan,
+} from './cut.js';
 
 /** The version whose columns hold all that a block can ask for. */
 const VERSION = 6;
@@ -22,10 +30,11 @@ const LONGEST_FRAME = 65_532;
 
 /** The samples before a span's RF or DAQ window, and the samples in it. */
 function windowOf(span: GridSpan): [first: number, samples: number] {
-  if (!span.window) return [0, span.samples];
+  const active = activeTime(span);
+  if (!active) return [0, span.samples];
   const indexOf = (ns: number): number => Math.max((ns - span.startNs) / RASTER_NS, 0);
-  const first = Math.min(indexOf(gridBefore(span.window.fromNs)), span.samples - 1);
-  const samples = Math.max(Math.min(indexOf(gridAfter(span.window.toNs)), span.samples) - first, 1);
+  const first = Math.min(indexOf(gridBefore(active.fromNs)), span.samples - 1);
+  const samples = Math.max(Math.min(indexOf(gridAfter(active.toNs)), span.samples) - first, 1);
   return [first, span.kind === 'daq' ? Math.min(samples, LONGEST_FRAME) : samples];
 }
 

@@ -3,7 +3,7 @@ import { inputError } from '../../scan/diagnostic.js';
 import { demandAtMost, SEQ_LIMITS } from '../limits.js';
 import type { Stretch } from '../polyline.js';
 import { adcEndNs, RASTER_NS, type Block, type Sequence } from '../sequence.js';
-import { hasAdc, hasRf, type Span, type SpanGradients } from '../span.js';
+import { hasAdc, hasRf, type AdcBlock, type RfBlock, type Span, type SpanGradients } from '../span.js';
 import { IDENTITY, isOnAt, type Term } from '../terms.js';
 
 export const gridBefore = (ns: number): number => Math.floor(ns / RASTER_NS) * RASTER_NS;
@@ -11,13 +11,32 @@ export const gridAfter = (ns: number): number => Math.ceil(ns / RASTER_NS) * RAS
 export const endOfSpan = ({ startNs, samples }: Span): number => startNs + samples * RASTER_NS;
 
 export interface GridSpan extends Span {
-  /** When it transmits or receives, on the sequence's clock. */
-  window?: Stretch;
   triggerOutNs?: number;
 }
 
-const cover = (a: Stretch | undefined, b: Stretch): Stretch =>
-  a ? { fromNs: Math.min(a.fromNs, b.fromNs), toNs: Math.max(a.toNs, b.toNs) } : b;
+/** When a span transmits or receives, on the sequence's clock, less this share of a dwell time at each end. */
+export function activeTime({ pulses, readouts }: Span, dwells = 0): Stretch | undefined {
+  const [pulse, lastPulse, readout, lastReadout] = [
+    pulses.at(0),
+    pulses.at(-1),
+    readouts.at(0),
+    readouts.at(-1),
+  ];
+  if (pulse && lastPulse) {
+    return {
+      fromNs: pulse.startNs + pulse.rf.shape.startNs,
+      toNs: lastPulse.startNs + lastPulse.rf.shape.endNs,
+    };
+  }
+  if (!readout || !lastReadout) return undefined;
+  return {
+    fromNs: readout.startNs + readout.adc.delayNs + dwells * readout.adc.dwellNs,
+    toNs: lastReadout.startNs + adcEndNs(lastReadout.adc) - dwells * lastReadout.adc.dwellNs,
+  };
+}
+
+/** What must lie inside a span: its pulses, or the moments of its samples. */
+const needs = (span: Span): Stretch | undefined => activeTime(span, 0.5);
 
 function place(span: GridSpan, startNs: number, endNs: number): GridSpan {
   span.startNs = startNs;
@@ -27,57 +46,42 @@ function place(span: GridSpan, startNs: number, endNs: number): GridSpan {
 
 /** A block's events without the silence around them: one span, or two if it both transmits and receives. */
 function spansOf(block: Block, terms: Term[], file: string): GridSpan[] {
-  const at = (fromNs: number, toNs: number): Stretch => ({
-    fromNs: block.startNs + fromNs,
-    toNs: block.startNs + toNs,
-  });
-  const blank = (): GridSpan => ({
-    kind: 'gradient',
+  const spanOf = (kind: Span['kind'], pulses: RfBlock[], readouts: AdcBlock[]): GridSpan => ({
+    kind,
     startNs: 0,
     samples: 0,
     block,
-    pulses: [],
-    readouts: [],
+    pulses,
+    readouts,
   });
   const spans: GridSpan[] = [];
-  const windows: Stretch[] = [];
-  if (hasRf(block)) {
-    windows.push(at(block.rf.shape.startNs, block.rf.shape.endNs));
-    spans.push({ ...blank(), kind: 'rf', pulses: [block], window: windows[0] });
-  }
-  if (hasAdc(block)) {
-    windows.push(at(block.adc.delayNs, adcEndNs(block.adc)));
-    spans.push({ ...blank(), kind: 'daq', readouts: [block], window: windows.at(-1) });
-  }
-  const triggerNs = block.extras?.triggerOutNs;
-  const events = [...windows, ...terms.map(({ fromNs, toNs }) => at(fromNs, toNs))];
-  if (triggerNs !== undefined)
-    events.push(at(Math.min(triggerNs, block.durationNs), Math.min(triggerNs, block.durationNs)));
-  if (events.length === 0) return [];
-  if (spans.length === 0) spans.push(blank());
+  if (hasRf(block)) spans.push(spanOf('rf', [block], []));
+  if (hasAdc(block)) spans.push(spanOf('daq', [], [block]));
+  const windows = spans.flatMap((span) => activeTime(span) ?? []);
+  const triggerNs = block.startNs + Math.min(block.extras?.triggerOutNs ?? NaN, block.durationNs);
+  const timesNs = Number.isNaN(triggerNs) ? [] : [triggerNs];
+  for (const { fromNs, toNs } of windows) timesNs.push(fromNs, toNs);
+  for (const { fromNs, toNs, originNs } of terms) timesNs.push(originNs + fromNs, originNs + toNs);
+  if (timesNs.length === 0) return [];
 
-  const { fromNs, toNs } = events.reduce(cover);
-  demandAtMost((toNs - fromNs) / RASTER_NS, SEQ_LIMITS.rowSamples, 'samples of 4 µs in one block', {
-    file,
-    line: block.line,
-  });
-  if (spans.length === 1) place(spans[0], gridBefore(fromNs), gridAfter(toNs));
+  const [startNs, endNs] = [gridBefore(Math.min(...timesNs)), gridAfter(Math.max(...timesNs))];
+  const at = { file, line: block.line };
+  demandAtMost((endNs - startNs) / RASTER_NS, SEQ_LIMITS.rowSamples, 'samples of 4 µs in one block', at);
+  if (spans.length < 2) place((spans[0] ??= spanOf('gradient', [], [])), startNs, endNs);
   else {
     if (windows[1].fromNs < windows[0].fromNs) [spans, windows].forEach((pair) => pair.reverse());
     if (windows[1].fromNs < windows[0].toNs) {
+      const remedy = 'delay the ADC event until the RF pulse has ended';
       throw inputError('seq-unplayable', `block ${block.id} transmits and receives at the same time`, {
-        file,
-        line: block.line,
-        remedy: 'delay the ADC event until the RF pulse has ended',
+        ...at,
+        remedy,
       });
     }
-    place(spans[0], gridBefore(fromNs), gridAfter(windows[0].toNs));
-    place(spans[1], gridBefore(windows[0].toNs), gridAfter(toNs));
+    place(spans[0], startNs, gridAfter(windows[0].toNs));
+    place(spans[1], gridBefore(windows[0].toNs), endNs);
   }
-  if (triggerNs !== undefined) {
-    const timeNs = block.startNs + triggerNs;
-    (spans.findLast(({ startNs }) => startNs <= timeNs) ?? spans[0]).triggerOutNs = timeNs;
-  }
+  if (!Number.isNaN(triggerNs))
+    (spans.findLast((span) => span.startNs <= triggerNs) ?? spans[0]).triggerOutNs = triggerNs;
   return spans;
 }
 
@@ -85,12 +89,11 @@ function spansOf(block: Block, terms: Term[], file: string): GridSpan[] {
 function settle(open: GridSpan, next: GridSpan): boolean {
   const [openEndNs, nextEndNs] = [endOfSpan(open), endOfSpan(next)];
   if (next.startNs >= openEndNs) return true;
-  const openNeeds = open.window !== undefined && open.window.toNs > next.startNs;
-  const nextNeeds = next.window && next.window.fromNs < openEndNs ? next.window : undefined;
+  const openNeeds = (needs(open)?.toNs ?? -Infinity) > next.startNs;
+  const nextNeeds = (needs(next)?.fromNs ?? Infinity) < openEndNs;
   if (openNeeds && nextNeeds && open.kind === next.kind) {
     open.pulses.push(...next.pulses);
     open.readouts.push(...next.readouts);
-    open.window = cover(open.window, nextNeeds);
     open.triggerOutNs ??= next.triggerOutNs;
     place(open, open.startNs, Math.max(openEndNs, nextEndNs));
     return false;
@@ -119,7 +122,7 @@ export function cutOnGrid(
   }
   // The scan ends when the sequence does, even between two points of the grid.
   const last = spans.at(-1);
-  if (last && endOfSpan(last) > durationNs && (last.window?.toNs ?? 0) <= gridBefore(durationNs)) {
+  if (last && endOfSpan(last) > durationNs && (needs(last)?.toNs ?? 0) <= gridBefore(durationNs)) {
     place(last, last.startNs, gridBefore(durationNs));
   }
   return spans;
