@@ -1,12 +1,12 @@
 // The Pulseq code is loaded only when a .seq file is, to keep the start-up short.
-import { join } from 'node:path';
+
 import { resolveSettings, type Settings } from '../interpreter/settings.js';
 import type { Sequence } from '../pulseq/sequence.js';
 import type { Conversion } from '../pulseq/v2b/convert.js';
 import { inputError } from '../scan/diagnostic.js';
 import { LIMITS } from '../scan/limits.js';
 import type { Scan } from '../scan/model.js';
-import { saveFile } from './atomic.js';
+import { encodeText } from '../scan/text.js';
 import { readInput } from './read.js';
 import { saveScan } from './save-scan.js';
 
@@ -30,8 +30,7 @@ export async function convert(path: string, settings: Settings = {}): Promise<Co
 /** Writes a converted scan into a folder, with the file that says where its ADC samples lie. */
 export async function saveConversion({ scan }: Conversion, folder: string): Promise<void> {
   const { SAMPLE_MAP_FILE, sampleMapOf } = await import('../pulseq/v2b/sample-map.js');
-  await saveScan(scan, folder);
-  await saveFile(join(folder, SAMPLE_MAP_FILE), sampleMapOf(scan));
+  await saveScan(scan, folder, new Map([[SAMPLE_MAP_FILE, encodeText(sampleMapOf(scan))]]));
 }
 
 /** A Pulseq file as a scan: as written under `ideal` timing, and otherwise converted. */

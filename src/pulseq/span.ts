@@ -1,5 +1,6 @@
 import type { Matrix3 } from '../interpreter/startseq.js';
 import type { ModuleKind } from '../interpreter/timing.js';
+import { FULL_SCALE } from '../scan/constants.js';
 import type { AdcEvent } from '../scan/model.js';
 import { remember } from './memo.js';
 import { NS_PER_US, type Adc, type Block, type Rf } from './sequence.js';
@@ -31,6 +32,9 @@ export interface SpanGradients {
 
 export const wrapped = (radians: number): number =>
   radians - 2 * Math.PI * Math.round(radians / (2 * Math.PI));
+
+/** An angle as the loop holds it, unrounded. */
+export const phaseUnits = (radians: number): number => (wrapped(radians) / Math.PI) * FULL_SCALE;
 
 /** Where the ADC events lie in their rows. Pulseq's phases run the other way from ours. */
 export function adcEventsOf(rows: readonly (Span | undefined)[]): AdcEvent[] {

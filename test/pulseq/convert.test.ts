@@ -194,7 +194,7 @@ describe('is refused, with the blocks and the reason,', () => {
     ['gradients that never rest', examples.balanced(), {}, /blocks 1 to 22: the gradients stay on/],
     ['a long train', [hard(90), ...train], {}, /blocks 2 to 211: the readout train is too long/],
     ['a long gradient', [{ gx: trap(9, 50, 140_000) }], {}, /block 1: the waveforms run on too long/],
-    ['a weak scanner', gre(700, 610), { scanner: 'hdx-whole' }, /blocks 1 to 2, .*43\.2 mT\/m/],
+    ['a weak scanner', gre(700, 610), { scanner: 'hdx-whole' }, /blocks 1 to 2, .*43\.3 mT\/m/],
     ['only delays', [{ duration: 10 }], {}, /block 1: .*only delays/],
     ['an hour of waiting', [hard(9), { duration: 3600e6 }], {}, /block 1: .*32 bits/],
   ])('%s', (_, blocks, settings, reason) => {

@@ -194,7 +194,7 @@ describe('a signed file', () => {
 
   test('warns when a value has changed', () => {
     const line = text.split('\n').length - 1;
-    expect(parse(text.replace('1000000 150', '1000001 150')).diagnostics).toMatchObject([
+    expect(parse(text.replace('800000 150', '800001 150')).diagnostics).toMatchObject([
       { rule: 'seq-signature', severity: 'warning', line },
     ]);
   });

@@ -1,6 +1,12 @@
 import type { Command } from 'commander';
-import { convert, saveConversion } from '../../files/load-seq.js';
-import { check, formatDiagnostic, type Module, type TimingChange } from '../../index.js';
+import {
+  check,
+  convert,
+  formatDiagnostic,
+  saveConversion,
+  type Module,
+  type TimingChange,
+} from '../../index.js';
 import { counted, formatCount } from '../../scan/text.js';
 import { settingsFrom, withScanFlags, type ScanFlags } from '../options.js';
 

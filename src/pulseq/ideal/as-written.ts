@@ -1,99 +1,20 @@
 import { COLUMN, COLUMN_COUNT } from '../../scan/columns.js';
 import { FULL_SCALE, RASTER_US } from '../../scan/constants.js';
 import type { Diagnostic } from '../../scan/diagnostic.js';
-import type { Module, Scan } from '../../scan/model.js';
+import type { Scan } from '../../scan/model.js';
 import { finding } from '../findings.js';
 import { loopOf, writeSlot } from '../loop.js';
-import { remember } from '../memo.js';
-import { shareWaveforms, type Template, type Use } from '../modules/library.js';
+import { shareWaveforms, type Use } from '../modules/library.js';
 import { leadOf, RAD_PER_HZ_NS, transmitPhaseRad } from '../modules/pulses.js';
-import { angleUnits, waveformOf } from '../modules/quantise.js';
-import { peakOf } from '../polyline.js';
 import { NS_PER_US, RASTER_NS, type Block, type Sequence } from '../sequence.js';
 import { assignSlots } from '../slots.js';
-import { adcEventsOf, wrapped } from '../span.js';
+import { adcEventsOf, phaseUnits } from '../span.js';
 import { termFinder } from '../terms.js';
-import {
-  activeTime,
-  cutOnGrid,
-  endOfSpan,
-  gradientFinder,
-  gridAfter,
-  gridBefore,
-  type GridSpan,
-} from './cut.js';
+import { cutOnGrid, endOfSpan, gradientFinder, gridBefore, type GridSpan } from './cut.js';
+import { LONGEST_FRAME, storeTemplates, tagOf, windowOf, type Stored } from './modules.js';
 
 /** The version whose columns hold all that a block can ask for. */
 const VERSION = 6;
-/** What a Pfile's header can hold. */
-const LONGEST_FRAME = 65_532;
-
-/** The samples before a span's RF or DAQ window, and the samples in it. */
-function windowOf(span: GridSpan): [first: number, samples: number] {
-  const active = activeTime(span);
-  if (!active) return [0, span.samples];
-  const indexOf = (ns: number): number => Math.max((ns - span.startNs) / RASTER_NS, 0);
-  const first = Math.min(indexOf(gridBefore(active.fromNs)), span.samples - 1);
-  const samples = Math.max(Math.min(indexOf(gridAfter(active.toNs)), span.samples) - first, 1);
-  return [first, span.kind === 'daq' ? Math.min(samples, LONGEST_FRAME) : samples];
-}
-
-const triggerUsOf = ({ triggerOutNs, startNs }: GridSpan): number | undefined =>
-  triggerOutNs === undefined ? undefined : Math.max(Math.round((triggerOutNs - startNs) / NS_PER_US), 0);
-
-/** What the waveforms of one module have in common, besides their kind and length. */
-const tagOf = (span: GridSpan): string => `${windowOf(span).join()} ${triggerUsOf(span)}`;
-
-/** Where a template is stored, and the amplitudes that play it at its own size. */
-interface Stored {
-  module: number;
-  waveform: number;
-  gradients: number[];
-  rho: number;
-}
-
-/** Every channel is stored at full scale, and its size is left to the row's unrounded amplitudes. */
-function storeTemplates(uses: Use[]): { modules: Module[]; stored: Map<Template, Stored> } {
-  const groups = new Map<string, Template[]>();
-  for (const template of new Set(uses.map((use) => use.template))) {
-    const { span } = template;
-    remember(groups, `${span.kind} ${span.samples} ${tagOf(span)}`, () => []).push(template);
-  }
-  const stored = new Map<Template, Stored>();
-  const counts = { rf: 0, daq: 0, gradient: 0 };
-  const modules = Array.from(groups.values(), (templates, index): Module => {
-    const { span } = templates[0];
-    const peaks = templates.map(({ gaussPerCm, b1Gauss }) => ({
-      g: gaussPerCm.map(peakOf),
-      b1: peakOf(b1Gauss),
-    }));
-    const gMaxGaussPerCm = peakOf(peaks.flatMap(({ g }) => g)) || 1;
-    const b1MaxGauss = peakOf(peaks.map(({ b1 }) => b1)) || 1;
-    const waveforms = templates.map((template, i) => {
-      const { g, b1 } = peaks[i];
-      const gradients = g.map((peak) => (FULL_SCALE * peak) / gMaxGaussPerCm);
-      stored.set(template, {
-        module: index + 1,
-        waveform: i + 1,
-        gradients,
-        rho: (FULL_SCALE * b1) / b1MaxGauss,
-      });
-      return waveformOf(template, span.samples, g, b1);
-    });
-    const description = `From block ${span.block.id}`;
-    const header = { b1MaxGauss, gMaxGaussPerCm, intParams: windowOf(span), floatParams: [] };
-    return {
-      file: `${span.kind}${++counts[span.kind]}.mod`,
-      durationUs: 0,
-      hasRf: span.kind === 'rf',
-      hasDaq: span.kind === 'daq',
-      triggerUs: triggerUsOf(span),
-      line: span.block.line,
-      mod: { description, format: 2, samples: span.samples, ...header, waveforms },
-    };
-  });
-  return { modules, stored };
-}
 
 /** A frequency offset that is played in steps of 4 µs tips its slice less, by this factor. */
 function steppedGain(frequencyHz: number): number {
@@ -124,12 +45,12 @@ function writeRow(
     row[COLUMN.rho] = (use.rfAmplitude * rho) / steppedGain(frequencyHz);
     row[COLUMN.theta] = FULL_SCALE;
     row[COLUMN.frequency] = frequencyHz;
-    row[COLUMN.transmitPhase] = angleUnits(transmitPhaseRad(lead, frequencyHz, windowNs));
+    row[COLUMN.transmitPhase] = phaseUnits(transmitPhaseRad(lead, frequencyHz, windowNs));
   } else if (span.kind === 'daq') {
     const [{ adc, startNs }] = span.readouts;
     const turnedRad = RAD_PER_HZ_NS * adc.frequencyHz * (windowNs - startNs - adc.delayNs);
     row[COLUMN.frequency] = adc.frequencyHz;
-    row[COLUMN.receivePhase] = angleUnits(wrapped(-adc.phaseRad - turnedRad));
+    row[COLUMN.receivePhase] = phaseUnits(-adc.phaseRad - turnedRad);
   }
 }
 

@@ -8,15 +8,15 @@ import type { Term } from '../terms.js';
 import { factor, type Pattern, type Weights } from './factor.js';
 import { heldPulses, leadOf, samplePulses, type HeldPulse } from './pulses.js';
 
-const HZ_PER_M_PER_GAUSS_PER_CM = 100 * GAMMA_HZ_PER_GAUSS;
+const HZ_PER_MT = 10 * GAMMA_HZ_PER_GAUSS;
 
 /** A waveform that rows share, at the most that any of them plays. */
 export interface Template {
   /** The first span that plays it. */
   span: Span;
-  gaussPerCm: Float64Array[];
+  mtPerM: Float64Array[];
   b1Gauss: Float64Array;
-  phasesRad: Float64Array;
+  phasesDeg: Float64Array;
 }
 
 /** How one span is played. The factors are from −1 to 1. */
@@ -70,16 +70,19 @@ function gather(
 }
 
 function templateOf({ span, terms, pulses, peakHz }: Family, { units, peaksHzPerM }: Pattern): Template {
-  const gaussPerCm = units.map(() => new Float64Array(span.samples));
+  const mtPerM = units.map(() => new Float64Array(span.samples));
   terms.forEach((term, k) => {
     const { first, means } = resample(term.shape, term, term.originNs, span.samples);
-    gaussPerCm.forEach((values, axis) => {
-      const weight = (units[axis][k] * peaksHzPerM[axis]) / HZ_PER_M_PER_GAUSS_PER_CM;
+    mtPerM.forEach((values, axis) => {
+      const weight = (units[axis][k] * peaksHzPerM[axis]) / HZ_PER_MT;
       if (weight !== 0) means.forEach((mean, i) => (values[first + i] += weight * mean));
     });
   });
-  const rf = samplePulses(pulses, pulses.length > 0 ? span.samples : 0, peakHz / GAMMA_HZ_PER_GAUSS);
-  return { span, gaussPerCm, b1Gauss: rf.magnitudes, phasesRad: rf.phasesRad };
+  // A pulse that only ever plays at 0 still needs a waveform that the interpreter can scale.
+  const rf = samplePulses(pulses, pulses.length > 0 ? span.samples : 0, (peakHz || 1) / GAMMA_HZ_PER_GAUSS);
+  // Without the last digits' noise, a plateau is exactly flat.
+  for (const values of [...mtPerM, rf.magnitudes]) values.set(Float32Array.from(values));
+  return { span, mtPerM, b1Gauss: rf.magnitudes, phasesDeg: rf.phasesDeg };
 }
 
 /**

@@ -25,7 +25,7 @@ const phaseAt = ({ rf, startNs }: RfBlock, timeNs: number): number =>
 /** The transmit phase that is right at the pulse's centre, for a row that plays `frequencyHz` from `windowNs` on. */
 export function transmitPhaseRad(lead: RfBlock, frequencyHz: number, windowNs: number): number {
   const centreNs = lead.startNs + lead.rf.centreNs;
-  return wrapped(RAD_PER_HZ_NS * frequencyHz * (centreNs - windowNs) - phaseAt(lead, centreNs));
+  return RAD_PER_HZ_NS * frequencyHz * (centreNs - windowNs) - phaseAt(lead, centreNs);
 }
 
 export function heldPulses(span: Span): HeldPulse[] {
@@ -47,7 +47,7 @@ export function samplePulses(
   pulses: HeldPulse[],
   samples: number,
   amplitude: number,
-): { magnitudes: Float64Array; phasesRad: Float64Array } {
+): { magnitudes: Float64Array; phasesDeg: Float64Array } {
   const [re, im] = [new Float64Array(samples), new Float64Array(samples)];
   for (const { shape, originNs, gain, phaseRad, frequencyHz } of pulses) {
     const stretch = { fromNs: shape.startNs, toNs: shape.endNs };
@@ -62,7 +62,9 @@ export function samplePulses(
   }
   return {
     magnitudes: re.map((x, i) => amplitude * Math.hypot(x, im[i])),
-    // A negative lobe is at +π throughout, whatever the sign of the rounding error.
-    phasesRad: re.map((x, i) => Math.atan2(Math.abs(im[i]) <= 1e-9 * Math.abs(x) ? 0 : im[i], x)),
+    // A negative lobe is at +180° throughout, whatever the sign of the rounding error.
+    phasesDeg: re.map(
+      (x, i) => (Math.atan2(Math.abs(im[i]) <= 1e-9 * Math.abs(x) ? 0 : im[i], x) * 180) / Math.PI,
+    ),
   };
 }

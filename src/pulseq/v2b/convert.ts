@@ -1,6 +1,6 @@
+import type { Scanner } from '../../interpreter/scanners.js';
 import { resolveSettings, type Settings } from '../../interpreter/settings.js';
 import { COLUMN, COLUMN_COUNT } from '../../scan/columns.js';
-import { MT_PER_M_PER_GAUSS_PER_CM } from '../../scan/constants.js';
 import type { Diagnostic } from '../../scan/diagnostic.js';
 import type { Scan } from '../../scan/model.js';
 import { formatCount } from '../../scan/text.js';
@@ -17,7 +17,7 @@ import { atomsOf } from './atoms.js';
 import { describeChanges, timingChanges, type TimingChange } from './changes.js';
 import { groupAtoms, type RowSpan } from './group.js';
 import { limitLengths } from './lengths.js';
-import { packModules, type FullScale } from './modules.js';
+import { packModules } from './modules.js';
 import { coresOf, overheadNs } from './overheads.js';
 import { refuse, V2B_MOST } from './refusal.js';
 import { rolesOf } from './roles.js';
@@ -37,23 +37,27 @@ function gradientsOf({ terms, block }: RowSpan): SpanGradients {
   return { terms, rotation: Math.abs(rotation[8] - 1) < 1e-12 ? rotation : IDENTITY };
 }
 
-const roundedUp = (value: number): number => Math.ceil(value * 1000 - 1e-3) / 1000;
+/** A file's six digits may put a gradient this far over the limit that it was designed to. */
+const ROUNDING = 1 + 1e-5;
 
-/** The scanner's full scale. If none was named and the default is too weak, `check` is left to say so. */
-function fullScaleFor(templates: Template[], spans: RowSpan[], settings: Settings, file: string): FullScale {
+/** The scanner whose full scale the modules take. If none was named and the default is too weak, `check` is left to say so. */
+function scannerFor(templates: Template[], spans: RowSpan[], settings: Settings, file: string): Scanner {
   const { scanner, scannerChosen } = resolveSettings(settings);
-  const limit = scanner.maxGradientMtPerM / MT_PER_M_PER_GAUSS_PER_CM;
-  const peaks = templates.map(({ gaussPerCm }) => roundedUp(peakOf(gaussPerCm.map(peakOf))));
-  const gaussPerCm = Math.max(peakOf(peaks), limit);
-  if (gaussPerCm > limit && scannerChosen) {
-    const strong = new Set(templates.filter((_, i) => peaks[i] > limit).map(({ span }) => span));
-    const needed = (gaussPerCm * MT_PER_M_PER_GAUSS_PER_CM).toFixed(1);
-    const reason = `the gradients reach ${needed} mT/m, and full scale on the ${scanner.name} is ${scanner.maxGradientMtPerM}`;
+  const { name, maxGradientMtPerM, maxB1Gauss } = scanner;
+  const peaks = templates.map(({ mtPerM }) => peakOf(mtPerM.map(peakOf)) / ROUNDING);
+  const neededMtPerM = Math.ceil(10 * peakOf(peaks)) / 10;
+  if (scannerChosen) {
+    const strong = new Set(templates.filter((_, i) => peaks[i] > maxGradientMtPerM).map(({ span }) => span));
+    const reason = `the gradients reach ${neededMtPerM} mT/m, and full scale on the ${name} is ${maxGradientMtPerM}`;
     const ranges = spans.filter((span) => strong.has(span));
     refuse(file, ranges, reason, 'design for this scanner, or name a stronger one');
   }
-  const b1Gauss = roundedUp(peakOf(templates.map((template) => peakOf(template.b1Gauss))));
-  return { gaussPerCm, b1Gauss: Math.max(b1Gauss, scanner.maxB1Gauss) };
+  const neededGauss = Math.ceil(1000 * peakOf(templates.map(({ b1Gauss }) => peakOf(b1Gauss)))) / 1000;
+  return {
+    ...scanner,
+    maxGradientMtPerM: peakOf(peaks) > maxGradientMtPerM ? neededMtPerM : maxGradientMtPerM,
+    maxB1Gauss: Math.max(neededGauss, maxB1Gauss),
+  };
 }
 
 /** What version 2b has no column for. */
@@ -105,7 +109,7 @@ export function toVersion2b(sequence: Sequence, settings: Settings): Conversion 
 
   const uses = shareWaveforms(spans, gradientsOf, () => '', file);
   const templates = [...new Set(uses.map(({ template }) => template))];
-  const { modules, places } = packModules(templates, fullScaleFor(templates, spans, settings, file));
+  const { modules, places } = packModules(templates, scannerFor(templates, spans, settings, file));
   const placeOf = uses.map(({ template }) => places.get(template)!);
   const surplus = spans.filter((_, i) => placeOf[i].waveform > V2B_MOST.waveforms);
   refuse(file, surplus, `a module holds ${formatCount(V2B_MOST.waveforms)} distinct waveforms`, shorten);

@@ -1,84 +1,34 @@
+import { encodeModule } from '../../design/encode-module.js';
+import { joinWaves, type Waves } from '../../design/waves.js';
+import type { Scanner } from '../../interpreter/scanners.js';
 import type { ModuleKind } from '../../interpreter/timing.js';
 import { FULL_SCALE } from '../../scan/constants.js';
-import { floatParamsOf, padParams } from '../../scan/mod-header.js';
-import type { Module, Waveform } from '../../scan/model.js';
+import type { Module } from '../../scan/model.js';
 import { remember } from '../memo.js';
 import type { Template } from '../modules/library.js';
-import { leadOf } from '../modules/pulses.js';
-import { even, waveformOf } from '../modules/quantise.js';
 import { peakOf } from '../polyline.js';
 import { adcEndNs, RASTER_NS } from '../sequence.js';
-import type { Span } from '../span.js';
-
-/** What the interpreter plays full scale as, in every module. */
-export interface FullScale {
-  gaussPerCm: number;
-  b1Gauss: number;
-}
 
 /** The interpreter needs the first two of these names. */
 const NAMES = { rf: 'tipdown', daq: 'readout', gradient: 'gradients' } as const;
-const DUMMY_GAUSS = 0.01;
-const STAND_IN_SAMPLES = 8;
-
-/** The interpreter cannot scale a module whose RF is all zero, even if it never plays it. */
-function withDummyRf(waveform: Waveform, b1Gauss: number): Waveform {
-  const [rho] = waveform.rho;
-  if (peakOf(rho) === 0) rho.fill(even(FULL_SCALE * Math.min(DUMMY_GAUSS / b1Gauss, 1)), 1, -1);
-  return waveform;
-}
-
-function moduleOf(
-  kind: ModuleKind,
-  number: number,
-  waveforms: Waveform[],
-  scale: FullScale,
-  span?: Span,
-): Module {
-  const samples = waveforms[0].gx.length;
-  const b1Gauss = Float64Array.from(waveforms[0].rho[0], (value) => (value * scale.b1Gauss) / FULL_SCALE);
-  const rf = span?.kind === 'rf' ? leadOf(span).rf : undefined;
-  const flipDeg = (rf && Math.abs(rf.amplitudeHz) * rf.shape.flipDegPerHz) || 90;
-  return {
-    file: `${NAMES[kind]}${number > 1 ? number : ''}.mod`,
-    durationUs: 0,
-    hasRf: kind === 'rf',
-    hasDaq: kind === 'daq',
-    line: span?.block.line,
-    mod: {
-      description: span ? `Converted from Pulseq; first played at block ${span.block.id}` : 'Never played',
-      format: 2,
-      samples,
-      b1MaxGauss: scale.b1Gauss,
-      gMaxGaussPerCm: scale.gaussPerCm,
-      intParams: padParams([0, samples]),
-      floatParams: floatParamsOf(b1Gauss, scale.b1Gauss, flipDeg),
-      waveforms,
-    },
-  };
-}
-
-/** A module that only has a name which the interpreter needs. */
-function standIn(kind: ModuleKind, scale: FullScale): Module {
-  const [rho, theta, gx, gy, gz] = Array.from({ length: 5 }, () => new Int16Array(STAND_IN_SAMPLES));
-  return moduleOf(kind, 1, [withDummyRf({ rho: [rho], theta: [theta], gx, gy, gz }, scale.b1Gauss)], scale);
-}
+/** What a module holds that exists only for its name. */
+const STAND_IN = { b1Gauss: [0, 0.01, 0.01, 0] };
 
 /**
  * The share of full scale at which to store each axis. A plateau under a pulse or a readout rounds alike in every
  * sample, which adds up; so it is stored at the next even value, and the row's amplitude takes that back.
  */
-function plateauShares({ span, gaussPerCm }: Template, fullScale: number): number[] {
+function plateauShares({ span, mtPerM }: Template, fullScale: number): number[] {
   const [{ 0: pulse }, { 0: readout }] = [span.pulses, span.readouts];
   if (!pulse && !readout) return [1, 1, 1];
   const centreNs = pulse
     ? pulse.startNs + pulse.rf.centreNs
     : readout.startNs + (readout.adc.delayNs + adcEndNs(readout.adc)) / 2;
   const at = Math.floor((centreNs - span.startNs) / RASTER_NS);
-  return gaussPerCm.map((values) => {
+  return mtPerM.map((values) => {
     const units = (Math.abs(values[at]) * FULL_SCALE) / fullScale;
     const share = units / (2 * Math.ceil(units / 2));
-    const flat = Math.abs(values[at + 1] / values[at] - 1) < 1e-9;
+    const flat = values[at + 1] === values[at];
     return flat && units >= 2 && peakOf(values) <= share * fullScale ? share : 1;
   });
 }
@@ -91,27 +41,40 @@ export interface Place {
   shares: number[];
 }
 
-/** Templates of one kind and length become the waveforms of one module. */
+/** Templates of one kind and length become the waveforms of one module, at the scanner's full scale. */
 export function packModules(
   templates: Template[],
-  scale: FullScale,
+  scanner: Scanner,
 ): { modules: Module[]; places: Map<Template, Place> } {
+  const counts = { rf: 0, daq: 0, gradient: 0 };
+  const moduleOf = (kind: ModuleKind, description: string, waves: Waves[]): Module => {
+    const file = `${NAMES[kind]}${++counts[kind] > 1 ? counts[kind] : ''}.mod`;
+    const waveforms = waves.map((one) => ({ ...joinWaves(one), centreUs: 0 }));
+    const samples = waveforms[0].b1Gauss.length;
+    return encodeModule({ file, kind, description, durationUs: 0, samples, waveforms }, scanner, samples);
+  };
+
   const groups = new Map<string, Template[]>();
   for (const template of templates)
     remember(groups, `${template.span.kind} ${template.span.samples}`, () => []).push(template);
   const places = new Map<Template, Place>();
-  const counts = { rf: 0, daq: 0, gradient: 0 };
-
-  const modules = Array.from(groups.values(), (group, index) => {
-    const { span } = group[0];
-    const waveforms = group.map((template, i) => {
-      const shares = plateauShares(template, scale.gaussPerCm);
+  const most = scanner.maxGradientMtPerM;
+  const modules = Array.from(groups.values(), (group, index): Module => {
+    const waves = group.map((template, i): Waves => {
+      const shares = plateauShares(template, most);
       places.set(template, { module: index + 1, waveform: i + 1, shares });
-      const gaussPerCm = shares.map((share) => share * scale.gaussPerCm);
-      return withDummyRf(waveformOf(template, span.samples, gaussPerCm, scale.b1Gauss), scale.b1Gauss);
+      const [gxMtPerM, gyMtPerM, gzMtPerM] = template.mtPerM.map((values, axis) =>
+        values.map((value) => Math.min(Math.max(value / shares[axis], -most), most)),
+      );
+      return { b1Gauss: template.b1Gauss, b1PhaseDeg: template.phasesDeg, gxMtPerM, gyMtPerM, gzMtPerM };
     });
-    return moduleOf(span.kind, ++counts[span.kind], waveforms, scale, span);
+    const { kind, block } = group[0].span;
+    return {
+      ...moduleOf(kind, `Converted from Pulseq; first played at block ${block.id}`, waves),
+      line: block.line,
+    };
   });
-  for (const kind of ['rf', 'daq'] as const) if (counts[kind] === 0) modules.push(standIn(kind, scale));
+  for (const kind of ['rf', 'daq'] as const)
+    if (counts[kind] === 0) modules.push(moduleOf(kind, 'Never played', [STAND_IN]));
   return { modules, places };
 }

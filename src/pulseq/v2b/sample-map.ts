@@ -1,8 +1,7 @@
 import { COLUMN } from '../../scan/columns.js';
-import { RASTER_US } from '../../scan/constants.js';
+import { FULL_SCALE, RASTER_US } from '../../scan/constants.js';
 import type { Scan } from '../../scan/model.js';
 import { remember } from '../memo.js';
-import { angleUnits } from '../modules/quantise.js';
 import { wrapped } from '../span.js';
 
 export const SAMPLE_MAP_FILE = 'adc-samples.json';
@@ -24,7 +23,7 @@ export function sampleMapOf({ loop, adcEvents = [] }: Scan): string {
         modulation: modulationRad && remember(modulations, modulationRad, () => modulations.size),
       });
       const slot = [COLUMN.slice, COLUMN.echo, COLUMN.view].map(valueOf);
-      const leftRad = wrapped(phaseRad - valueOf(COLUMN.receivePhase) / angleUnits(1));
+      const leftRad = wrapped(phaseRad - (Math.PI * valueOf(COLUMN.receivePhase)) / FULL_SCALE);
       return JSON.stringify([row, ...slot, remember(layouts, layout, () => layouts.size), tidy(leftRad)]);
     },
   );
