@@ -1,6 +1,6 @@
 import type { Vector3 } from '../interpreter/startseq.js';
 import { areaAt, endOf, momentBetween, type Track } from './rows.js';
-import { dot, plus, ZERO } from './vector.js';
+import { dot, plus, scaled, ZERO } from './vector.js';
 
 /** A time without RF. */
 export interface Gap {
@@ -63,4 +63,18 @@ export function extendGap(
 /** ∫|q + k(t)|² dt over a gap, for a state that starts it at q. */
 export function squareIntegralFrom(q: Vector3, gap: Gap): number {
   return dot(q, q) * gap.us + 2 * dot(q, gap.kIntegral) + gap.kSquareIntegral;
+}
+
+export function joinGaps(a: Gap, b: Gap): Gap {
+  return {
+    us: a.us + b.us,
+    k: plus(a.k, b.k),
+    kIntegral: plus(plus(a.kIntegral, b.kIntegral), a.k, b.us),
+    kSquareIntegral: a.kSquareIntegral + squareIntegralFrom(a.k, b),
+  };
+}
+
+/** A gap with a constant gradient. */
+export function straightGap({ k, us }: Pick<Gap, 'k' | 'us'>): Gap {
+  return { us, k, kIntegral: scaled(k, us / 2), kSquareIntegral: (dot(k, k) * us) / 3 };
 }

@@ -28,3 +28,16 @@ export const NODES_BYTES = 128;
 
 /** Four complex numbers: the real parts, then the imaginary ones. */
 export const COMPLEX_BYTES = 32;
+
+/** A pulse and the gap before it, on four classes: a, b, c, e and d (complex), then f and g. */
+export const MIXER_BYTES = 192;
+
+/** A node of the phase graph: the rows that feed its F₊, F₋ and Z, then a factor on each. */
+export const NODE_BYTES = 32;
+
+/** The most taps that the gridding kernel has on an axis, and the offsets at which it is tabulated. */
+export const MOST_TAPS = 8;
+export const KERNEL_PHASES = 2048;
+
+/** Where a sample lies in a table: its first column in bytes, its first row, and the taps' addresses for each axis. */
+export const PLACE_BYTES = 16;

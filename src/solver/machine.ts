@@ -14,7 +14,15 @@ export type Kernels = Record<
   | 'sumSpins'
   | 'clear'
   | 'addToParent'
-  | 'addToWindow',
+  | 'addToWindow'
+  | 'prepareMixers'
+  | 'mixNodes'
+  | 'addRow'
+  | 'addDamped'
+  | 'transformTable'
+  | 'placeSamples'
+  | 'interpolate'
+  | 'sumPlanes',
   Kernel
 >;
 
@@ -44,19 +52,26 @@ export class Machine {
     this.refreshViews();
   }
 
-  /** The address of `bytes` zeroed bytes. */
-  allocate(bytes: number): number {
+  /** The address of `bytes` bytes that hold anything. */
+  reserve(bytes: number): number {
     const address = Math.ceil(this.top / ALIGNMENT) * ALIGNMENT;
     this.top = address + Math.ceil(bytes / ALIGNMENT) * ALIGNMENT;
     if (this.top > this.f32.byteLength) this.grow();
-    this.f64.fill(0, address / 8, Math.max(Math.min(this.top, this.untouched), address) / 8);
     this.untouched = Math.max(this.untouched, this.top);
+    return address;
+  }
+
+  /** The address of `bytes` zeroed bytes. */
+  allocate(bytes: number): number {
+    const { untouched } = this;
+    const address = this.reserve(bytes);
+    this.f64.fill(0, address / 8, Math.max(Math.min(this.top, untouched), address) / 8);
     return address;
   }
 
   /** The address of a copy. */
   store(values: Float32Array | Float64Array | Int32Array): number {
-    const address = this.allocate(values.byteLength);
+    const address = this.reserve(values.byteLength);
     new Uint8Array(this.memory.buffer, address).set(
       new Uint8Array(values.buffer, values.byteOffset, values.byteLength),
     );

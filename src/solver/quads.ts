@@ -43,10 +43,23 @@ export const complexIndex = (address: number, lane: number): number =>
 export interface StoredPulse {
   address: number;
   count: number;
+  /** ∫2πγ|B1| dt: the most that it can turn a spin. */
+  flipRad: number;
+}
+
+export function flipOf(samples: Float32Array): number {
+  let turns = 0;
+  for (let at = 0; at < samples.length; at += layout.RF_SAMPLE_BYTES / 4)
+    turns += Math.sqrt(samples[at] ** 2 + samples[at + 1] ** 2);
+  return 2 * Math.PI * turns;
 }
 
 export function storePulse(machine: Machine, samples: Float32Array): StoredPulse {
-  return { address: machine.store(samples), count: samples.byteLength / layout.RF_SAMPLE_BYTES };
+  return {
+    address: machine.store(samples),
+    count: samples.byteLength / layout.RF_SAMPLE_BYTES,
+    flipRad: flipOf(samples),
+  };
 }
 
 /** Short calls let V8 switch to its optimised code early. */
@@ -65,4 +78,17 @@ export function integratePulse(
     const [from, to] = [quads + done * layout.QUAD_BYTES, maps + done * layout.MAP_BYTES];
     machine.kernels.integratePulse(from, count, to, pulse.address, pulse.count, RASTER_US);
   }
+}
+
+/** The float32 index of one element of a lane's map: what `column` (x, y, z, offset) gives to `row` (x, y, z). */
+export const mapIndex = (maps: number, lane: number, row: number, column: number): number =>
+  (maps + (lane >> 2) * layout.MAP_BYTES) / 4 + 12 * column + 4 * row + (lane & 3);
+
+/** The most transverse magnetisation that the maps make from Mz, over the most that a pulse of `flipRad` could. */
+export function strongestTip({ f32 }: Machine, maps: number, lanes: number, flipRad: number): number {
+  let most = 0;
+  for (let lane = 0; lane < lanes; lane++) {
+    most = Math.max(most, f32[mapIndex(maps, lane, 0, 2)] ** 2 + f32[mapIndex(maps, lane, 1, 2)] ** 2);
+  }
+  return most > 0 ? Math.sqrt(most) / Math.min(flipRad, 1) : 0;
 }

@@ -9,12 +9,13 @@ import { planPoints } from './points/plan.js';
 import type { Job, Plan } from './pool/job.js';
 import { runJobs } from './pool/pool.js';
 import { planReference } from './reference.js';
+import { planTissue } from './tissue/plan.js';
 
 const MAX_THREADS = 1024;
 /** Work below this is done on the calling thread, unless threads were asked for. */
 const INLINE_NS = 3e7;
-/** A signal below this part of the phantom's whole magnetisation is no more than the pulses' far side lobes. */
-const SILENCE = 1e-9;
+/** Below these parts of the phantom's magnetisation, and of a pulse's flip angle, there are only far side lobes. */
+const SILENCE = { signal: 1e-9, excitation: 0.01 };
 
 function validate({ solver = 'fast', threads = 1, coils = 1, tolerance = 0.01, shard }: SolveOptions): void {
   const whole = (value: number, least: number, most: number): boolean =>
@@ -38,14 +39,24 @@ function validate({ solver = 'fast', threads = 1, coils = 1, tolerance = 0.01, s
 }
 
 /** The number of receive channels: a ring of coils where one is asked for, or else the phantom's own. */
-export function channelsOf(phantom: Phantom, { coils = 1 }: SolveOptions): number {
+export function channelsOf(phantom: Phantom, options: SolveOptions): number {
+  validate(options);
+  const { coils = 1 } = options;
   return coils > 1 || phantom.kind === 'spins' ? coils : (phantom.tissues[0]?.receive?.length ?? 1);
 }
 
 function planRun(program: Program, phantom: Phantom, options: SolveOptions): Plan {
   const { solver, threads = availableParallelism() } = options;
-  if (phantom.kind === 'tissue') throw inputError('setting', 'tissue phantoms are not solved yet');
-  return (solver === 'reference' ? planReference : planPoints)(program, phantom, threads, options);
+  if (phantom.kind === 'spins')
+    return (solver === 'reference' ? planReference : planPoints)(program, phantom, threads, options);
+  if (solver !== 'reference') return planTissue(program, phantom, threads, options);
+  throw inputError(
+    'setting',
+    `the reference solver takes point spins, and "${phantom.name}" is continuous tissue`,
+    {
+      remedy: 'give --phantom a table of spins, or leave out --solver',
+    },
+  );
 }
 
 /** Cuts the jobs' sums into windows for the sink, and gives the largest value. */
@@ -97,28 +108,26 @@ export async function solve(
   options: SolveOptions,
   sink: WindowSink,
 ): Promise<SolveReport> {
-  validate(options);
+  const coils = channelsOf(phantom, options);
   const plan = planRun(program, phantom, options);
   const { scannerChosen, scanner, ...settings } = program.settings;
   const jobs = plan.tasks.map((task): Job => ({
     scan: program.scan,
     settings: { ...settings, scanner: scannerChosen ? scanner : undefined },
     withAdc: options.withAdc ?? false,
-    coils: channelsOf(phantom, options),
+    coils,
     task,
   }));
   const inline = plan.workNs < INLINE_NS && (options.threads ?? 1) === 1;
   const deliver = deliverer(program, jobs[0], plan.scale, sink);
   let peak = 0;
-  await runJobs(jobs, { ...options, inline }, async (sums) => {
+  const results = await runJobs(jobs, { ...options, inline }, async (sums) => {
     peak = Math.max(peak, await deliver(sums));
   });
   options.onProgress?.(1);
 
-  const silent = peak < SILENCE && !options.shard && !sampleWindows(program).next().done;
-  return {
-    method: plan.tasks[0].method,
-    threads: inline ? 1 : jobs.length,
-    diagnostics: silent ? [noSignal(phantom)] : [],
-  };
+  const { excitation = 1, estimatedError, diagnostics = [] } = plan.conclude?.(results) ?? {};
+  const silent = peak < SILENCE.signal || excitation < SILENCE.excitation;
+  if (silent && !sampleWindows(program).next().done) diagnostics.push(noSignal(phantom));
+  return { method: plan.tasks[0].method, threads: inline ? 1 : jobs.length, estimatedError, diagnostics };
 }

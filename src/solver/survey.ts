@@ -1,7 +1,7 @@
 import type { Program } from '../interpreter/predownload.js';
 import type { Vector3 } from '../interpreter/startseq.js';
 import { timeline, type PulseStep, type ReadoutShape } from './timeline.js';
-import { vectorOf, ZERO } from './vector.js';
+import { AXES, vectorOf, ZERO } from './vector.js';
 
 export interface ShapeUse {
   shape: ReadoutShape;
@@ -17,31 +17,64 @@ export interface Survey {
   steps: number;
   /** The samples of all readouts. */
   samples: number;
-  /** The samples of all distinct pulses, in µs. */
+  /** The length of all distinct pulses. */
   distinctRfUs: number;
+  /** Up to the end of the last step. */
+  durationUs: number;
+  /** Whether k is ever other than 0 along x, y and z. */
+  axesUsed: boolean[];
+  /** How far the average readout travels along x, y, z (cycles/mm) and time (s). */
+  travel: [number, number, number, number];
+}
+
+function meanTravel(shapes: ShapeUse[]): Survey['travel'] {
+  const travel: Survey['travel'] = [0, 0, 0, 0];
+  const readouts = shapes.reduce((sum, { uses }) => sum + uses, 0);
+  for (const { shape, uses, reach } of shapes) {
+    shape.curves.forEach((curve, c) => {
+      const length = curve.reduce((sum, area, j) => sum + Math.abs(area - (curve[j - 1] ?? 0)), 0);
+      for (const axis of AXES) travel[axis] += (length * reach[c][axis] * uses) / readouts;
+    });
+    travel[3] += (shape.samples * shape.dwellUs * 1e-6 * uses) / readouts;
+  }
+  return travel;
 }
 
 /** `onPulse` sees each distinct pulse once. */
 export function survey(program: Program, withAdc: boolean, onPulse?: (pulse: PulseStep) => void): Survey {
-  const found: Survey = { pulseUses: [], shapes: [], steps: 0, samples: 0, distinctRfUs: 0 };
+  const [pulseUses, shapes]: [number[], ShapeUse[]] = [[], []];
+  const axesUsed = [false, false, false];
+  let [steps, samples, distinctRfUs, pulsesEndUs, durationUs] = [0, 0, 0, 0, 0];
   for (const step of timeline(program, { withAdc })) {
-    found.steps++;
+    steps++;
+    for (const k of [step.gap.k, ...step.weights]) for (const axis of AXES) axesUsed[axis] ||= k[axis] !== 0;
     if (step.type === 'pulse') {
-      if (step.id === found.pulseUses.length) {
-        found.pulseUses.push(0);
-        found.distinctRfUs += step.durationUs;
+      if (step.id === pulseUses.length) {
+        pulseUses.push(0);
+        distinctRfUs += step.durationUs;
         onPulse?.(step);
       }
-      found.pulseUses[step.id]++;
+      pulseUses[step.id]++;
+      durationUs = pulsesEndUs += step.gap.us + step.durationUs;
       continue;
     }
     const { shape, weights } = step;
-    const use = (found.shapes[shape.id] ??= { shape, uses: 0, reach: weights.map(() => ZERO) });
+    const use = (shapes[shape.id] ??= { shape, uses: 0, reach: weights.map(() => ZERO) });
     use.uses++;
     use.reach = use.reach.map((most, c) =>
       vectorOf((axis) => Math.max(most[axis], Math.abs(weights[c][axis]))),
     );
-    found.samples += shape.samples;
+    samples += shape.samples;
+    durationUs = pulsesEndUs + step.gap.us + shape.samples * shape.dwellUs;
   }
-  return found;
+  return {
+    pulseUses,
+    shapes,
+    steps,
+    samples,
+    distinctRfUs,
+    durationUs,
+    axesUsed,
+    travel: meanTravel(shapes),
+  };
 }

@@ -15,7 +15,12 @@ export interface PulseStep {
   gap: Gap;
   /** Equal for pulses that differ only in their phase. Ids count up from 0. */
   id: number;
+  /** Equal for pulses that differ only in their phase and amplitude. */
+  family: string;
+  amplitude: number;
   phaseRad: number;
+  /** The weights of the gradients that are on. */
+  weights: Vector3[];
   durationUs: number;
   /** The pulse at phase 0, laid out as the kernels take it. */
   samples: () => Float32Array;
@@ -129,10 +134,22 @@ export function* timeline(program: Program, options: TimelineOptions): Generator
         const durationUs = burst.count * RASTER_US;
         const during = tracks.filter((track) => movesBetween(track, startUs, startUs + durationUs));
         const gradients = during.map((track) => `${placeOf(track)} ${track.weight.join()}`).join();
-        const key = `${waveform} ${startUs} ${rf.amplitude} ${rf.thetaAmplitude} ${rf.frequencyHz} ${gradients}`;
-        const id = remembered(pulseIds, key, () => pulseIds.size);
+        const { amplitude, phaseRad } = rf;
+        const family = `${waveform} ${startUs} ${rf.thetaAmplitude} ${rf.frequencyHz} ${gradients}`;
+        const id = remembered(pulseIds, `${amplitude} ${family}`, () => pulseIds.size);
+        const weights = during.map(({ weight }) => weight);
         const samples = (): Float32Array => pulseSamples(shot, rf, burst, during);
-        yield { type: 'pulse', gap: gapTo(startUs), id, phaseRad: rf.phaseRad, durationUs, samples };
+        yield {
+          type: 'pulse',
+          gap: gapTo(startUs),
+          id,
+          family,
+          amplitude,
+          phaseRad,
+          weights,
+          durationUs,
+          samples,
+        };
         gap = NO_GAP;
         reachedUs = startUs + durationUs;
       }

@@ -116,3 +116,7 @@ export function uniform(seed: number) {
 
 export const repeat = <T>(count: number, make: (index: number) => T[]) =>
   Array.from({ length: count }, (_, i) => make(i)).flat();
+
+/** A constant gradient that moves k by so many cycles/mm. */
+export const lobe = (cyclesPerMm: number, samples: number) =>
+  filled(samples, cyclesPerMm / (samples * CYCLES_PER_MM));

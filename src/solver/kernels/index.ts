@@ -1,6 +1,8 @@
 // AssemblyScript, compiled to WebAssembly SIMD. The callers own all memory from `heapStart()` on.
+export { addDamped, addRow, mixNodes, prepareMixers } from './graph';
 export { integratePulse } from './pulse';
 export { addToParent, addToWindow, clear, sumSpins } from './readout';
+export { interpolate, placeSamples, sumPlanes, transformTable } from './spectrum';
 export { applyPulse, multiply, precess } from './spins';
 
 export function heapStart(): usize {

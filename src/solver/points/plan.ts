@@ -4,11 +4,11 @@ import type { SolveOptions } from '../api.js';
 import { MAP_BYTES } from '../layout.js';
 import type { Plan } from '../pool/job.js';
 import { quadsFor, ratePerUs } from '../quads.js';
+import { rangeOf } from '../range.js';
 import { pickSpins, shareOf, weightScale, type SpinColumns } from '../spin-share.js';
 import { survey, type Survey } from '../survey.js';
-import { AXES } from '../vector.js';
 import type { Population } from './stages.js';
-import { buildTree, clipCells, rangeOf, type Cell, type Point4 } from './tree.js';
+import { buildTree, clipCells, type Cell } from './tree.js';
 
 /** Spins that stay in the cache together while they run through many rows. */
 export interface Piece {
@@ -29,20 +29,6 @@ export interface PointsTask {
 const PIECE_SPINS = { least: 64, most: 4096 };
 const MAP_CACHE_BYTES = 128e6;
 const FEWEST_MAP_SLOTS = 4;
-
-/** How far the average readout travels along x, y, z (cycles/mm) and time (s). */
-function meanTravel({ shapes }: Survey): Point4 {
-  const travel: Point4 = [0, 0, 0, 0];
-  const readouts = shapes.reduce((sum, { uses }) => sum + uses, 0);
-  for (const { shape, uses, reach } of shapes) {
-    shape.curves.forEach((curve, c) => {
-      const length = curve.reduce((sum, area, j) => sum + Math.abs(area - (curve[j - 1] ?? 0)), 0);
-      for (const axis of AXES) travel[axis] += (length * reach[c][axis] * uses) / readouts;
-    });
-    travel[3] += (shape.samples * shape.dwellUs * 1e-6 * uses) / readouts;
-  }
-  return travel;
-}
 
 /** Cuts the spins into pieces of at most `most`, between cells where it can. */
 function pieceEdges(cells: Cell[], most: number): number[] {
@@ -76,7 +62,7 @@ export function planPoints(
   const pieceSpins = Math.min(Math.max(Math.ceil(count / 16), PIECE_SPINS.least), PIECE_SPINS.most);
   const { order, cells, levels } = buildTree(
     [spins.xMm, spins.yMm, spins.zMm, spins.dfHz],
-    meanTravel(found),
+    found.travel,
     pieceSpins,
   );
   const [shortestMs, longestMs] = rangeOf(spins.t2Ms);
@@ -105,5 +91,6 @@ export function planPoints(
     tasks,
     scale,
     workNs: (mine + 20) * (found.samples + found.distinctRfUs + 10 * found.steps),
+    conclude: (excitations) => ({ diagnostics: [], excitation: Math.max(...(excitations as number[])) }),
   };
 }

@@ -5,7 +5,15 @@ import { COMPLEX_BYTES, MAP_BYTES, QUAD_BYTES } from '../layout.js';
 import { Machine } from '../machine.js';
 import { MapSlots } from '../map-slots.js';
 import type { Job, Output } from '../pool/job.js';
-import { complexIndex, integratePulse, quadsFor, ratePerUs, setLane, storePulse } from '../quads.js';
+import {
+  complexIndex,
+  integratePulse,
+  quadsFor,
+  ratePerUs,
+  setLane,
+  storePulse,
+  strongestTip,
+} from '../quads.js';
 import { batchesOf, remembered, timeline, type PulseStep, type ReadoutStep } from '../timeline.js';
 import type { Piece, PointsTask } from './plan.js';
 import { Readout, storeStretch, type StoredPiece } from './readout.js';
@@ -52,7 +60,12 @@ function storePiece(
   return { quads, quadCount, sensitivities, maps, cells };
 }
 
-export function* runPoints(program: Program, { withAdc, coils }: Job, task: PointsTask): Generator<Output> {
+/** Gives the most that any pulse tipped a spin, over the most that it could. */
+export function* runPoints(
+  program: Program,
+  { withAdc, coils }: Job,
+  task: PointsTask,
+): Generator<Output, number> {
   const { survey, population } = task;
   const machine = new Machine();
   const { kernels } = machine;
@@ -66,12 +79,17 @@ export function* runPoints(program: Program, { withAdc, coils }: Job, task: Poin
   const plans = new Map<number, Stretch[]>();
   const usesLeft = survey.shapes.map(({ uses }) => uses);
 
+  let excitation = 0;
+
   const pulseAction = ({ id, gap: { k, us }, phaseRad, samples }: PulseStep): Action => {
     const { slot, integrate } = slots.take(id);
     const pulse = integrate ? storePulse(machine, samples()) : undefined;
     return ({ quads, quadCount, maps }) => {
       const map = maps + slot * quadCount * MAP_BYTES;
-      if (pulse) integratePulse(machine, quads, quadCount, map, pulse);
+      if (pulse) {
+        integratePulse(machine, quads, quadCount, map, pulse);
+        excitation = Math.max(excitation, strongestTip(machine, map, 4 * quadCount, pulse.flipRad));
+      }
       // The transmit phase is a turn back before the pulse and forward after it.
       kernels.precess(quads, quadCount, transverse, k[0], k[1], k[2], us, phaseRad / (2 * Math.PI));
       kernels.applyPulse(quads, quadCount, transverse, map, us, Math.cos(phaseRad), Math.sin(phaseRad));
@@ -111,4 +129,5 @@ export function* runPoints(program: Program, { withAdc, coils }: Job, task: Poin
     stepsDone += steps.length;
     yield { sums: machine.f64.subarray(sums / 8, nextSums / 8) };
   }
+  return excitation;
 }

@@ -1,7 +1,8 @@
+import { rangeOf } from '../range.js';
 import type { ShapeUse } from '../survey.js';
 import { dot } from '../vector.js';
 import { findSkeleton, type Correlation } from './skeleton.js';
-import { rangeOf, type Point4, type Tree } from './tree.js';
+import type { Point4, Tree } from './tree.js';
 
 /** How one level of the tree takes part in a stretch of a readout. */
 export interface Stage {

@@ -1,4 +1,5 @@
 // Sorts spins into nested boxes in (x, y, z, off-resonance). All boxes of a level have one size.
+import { rangeOf } from '../range.js';
 
 /** x, y, z in mm, and off-resonance in Hz. */
 export type Point4 = [number, number, number, number];
@@ -49,15 +50,6 @@ function split(
   const half = (first: number, end: number, centre: number): Cell[] =>
     first < end ? [{ centre: cell.centre.with(dimension, centre) as Point4, first, end, children: [] }] : [];
   return [...half(cell.first, boundary, middle - shift), ...half(boundary, cell.end, middle + shift)];
-}
-
-export function rangeOf(values: ArrayLike<number>): [number, number] {
-  let [least, most] = [Infinity, -Infinity];
-  for (let i = 0; i < values.length; i++) {
-    if (values[i] < least) least = values[i];
-    if (values[i] > most) most = values[i];
-  }
-  return values.length > 0 ? [least, most] : [0, 0];
 }
 
 /**

@@ -1,7 +1,9 @@
 import type { Settings } from '../../interpreter/settings.js';
 import type { Scan } from '../../scan/model.js';
+import type { SolveReport } from '../api.js';
 import type { PointsTask } from '../points/plan.js';
 import type { ReferenceTask } from '../reference.js';
+import type { TissueTask } from '../tissue/plan.js';
 
 /** One thread's part of a run. */
 export interface Job {
@@ -9,7 +11,7 @@ export interface Job {
   settings: Settings;
   withAdc: boolean;
   coils: number;
-  task: ReferenceTask | PointsTask;
+  task: ReferenceTask | PointsTask | TissueTask;
 }
 
 /**
@@ -22,6 +24,11 @@ export type Output = { sums: Float64Array } | { progress: number };
 /** Rounds as the kernels' `addExactly` does. */
 export const exactly = (value: number): number => value + 48 - 48;
 
+export interface Conclusion extends Pick<SolveReport, 'estimatedError' | 'diagnostics'> {
+  /** The most that any pulse tipped any of the phantom, over the most that it could. */
+  excitation?: number;
+}
+
 /** A run, cut into jobs. */
 export interface Plan<Task extends Job['task'] = Job['task']> {
   tasks: Task[];
@@ -29,4 +36,6 @@ export interface Plan<Task extends Job['task'] = Job['task']> {
   scale: number;
   /** A guess at the work, to tell whether threads are worth starting. */
   workNs: number;
+  /** Reads what the jobs returned. */
+  conclude?: (results: unknown[]) => Conclusion;
 }

@@ -1,6 +1,7 @@
 import { predownload } from '../../interpreter/predownload.js';
 import { runPoints } from '../points/run.js';
 import { runReference } from '../reference.js';
+import { runTissue } from '../tissue/run.js';
 import type { Job, Output } from './job.js';
 
 export function perform(job: Job): Generator<Output, unknown> {
@@ -10,5 +11,7 @@ export function perform(job: Job): Generator<Output, unknown> {
       return runReference(program, job, job.task);
     case 'points':
       return runPoints(program, job, job.task);
+    case 'tissue':
+      return runTissue(program, job, job.task);
   }
 }
