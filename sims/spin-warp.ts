@@ -15,7 +15,7 @@ import {
   type Scan,
 } from 'toppe-sim';
 
-const limits = { ...SCANNERS.mr750, maxGradientMtPerM: 30, maxSlewTPerMPerS: 80 };
+const limits = { ...SCANNERS.mr750, maxGradientMtPerM: 30, maxSlewTPerMPerS: 75 };
 const lines = 256;
 const thicknessMm = 4;
 

@@ -65,14 +65,12 @@ function encodeLoop(modules: readonly ModuleDesign[], cores: Core[], loop: Itera
     const repetition = 'rows' in entry ? entry : { rows: [entry] };
     const { rows } = repetition;
     const first = count;
+    if (first + rows.length > MOST_ROWS) {
+      refuse(`there are more than the ${formatCount(MOST_ROWS)} rows that toppev2b holds`, 'split the scan');
+    }
     const played = rows.map((row) => {
       const index = modules.indexOf(row.module);
-      if (++count > MOST_ROWS) {
-        refuse(
-          `there are more than the ${formatCount(MOST_ROWS)} rows that toppev2b holds`,
-          'split the scan',
-        );
-      }
+      count++;
       if (index < 0) refuse(`the module of row ${count} is not in the list of modules`, 'add it to the list');
       if (count * COLUMNS > values.length) {
         const full = values;

@@ -22,4 +22,5 @@ export { makeSincPulse, type SincPulseDesign } from './waveforms/sinc-pulse.js';
 export { makeSliceSelection, type SliceSelectionDesign } from './waveforms/slice-selection.js';
 export { makeSpiralReadout, type SpiralReadoutDesign } from './waveforms/spiral-readout.js';
 export { makeSpoiler, type SpoilerDesign } from './waveforms/spoiler.js';
+export { makeTailoredPulse, type TailoredPulseDesign } from './waveforms/tailored-pulse.js';
 export { makeTrapezoid, type TrapezoidDesign } from './waveforms/trapezoid.js';

@@ -24,7 +24,11 @@ export type FullWaves = Waves & Record<Channel, Float64Array>;
 export const samplesOf = (waves: Waves): number =>
   Math.max(...CHANNELS.map((channel) => waves[channel]?.length ?? 0));
 
-export const sumOf = (values: Iterable<number>): number => [...values].reduce((sum, value) => sum + value, 0);
+export const sumOf = (values: Iterable<number>): number => {
+  let sum = 0;
+  for (const value of values) sum += value;
+  return sum;
+};
 
 export const peakOf = (values: Float64Array): number =>
   values.reduce((peak, value) => Math.max(peak, Math.abs(value)), 0);

@@ -1,5 +1,4 @@
-import { RASTER_US } from '../../scan/constants.js';
-import { demandFields, demandNumber, demandPositive } from '../arguments.js';
+import { demandFields, demandNumber, demandPositive, samplesIn } from '../arguments.js';
 import { demandLimits, type DesignLimits } from './limits.js';
 import { pulseOfFlip, sampleShape, type RfPulse } from './pulse.js';
 
@@ -22,8 +21,8 @@ export function makeSincPulse(
   demandFields('a sinc pulse', design, ['flipDeg', 'durationUs', 'timeBandwidth', 'apodization']);
   demandLimits(limits);
   const { flipDeg, durationUs, timeBandwidth = 4, apodization = 0.46 } = design;
-  demandPositive({ flipDeg, durationUs, timeBandwidth });
-  const most = durationUs / RASTER_US / 2;
+  demandPositive({ flipDeg, timeBandwidth });
+  const most = samplesIn('durationUs', durationUs) / 2;
   demandNumber(
     'timeBandwidth',
     timeBandwidth,

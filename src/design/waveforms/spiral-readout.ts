@@ -18,8 +18,9 @@ const SUBSTEPS = 32;
  */
 function spiralOut(pitch: number, radius: number, topSpeed: number, step: number): [number[], number[]] {
   const [gx, gy]: number[][] = [[], []];
-  const turnRate = (theta: number, speed: number): number => speed / (pitch * Math.hypot(1, theta));
-  const curvature = (theta: number): number => (2 + theta ** 2) / (pitch * (1 + theta ** 2) ** 1.5);
+  const turnRate = (theta: number, speed: number): number => speed / (pitch * Math.sqrt(1 + theta ** 2));
+  const curvature = (theta: number): number =>
+    (2 + theta ** 2) / (pitch * (1 + theta ** 2) * Math.sqrt(1 + theta ** 2));
   let [theta, speed, x, y] = [0, 0, 0, 0];
   // One more sample is taken than reaches the radius, as each is read at its middle.
   for (let reached = 0; reached < 2; reached += Number(pitch * theta >= radius)) {
