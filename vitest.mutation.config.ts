@@ -2,9 +2,9 @@
 import { defineConfig } from 'vitest/config';
 import base from './vitest.config.js';
 
-const QUICK = 'test/interpreter/*.test.ts,test/properties/events.test.ts';
+const QUICK = 'test/interpreter/*.test.ts';
 
 export default defineConfig({
   resolve: base.resolve,
-  test: { include: (process.env.MUTATION_TESTS ?? QUICK).split(','), testTimeout: 60_000 },
+  test: { include: (process.env.MUTATION_TESTS ?? QUICK).split(','), testTimeout: 60_000, isolate: false },
 });

@@ -13,6 +13,7 @@ export const LIMITS = {
   loopBytes: 4096 * MiB,
   /** modules.txt, timing.txt, cores.txt, an entry file or a scanner file. */
   textBytes: 4 * MiB,
+  textLines: 100_000,
   lineBytes: 65_536,
   /** Unpacked. */
   archiveBytes: 512 * MiB,

@@ -37,9 +37,10 @@ function waveformDigest(core: Core, waveform: number): string {
  * It does not depend on the machine, on descriptions or on how the files were saved.
  */
 export function digestScan(scan: Scan, settings: Settings = {}): string {
-  const { cores } = predownload(scan, settings);
+  const program = predownload(scan, settings);
+  const { cores } = program;
   const waveforms = cores.map((): string[] => []);
-  const hash = createHash('sha256');
+  const hash = createHash('sha256').update(canonical(program.settings.gradientDelayUs));
   for (const event of play(scan, settings)) {
     hash.update(canonical(event));
     if (event.type !== 'startseq' || event.module === 0) continue;

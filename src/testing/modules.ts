@@ -24,6 +24,8 @@ const DUMMY_RHO = 1310;
 /** A waveform is a line through evenly spaced knots, so it keeps its shape while its length shrinks. */
 type Knots = Record<keyof Waveform, number[]>;
 
+const HARD_PULSE: Knots = { rho: [FULL_SCALE], theta: [], gx: [], gy: [], gz: [] };
+
 /** A module before its waveforms are drawn. */
 export interface ModulePlan {
   kind: ModuleKind;
@@ -65,7 +67,9 @@ export function modulePlans({
     durationUs: timeUs(2000),
     gMaxGaussPerCm: fc.constantFrom(G_MAX_GAUSS_PER_CM, ...(VERSIONS[version].ownScale ? [1, 2.5] : [])),
     triggerUs: version >= 5 ? plainOr<number | undefined>(undefined, fc.nat(400)) : fc.constant(undefined),
-    waveforms: fc.array(waveform, { minLength: 1, maxLength: version === 1 ? 1 : 3 }),
+    waveforms: fc
+      .array(waveform, { maxLength: version === 1 ? 1 : 3 })
+      .map((list) => (list.length > 0 ? list : [HARD_PULSE])),
   });
 }
 

@@ -34,7 +34,8 @@ export function arbitrarySpins({
       b1: nearOne,
     })
     .map((drawn) => ({ ...drawn, t2Ms: Math.min(drawn.t2Ms, drawn.t1Ms) }));
+  // With a least length, fast-check would not shrink the last element away.
   return fc
-    .array(spin, { minLength: 1, maxLength: maxSpins, size: 'max' })
-    .map((list) => printedAs(spinsFrom(list), describeSpins));
+    .array(spin, { maxLength: maxSpins, size: 'max' })
+    .map((list) => printedAs(spinsFrom(list.length > 0 ? list : [{}]), describeSpins));
 }

@@ -25,19 +25,24 @@ export function splitLine(raw: string, number: number): Line | undefined {
   return fields.length === 0 ? undefined : { number, text, fields };
 }
 
+const WRONG_FILE = 'check that this is the file you meant';
+
 export function longLine(findings: Findings, number: number): Error {
   const message = `the line is longer than the limit of ${formatCount(LIMITS.lineBytes)} characters`;
-  return findings.fatal('too-large', message, 'check that this is the file you meant', number);
+  return findings.fatal('too-large', message, WRONG_FILE, number);
 }
 
 /** The lines of a small text file that are not blank. */
 export function linesOf(bytes: Uint8Array, findings: Findings): Line[] {
-  return decodeText(bytes, findings.file)
-    .split('\n')
-    .flatMap((text, i) => {
-      if (text.length > LIMITS.lineBytes) throw longLine(findings, i + 1);
-      return splitLine(text, i + 1) ?? [];
-    });
+  const lines = decodeText(bytes, findings.file).split('\n');
+  if (lines.length > LIMITS.textLines) {
+    const message = `the file has more than the limit of ${formatCount(LIMITS.textLines)} lines`;
+    throw findings.fatal('too-large', message, WRONG_FILE);
+  }
+  return lines.flatMap((text, i) => {
+    if (text.length > LIMITS.lineBytes) throw longLine(findings, i + 1);
+    return splitLine(text, i + 1) ?? [];
+  });
 }
 
 /** Warns of an encoding or of line ends that the scanner cannot read. */

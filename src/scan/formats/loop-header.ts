@@ -15,7 +15,7 @@ const isHeader = ({ fields }: Line): boolean =>
 
 /** Column titles are free text, so they may be the columns' numbers. */
 const isRow = ({ fields }: Line): boolean =>
-  mostlyNumbers(fields) && !fields.every((field, i) => field === String(i + 1));
+  mostlyNumbers(fields) && (fields.length < COUNTS[0] || fields.some((field, i) => field !== String(i + 1)));
 
 function findHeader(lines: Line[], findings: Findings): number {
   const firstRow = lines.findIndex((line) => line.fields.length >= COUNTS[0] && isRow(line));
