@@ -3,6 +3,7 @@ import type { Program } from '../interpreter/predownload.js';
 import { startseq, type Shot, type Vector3 } from '../interpreter/startseq.js';
 import { COLUMN } from '../scan/columns.js';
 import { areaUpTo } from './moments.js';
+import { lengthOf } from './plateaus.js';
 import type { PulseShape } from './pulse-shapes.js';
 import { pulsesOf, type Pulse } from './pulses.js';
 import { apply, minus, plus, times, ZERO } from './vector.js';
@@ -45,6 +46,13 @@ const TURNING_DEG = 100;
 const HISTORY = 4;
 const LOOK_AHEAD_ROWS = 64;
 const NO_PULSES: readonly PlayedPulse[] = [];
+
+/** A Pulseq file's pulse may become several shapes, as it falls differently on the raster. */
+const areAlike = (a: PulseShape, b: PulseShape): boolean =>
+  a.gradient === b.gradient && Math.abs(lengthOf(a) - lengthOf(b)) <= 2;
+
+const isRepeat = (a: Pulse, b: Pulse): boolean =>
+  a.shape === b.shape || (areAlike(a.shape, b.shape) && Math.abs(a.flipDeg - b.flipDeg) < 0.02 * a.flipDeg);
 
 const madeBy = (pulse: PlayedPulse): Coherence => ({
   excitation: pulse,
@@ -143,14 +151,15 @@ export class Coherences {
   }
 
   /** `next` is the pulse that follows with no readout between. */
-  private roleOf({ shape, flipDeg }: Pulse, next?: Pulse): PulseRole {
+  private roleOf(pulse: Pulse, next?: Pulse): PulseRole {
+    const { shape, flipDeg } = pulse;
     const live = this.history[0]?.excitation;
     // A train keeps refocusing when its flip angle falls.
-    if (shape === this.refocuser && shape !== live.shape) return 'refocusing';
-    const nextExcites = next !== undefined && next.flipDeg <= TURNING_DEG && next.shape !== shape;
+    if (this.refocuser && areAlike(shape, this.refocuser) && !isRepeat(pulse, live)) return 'refocusing';
+    const nextExcites = next !== undefined && next.flipDeg <= TURNING_DEG && !isRepeat(pulse, next);
     if (flipDeg <= TURNING_DEG) return nextExcites ? 'saturation' : 'excitation';
     if (next && next.flipDeg <= TURNING_DEG) return 'inversion';
-    const repeats = live?.shape === shape && flipDeg < 1.2 * live.flipDeg;
+    const repeats = live && isRepeat(pulse, live) && flipDeg < 1.2 * live.flipDeg;
     return live && !repeats ? 'refocusing' : 'excitation';
   }
 

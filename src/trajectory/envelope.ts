@@ -68,8 +68,20 @@ export function staysOnAxis({ re, im }: Envelope): boolean {
   return Math.hypot(x, y) > 0.999 * energy;
 }
 
-/** The width of the rectangular spectrum that has the same energy and the height `flipRad`. */
-export function bandwidthHz({ re, im }: Envelope, flipRad: number): number {
-  const energy = re.reduce((sum, value, i) => sum + value ** 2 + im[i] ** 2, 0);
-  return energy / (flipRad / RADIANS_PER_GAUSS) ** 2 / SAMPLE_S;
+/** The width at half its height of the band that is centred on the spin of `cyclesAt`. */
+export function bandwidthHz(envelope: Envelope, cyclesAt: (sample: number) => number): number {
+  const heightAt = (hz: number): number => smallTip(envelope, (i) => cyclesAt(i) + hz * i * SAMPLE_S).flipRad;
+  const half = heightAt(0) / 2;
+  const edge = (way: 1 | -1): number => {
+    let [inside, step] = [0, 0.5 / (envelope.re.length * SAMPLE_S)];
+    while (inside < 0.5 / SAMPLE_S && heightAt(way * (inside + step)) > half) {
+      inside += step;
+      step = Math.max(step, inside / 4);
+    }
+    for (let halving = 0; halving < 7; halving++) {
+      if (heightAt(way * (inside + (step /= 2))) > half) inside += step;
+    }
+    return inside + step / 2;
+  };
+  return edge(1) + edge(-1);
 }

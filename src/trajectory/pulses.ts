@@ -125,7 +125,7 @@ function responseOf(
       : remembering((amplitude) => blochFlipRad(envelope, spin, amplitude)),
     phaseRad: best.phaseRad,
     frequencyHz,
-    bandwidthHz: bandwidthHz(envelope, best.flipRad),
+    bandwidthHz: selective && shape.gradient === 'steady' ? bandwidthHz(envelope, spin) : Infinity,
     missesWater: remembering(
       (offsetHz) => smallTip(envelope, atFrequency(-offsetHz)).flipRad < OFF_RESONANT_SHARE * best.flipRad,
     ),

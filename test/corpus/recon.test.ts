@@ -17,10 +17,12 @@ import { corpusPath } from '../support/corpus.js';
 
 async function imageOf(path: string, [xMm, yMm, zMm]: number[], settings: Settings = {}) {
   const out = join(scratch(), 'P.7');
+  // No gradient spoils a lone spin, so it must decay instead; but a late echo needs it to last.
+  const t2Ms = /presto|epi|spiral|tse/.test(path) ? 80 : 5;
   const scan = await loadScan(corpusPath(path), settings);
   await run(scan, {
     ...settings,
-    phantom: spinsFrom([{ xMm, yMm, zMm, t1Ms: 1000, t2Ms: 100 }]),
+    phantom: spinsFrom([{ xMm, yMm, zMm, t1Ms: 1000, t2Ms }]),
     out,
     force: true,
   });
@@ -66,6 +68,25 @@ describe('a single spin lands within a voxel of its place by the NIfTI affine', 
     expect((await expectInPlace('jemris/epi', [30, -50, 0], { timing: 'ideal' })).size).toEqual([
       100, 100, 1,
     ]);
+  });
+});
+
+describe.each(['guide', 'ideal'] as const)('a .seq file under %s timing', (timing) => {
+  const onlyAsWritten =
+    timing === 'ideal'
+      ? ([
+          ['pulseq/tse-1.5.seq', 64, 1],
+          ['jemris/epi.seq', 100, 1],
+        ] as const)
+      : [];
+  it.each([
+    ['pulseq/gre-1.5.seq', 64, 1],
+    ['pulseq/radial-1.5.seq', 64, 1],
+    ['pulseq/epi-1.5.seq', 64, 3],
+    ['pulseq/spiral-1.4.seq', expect.closeTo(96, -1), 4],
+    ...onlyAsWritten,
+  ])('%s', async (path, matrix, slices) => {
+    expect((await expectInPlace(path, [30, -50, 0], { timing })).size).toEqual([matrix, matrix, slices]);
   });
 });
 

@@ -57,7 +57,7 @@ describe('pulses', () => {
     const [pulse] = pulsesIn(seq.slicePulse(60), { rho: even(0.5), frequency: seq.sliceHz(25) });
     expect([pulse.centreUs, pulse.flipDeg, pulse.slice?.offsetMm]).toEqual(close([1040, 30, 25], 1));
     expect(pulse.slice?.normal).toEqual(close([0, 0, 1], 6));
-    expect(pulse.slice!.thicknessMm / (2000 / seq.sliceHz(1))).toBeCloseTo(0.85, 1);
+    expect(pulse.slice!.thicknessMm / (2000 / seq.sliceHz(1))).toBeCloseTo(1, 1);
   });
 
   it('takes the peak for the centre of an asymmetric pulse', () => {
