@@ -12,7 +12,7 @@ import { placeOf } from './series.js';
 /** For the strokes of an image: the share of k-space that each sample stands for. */
 export type Weigher = (strokes: Stored[]) => (stroke: Stored, k: Float64Array) => Float32Array;
 
-const ROUNDS = { least: 2, most: 12, cellVisits: 3e8 };
+const ROUNDS = { least: 2, most: 8, cellVisits: 3e8 };
 const MOST_REMEMBERED_SAMPLES = 2 ** 24;
 
 /** The distance that each sample covers along its stroke. */

@@ -54,7 +54,8 @@ class GridAxis {
     const shifted = place + this.shift;
     const before = shifted | 0;
     this.weightsAt = (((shifted - before) * Kernel.STEPS + 0.5) | 0) * this.width;
-    let cell = (before + 1) % this.cells;
+    let cell = before + 1;
+    while (cell >= this.cells) cell -= this.cells;
     for (let i = 0; i < this.width; i++) {
       this.offsets[i] = cell * this.stride;
       if (++cell === this.cells) cell = 0;
@@ -67,6 +68,9 @@ class GridAxis {
 export class Grid {
   private readonly axes: GridAxis[] = [];
   private readonly values: Float32Array;
+  /** The rows along the first axis that the sample last placed reaches, and its weight on each. */
+  private readonly rows: Int32Array;
+  private readonly rowWeights: Float64Array;
 
   constructor(axes: ImageAxis[]) {
     let stride = 2;
@@ -75,11 +79,13 @@ export class Grid {
       stride *= cellsAlong(axis);
     }
     this.values = new Float32Array(stride);
+    this.rows = new Int32Array(this.axes[1].width * this.axes[2].width);
+    this.rowWeights = new Float64Array(this.rows.length);
   }
 
   /** How many cells a sample reaches. */
   get footprint(): number {
-    return this.axes.reduce((product, { width }) => product * width, 1);
+    return this.axes[0].width * this.rows.length;
   }
 
   clear(): void {
@@ -88,22 +94,22 @@ export class Grid {
 
   /** Adds complex samples, taken at `k`: (x, y, z) after each other, in cycles/mm. */
   spread(k: Float64Array, samples: Float64Array): void {
-    const [a, b, c] = this.axes;
-    const { values } = this;
+    const { values, rows, rowWeights } = this;
+    const [along] = this.axes;
+    const { width, offsets } = along;
+    const { table } = along.kernel;
     for (let n = 0; 3 * n < k.length; n++) {
       if (!this.place(k, n)) continue;
-      for (let l = 0; l < c.width; l++) {
-        for (let j = 0; j < b.width; j++) {
-          const row = c.offsets[l] + b.offsets[j];
-          const weight = c.kernel.table[c.weightsAt + l] * b.kernel.table[b.weightsAt + j];
-          const re = weight * samples[2 * n];
-          const im = weight * samples[2 * n + 1];
-          for (let i = 0; i < a.width; i++) {
-            const at = row + a.offsets[i];
-            const share = a.kernel.table[a.weightsAt + i];
-            values[at] += share * re;
-            values[at + 1] += share * im;
-          }
+      const re = samples[2 * n];
+      const im = samples[2 * n + 1];
+      for (let i = 0; i < width; i++) {
+        const share = table[along.weightsAt + i];
+        const offset = offsets[i];
+        for (let j = 0; j < rows.length; j++) {
+          const at = rows[j] + offset;
+          const weight = share * rowWeights[j];
+          values[at] += weight * re;
+          values[at + 1] += weight * im;
         }
       }
     }
@@ -112,15 +118,14 @@ export class Grid {
   /** The real part of the grid as the kernel sees it from sample n of `k`; 0 beyond the image's resolution. */
   gather(k: Float64Array, n: number): number {
     if (!this.place(k, n)) return 0;
-    const [a, b, c] = this.axes;
+    const { values, rows, rowWeights } = this;
+    const along = this.axes[0];
     let sum = 0;
-    for (let l = 0; l < c.width; l++) {
-      for (let j = 0; j < b.width; j++) {
-        const row = c.offsets[l] + b.offsets[j];
-        const weight = c.kernel.table[c.weightsAt + l] * b.kernel.table[b.weightsAt + j];
-        for (let i = 0; i < a.width; i++)
-          sum += weight * a.kernel.table[a.weightsAt + i] * this.values[row + a.offsets[i]];
-      }
+    for (let i = 0; i < along.width; i++) {
+      const offset = along.offsets[i];
+      let column = 0;
+      for (let j = 0; j < rows.length; j++) column += rowWeights[j] * values[rows[j] + offset];
+      sum += column * along.kernel.table[along.weightsAt + i];
     }
     return sum;
   }
@@ -183,6 +188,16 @@ export class Grid {
     const x = k[3 * n];
     const y = k[3 * n + 1];
     const z = k[3 * n + 2];
-    return this.axes[0].place(x, y, z) && this.axes[1].place(x, y, z) && this.axes[2].place(x, y, z);
+    const b = this.axes[1];
+    const c = this.axes[2];
+    if (!this.axes[0].place(x, y, z) || !b.place(x, y, z) || !c.place(x, y, z)) return false;
+    for (let l = 0, row = 0; l < c.width; l++) {
+      const weight = c.kernel.table[c.weightsAt + l];
+      for (let j = 0; j < b.width; j++, row++) {
+        this.rows[row] = c.offsets[l] + b.offsets[j];
+        this.rowWeights[row] = weight * b.kernel.table[b.weightsAt + j];
+      }
+    }
+    return true;
   }
 }
