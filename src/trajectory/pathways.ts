@@ -10,7 +10,7 @@ import type { Span } from './pulse-shapes.js';
 import { between, minus, nearestShare, norm, ZERO } from './vector.js';
 
 /** The pathway that a DAQ module reads when it comes after `earlier` other readouts of one pulse. */
-export type PathwayOf = (module: number, earlier: number) => Pathway;
+export type PathwayOf = (module: number, earlier: number) => Pathway | 'direct and reversed';
 
 /** How near each pathway comes to the centre of k-space, in cycles/mm, over the readouts of one kind. */
 interface Tally {
@@ -18,6 +18,9 @@ interface Tally {
   earlier: number;
   nearest: number[];
   seen: number;
+  /** Whether the reversed pathway has an echo of its own, apart from the direct one's. */
+  twoEchoes: boolean;
+  settled: boolean;
 }
 
 /** A readout that comes this near the centre, in cycles/mm, has its echo. */
@@ -27,6 +30,8 @@ const NEIGHBOUR = 0.05;
 /** Another pathway must come nearer than the direct one by this factor. */
 const MARGIN = 0.3;
 const SURVEY = { leastRows: 512, mostRows: 100_000, everyUpTo: 512, thenEvery: 13, pieces: 32 };
+/** A window that holds both echoes of DESS has no more plateaus than this. */
+const MOST_DESS_PLATEAUS = 6;
 
 /** The straight pieces of a window in which an echo may lie. */
 function piecesOf(shot: ModuleShot): Span[] {
@@ -53,18 +58,23 @@ function survey(program: Program): Tally[] {
       const [module, earlier] = [shot.core.module, coherences.readoutsSincePulse];
       let tally = tallies.get(keyOf(program, module, earlier));
       if (!tally) {
-        tally = { module, earlier, nearest: PATHWAYS.map(() => Infinity), seen: 0 };
+        tally = {
+          module,
+          earlier,
+          nearest: PATHWAYS.map(() => Infinity),
+          seen: 0,
+          twoEchoes: false,
+          settled: false,
+        };
         tallies.set(keyOf(program, module, earlier), tally);
         open++;
       }
-      if (
-        tally.nearest[0] > ECHO &&
-        (++tally.seen <= SURVEY.everyUpTo || tally.seen % SURVEY.thenEvery === 0)
-      ) {
+      if (!tally.settled && (++tally.seen <= SURVEY.everyUpTo || tally.seen % SURVEY.thenEvery === 0)) {
         const waveform = waveformOf(shot);
         if (!pieces.has(waveform)) pieces.set(waveform, piecesOf(shot));
         note(tally, shot, pieces.get(waveform) ?? [], coherences);
-        if (tally.nearest[0] <= ECHO) open--;
+        tally.settled = tally.nearest[0] <= ECHO && coherences.by('reversed') !== undefined;
+        if (tally.settled) open--;
       }
     }
     coherences.play(shot);
@@ -72,16 +82,21 @@ function survey(program: Program): Tally[] {
   return [...tallies.values()];
 }
 
-function note({ nearest }: Tally, shot: ModuleShot, pieces: Span[], coherences: Coherences): void {
+function note(tally: Tally, shot: ModuleShot, pieces: Span[], coherences: Coherences): void {
   const momentAt = pathOf(shot, ZERO);
   const ends = pieces.map(({ first, end }): [Vector3, Vector3] => [momentAt(first), momentAt(end)]);
   PATHWAYS.forEach((pathway, i) => {
     const coherence = coherences.by(pathway);
     if (!coherence) return;
     const centre = minus(coherence.origin, coherences.moment);
+    const apart = norm(minus(coherence.origin, coherences.by('direct')?.origin ?? ZERO)) > NEIGHBOUR;
+    const mayBeSecond = pathway === 'reversed' && apart && pieces.length <= MOST_DESS_PLATEAUS;
     for (const [from, to] of ends) {
       const [a, b] = [minus(from, centre), minus(to, centre)];
-      nearest[i] = Math.min(nearest[i], norm(between(a, b, nearestShare(a, b))));
+      const share = nearestShare(a, b);
+      const distance = norm(between(a, b, share));
+      tally.nearest[i] = Math.min(tally.nearest[i], distance);
+      tally.twoEchoes ||= mayBeSecond && distance <= 1.5 * ECHO && share > 0.1 && share < 0.9;
     }
   });
 }
@@ -108,7 +123,10 @@ function explained(tallies: Tally[]): Set<Tally> {
 export function choosePathways(program: Program): PathwayOf {
   const tallies = survey(program);
   const direct = explained(tallies);
-  const chosen = new Map<number, Pathway>();
+  const chosen = new Map<number, ReturnType<PathwayOf>>();
+  for (const { module, earlier, nearest, twoEchoes } of direct) {
+    if (twoEchoes && nearest[0] <= ECHO) chosen.set(keyOf(program, module, earlier), 'direct and reversed');
+  }
   for (const tally of tallies.filter((tally) => !direct.has(tally))) {
     const { module, earlier, nearest } = tally;
     const least = Math.min(...nearest);

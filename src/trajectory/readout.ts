@@ -20,6 +20,8 @@ export interface Sweep extends Line {
   centre: number;
   /** Where the scan says so: the time between the samples that its designer meant to keep. */
   dwellUs?: number;
+  /** Whether it reads the row's `second` echo. */
+  second?: boolean;
 }
 
 /** A gradient that turns farther than this is no prephaser or spoiler. */
@@ -75,6 +77,27 @@ function fromGradients(shot: ModuleShot, path: Path): Sweep[] {
   return bent && norm(bent.turn) > 0.1 ? [curve(bent)] : [];
 }
 
+/** Gives each line of a DESS readout to the echo that it reads, and halves a line that reads both. */
+function shareOut(paths: [Path, Path], find: (path: Path) => Sweep[]): Sweep[] {
+  const lines = new Map(paths.flatMap(find).map((sweep) => [sweep.first, sweep]));
+  const shared = [...lines.values()].flatMap((sweep): Sweep[] => {
+    const [direct, reversed] = paths.map((path) => {
+      const place = best(samplesOf(sweep), (i) => -norm(path.at(i))) ?? sweep.first;
+      return { place, distance: norm(path.at(place)), inside: place > sweep.first && place < sweep.end - 1 };
+    });
+    if (!direct.inside || !reversed.inside || reversed.place - direct.place < lengthOf(sweep) / 4) {
+      return [{ ...sweep, second: reversed.distance < direct.distance }];
+    }
+    // Both echoes get the same reach, which the first one's start gives.
+    const reach = Math.min(direct.place - sweep.first, (reversed.place - direct.place) >> 1);
+    return [direct, reversed].map(({ place }, i) => {
+      const span = { first: place - reach, end: Math.min(place + reach, sweep.end) };
+      return { ...sweep, ...asLine({ ...span, ramps: span }), second: i === 1 };
+    });
+  });
+  return shared.sort((a, b) => a.first - b.first);
+}
+
 function hintedDwellUs({ core: { mod } }: ModuleShot, line: Line): number | undefined {
   const bandwidthKhz = mod.floatParams[HINT.bandwidthKhz];
   const fits = Math.abs(mod.intParams[HINT.plateauSamples] - lengthOf(line)) <= 4;
@@ -98,7 +121,10 @@ export function readoutFinder(program: Program, chosen?: Span): (shot: ModuleSho
     // Phase encoding and rotation move a readout, but leave it on the same samples.
     const axes = (amplitudes[0] ? 1 : 0) + (amplitudes[1] ? 2 : 0) + (amplitudes[2] ? 4 : 0);
     const kind =
-      (shot.waveform * program.cores.length + core.module) * 16 + axes + (echo.pathway === 'direct' ? 0 : 8);
+      (shot.waveform * program.cores.length + core.module) * 32 +
+      axes +
+      (echo.pathway === 'direct' ? 0 : 8) +
+      (echo.second ? 16 : 0);
     const key =
       own.length > 0
         ? [kind, ...own.flatMap((adc) => [adc.firstSampleUs, adc.samples, adc.dwellUs])].join()
@@ -107,18 +133,17 @@ export function readoutFinder(program: Program, chosen?: Span): (shot: ModuleSho
     if (sweeps) return sweeps;
 
     const { windowFirst, windowSamples } = core;
-    const path = new Path(pathOf(shot, echo.startK), {
-      first: windowFirst,
-      end: windowFirst + windowSamples,
-    });
-    if (chosen) {
-      sweeps = asGiven(path, {
-        first: windowFirst + chosen.first,
-        end: windowFirst + Math.min(chosen.end, windowSamples),
-      });
-    } else {
-      sweeps = own.length > 0 ? own.flatMap((adc) => fromAdc(path, adc)) : fromGradients(shot, path);
-    }
+    const window = { first: windowFirst, end: windowFirst + windowSamples };
+    const pathFor = ({ startK }: Echo): Path => new Path(pathOf(shot, startK), window);
+    const find = (path: Path): Sweep[] => {
+      if (chosen)
+        return asGiven(path, {
+          first: windowFirst + chosen.first,
+          end: Math.min(windowFirst + chosen.end, window.end),
+        });
+      return own.length > 0 ? own.flatMap((adc) => fromAdc(path, adc)) : fromGradients(shot, path);
+    };
+    sweeps = echo.second ? shareOut([pathFor(echo), pathFor(echo.second)], find) : find(pathFor(echo));
     known.set(key, sweeps);
     return sweeps;
   };

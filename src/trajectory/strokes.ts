@@ -40,10 +40,12 @@ export function idOf(a: Vector3, b: Vector3): number {
 
 export const directionOf = ({ from, to }: Pick<Stroke, 'from' | 'to'>): Vector3 => unit(minus(to, from));
 
-export function strokesOf(shot: ModuleShot, echo: Echo, sweeps: Sweep[]): Stroke[] {
-  const kAt = pathOf(shot, echo.startK);
-  const startUs = shot.startUs + shot.core.gradientStartUs - echo.excitation.timeUs;
+export function strokesOf(shot: ModuleShot, rowEcho: Echo, sweeps: Sweep[]): Stroke[] {
+  const rowPath = pathOf(shot, rowEcho.startK);
   return sweeps.map((sweep) => {
+    const echo = (sweep.second && rowEcho.second) || rowEcho;
+    const kAt = echo === rowEcho ? rowPath : pathOf(shot, echo.startK);
+    const startUs = shot.startUs + shot.core.gradientStartUs - echo.excitation.timeUs;
     const { first, end, straight } = sweep;
     const [from, to] = [kAt(first), kAt(end)];
     let place = sweep.centre;

@@ -17,6 +17,8 @@ export interface Echo {
   phaseRad: number;
   /** How many rows of DAQ modules have played since the last pulse. */
   earlierReadouts: number;
+  /** Where one window holds both echoes of DESS: the later one. */
+  second?: Echo;
 }
 
 export interface TrackedRow {
@@ -35,18 +37,29 @@ export function tracker(program: Program): (shot: Shot) => TrackedRow {
   const pathwayOf = surveys.get(program) ?? choosePathways(program);
   surveys.set(program, pathwayOf);
   const coherences = new Coherences(program);
-  return (shot) => {
-    const earlierReadouts = coherences.readoutsSincePulse;
-    const pathway = shot.core && shot.daq ? pathwayOf(shot.core.module, earlierReadouts) : 'direct';
+  const echoBy = (pathway: Pathway, second?: Echo): Echo | undefined => {
     const coherence = coherences.by(pathway);
-    const echo = coherence && {
-      startK: minus(coherences.moment, coherence.origin),
-      excitation: coherence.excitation,
+    if (!coherence) return undefined;
+    const { excitation, refocusings, phaseRad, origin } = coherence;
+    const startK = minus(coherences.moment, origin);
+    return {
+      startK,
+      excitation,
       pathway,
-      refocusings: coherence.refocusings,
-      phaseRad: coherence.phaseRad,
-      earlierReadouts,
+      refocusings,
+      phaseRad,
+      earlierReadouts: coherences.readoutsSincePulse,
+      second,
     };
+  };
+  const echoOf = ({ core, daq }: Shot): Echo | undefined => {
+    const pathway = core && daq ? pathwayOf(core.module, coherences.readoutsSincePulse) : 'direct';
+    if (pathway !== 'direct and reversed') return echoBy(pathway);
+    const second = echoBy('reversed');
+    return second && echoBy('direct', second);
+  };
+  return (shot) => {
+    const echo = echoOf(shot);
     return { pulses: coherences.play(shot), echo };
   };
 }

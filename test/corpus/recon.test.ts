@@ -83,7 +83,7 @@ describe.each(['guide', 'ideal'] as const)('a .seq file under %s timing', (timin
     ['pulseq/gre-1.5.seq', 64, 1],
     ['pulseq/radial-1.5.seq', 64, 1],
     ['pulseq/epi-1.5.seq', 64, 3],
-    ['pulseq/spiral-1.4.seq', expect.closeTo(96, -1), 4],
+    ['pulseq/spiral-1.4.seq', expect.closeTo(96, -1), 1],
     ...onlyAsWritten,
   ])('%s', async (path, matrix, slices) => {
     expect((await expectInPlace(path, [30, -50, 0], { timing })).size).toEqual([matrix, matrix, slices]);

@@ -76,8 +76,8 @@ describe('against the analytic k-space of two Gaussians', () => {
   }
 
   it.each([
-    ['Cartesian', spinWarp(), (view, sample) => [alongRead(sample), (view - N / 2) / FOV], 0.002],
-    ['radial', seq.radial(), (view, sample) => turned([alongRead(sample), 0], (Math.PI * view) / 51), 0.03],
+    ['Cartesian', spinWarp(), (view, sample) => [alongRead(sample), (view - N / 2) / FOV], 0.001],
+    ['radial', seq.radial(), (view, sample) => turned([alongRead(sample), 0], (Math.PI * view) / 51), 0.01],
     ['spiral', seq.spiral(), (view, sample) => turned(seq.spiralK(sample + 0.5), (Math.PI * view) / 2), 0.03],
   ])('a %s scan gives the object', async (_, scan, kAt, tolerance) => {
     const image = await reconstruct(pfileOf(scan, kAt), scan);

@@ -185,6 +185,24 @@ describe('k', () => {
     for (const { nearest } of strokes.slice(-2)) expect(nearest).toEqual(close([0, KMAX - 1 / FOV, 0], 3));
   });
 
+  it.each([
+    ['a spoiler between them', [...seq.READ, ...lobe(0.5, 60), ...seq.READ]],
+    ['one long plateau', trapezoid((2 * KMAX) / K / 128, 8, 319)],
+  ])('finds both echoes of DESS in one window, with %s', (_, read) => {
+    const [before, encode] = [lobe(-areaOf(seq.READ) / 2), lobe(KMAX)];
+    const readout = daqModule({
+      gx: [...before, ...read, ...before],
+      gy: [...encode, ...pause(read), ...seq.negated(encode)],
+    });
+    const { strokes, coverage } = follow(
+      scanOf([hardPulse(30), readout], [...seq.tr({ acquire: 0 }), ...seq.lines()]),
+    );
+    expect(strokes).toHaveLength(2 * N);
+    expect(strokes.slice(-2).map(({ echo }) => echo.pathway)).toEqual(['direct', 'reversed']);
+    for (const { from, to } of strokes.slice(-2)) expect([from[0], to[0]]).toEqual(close([-KMAX, KMAX], 2));
+    expect(coverage.geometry()?.axes.map(({ matrix }) => matrix)).toEqual([N, N, 1]);
+  });
+
   it('finds the stimulated echo of three pulses', () => {
     const modules = [hardPulse(90), seq.cartesianReadout(), gradientModule({ gz: lobe(1, 100, 100) })];
     const spoil = (share: number) => ({ module: 3, gz: even(share) });
