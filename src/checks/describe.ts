@@ -1,7 +1,7 @@
 import { counted } from '../scan/text.js';
 import type { CheckReport } from './check.js';
 import { AXES, duration, figure, whole } from './format.js';
-import { widen, type Range } from './range.js';
+import type { Range } from './range.js';
 import type { Averages } from './rf-power.js';
 import type { EncodedAxis, ModuleSummary, Summary } from './summary.js';
 
@@ -26,6 +26,7 @@ function span({ min, max }: Range, format: (value: number) => string = figure): 
 }
 
 const toPlaces = (places: number) => (value: number) => String(Number(value.toFixed(places)));
+const milliseconds = (us: number): string => toPlaces(3)(us / 1e3);
 const perAxis = (values: string[]): string => values.map((value, i) => `${AXES[i]} ${value}`).join(', ');
 const figuresPerAxis = (values: number[]): string => perAxis(values.map((value) => figure(value)));
 
@@ -53,9 +54,8 @@ function pulseLines({ file, pulses }: ModuleSummary): string[] {
 }
 
 function echoTimes(teUs: number[]): string {
-  const ms = (us: number): string => toPlaces(3)(us / 1e3);
-  if (teUs.length <= MOST_ECHO_TIMES) return `${teUs.map(ms).join(', ')} ms`;
-  return `${span(widen(widen(undefined, teUs[0]), teUs[teUs.length - 1]), ms)} ms`;
+  if (teUs.length <= MOST_ECHO_TIMES) return `${teUs.map(milliseconds).join(', ')} ms`;
+  return `${span({ min: teUs[0], max: teUs[teUs.length - 1] }, milliseconds)} ms`;
 }
 
 function axisName({ direction }: EncodedAxis): string {
@@ -82,7 +82,9 @@ function kSpaceEntries({ kSpace, sampledShare }: Summary): Entry[] {
 
 function designEntries(report: CheckReport): Entry[] {
   const { summary, echoSpacingUs } = report;
-  const { modules, trUs, teUs, spoilerCyclesPerMm, pfile } = summary;
+  const { modules, trUs, teUs, spoilerCyclesPerMm, pfile, slicesToPrescribe } = summary;
+  const asWritten = slicesToPrescribe === undefined;
+  const source = asWritten ? 'Pulseq as written' : `TOPPE ${report.version}`;
   const shape = [
     counted(pfile.frameSize, 'sample'),
     counted(pfile.views, 'view'),
@@ -92,13 +94,10 @@ function designEntries(report: CheckReport): Entry[] {
   const size = `${bytes(pfile.headerBytes + pfile.bytesPerCoil)} with one coil, and ${bytes(pfile.bytesPerCoil)} for each more`;
   return [
     ['Scan time', duration(report.durationUs)],
-    [
-      'Rows',
-      `${whole(report.rows)}, with ${counted(report.acquisitions, 'acquisition')} (TOPPE ${report.version})`,
-    ],
-    ['Modules', capped(modules.map(moduleLine), MOST_MODULES)],
+    ['Rows', `${whole(report.rows)}, with ${counted(report.acquisitions, 'acquisition')} (${source})`],
+    ['Modules', !asWritten && capped(modules.map(moduleLine), MOST_MODULES)],
     ['Flip angle', capped(modules.flatMap(pulseLines), MOST_MODULES)],
-    ['TR', trUs && `${span(trUs, (us) => toPlaces(3)(us / 1e3))} ms`],
+    ['TR', trUs && `${span(trUs, milliseconds)} ms`],
     ['TE', teUs && echoTimes(teUs)],
     ['Echo spacing', echoSpacingUs && `${span(echoSpacingUs, whole)} µs`],
     ...kSpaceEntries(summary),
@@ -108,7 +107,7 @@ function designEntries(report: CheckReport): Entry[] {
         `${perAxis(spoilerCyclesPerMm.map((range) => span(range, toPlaces(3))))} cycles/mm a TR`,
     ],
     ['Pfile', [shape.join(' × '), size]],
-    ['Prescribe', counted(summary.slicesToPrescribe, 'slice')],
+    ['Prescribe', !asWritten && counted(slicesToPrescribe, 'slice')],
   ];
 }
 

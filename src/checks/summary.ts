@@ -49,7 +49,8 @@ export interface Summary {
   spoilerCyclesPerMm?: Range[];
   /** `bytesPerCoil` is with 16-bit points; the header comes on top. */
   pfile: RawLayout & { headerBytes: number; bytesPerCoil: number };
-  slicesToPrescribe: number;
+  /** Absent for a Pulseq file as written, which no scanner plays. */
+  slicesToPrescribe?: number;
 }
 
 const MOST_SLICES = 4096;
@@ -103,7 +104,7 @@ export class DesignWatch {
 
   /** `listed` is the number of modules that are the scan's own. */
   summary(listed: number): Summary {
-    const { layout } = this.program;
+    const { layout, scan } = this.program;
     const geometry = this.coverage.geometry();
     const teUs = this.coverage.echoTimesUs().filter((us, i, all) => i === 0 || us - all[i - 1] > SAME_TE_US);
     // One line has an extent and a resolution; the differing test lobes of a calibration do not.
@@ -117,7 +118,7 @@ export class DesignWatch {
       sampledShare: this.share < 1 ? this.share : undefined,
       spoilerCyclesPerMm: this.spoiler.length > 0 ? this.spoiler : undefined,
       pfile: { ...layout, headerBytes: PFILE_HEADER_BYTES, bytesPerCoil: samples * BYTES_PER_SAMPLE },
-      slicesToPrescribe: layout.slices,
+      slicesToPrescribe: scan.asWritten ? undefined : layout.slices,
     };
   }
 
