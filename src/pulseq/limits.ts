@@ -3,7 +3,7 @@ import { formatCount } from '../scan/text.js';
 
 /** Stated in docs/pulseq.md. */
 export const SEQ_LIMITS = {
-  blocks: 4_000_000,
+  blocks: 2_000_000,
   /** Of the shapes, decompressed; and again of the events that are made from them. */
   shapeSamples: 50_000_000,
   adcSamples: 10_000_000,

@@ -80,8 +80,8 @@ export interface Block {
   startNs: number;
   durationNs: number;
   rf?: Rf;
-  /** On x, y and z. Blocks with the same three share the array. */
-  gradients: readonly (Gradient | undefined)[];
+  /** On x, y and z. */
+  gradients: (Gradient | undefined)[];
   adc?: Adc;
   extras?: Extras;
 }

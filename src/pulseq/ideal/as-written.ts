@@ -34,8 +34,10 @@ function writeRow(
   use.amplitudes.forEach((amplitude, axis) => (row[COLUMN.gx + axis] = amplitude * gradients[axis]));
   const [cos, sin] = [Math.cos(use.angleRad), Math.sin(use.angleRad)];
   for (let i = 0; i < 9; i += 3) {
-    const [x, y, z] = use.rotation.slice(i, i + 3).map((element) => element * FULL_SCALE);
-    row.set([x * cos + y * sin, y * cos - x * sin, z], COLUMN.matrix + i);
+    const [x, y] = [use.rotation[i] * FULL_SCALE, use.rotation[i + 1] * FULL_SCALE];
+    row[COLUMN.matrix + i] = x * cos + y * sin;
+    row[COLUMN.matrix + i + 1] = y * cos - x * sin;
+    row[COLUMN.matrix + i + 2] = use.rotation[i + 2] * FULL_SCALE;
   }
 
   const windowNs = span.startNs + windowOf(span)[0] * RASTER_NS;

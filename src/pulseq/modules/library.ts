@@ -35,9 +35,9 @@ interface Family {
   terms: Omit<Term, 'hzPerM'>[];
   pulses: HeldPulse[];
   peakHz: number;
-  /** Each distinct set of weights, and its place among them. */
+  /** Each distinct set of weights, and its place among them by its fingerprint. */
   weights: Weights[];
-  places: Map<string, number>;
+  places: Map<number, number>;
 }
 
 /** The span's distinct shapes on its own clock, and their weights before the rotation. */
@@ -67,6 +67,18 @@ function gather(
     }
   });
   return { terms: distinct, weights };
+}
+
+function placeIn({ weights: known, places }: Family, weights: Weights): number {
+  let fingerprint = 0;
+  for (const values of weights) for (const value of values) fingerprint = fingerprint / Math.SQRT2 + value;
+  const place = places.get(fingerprint);
+  const same = (values: readonly number[], axis: number): boolean =>
+    values.every((value, i) => value === weights[axis][i]);
+  if (place !== undefined && known[place].every(same)) return place;
+  places.set(fingerprint, known.length);
+  // Copies take only the room that they need.
+  return known.push(weights.map((values) => values.slice())) - 1;
 }
 
 function templateOf({ span, terms, pulses, peakHz }: Family, { units, peaksHzPerM }: Pattern): Template {
@@ -113,7 +125,7 @@ export function shareWaveforms<S extends Span>(
     }));
     const amplitudeHz = pulses.length > 0 ? leadOf(span).rf.amplitudeHz : 0;
     family.peakHz = Math.max(family.peakHz, Math.abs(amplitudeHz));
-    const place = remember(family.places, weights.join(), () => family.weights.push(weights) - 1);
+    const place = placeIn(family, weights);
     return { family, place, amplitudeHz, rotation: gradients.rotation };
   });
 

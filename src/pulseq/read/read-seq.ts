@@ -1,14 +1,14 @@
 import { GAMMA_HZ_PER_GAUSS } from '../../scan/constants.js';
 import { decodeText } from '../../scan/text.js';
 import { demandAtMost, SEQ_LIMITS } from '../limits.js';
-import { remember } from '../memo.js';
-import { adcEndNs, endOf, NS_PER_US, type Block, type Sequence } from '../sequence.js';
+
+import { adcEndNs, endOf, NS_PER_US, type Block, type Gradient, type Sequence } from '../sequence.js';
 import { Context, timeNs } from './context.js';
 import { readExtensions, type Extensions } from './extensions.js';
 import { GradientReader } from './gradients.js';
 import { readHeader } from './header.js';
 import { readAdc, readRf } from './rf.js';
-import { entriesOf, readTable, splitSections, syntaxError, type Section } from './sections.js';
+import { entriesOf, readTable, splitSections, syntaxError, type Entry, type Section } from './sections.js';
 import { readShapes } from './shapes.js';
 import { checkSignature } from './signature.js';
 
@@ -37,17 +37,17 @@ function readBlocks(context: Context, gradients: GradientReader, extensions: Ext
     timeNs(e, 1, 'the delay'),
   );
   const [pulses, adcs] = [readRf(context), readAdc(context)];
-  const triples = new Map<string, Block['gradients']>();
+  const what = `a block of version 1.${minor}`;
+  const gradientAt = (entry: Entry, column: number): Gradient | undefined =>
+    entry.optional(column, 'gradient', gradients.events);
 
   const blocks: Block[] = [];
   let startNs = 0;
   for (const entry of entriesOf(sections.get('BLOCKS'))) {
     demandAtMost(blocks.length + 1, SEQ_LIMITS.blocks, 'blocks', entry);
-    const id = entry.expect(`a block of version 1.${minor}`, columns).whole(0, "the block's id");
+    const id = entry.expect(what, columns).whole(0, "the block's id");
     const rf = entry.optional(2, 'RF event', pulses);
-    const triple = remember(triples, entry.words.slice(3, 6).join(), () =>
-      [3, 4, 5].map((column) => entry.optional(column, 'gradient', gradients.events)),
-    );
+    const triple = [gradientAt(entry, 3), gradientAt(entry, 4), gradientAt(entry, 5)];
     const adc = entry.optional(6, 'ADC event', adcs);
     const extras = minor >= 3 ? extensions.extrasOf(entry, 7) : undefined;
 

@@ -18,6 +18,9 @@ export const syntaxError = ({ file, line }: Place, message: string, remedy = REW
 /** Far above any real value, and small enough that no product of a few overflows. */
 const LARGEST = 1e15;
 
+/** Most words are ids, and need no more than this. */
+const DIGITS = /^\d+$/;
+
 /** One line of a section. */
 export class Entry {
   constructor(
@@ -38,7 +41,7 @@ export class Entry {
 
   number(column: number, what: string): number {
     const word = this.words[column] ?? '';
-    const value = parseNumber(word);
+    const value = DIGITS.test(word) ? Number(word) : parseNumber(word);
     if (Math.abs(value) <= LARGEST) return value;
     if (!Number.isNaN(value)) throw syntaxError(this, `${what} is ${quote(word)}, which is out of range`);
     const remedy = /\d,\d/.test(word) ? 'write a decimal point, and no commas' : REWRITE;
@@ -61,7 +64,7 @@ export class Entry {
 
   /** The entry of a table whose id stands in a column. */
   lookUp<T>(column: number, what: string, table: ReadonlyMap<number, T>): T {
-    const id = this.whole(column, `the id of the ${what}`);
+    const id = this.whole(column, 'an id');
     const found = table.get(id);
     if (found !== undefined) return found;
     throw syntaxError(this, `there is no ${what} ${id}`, 'check that the file is whole, or write it again');
@@ -69,7 +72,7 @@ export class Entry {
 
   /** Likewise, where 0 stands for none. */
   optional<T>(column: number, what: string, table: ReadonlyMap<number, T>): T | undefined {
-    const none = this.words[column] === '0' || this.number(column, `the id of the ${what}`) === 0;
+    const none = this.words[column] === '0' || this.number(column, 'an id') === 0;
     return none ? undefined : this.lookUp(column, what, table);
   }
 }
@@ -81,7 +84,8 @@ export function* entriesOf(section: Section | undefined): Generator<Entry> {
   for (let start = 0, line = section.line; start < text.length; line++) {
     const newline = text.indexOf('\n', start);
     const end = newline < 0 ? text.length : newline;
-    const content = text.slice(start, end).split('#', 1)[0].trim();
+    const whole = text.slice(start, end);
+    const content = (whole.includes('#') ? whole.slice(0, whole.indexOf('#')) : whole).trim();
     if (content !== '') yield new Entry(file, line, content.split(/\s+/));
     start = end + 1;
   }

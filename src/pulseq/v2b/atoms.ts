@@ -30,6 +30,13 @@ function itemsOf(block: Block, terms: Term[]): Item[] {
   return items.sort((a, b) => a.fromNs - b.fromNs);
 }
 
+/** Most lists stay short, and `push` would reserve room for 17 items in each. */
+function added<T>(list: T[], item: T): T[] {
+  if (list.length < 4) return list.concat([item]);
+  list.push(item);
+  return list;
+}
+
 export function atomsOf({ blocks }: Sequence): Atom[] {
   const termsOf = termFinder();
   const atoms: Atom[] = [];
@@ -55,9 +62,9 @@ export function atomsOf({ blocks }: Sequence): Atom[] {
       }
       atom.toNs = Math.max(atom.toNs, block.startNs + toNs);
       atom.last = block;
-      if (term) atom.terms.push(term);
-      if (pulse) atom.pulses.push(pulse);
-      if (readout) atom.readouts.push(readout);
+      if (term) atom.terms = added(atom.terms, term);
+      if (pulse) atom.pulses = added(atom.pulses, pulse);
+      if (readout) atom.readouts = added(atom.readouts, readout);
       if (term && isOnAt('toNs', term)) leftOnNs = Math.max(leftOnNs, block.startNs + toNs);
     }
   }

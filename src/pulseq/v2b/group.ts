@@ -106,18 +106,27 @@ function joinCrowded(rows: Atom[][], roomNs: number): Atom[][] {
   return longestReadout(joined) > frame ? joinCrowded(joined, roomNs) : joined;
 }
 
+function gathered<List extends 'pulses' | 'readouts' | 'terms'>(
+  row: Atom[],
+  list: List,
+): Atom[List][number][] {
+  const items: Atom[List][number][] = [];
+  for (const atom of row) for (const item of atom[list]) items.push(item);
+  return items.slice();
+}
+
 function spanOf(row: Atom[], frame: number): RowSpan {
-  const pulses = row.flatMap((atom) => atom.pulses);
-  const readouts = row.flatMap((atom) => atom.readouts);
+  const [pulses, readouts] = [gathered(row, 'pulses'), gathered(row, 'readouts')];
   return {
     kind: pulses.length > 0 ? 'rf' : readouts.length > 0 ? 'daq' : 'gradient',
     startNs: row[0].fromNs - RASTER_NS,
     samples: readouts.length > 0 ? frame : lengthOf(row),
     block: pulses.at(0) ?? readouts.at(0) ?? row[0].first,
-    ...rangeOf(row),
+    first: row[0].first,
+    last: row[row.length - 1].last,
     pulses,
     readouts,
-    terms: row.flatMap((atom) => atom.terms),
+    terms: gathered(row, 'terms'),
   };
 }
 
