@@ -2,6 +2,7 @@ import { AXES } from '../checks/format.js';
 import { describeReconstruction } from '../recon/describe.js';
 import type { Reconstruction } from '../recon/model.js';
 
+import { whiteOf } from '../recon/montage.js';
 import { numeral } from './diagram/axes.js';
 import { choices, MOST_PIXELS, numbered, thin, thinned } from './stack.js';
 import type { Scale, Selector, Stack } from './stack.js';
@@ -61,7 +62,7 @@ export async function imageStack(
   let at = 0;
   for (const coil of kept[0]) {
     const { data } = (coil === 1 ? first : coil > 1 && (await ofCoil?.(coil))) || images;
-    const scale = 255 / (data.reduce((most, value) => Math.max(most, value), 0) || 1);
+    const scale = 255 / whiteOf(data.subarray(0, voxels * echoTimesUs.length));
     for (const [volume, echo, slice] of pictures) {
       const start = (volume * echoTimesUs.length + echo) * voxels + slice * strides[sliceAxis];
       for (let y = 0; y < height; y++) {

@@ -1,9 +1,10 @@
 import type { Program } from '../interpreter/predownload.js';
 import { acquires, shots, type Shot } from '../interpreter/startseq.js';
-import type { PlayedPulse, PulseRole } from '../trajectory/coherences.js';
+import type { PulseRole } from '../trajectory/coherences.js';
 import { readoutFinder, type Sweep } from '../trajectory/readout.js';
 import { tracker } from '../trajectory/tracker.js';
 import { toColumns, type Column } from './pack.js';
+import { TrCutter } from './trs.js';
 
 /** One RF waveform, and the row that plays it most strongly. */
 export interface PulseEntry {
@@ -30,29 +31,6 @@ export interface Outline {
 export const K_UNIT = 1e-5;
 const ECHO_COLUMNS = 4;
 
-/**
- * A TR begins with an excitation, or with the pulses that prepare for it. Where that module plays with its RF off,
- * as in a noise scan, one begins too. Call the result with every row; it gives the row at which a TR has begun.
- */
-function trCutter(): (shot: Shot, pulses: readonly PlayedPulse[]) => number | undefined {
-  let opener: Shot['core'];
-  let preparedAt: number | undefined;
-  let readSinceExcitation = true;
-  return ({ row, core, daq }, pulses) => {
-    if (row === 1) opener = core;
-    const has = (role: PulseRole): boolean => pulses.some((pulse) => pulse.role === role);
-    if (has('excitation') || (core === opener && pulses.length === 0)) {
-      const start = preparedAt ?? row;
-      [opener, preparedAt, readSinceExcitation] = [core, undefined, false];
-      return start;
-    }
-    if (has('inversion') || has('saturation') || (has('off-resonant') && readSinceExcitation))
-      preparedAt ??= row;
-    if (daq) [preparedAt, readSinceExcitation] = [undefined, true];
-    return undefined;
-  };
-}
-
 function isStronger({ rf: a }: Shot, { rf: b }: Shot): boolean {
   if (!a || !b) return false;
   const gain = Math.abs(a.amplitude) - Math.abs(b.amplitude);
@@ -62,8 +40,7 @@ function isStronger({ rf: a }: Shot, { rf: b }: Shot): boolean {
 export function outlineOf(program: Program): Outline {
   const { rows } = program.scan.loop;
   const track = tracker(program);
-  const cut = trCutter();
-  const trStarts = [1];
+  const trs = new TrCutter(program.scan.loop);
   const sweepsOf = readoutFinder(program);
   const readouts = new Map<Sweep[], number>();
   const echoes = new Int32Array(ECHO_COLUMNS * rows);
@@ -73,8 +50,7 @@ export function outlineOf(program: Program): Outline {
   for (const shot of shots(program)) {
     const { row, core } = shot;
     const { pulses, echo } = track(shot);
-    const start = cut(shot, pulses);
-    if (start !== undefined && start > 1) trStarts.push(start);
+    trs.add(shot, pulses);
     if (!core) continue;
     moduleUse[core.module - 1].rows++;
     moduleUse[core.module - 1].firstRow ||= row;
@@ -92,7 +68,7 @@ export function outlineOf(program: Program): Outline {
       strongest.set(key, { shot, roles: pulses.map((p) => p.role) });
   }
   return {
-    trStarts: Uint32Array.from(trStarts),
+    trStarts: trs.finish(),
     echoes: toColumns(echoes, rows, ECHO_COLUMNS),
     readouts: [...readouts.keys()].map((sweeps) =>
       sweeps.map(({ first, end, straight }) => ({ first, end, straight })),

@@ -13,7 +13,7 @@ export interface Profile {
   mz: number[];
 }
 
-const POINTS = { search: 401, shown: 241 };
+const POINTS = { coarse: 401, fine: 61, shown: 241 };
 /** The search reaches this far each way: no farther than a bore's field of view, nor so far as to miss a thin slice. */
 const REACH = { mm: 250, thicknesses: 80, cyclesInPulse: 60 };
 /** A place whose tip is this share of the largest belongs to the profile. */
@@ -22,25 +22,42 @@ const AFFECTED = 0.12;
 const spaced = (from: number, to: number, points: number): number[] =>
   Array.from({ length: points }, (_, i) => from + ((to - from) * i) / (points - 1));
 
-/** Finds the stretch within `reach` of `centre` on which the pulse acts, and samples it with a margin. */
-function profileOf(at: (places: number[]) => Magnetisation[], centre: number, reach: number): Profile {
-  const searched = spaced(centre - reach, centre + reach, POINTS.search);
-  const tips = at(searched).map(({ mx, my, mz }) => Math.atan2(Math.hypot(mx, my), mz));
+type Sampler = (places: number[]) => Magnetisation[];
+
+/** The stretch on which the pulse acts, to within one step of the search. */
+function narrow(at: Sampler, [from, to]: number[], points: number): number[] {
+  const places = spaced(from, to, points);
+  const tips = at(places).map(({ mx, my, mz }) => Math.atan2(Math.hypot(mx, my), mz));
   const least = AFFECTED * Math.max(...tips);
-  const from = searched[tips.findIndex((tip) => tip >= least)];
-  const to = searched[tips.findLastIndex((tip) => tip >= least)];
-  const margin = 0.6 * (to - from) + (2 * reach) / POINTS.search;
-  const places = spaced(
-    Math.max(from - margin, centre - reach),
-    Math.min(to + margin, centre + reach),
-    POINTS.shown,
-  );
+  const [first, last] = [tips.findIndex((tip) => tip >= least), tips.findLastIndex((tip) => tip >= least)];
+  return [places[first - 1] ?? from, places[last + 1] ?? to];
+}
+
+/** Finds the profile within `reach` of `centre`, and samples it with a margin. */
+function profileOf(at: Sampler, centre: number, reach: number): Profile {
+  const [least, most] = [centre - reach, centre + reach];
+  const [from, to] = narrow(at, narrow(at, [least, most], POINTS.coarse), POINTS.fine);
+  const margin = (to - from) / 2;
+  const places = spaced(Math.max(from - margin, least), Math.min(to + margin, most), POINTS.shown);
   const spins = at(places);
   return { places, mxy: spins.map(({ mx, my }) => Math.hypot(mx, my)), mz: spins.map(({ mz }) => mz) };
 }
 
+/** The full width at half maximum around the highest value. There is none where the curve does not fall that far. */
+export function halfWidthOf(places: number[], values: number[]): number | undefined {
+  const peak = Math.max(...values);
+  const edge = (step: number): number | undefined => {
+    let i = values.indexOf(peak);
+    while (values[i + step] >= peak / 2) i += step;
+    const share = (values[i] - peak / 2) / (values[i] - values[i + step]);
+    return Number.isNaN(share) ? undefined : places[i] + share * (places[i + step] - places[i]);
+  };
+  const [from, to] = [edge(-1), edge(1)];
+  return from === undefined || to === undefined ? undefined : to - from;
+}
+
 /** The middle of the slice or, without one, the isocentre. */
-export const centreOf = ({ slice }: Pulse): Vector3 => (slice ? times(slice.normal, slice.offsetMm) : ZERO);
+const centreOf = ({ slice }: Pulse): Vector3 => (slice ? times(slice.normal, slice.offsetMm) : ZERO);
 
 /** Along a unit vector, through the pulse's centre. */
 export function spatialProfile(shot: ModuleShot, pulse: Pulse, direction: Vector3): Profile {

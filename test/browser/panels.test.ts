@@ -39,7 +39,7 @@ describe('the page', () => {
     const markup = `</script><!--<img src=x onerror=alert(1)> $& $\` &amp; "'</title></svg>`;
     const scan = scanOf([hardPulse(20, 100, { file: markup }), daqModule()], [{}, { module: 2, acquire: 1 }]);
     scan.modules[0].mod.description = markup;
-    const diagnostics = [{ rule: 'mine', severity: 'note', message: markup, file: markup, count: 1 }];
+    const diagnostics = [{ rule: 'mine', severity: 'note', message: markup, count: 1 }];
     const page = await openReport({
       scan,
       name: markup,

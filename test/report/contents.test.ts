@@ -6,7 +6,7 @@ import { startseq } from '../../src/interpreter/startseq.js';
 import { PARTS, partsOf } from '../../src/report/module-timing.js';
 import { outlineOf } from '../../src/report/outline.js';
 import { fromColumns, pack, toColumns, unpack } from '../../src/report/pack.js';
-import { spatialProfile, spectralProfile } from '../../src/report/profile.js';
+import { halfWidthOf, spatialProfile, spectralProfile } from '../../src/report/profile.js';
 import { scanPayload } from '../../src/report/scan-payload.js';
 import { pulsesOf } from '../../src/trajectory/pulses.js';
 import {
@@ -58,6 +58,11 @@ describe('TRs', () => {
     ],
     ['hold a whole echo train', [excite, turn, read, turn, read, excite, turn, read], [1, 6]],
     ['begin with the inversion', [turn, spoil, excite, read, turn, spoil, excite, read], [1, 5]],
+    [
+      'take in the rows that lead up to the pulse',
+      [spoil, excite, read, spoil, excite, read, excite, read],
+      [1, 4, 7],
+    ],
     ['go on through a noise scan', [excite, read, { ...excite, rho: 0 }, read], [1, 3]],
     ['follow the first module without RF', [spoil, read, spoil, read], [1, 3]],
   ])('%s', (_, rows, starts) => {
@@ -150,6 +155,6 @@ describe('pulse profiles', () => {
     const inside = places.filter((_, i) => mxy[i] > Math.max(...mxy) / 2);
     expect(inside.length).toBeGreaterThan(40);
     expect((inside[0] + inside.at(-1)) / 2).toBeCloseTo(80, 1);
-    expect(Math.abs(inside.at(-1) - inside[0] - 2.35)).toBeLessThan(0.15);
+    expect(Math.abs(halfWidthOf(places, mxy) - 2.35)).toBeLessThan(0.15);
   });
 });

@@ -29,6 +29,8 @@ const ROWS_A_STEP = 4096;
 /** Builds the traces of any stretch of a scan. The cost follows the picture's width, not the stretch's length. */
 export class Tracer {
   private readonly envelopes: Envelopes;
+  /** A zoom or a pan within the same rows needs no new samples. */
+  private last?: Required<Pick<Traces, 'rows' | 'pieces'>>;
 
   constructor(
     readonly timeline: Timeline,
@@ -47,10 +49,13 @@ export class Tracer {
     if (shots.length > FEW_ROWS && samples > MOST_SAMPLES_A_COLUMN * columns) {
       return { range, rows, shots, envelope };
     }
-    // The row before leaves a decay that may reach into the view.
-    const curve = pnsCurve(timeline.program, timeline.clocksUs, Math.max(rows.first - 1, 1), rows.last);
-    const pns = curve.map(({ startUs, percent }) => ({ startUs, values: percent }));
-    return { range, rows, shots, envelope, pieces: { ...piecesOf(shots), pns } };
+    if (this.last?.rows.first !== rows.first || this.last.rows.last !== rows.last) {
+      // The row before leaves a decay that may reach into the view.
+      const curve = pnsCurve(timeline.program, timeline.clocksUs, Math.max(rows.first - 1, 1), rows.last);
+      const pns = curve.map(({ startUs, percent }) => ({ startUs, values: percent }));
+      this.last = { rows, pieces: { ...piecesOf(shots), pns } };
+    }
+    return { range, rows, shots, envelope, pieces: this.last.pieces };
   }
 
   /** Does ahead of time, a few ms at each step, the work that a first view of the whole scan would need. */

@@ -31,7 +31,7 @@ import { el } from './dom.js';
 
 const FONT = 'system-ui, sans-serif';
 /** What the axes and the padding add to a plot's size. */
-export const FRAME = { width: 76, height: 56 };
+export const FRAME = { width: 82, height: 56 };
 
 export const titleOf = ({ title, unit }: Scale): string => (unit ? `${title} (${unit})` : title);
 
@@ -56,7 +56,7 @@ function optionsFor(x: Scale, y: Scale, width: number, height: number): Omit<UPl
     height,
     padding: [12, 14, 0, 0],
     scales: { x: { time: false, range: [x.from, x.to] }, y: { range: [y.from, y.to] } },
-    axes: [axis(x, 24, 46), axis(y, 42, 28)],
+    axes: [axis(x, 24, 46), axis(y, 48, 28)],
     cursor: { drag: { x: false, y: false } },
   };
 }
@@ -77,14 +77,14 @@ export interface Line {
 }
 
 /** Fills `host` with curves over `places`. The legend reads the values under the pointer. */
-export function lineChart(host: HTMLElement, x: Scale, y: Scale, places: number[], lines: Line[]): void {
+export function lineChart(host: HTMLElement, x: Scale, y: Scale, places: number[], lines: Line[]): UPlot {
   const value = (_: UPlot, number: number | null): string => (number === null ? '–' : numeral(number, 3));
   const series = lines.map(({ name, colour }) => ({ label: name, stroke: colour, width: 1.6, value }));
   const options = {
     ...optionsFor(x, y, host.clientWidth, 250),
     series: [{ label: titleOf(x), value }, ...series],
   };
-  mount(host, options, [places, ...lines.map(({ values }) => values)]);
+  return mount(host, options, [places, ...lines.map(({ values }) => values)]);
 }
 
 /** Draws inside a plot's axes. `at` takes a pair of values to the canvas. */

@@ -66,3 +66,7 @@ export function someOf(count: number, batch: number, add: (index: number) => voi
   addBatch();
   return more;
 }
+
+/** A file and a line in it, without the folders. */
+export const placeText = (file: string, line?: number): string =>
+  file.replace(/^.*[/\\]/, '') + (line === undefined ? '' : `:${line}`);

@@ -9,7 +9,7 @@ import { numeral, roundLimit, timeText } from '../diagram/axes.js';
 import { COLOUR } from '../diagram/layout.js';
 import type { Timeline } from '../diagram/timeline.js';
 import type { PulseEntry } from '../outline.js';
-import { spatialProfile, spectralProfile, type Profile } from '../profile.js';
+import { halfWidthOf, spatialProfile, spectralProfile, type Profile } from '../profile.js';
 import type { Scale } from '../stack.js';
 import { FRAME, lineChart, pictureChart } from './chart.js';
 import { button, card, el, labelled, note, onWidth, select, someOf } from './dom.js';
@@ -36,10 +36,16 @@ function drawProfile(host: HTMLElement, title: string, unit: string, { places, m
     from: Math.min(...mz) < -0.05 ? -top : -0.05 * top,
     to: top,
   };
-  lineChart(host, x, y, places, [
+  const tipped = mz.map((value) => 1 - value);
+  const chart = lineChart(host, x, y, places, [
     { name: '|Mxy|', colour: COLOUR.b1, values: mxy },
-    { name: small ? '1 − Mz' : 'Mz', colour: COLOUR.gx, values: small ? mz.map((value) => 1 - value) : mz },
+    { name: small ? '1 − Mz' : 'Mz', colour: COLOUR.gx, values: small ? tipped : mz },
   ]);
+  // Well past 90°, |Mxy| dips in the middle of the slice.
+  const [name, values] = Math.min(...mz) < -0.5 ? ['1 − Mz', tipped] : ['|Mxy|', mxy];
+  const width = halfWidthOf(places, values);
+  if (width !== undefined)
+    chart.root.append(note(`${name} is ${numeral(width, 3)} ${unit} wide at half its height.`));
 }
 
 /** |Mxy| in a plane through the isocentre, for a pulse that selects along more than one axis. */
@@ -85,11 +91,8 @@ function cutsOf(shot: ModuleShot, pulse: Pulse): Cut[] {
   return shape.gradient === 'oscillating' ? [...axes.reverse(), spectral] : [spectral, ...axes];
 }
 
-function describe({ flipDeg, shape, slice }: Pulse, role: string): string {
-  const parts = [role, `${numeral(flipDeg, 3)}°`, timeText((shape.end - shape.first) * RASTER_US)];
-  if (slice) parts.push(`${numeral(slice.thicknessMm, 3)} mm thick`);
-  return parts.join(' · ');
-}
+const describe = ({ flipDeg, shape }: Pulse, role: string): string =>
+  `${role} · ${numeral(flipDeg, 3)}° · ${timeText((shape.end - shape.first) * RASTER_US)}`;
 
 function pulsePanel(
   timeline: Timeline,

@@ -4,7 +4,7 @@ import { fileNamesOf, lineOfRow } from '../../scan/columns.js';
 import { pulsesOf } from '../../trajectory/pulses.js';
 import { counted, whole } from '../../checks/format.js';
 import { numeral, timeText } from '../diagram/axes.js';
-import { card, el, facts } from './dom.js';
+import { card, el, facts, placeText } from './dom.js';
 import type { Viewport } from './viewport.js';
 
 type Fact = [name: string, text: string];
@@ -57,7 +57,7 @@ export function rowCard(view: Viewport): HTMLElement {
   const element = card('selected', '', [place], body);
   const show = (): void => {
     element.getElementsByTagName('h2')[0].textContent = `Row ${whole(view.row)}`;
-    place.textContent = `${fileNamesOf(scan).loop}:${lineOfRow(scan.loop, view.row)}`;
+    place.textContent = placeText(fileNamesOf(scan).loop, lineOfRow(scan.loop, view.row));
     const rows = view.rowsOfTr(view.tr);
     const { fromUs, toUs } = view.timeline.rangeOf(rows);
     const tr: Fact = [

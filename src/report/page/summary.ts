@@ -2,7 +2,7 @@ import type { SummaryLine } from '../../checks/describe.js';
 import { counted, duration, whole } from '../../checks/format.js';
 import type { Timeline } from '../diagram/timeline.js';
 import type { Finding } from '../findings.js';
-import { button, card, el, facts, note } from './dom.js';
+import { button, card, el, facts, note, placeText } from './dom.js';
 
 const SEVERITIES = ['error', 'warning', 'note'] as const;
 
@@ -36,7 +36,7 @@ export const summaryCard = (lines: SummaryLine[]): HTMLElement =>
 
 function findingItem(finding: Finding, goToRow: (row: number) => void): HTMLElement {
   const { rule, severity, message, remedy, file, line, count, rows } = finding;
-  const place = file === undefined ? '' : ` · ${file}${line === undefined ? '' : `:${line}`}`;
+  const place = file === undefined ? '' : ` · ${placeText(file, line)}`;
   const links = rows.map((row) => button(`row ${whole(row)}`, () => goToRow(row), { class: 'link' }));
   const item = el(
     'li',
