@@ -4,7 +4,8 @@ import type { Settings } from '../interpreter/settings.js';
 import { rowsPastEnd } from '../scan/columns.js';
 import { inputError } from '../scan/diagnostic.js';
 import type { Scan } from '../scan/model.js';
-import { drawDiagram } from './diagram/draw.js';
+import { timeText } from './diagram/axes.js';
+import { drawDiagram, NOTE_HEIGHT } from './diagram/draw.js';
 import { layOut } from './diagram/layout.js';
 import { moduleKey } from './diagram/strips.js';
 import { Timeline } from './diagram/timeline.js';
@@ -17,13 +18,14 @@ export interface PlotOptions {
   /** In pixels. Default: 720 by 520, which at the width of a page gives labels of about 8 pt. */
   width?: number;
   height?: number;
+  /** Also draw a first wait for a trigger, and a last dead time that fills over half of the rows' time. */
+  deadTime?: boolean;
 }
 
 export const PLOT_SIZE = { least: 360, most: 10_000 } as const;
 
 /** Finer than a screen's, for print. */
 const COLUMNS_A_PIXEL = 1.5;
-const KEY_HEIGHT = 16;
 
 /** The sequence diagram of some rows, as an SVG file's text. */
 export function plotSvg(scan: Scan, options: PlotOptions, settings: Settings = {}): string {
@@ -45,12 +47,17 @@ export function plotSvg(scan: Scan, options: PlotOptions, settings: Settings = {
   const program = predownload({ ...scan, loop: { ...scan.loop, rows: last } }, settings);
   const timeline = new Timeline(program);
   const tracer = new Tracer(timeline, pnsByRow(program));
-  const range = timeline.rangeOf({ first, last });
+  const whole = timeline.rangeOf({ first, last });
+  const range = options.deadTime ? whole : timeline.activeRangeOf({ first, last });
   const peaks = tracer.peaks({ first, last });
   const plain = layOut(width, height, range, peaks);
   const traces = tracer.trace(range, Math.round((plain.right - plain.left) * COLUMNS_A_PIXEL));
-  const key = moduleKey(traces, plain);
-  const layout = key === undefined ? plain : layOut(width, height, range, peaks, KEY_HEIGHT);
+  const restUs = whole.toUs - range.toUs;
+  const notes = [
+    moduleKey(traces, plain) ?? [],
+    restUs > 0 ? `Not shown: a further ${timeText(restUs, 4)} of dead time` : [],
+  ].flat();
+  const layout = layOut(width, height, range, peaks, notes.length * NOTE_HEIGHT);
   const title = `Sequence diagram of rows ${first} to ${last}`;
-  return `${drawDiagram(traces, layout, { title, key, adcEvents: scan.adcEvents })}\n`;
+  return `${drawDiagram(traces, layout, { title, notes, adcEvents: scan.adcEvents })}\n`;
 }

@@ -1,5 +1,5 @@
 import { setImmediate } from 'node:timers/promises';
-import { whole } from '../checks/format.js';
+import { counted, whole } from '../checks/format.js';
 import type { Pfile } from '../receiver/pfile/read.js';
 import { RASTER_US } from '../scan/constants.js';
 import { choices, MOST_PIXELS, numbered, thin, thinned, type Selector, type Stack } from './stack.js';
@@ -53,8 +53,9 @@ export async function rawStack(pfile: Pfile, signal?: AbortSignal, mostPixels = 
   }
   const { selectors, notes } = thinned(all, kept);
   const brightest = pictures[Math.floor(Math.max(power.indexOf(peak), 0) / size)];
-  selectors.forEach((selector, i) => (selector.initial = kept[i].indexOf(brightest[i])));
-  if (step[0] * step[1] > 1) notes.push(`A pixel is the largest of ${step[0]} samples by ${step[1]} views.`);
+  for (const i of [1, 2]) selectors[i].initial = kept[i].indexOf(brightest[i]);
+  if (step[0] * step[1] > 1)
+    notes.push(`A pixel is the largest of ${counted(step[0], 'sample')} by ${counted(step[1], 'view')}.`);
   const peakText = whole(Math.sqrt(peak));
   return {
     title: 'Raw data',

@@ -109,7 +109,10 @@ describe('after a run', () => {
   it('shows the images and the raw data, by slice, echo and coil', async () => {
     const folder = scratch();
     await saveScan(gradientEcho({ echoes: 2 }), join(folder, 'gre'));
-    writeFileSync(join(folder, 'spin.csv'), 'x_mm,y_mm,z_mm,pd,t1_ms,t2_ms,df_hz\n30,-60,0,1,1,1.5,0\n');
+    writeFileSync(
+      join(folder, 'spin.csv'),
+      'x_mm,y_mm,z_mm,pd,t1_ms,t2_ms,df_hz\n30,-60,0,1,1,1.5,0\n-75,-30,0,0.5,1,1.5,0\n',
+    );
     const flags = ['--phantom', 'spin.csv', '--coils', '3', '--noise', '1e-4', '--report', 'run.html'];
     const { status, stderr } = toppeSim(['run', 'gre', ...flags], folder);
     expect(status, stderr).toBe(0);
@@ -125,7 +128,7 @@ describe('after a run', () => {
         .match(/-?[\d.]+/g)
         .map(Number);
     };
-    const [[x0, y0], [x1, y1]] = [await readAt(0.001, 0.001), await readAt(0.999, 0.999)];
+    const [[x0, y0], [x1, y1]] = [await readAt(0.02, 0.02), await readAt(0.98, 0.98)];
     const shares = (x, y) => [(x - x0) / (x1 - x0), (y - y0) / (y1 - y0)].map((share) => 0.02 + 0.96 * share);
     expect(y0).toBeGreaterThan(y1);
     expect((await readAt(...shares(30, -60)))[2]).toBeGreaterThan(50);

@@ -77,7 +77,7 @@ describe('the diagram', () => {
     await drawn(page);
     expect(Math.abs((await timeUs()) - 3600)).toBeLessThan(10);
     expect((await place(page)).shown).toMatch(/^Row 3 /);
-    await press(page, 'ArrowLeft', 'ArrowLeft');
+    await press(page, ...Array(8).fill('ArrowLeft'));
     expect((await place(page)).shown).toMatch(/^Rows 2 to 3 /);
   });
 
@@ -91,6 +91,7 @@ describe('the diagram', () => {
     expect(outline).toBe('solid');
     await press(page, 'End');
     expect((await place(page)).tr).toBe(17);
+    expect(await page.textContent('#readout')).toMatch(/^49\.5 msrow 34Gx/);
     await press(page, '?');
     expect(await page.getByRole('dialog').innerText()).toContain('previous and next TR');
     await press(page, 'Escape');

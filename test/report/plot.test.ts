@@ -36,7 +36,7 @@ describe('plotSvg', () => {
   it('draws a gradient where its axes say that it is', () => {
     // 400 µs up to 20 mT/m, 800 µs flat and 400 µs down, then a wait: 4 ms in all.
     const scan = scanOf([gradientModule({ gx: trapezoid(2, 100, 200), durationUs: 4000 })], [{}]);
-    const svg = plotSvg(scan, ALL, { timing: 'ideal' });
+    const svg = plotSvg(scan, { ...ALL, deadTime: true }, { timing: 'ideal' });
     const tick = (text, markup) =>
       new RegExp(`<text x="([\\d.]+)" y="([\\d.]+)"[^>]*>${text}<`).exec(markup).slice(1).map(Number);
     const [x0, x4] = ['0', '4'].map((text) => tick(text, laneOf(svg, 'time'))[0]);
@@ -47,6 +47,13 @@ describe('plotSvg', () => {
     expect(cornersMs.at(-1)).toBeCloseTo(1.2, 1);
     // A label's baseline is 4 below its tick.
     expect(top + 4).toBeCloseTo(tick('20', svg)[1], 0);
+  });
+
+  it('leaves out a long dead time at the end, and says so', () => {
+    const scan = scanOf([gradientModule({ samples: 250 })], [{ textra: 99_000 }]);
+    expect(textsOf(plotSvg(scan, ALL, { timing: 'ideal' }))).toContain(
+      'Not shown: a further 98.85 ms of dead time',
+    );
   });
 
   it('stays small for a long range', () => {

@@ -39,7 +39,7 @@ describe('the raw data', () => {
     );
     const { width, pixels, notes } = await rawStack(pfile);
     expect([width, pixels.indexOf(255)]).toEqual([2000, 2 * 2000 + 1333]);
-    expect(notes).toContain('A pixel is the largest of 3 samples by 1 views.');
+    expect(notes).toContain('A pixel is the largest of 3 samples by 1 view.');
   });
 });
 

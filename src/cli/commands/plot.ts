@@ -11,12 +11,13 @@ interface PlotFlags extends ScanFlags {
   out: string;
   width?: number;
   height?: number;
+  deadTime?: boolean;
 }
 
 async function plot(path: string, flags: PlotFlags): Promise<void> {
-  const { rows, out, width, height } = flags;
+  const { rows, out, width, height, deadTime } = flags;
   const { scan, settings } = await openScan(path, flags);
-  await saveFile(out, plotSvg(scan, { ...rows, width, height }, settings));
+  await saveFile(out, plotSvg(scan, { ...rows, width, height, deadTime }, settings));
   console.log(`Wrote ${out}: rows ${rows.first} to ${Math.min(rows.last, scan.loop.rows)}.`);
 }
 
@@ -29,5 +30,6 @@ export function define(command: Command): void {
     .requiredOption('--out <file.svg>', 'the file to write', endingIn('.svg'))
     .option('--width <pixels>', 'default: 720', side)
     .option('--height <pixels>', 'default: 520', side)
+    .option('--dead-time', 'also draw a long wait at either end, which is otherwise left out')
     .action(plot);
 }

@@ -12,9 +12,11 @@ export interface DiagramOptions {
   title?: string;
   adcEvents?: AdcEvent[];
   highlight?: TimeRange;
-  /** A line of text at the foot, for which the layout must leave room. */
-  key?: string;
+  /** Lines of text at the foot. The layout must leave `NOTE_HEIGHT` for each. */
+  notes?: string[];
 }
+
+export const NOTE_HEIGHT = 15;
 
 const FONT = 'Helvetica, Arial, sans-serif';
 const TICK = 4;
@@ -82,7 +84,7 @@ function drawLane(lane: Lane, traces: Traces, layout: Layout, adcEvents: AdcEven
 
 /** The sequence diagram as SVG. It has no style sheet, so that drawing programs read it as browsers do. */
 export function drawDiagram(traces: Traces, layout: Layout, options: DiagramOptions): string {
-  const { title, highlight, key, adcEvents = [] } = options;
+  const { title, highlight, notes = [], adcEvents = [] } = options;
   const { width, height, left, right, bottom, lanes } = layout;
 
   return tag(
@@ -109,6 +111,8 @@ export function drawDiagram(traces: Traces, layout: Layout, options: DiagramOpti
       (lane) => drawLaneAxis(lane, layout) + (lane.name === 'pns' ? drawPnsLimits(lane, layout) : ''),
     ),
     drawTimeAxis(layout),
-    key === undefined ? '' : label(8, height - 5, key, { fill: COLOUR.muted, 'font-size': 11 }),
+    ...notes.map((text, i) =>
+      label(8, height + 10 - (notes.length - i) * NOTE_HEIGHT, text, { fill: COLOUR.muted, 'font-size': 11 }),
+    ),
   );
 }

@@ -13,6 +13,8 @@ export interface RowRange {
   last: number;
 }
 
+const ACTIVE_MARGIN = 1.15;
+
 /** How many of the sorted values are at or below `value`. */
 export function countUpTo(sorted: ArrayLike<number>, value: number): number {
   let low = 0;
@@ -60,5 +62,21 @@ export class Timeline {
 
   rangeOf({ first, last }: RowRange): TimeRange {
     return { fromUs: this.clocksUs[first - 1], toUs: this.clocksUs[last] };
+  }
+
+  /**
+   * Without a wait for a trigger at the start, or a dead time at the end that is so long as to squeeze the waveforms.
+   * The row `kept` always shows.
+   */
+  activeRangeOf({ first, last }: RowRange, kept = first): TimeRange {
+    let shot = this.shot(last);
+    while (!shot.core && shot.row > kept) shot = this.shot(shot.row - 1);
+    const fromUs = this.shot(first).startUs;
+    const activeUs = shot.startUs + (shot.core?.minimumUs ?? 0) - fromUs;
+    const wholeUs = this.clocksUs[last] - fromUs;
+    return {
+      fromUs,
+      toUs: fromUs + (activeUs > 0 && activeUs < wholeUs / 2 ? ACTIVE_MARGIN * activeUs : wholeUs),
+    };
   }
 }

@@ -32,8 +32,12 @@ function readingsAt({ pieces }: Traces, timeUs: number): string[] {
 }
 
 /** Zooming with the wheel, panning with a drag, a click to select a row and a double click to fill the view with it. */
-function followPointer(host: HTMLElement, view: Viewport, timeAt: (event: MouseEvent) => number): void {
-  const plotWidth = (): number => host.clientWidth - MARGIN.left - MARGIN.right;
+function followPointer(
+  host: HTMLElement,
+  view: Viewport,
+  timeAt: (event: MouseEvent) => number,
+  plotWidth: () => number,
+): void {
   const onWheel = (event: WheelEvent): void => {
     const unit = event.deltaMode === WheelEvent.DOM_DELTA_PIXEL ? 1 : PIXELS_A_WHEEL_LINE;
     const sideways = Math.abs(event.deltaX) > Math.abs(event.deltaY);
@@ -92,17 +96,19 @@ export function diagram(
   let traces: Traces | undefined;
   let pointer: MouseEvent | undefined;
 
-  const placeOf = ({ clientX }: MouseEvent): number => clientX - host.getBoundingClientRect().left;
-  const timeAt = (event: MouseEvent): number =>
-    view.range.fromUs +
-    (view.spanUs * (placeOf(event) - MARGIN.left)) / (host.clientWidth - MARGIN.left - MARGIN.right);
+  const plotWidth = (): number => host.clientWidth - MARGIN.left - MARGIN.right;
+  const shareAt = ({ clientX }: MouseEvent): number =>
+    (clientX - host.getBoundingClientRect().left - MARGIN.left) / plotWidth();
+  const timeAt = (event: MouseEvent): number => view.range.fromUs + view.spanUs * shareAt(event);
 
+  /** Reads the curves under the pointer or, for the keyboard, in the middle of the view. */
   const read = (): void => {
-    const timeUs = pointer ? timeAt(pointer) : NaN;
-    cursor.hidden = !(timeUs >= view.range.fromUs && timeUs <= view.range.toUs);
+    const share = pointer ? shareAt(pointer) : host.matches(':focus-visible') ? 0.5 : NaN;
+    cursor.hidden = !(share >= 0 && share <= 1);
     readout.replaceChildren();
-    if (cursor.hidden || !pointer || !traces) return;
-    cursor.style.left = `${placeOf(pointer)}px`;
+    if (cursor.hidden || !traces) return;
+    cursor.style.left = `${MARGIN.left + share * plotWidth()}px`;
+    const timeUs = view.range.fromUs + share * view.spanUs;
     const texts = [timeText(timeUs), `row ${whole(timeline.rowAt(timeUs))}`, ...readingsAt(traces, timeUs)];
     readout.append(...texts.map((text) => el('span', {}, text)));
   };
@@ -130,7 +136,8 @@ export function diagram(
 
   view.onChange(redraw);
   new ResizeObserver(redraw).observe(host);
-  followPointer(host, view, timeAt);
+  followPointer(host, view, timeAt, plotWidth);
+  for (const type of ['focus', 'blur']) host.addEventListener(type, read);
   for (const type of ['pointermove', 'pointerleave'] as const) {
     host.addEventListener(type, (event) => {
       pointer = type === 'pointermove' ? event : undefined;

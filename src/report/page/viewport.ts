@@ -3,8 +3,6 @@ import { countUpTo, type RowRange, type Timeline, type TimeRange } from '../diag
 
 const LEAST_SPAN_US = 2 * RASTER_US;
 
-const ACTIVE_MARGIN = 1.15;
-
 const clamp = (value: number, least: number, most: number): number => Math.max(Math.min(value, most), least);
 
 /** What the user is looking at: a stretch of time, and one row in it. */
@@ -122,19 +120,8 @@ export class Viewport {
     this.show(fromUs, this.spanUs);
   }
 
-  /** The row's TR, less a wait for a trigger and a dead time at its end that would squeeze the waveforms. */
   private activePart(): TimeRange {
-    const { timeline } = this;
-    const { first, last } = this.rowsOfTr(this.tr);
-    let shot = timeline.shot(last);
-    while (!shot.core && shot.row > this.row) shot = timeline.shot(shot.row - 1);
-    const fromUs = timeline.shot(first).startUs;
-    const activeUs = shot.startUs + (shot.core?.minimumUs ?? 0) - fromUs;
-    const wholeUs = timeline.clocksUs[last] - fromUs;
-    return {
-      fromUs,
-      toUs: fromUs + (activeUs > 0 && activeUs < wholeUs / 2 ? ACTIVE_MARGIN * activeUs : wholeUs),
-    };
+    return this.timeline.activeRangeOf(this.rowsOfTr(this.tr), this.row);
   }
 
   private zoomedSpanUs(factor: number): number {
