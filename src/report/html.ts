@@ -9,7 +9,7 @@ import type { Payloads } from './payloads.js';
 const hashOf = (text: string): string => `'sha256-${createHash('sha256').update(text).digest('base64')}'`;
 
 /** Base64 holds no markup, so nothing in a user's files can end the element. */
-const embed = ([id, value]: [string, unknown]): string =>
+const embed = ([id, value]: [string, object]): string =>
   `<script type="application/gzip" id="${id}-payload">${gzipSync(pack(value)).toString('base64')}</script>`;
 
 /** The whole page. Its policy allows its own script and style, and no request of any kind. */

@@ -8,7 +8,7 @@ type Reference = { $array: [name: ArrayName, offset: number, length: number] };
 const ALIGNMENT = 8;
 const aligned = (bytes: number): number => Math.ceil(bytes / ALIGNMENT) * ALIGNMENT;
 
-export function pack(value: unknown): Uint8Array {
+export function pack(value: object): Uint8Array {
   const arrays = new Map<NumberArray, Reference>();
   let size = 0;
   const json = JSON.stringify(value, (_, item: unknown) => {
@@ -35,11 +35,20 @@ export function unpack(buffer: ArrayBuffer): unknown {
   const textBytes = new DataView(buffer).getUint32(0, true);
   const start = ALIGNMENT + aligned(textBytes);
   const json = new TextDecoder().decode(new Uint8Array(buffer, ALIGNMENT, textBytes));
-  return JSON.parse(json, (_, item: Partial<Reference> | null) => {
-    if (!item?.$array) return item;
-    const [name, offset, length] = item.$array;
-    return new ARRAY_TYPES[name](buffer, start + offset, length);
-  });
+  // A walk of our own is several times as fast as a reviver.
+  const revive = (item: object): unknown => {
+    if ('$array' in item) {
+      const [name, offset, length] = (item as Reference).$array;
+      return new ARRAY_TYPES[name](buffer, start + offset, length);
+    }
+    const members = item as Record<string, unknown>;
+    for (const key of Object.keys(members)) {
+      const member = members[key];
+      if (typeof member === 'object' && member !== null) members[key] = revive(member);
+    }
+    return item;
+  };
+  return revive(JSON.parse(json) as object);
 }
 
 /** One column of a table: its only value, or its values in the narrowest type that holds them exactly. */

@@ -6,6 +6,7 @@ import { predownload } from '../interpreter/predownload.js';
 import { Timeline } from './diagram/timeline.js';
 import { Tracer } from './diagram/traces.js';
 import { findingsOf } from './findings.js';
+import { demandFitsPage } from './limits.js';
 import { outlineOf } from './outline.js';
 import { toColumns } from './pack.js';
 import type { ScanPayload } from './payloads.js';
@@ -15,6 +16,7 @@ import type { ReportContents } from './save-report.js';
 /** Checks a scan and walks it once, so that the page can then play any part of it on its own. */
 export function scanPayload(contents: ReportContents): ScanPayload {
   const { scan: given, name, diagnostics: more = [], summary = [] } = contents;
+  demandFitsPage(given);
   // Callers may pass all of a run's options, of which the page must hold only these.
   const { timing, scanner, cvs, gradientDelayUs, heartRateBpm } = contents.settings ?? {};
   const settings = { timing, scanner, cvs, gradientDelayUs, heartRateBpm };

@@ -103,6 +103,12 @@ describe('a scan with errors', () => {
   });
 });
 
+it('refuses a scan that no browser would hold', () => {
+  const scan = fidScan();
+  scan.loop.rows = 6_000_001;
+  expect(() => scanPayload({ scan, name: '' })).toThrow('6,000,001 rows, and a page holds 6,000,000');
+});
+
 describe('module timing', () => {
   const module = daqModule({ samples: 100, npre: 10, rfres: 80, durationUs: 2000 });
   function partsIn(version, settings = {}) {

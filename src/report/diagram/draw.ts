@@ -20,7 +20,7 @@ export const NOTE_HEIGHT = 15;
 
 const FONT = 'Helvetica, Arial, sans-serif';
 const TICK = 4;
-const PIXELS_A_TIME_TICK = 75;
+const PIXELS_A_TIME_TICK = 58;
 /** The limits of normal mode and of first level. */
 const PNS_LIMITS_PERCENT = [80, 100];
 const LIMIT_FONT_SIZE = 9;
