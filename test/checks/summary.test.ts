@@ -81,6 +81,15 @@ describe('the summary', () => {
     expect(summary.spoilerCyclesPerMm[2]).toEqual(only(DESIGN.spoilerPerMm, 3));
   });
 
+  it('samples the TRs of a long scan for k-space, and says so; but not for TR', () => {
+    const scan = soundScan(2, 15_000);
+    setRow(scan, 29_000, { textra: 6000 });
+    expect(linesOf(scan)).toMatchObject({
+      Trajectory: 'cartesian, 16 × 16 (with TE, from a sample of 67 % of the TRs)',
+      TR: '8.404 to 9.404 ms',
+    });
+  });
+
   it('leaves out what has no meaning', () => {
     const modules = [soundScan().modules[0], moduleOf('readout.mod', 'daq', { gx: zeros(400) })];
     const labels = Object.keys(linesOf(scanOf(modules, [{ module: 1 }, lineRow(0)])));
