@@ -59,7 +59,7 @@ export class Findings {
     if (count === 0) return;
     const lines = [...new Set(firstRows.map((row) => lineOfRow(this.scan.loop, row)))];
     const place = { file: fileNamesOf(this.scan).loop, line: lines[0], ...(lines.length > 1 && { lines }) };
-    this.add({ ...word(firstRows[0]), ...place, count });
+    this.found.push({ ...word(firstRows[0]), ...place, count });
   }
 
   /** A finding about the numbers at the head of the loop file. */
