@@ -25,10 +25,12 @@ export function extendGap(
   toUs: number,
   withDiffusion: boolean,
 ): Gap {
+  const { kIntegral, kSquareIntegral } = gap;
   const extended = {
-    ...gap,
     us: gap.us + toUs - fromUs,
     k: plus(gap.k, momentBetween(tracks, fromUs, toUs)),
+    kIntegral,
+    kSquareIntegral,
   };
   if (!withDiffusion) return extended;
 

@@ -26,6 +26,12 @@ export const RF_SAMPLE_BYTES = 20;
 /** Four points of a trajectory, in float64: kx, ky, kz and the time. */
 export const NODES_BYTES = 128;
 
+/** A readout is planned in stretches: planning grows with the cube of their length, and each costs a few nodes more. */
+export const STRETCH_SAMPLES = 1024;
+
+/** A cell that needs more nodes than this takes all of its parent's. */
+export const MOST_NODES = 128;
+
 /** Four complex numbers: the real parts, then the imaginary ones. */
 export const COMPLEX_BYTES = 32;
 
@@ -41,3 +47,17 @@ export const KERNEL_PHASES = 2048;
 
 /** Where a sample lies in a table: its first column in bytes, its first row, and the taps' addresses for each axis. */
 export const PLACE_BYTES = 16;
+
+/** A node's q, in float64: x, y, z in cycles/mm, and the time spent dephasing in µs. */
+export const Q_BYTES = 32;
+
+/** State 3n + slot belongs to node n, and lies at its q, at −q, or along z. */
+export const PLUS = 0;
+export const MINUS = 1;
+export const ALONG = 2;
+
+/** The scratch that regrouping takes for each node. */
+export const REGROUP_BYTES = 48;
+
+/** Takes ∫|k|² dt to a diffusion weighting. */
+export const TWO_PI_SQUARED = 39.47841760435743;

@@ -7,11 +7,12 @@ import { advance, intervalsOf, type Spin } from './bloch.js';
 import { ringCoils } from './coils.js';
 import { exactly, type Job, type Output, type Plan } from './pool/job.js';
 import { feltRows } from './rows.js';
-import { pickSpins, shareOf, weightScale, type SpinColumns } from './spin-share.js';
+import { shareOf, shareSpins, type SharedSpins } from './spin-share.js';
 
 export interface ReferenceTask {
   method: 'reference';
-  spins: SpinColumns;
+  spins: SharedSpins;
+  indices: Uint32Array;
 }
 
 const NS_PER_SPIN_SAMPLE = 100;
@@ -22,24 +23,25 @@ export function planReference(
   threads: number,
   { shard }: SolveOptions,
 ): Plan<ReferenceTask> {
-  const scale = weightScale(spins);
+  const common = { method: 'reference', spins: shareSpins(spins) } as const;
   const indices = Uint32Array.from(spins.pd.keys()).subarray(...shareOf(spins.pd.length, shard));
   const count = Math.max(Math.min(threads, indices.length), 1);
   const tasks = Array.from({ length: count }, (_, index): ReferenceTask => {
-    const mine = indices.subarray(...shareOf(indices.length, { index, count }));
-    return { method: 'reference', spins: pickSpins(spins, mine, scale) };
+    return { ...common, indices: indices.slice(...shareOf(indices.length, { index, count })) };
   });
   const longest = program.cores.reduce((most, core) => Math.max(most, core.mod.samples), 0);
-  return { tasks, scale, workNs: indices.length * program.scan.loop.rows * longest * NS_PER_SPIN_SAMPLE };
+  return {
+    tasks,
+    scale: common.spins.scale,
+    workNs: indices.length * program.scan.loop.rows * longest * NS_PER_SPIN_SAMPLE,
+  };
 }
 
 /** Each spin at equilibrium, with pd × sensitivity for each coil. */
-function prepare(
-  { xMm, yMm, zMm, pd, t1Ms, t2Ms, dfHz, b1 }: SpinColumns,
-  coils: number,
-): [Spin, Float64Array[]][] {
+function prepare({ spins, indices }: ReferenceTask, coils: number): [Spin, Float64Array[]][] {
+  const { xMm, yMm, zMm, pd, t1Ms, t2Ms, dfHz, b1, scale } = spins;
   const ring = ringCoils(coils);
-  return Array.from(pd, (density, i) => [
+  return Array.from(indices, (i) => [
     {
       mx: 0,
       my: 0,
@@ -53,7 +55,7 @@ function prepare(
     ring.map((sensitivityAt) => {
       const sensitivity = new Float64Array(2);
       sensitivityAt(xMm[i], yMm[i], zMm[i], sensitivity);
-      return sensitivity.map((part) => part * density);
+      return sensitivity.map((part) => (part * pd[i]) / scale);
     }),
   ]);
 }
@@ -63,7 +65,7 @@ export function* runReference(
   { withAdc, coils }: Job,
   task: ReferenceTask,
 ): Generator<Output> {
-  const spins = prepare(task.spins, coils);
+  const spins = prepare(task, coils);
   const windowsOf = windowFinder(program, withAdc);
 
   for (const row of feltRows(program)) {

@@ -95,12 +95,13 @@ export function* feltRows(program: Program): Generator<FeltRow> {
     live = live.filter((track) => endOf(track) > fromUs);
     const tracks = live
       .filter((track) => track.startUs < toUs)
-      .map((track) => ({ ...track, startUs: roundUs(track.startUs - originUs) }));
+      .map(({ curve, weight, startUs }) => ({ curve, weight, startUs: roundUs(startUs - originUs) }));
     return { shot, fromUs: fromUs - originUs, toUs: toUs - originUs, tracks };
   };
 
   for (const shot of shots(program)) {
-    for (const track of tracksOf(shot)) live.push({ ...track, startUs: track.startUs + originOf(shot) });
+    for (const { curve, weight, startUs } of tracksOf(shot))
+      live.push({ curve, weight, startUs: startUs + originOf(shot) });
     waiting.push(shot);
     const settledUs = shot.startUs + shot.durationUs - reachUs;
     while (waiting.length > 0 && waiting[0].startUs + waiting[0].durationUs <= settledUs)

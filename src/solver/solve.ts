@@ -8,6 +8,7 @@ import { MAX_COILS } from './coils.js';
 import { planPoints } from './points/plan.js';
 import type { Job, Plan } from './pool/job.js';
 import { runJobs } from './pool/pool.js';
+import { shared } from './pool/shared.js';
 import { planReference } from './reference.js';
 import { planTissue } from './tissue/plan.js';
 
@@ -111,8 +112,10 @@ export async function solve(
   const coils = channelsOf(phantom, options);
   const plan = planRun(program, phantom, options);
   const { scannerChosen, scanner, ...settings } = program.settings;
+  const { loop } = program.scan;
+  const scan = { ...program.scan, loop: { ...loop, values: shared(loop.values), lines: undefined } };
   const jobs = plan.tasks.map((task): Job => ({
-    scan: program.scan,
+    scan,
     settings: { ...settings, scanner: scannerChosen ? scanner : undefined },
     withAdc: options.withAdc ?? false,
     coils,
@@ -127,7 +130,7 @@ export async function solve(
   options.onProgress?.(1);
 
   const { excitation = 1, estimatedError, diagnostics = [] } = plan.conclude?.(results) ?? {};
-  const silent = peak < SILENCE.signal || excitation < SILENCE.excitation;
+  const silent = peak < SILENCE.signal / (options.shard?.count ?? 1) || excitation < SILENCE.excitation;
   if (silent && !sampleWindows(program).next().done) diagnostics.push(noSignal(phantom));
   return { method: plan.tasks[0].method, threads: inline ? 1 : jobs.length, estimatedError, diagnostics };
 }

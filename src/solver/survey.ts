@@ -1,7 +1,8 @@
 import type { Program } from '../interpreter/predownload.js';
 import type { Vector3 } from '../interpreter/startseq.js';
+import { rangeOf } from './range.js';
 import { timeline, type PulseStep, type ReadoutShape } from './timeline.js';
-import { AXES, vectorOf, ZERO } from './vector.js';
+import { AXES, norm, plus, vectorOf, ZERO } from './vector.js';
 
 export interface ShapeUse {
   shape: ReadoutShape;
@@ -23,9 +24,16 @@ export interface Survey {
   durationUs: number;
   /** Whether k is ever other than 0 along x, y and z. */
   axesUsed: boolean[];
+  /** No state moves through k-space faster than this from pulse to pulse, in cycles/mm a µs. */
+  fastest: number;
+  /** And none strays further than this from that pace, within a gap, a pulse or a readout. */
+  slack: number;
   /** How far the average readout travels along x, y, z (cycles/mm) and time (s). */
   travel: [number, number, number, number];
 }
+
+const longestPath = ({ shape, reach }: ShapeUse): number =>
+  shape.curves.reduce((sum, curve, c) => sum + norm(reach[c]) * Math.max(...rangeOf(curve).map(Math.abs)), 0);
 
 function meanTravel(shapes: ShapeUse[]): Survey['travel'] {
   const travel: Survey['travel'] = [0, 0, 0, 0];
@@ -45,8 +53,10 @@ export function survey(program: Program, withAdc: boolean, onPulse?: (pulse: Pul
   const [pulseUses, shapes]: [number[], ShapeUse[]] = [[], []];
   const axesUsed = [false, false, false];
   let [steps, samples, distinctRfUs, pulsesEndUs, durationUs] = [0, 0, 0, 0, 0];
+  let [fastest, longestGap, longestPulse] = [0, 0, 0];
   for (const step of timeline(program, { withAdc })) {
     steps++;
+    longestGap = Math.max(longestGap, norm(step.gap.k));
     for (const k of [step.gap.k, ...step.weights]) for (const axis of AXES) axesUsed[axis] ||= k[axis] !== 0;
     if (step.type === 'pulse') {
       if (step.id === pulseUses.length) {
@@ -55,6 +65,9 @@ export function survey(program: Program, withAdc: boolean, onPulse?: (pulse: Pul
         onPulse?.(step);
       }
       pulseUses[step.id]++;
+      longestPulse = Math.max(longestPulse, norm(step.k));
+      if (pulsesEndUs > 0)
+        fastest = Math.max(fastest, norm(plus(step.gap.k, step.k)) / (step.gap.us + step.durationUs));
       durationUs = pulsesEndUs += step.gap.us + step.durationUs;
       continue;
     }
@@ -67,7 +80,10 @@ export function survey(program: Program, withAdc: boolean, onPulse?: (pulse: Pul
     samples += shape.samples;
     durationUs = pulsesEndUs + step.gap.us + shape.samples * shape.dwellUs;
   }
+  const slack = 2 * (longestGap + longestPulse) + rangeOf(shapes.map(longestPath))[1];
   return {
+    fastest,
+    slack,
     pulseUses,
     shapes,
     steps,

@@ -22,6 +22,8 @@ export interface PulseStep {
   /** The weights of the gradients that are on. */
   weights: Vector3[];
   durationUs: number;
+  /** The gradient's moment during the pulse. */
+  k: Vector3;
   /** The pulse at phase 0, laid out as the kernels take it. */
   samples: () => Float32Array;
 }
@@ -138,6 +140,7 @@ export function* timeline(program: Program, options: TimelineOptions): Generator
         const family = `${waveform} ${startUs} ${rf.thetaAmplitude} ${rf.frequencyHz} ${gradients}`;
         const id = remembered(pulseIds, `${amplitude} ${family}`, () => pulseIds.size);
         const weights = during.map(({ weight }) => weight);
+        const k = momentBetween(during, startUs, startUs + durationUs);
         const samples = (): Float32Array => pulseSamples(shot, rf, burst, during);
         yield {
           type: 'pulse',
@@ -148,6 +151,7 @@ export function* timeline(program: Program, options: TimelineOptions): Generator
           phaseRad,
           weights,
           durationUs,
+          k,
           samples,
         };
         gap = NO_GAP;

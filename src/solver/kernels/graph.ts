@@ -1,246 +1,299 @@
-// The phase graph's arithmetic. A row holds one state's value for every class, as complex quads.
-import {
-  COMPLEX_BYTES,
-  MAP_BYTES,
-  MIXER_BYTES,
-  NODE_BYTES,
-  QUAD_ADC,
-  QUAD_BYTES,
-  QUAD_R1,
-  QUAD_R2,
-} from '../layout';
-import {
-  add,
-  cosHalfTurns,
-  decay,
-  dotWide,
-  flush,
-  loss,
-  mad,
-  mul,
-  reduceWide,
-  sinHalfTurns,
-  splat,
-  sub,
-  timesIm,
-  timesRe,
-} from './math';
+// The phase graph's bookkeeping: which states survive a gap, and which of them the next pulse mixes.
+// Nodes are kept sorted by one projection of q. A gradient keeps that order, so finding neighbours is a merge of sorted lists.
+import { ALONG, COMPLEX_BYTES, MINUS, NODE_BYTES, PLUS, Q_BYTES, TWO_PI_SQUARED } from '../layout';
+import { decay, splat } from './math';
+import { addDamped, addRow } from './rows';
 
-const A = 0;
-const B = 32;
-const C = 64;
-const E = 96;
-const D = 128;
-const F = 160;
-const G = 176;
+/** States further apart than this are never merged, however weak. */
+const WIDEST_MERGE_RAD: f64 = 0.3;
+const MOST_NEIGHBOURS = 24;
+/** The probe lanes drop states that are up to this many times the threshold. */
+const PROBE_COARSENESS: f32 = 3;
 
-/** exp(i2π(k·r + df·us + turns)) for four classes, into `out`. */
-function phasor(quad: usize, kx: f64, ky: f64, kz: f64, us: f64, turns: f64, out: usize): void {
-  const x = f64x2.splat(kx);
-  const y = f64x2.splat(ky);
-  const z = f64x2.splat(kz);
-  const t = f64x2.splat(us);
-  const extra = f64x2.splat(turns);
-  const phase = reduceWide(
-    f64x2.add(dotWide(quad, x, y, z, t), extra),
-    f64x2.add(dotWide(quad + 16, x, y, z, t), extra),
-  );
-  const s = sinHalfTurns(phase);
-  const c = cosHalfTurns(phase);
-  const size = mad(s, s, mul(c, c));
-  v128.store(out, f32x4.div(mul(sub(c, s), add(c, s)), size));
-  v128.store(out, f32x4.div(mul(add(s, s), c), size), 16);
-}
+let quadCount = 0;
+let rowBytes = 0;
+let zeroRow: usize = 0;
+let table: usize = 0;
+/** For each state on its way to the next pulse: its worth on arrival, and what diffusion leaves of it. */
+let arriving: usize = 0;
+let left: usize = 0;
+/** For each new node: its projection, and the size of its strongest state. */
+let projections: usize = 0;
+let strongest: usize = 0;
+/** The radians that one unit of each coordinate of q makes. */
+let radX: f64 = 0;
+let radY: f64 = 0;
+let radZ: f64 = 0;
+let radUs: f64 = 0;
+let mergeRad: f64 = 0;
 
-function storeProduct(out: usize, ar: v128, ai: v128, br: v128, bi: v128): void {
-  v128.store(out, flush(timesRe(ar, ai, br, bi)));
-  v128.store(out, flush(timesIm(ar, ai, br, bi)), 16);
-}
+/** While regrouping. */
+let rows: usize = 0;
+let nextQ: usize = 0;
+let built = 0;
+let threshold: f32 = 0;
 
-const PHASOR = memory.data(COMPLEX_BYTES, 16);
-
-/**
- * Writes each class's map as m′ = a·m + b·m* + c·Mz + d and Mz′ = 2·Re(e·m) + f·Mz + g, with the relaxation of the
- * gap before it folded in. Two phases are divided out, each given as k, a time and turns: that from the pulse's start to its
- * centre (`in`), and that from its centre to its end (`out`).
- */
-export function prepareMixers(
-  quads: usize,
-  quadCount: i32,
-  maps: usize,
-  mixers: usize,
-  gapUs: f32,
-  inX: f64,
-  inY: f64,
-  inZ: f64,
-  inUs: f64,
-  inTurns: f64,
-  outX: f64,
-  outY: f64,
-  outZ: f64,
-  outUs: f64,
-  outTurns: f64,
+/** Makes one graph the subject of the calls below. `scratch` takes REGROUP_BYTES for each of `capacity` nodes. */
+export function openGraph(
+  quads: i32,
+  zeros: usize,
+  nodeTable: usize,
+  scratch: usize,
+  capacity: i32,
+  x: f64,
+  y: f64,
+  z: f64,
+  us: f64,
+  merge: f64,
 ): void {
-  const half = splat(0.5);
-  for (let q = 0; q < quadCount; q++) {
-    const quad = quads + q * QUAD_BYTES;
-    const map = maps + q * MAP_BYTES;
-    const mixer = mixers + q * MIXER_BYTES;
-    const e2 = decay(mul(v128.load(quad, QUAD_R2), splat(gapUs)));
-    const recovered = loss(mul(v128.load(quad, QUAD_R1), splat(gapUs)));
-    const e1 = sub(splat(1), recovered);
-    phasor(quad, inX, inY, inZ, inUs, inTurns, PHASOR);
-    const inRe = mul(e2, v128.load(PHASOR));
-    const inIm = mul(e2, v128.load(PHASOR, 16));
-    phasor(quad, outX, outY, outZ, outUs, outTurns, PHASOR);
-    const outRe = v128.load(PHASOR);
-    const outIm = v128.load(PHASOR, 16);
-
-    const xx = mul(half, v128.load(map));
-    const yx = mul(half, v128.load(map, 16));
-    const xy = mul(half, v128.load(map, 48));
-    const yy = mul(half, v128.load(map, 64));
-    const xz = v128.load(map, 96);
-    const yz = v128.load(map, 112);
-    const zz = v128.load(map, 128);
-    const inConj = f32x4.neg(inIm);
-    storeProduct(
-      mixer + A,
-      add(xx, yy),
-      sub(yx, xy),
-      timesRe(outRe, outIm, inRe, inIm),
-      timesIm(outRe, outIm, inRe, inIm),
-    );
-    storeProduct(
-      mixer + B,
-      sub(xx, yy),
-      add(yx, xy),
-      timesRe(outRe, outIm, inRe, inConj),
-      timesIm(outRe, outIm, inRe, inConj),
-    );
-    storeProduct(mixer + C, mul(xz, e1), mul(yz, e1), outRe, outIm);
-    storeProduct(
-      mixer + D,
-      mad(xz, recovered, v128.load(map, 144)),
-      mad(yz, recovered, v128.load(map, 160)),
-      outRe,
-      outIm,
-    );
-    storeProduct(mixer + E, mul(half, v128.load(map, 32)), mul(splat(-0.5), v128.load(map, 80)), inRe, inIm);
-    v128.store(mixer, flush(mul(zz, e1)), F);
-    v128.store(mixer, mad(zz, recovered, v128.load(map, 176)), G);
-  }
-}
-
-function largestLane(x: v128): f32 {
-  const pairs = f32x4.pmax(x, v128.shuffle<f32>(x, x, 2, 3, 0, 1));
-  return f32x4.extract_lane(f32x4.pmax(pairs, v128.shuffle<f32>(pairs, pairs, 1, 0, 3, 2)), 0);
-}
-
-/** Stores a complex quad, and gives its squared size. The bias keeps dying classes away from slow denormal numbers. */
-function keep(out: usize, re: v128, im: v128): v128 {
-  v128.store(out, add(re, splat(1e-15)));
-  v128.store(out, add(im, splat(1e-15)), 16);
-  return mad(re, re, mul(im, im));
+  quadCount = quads;
+  rowBytes = quads * COMPLEX_BYTES;
+  zeroRow = zeros;
+  table = nodeTable;
+  projections = scratch;
+  strongest = projections + 8 * capacity;
+  arriving = strongest + 4 * capacity;
+  left = arriving + 16 * capacity;
+  radX = x;
+  radY = y;
+  radZ = z;
+  radUs = us;
+  mergeRad = merge;
 }
 
 /**
- * Applies the mixers to nodes first … end − 1. Each writes its F₊, F₋ and Z rows from `rows` on, and their largest sizes
- * into `sizes`. Node 0 lies at q = 0, where recovery enters.
+ * Foresees what each state is worth after a gap: its size, times the most that relaxation leaves (`e1`, `e2`), times what
+ * T2 leaves on its way back to within `near` of the centre. It also applies diffusion: class by class where `classes`
+ * is given, or else at `adc`. (kx, ky, kz) and `kSquare` are the gap's integrals.
  */
-export function mixNodes(
-  nodes: usize,
-  first: i32,
-  end: i32,
-  mixers: usize,
-  quadCount: i32,
-  rows: usize,
+export function weighStates(
+  q: usize,
+  nodes: i32,
+  stateRows: usize,
   sizes: usize,
+  e1: f32,
+  e2: f32,
+  near: f32,
+  decayPerCycle: f32,
+  classes: usize,
+  adc: f32,
+  us: f64,
+  kx: f64,
+  ky: f64,
+  kz: f64,
+  kSquare: f64,
 ): void {
-  const rowBytes = <usize>quadCount * COMPLEX_BYTES;
-  for (let n = first; n < end; n++) {
-    const node = nodes + n * NODE_BYTES;
-    const plus = load<usize>(node);
-    const minus = load<usize>(node, 4);
-    const along = load<usize>(node, 8);
-    const out = rows + 3 * n * rowBytes;
-    let mostPlus = splat(0);
-    let mostMinus = splat(0);
-    let mostAlong = splat(0);
-    let mixer = mixers;
-    for (let at: usize = 0; at < rowBytes; at += COMPLEX_BYTES) {
-      const pr = mul(v128.load(plus + at), v128.load32_splat(node, 16));
-      const pi = mul(v128.load(plus + at, 16), v128.load32_splat(node, 16));
-      const mr = mul(v128.load(minus + at), v128.load32_splat(node, 20));
-      const mi = mul(v128.load(minus + at, 16), v128.load32_splat(node, 20));
-      const zr = mul(v128.load(along + at), v128.load32_splat(node, 24));
-      const zi = mul(v128.load(along + at, 16), v128.load32_splat(node, 24));
-      // With s = (F₊ + conj F₋) and t = (F₊ − conj F₋), the two new F states share all their products.
-      const sr = add(pr, mr);
-      const si = sub(pi, mi);
-      const tr = sub(pr, mr);
-      const ti = add(pi, mi);
-      const ur = mul(splat(0.5), add(v128.load(mixer, A), v128.load(mixer, B)));
-      const ui = mul(splat(0.5), add(v128.load(mixer, A + 16), v128.load(mixer, B + 16)));
-      const vr = sub(v128.load(mixer, A), ur);
-      const vi = sub(v128.load(mixer, A + 16), ui);
-      let evenRe = mad(v128.load(mixer, C), zr, sub(mul(ur, sr), mul(vi, ti)));
-      let evenIm = mad(v128.load(mixer, C + 16), zr, mad(ui, sr, mul(vr, ti)));
-      const oddRe = sub(sub(mul(vr, tr), mul(ui, si)), mul(v128.load(mixer, C + 16), zi));
-      const oddIm = mad(v128.load(mixer, C), zi, mad(ur, si, mul(vi, tr)));
-      let alongRe = mad(
-        v128.load(mixer, F),
-        zr,
-        timesRe(v128.load(mixer, E), v128.load(mixer, E + 16), sr, ti),
-      );
-      const alongIm = mad(
-        v128.load(mixer, F),
-        zi,
-        timesIm(v128.load(mixer, E), v128.load(mixer, E + 16), tr, si),
-      );
-      if (n == 0) {
-        evenRe = add(evenRe, v128.load(mixer, D));
-        evenIm = add(evenIm, v128.load(mixer, D + 16));
-        alongRe = add(alongRe, v128.load(mixer, G));
+  const relaxed = f32x4(e2, e2, e1, 0);
+  for (let n = 0; n < nodes; n++, q += Q_BYTES) {
+    const x = load<f64>(q);
+    const y = load<f64>(q, 8);
+    const z = load<f64>(q, 16);
+    const square = x * x + y * y + z * z;
+    const wayBack = f32x4.pmax(splat(sqrt(<f32>square) - near), splat(0));
+    const kept = f32x4.mul(relaxed, inline.always(decay(f32x4.mul(wayBack, splat(decayPerCycle)))));
+    let diffused = splat(1);
+    if (classes != 0 || adc > 0) {
+      const resting = square * us;
+      const crossed = 2 * (x * kx + y * ky + z * kz);
+      const plus = <f32>(TWO_PI_SQUARED * max(resting + crossed + kSquare, 0));
+      const minus = <f32>(TWO_PI_SQUARED * max(resting - crossed + kSquare, 0));
+      const along = <f32>(TWO_PI_SQUARED * resting);
+      if (classes == 0) diffused = decay(f32x4.mul(f32x4(plus, minus, along, 0), splat(adc)));
+      for (let slot = 0; classes != 0 && slot < 3; slot++) {
+        const row = stateRows + (3 * n + slot) * rowBytes;
+        addDamped(row, 0, row, 1, classes, quadCount, 0, slot == PLUS ? plus : slot == MINUS ? minus : along);
       }
-      mostPlus = f32x4.pmax(mostPlus, inline.always(keep(out + at, add(evenRe, oddRe), add(evenIm, oddIm))));
-      mostMinus = f32x4.pmax(
-        mostMinus,
-        inline.always(keep(out + rowBytes + at, sub(evenRe, oddRe), sub(evenIm, oddIm))),
-      );
-      mostAlong = f32x4.pmax(mostAlong, inline.always(keep(out + 2 * rowBytes + at, alongRe, alongIm)));
-      mixer += MIXER_BYTES;
     }
-    store<f32>(sizes + n * 12, sqrt(inline.always(largestLane(mostPlus))));
-    store<f32>(sizes + n * 12, sqrt(inline.always(largestLane(mostMinus))), 4);
-    store<f32>(sizes + n * 12, sqrt(inline.always(largestLane(mostAlong))), 8);
+    // Each store's fourth lane is overwritten by the next.
+    v128.store(left + 12 * n, diffused);
+    v128.store(arriving + 12 * n, f32x4.mul(v128.load(sizes + 12 * n), f32x4.mul(kept, diffused)));
   }
 }
 
-/** Adds a row to another, with one factor on its real part and one on its imaginary part. */
-export function addRow(to: usize, from: usize, quadCount: i32, onRe: f32, onIm: f32): void {
-  for (let at: usize = 0; at < <usize>quadCount * COMPLEX_BYTES; at += COMPLEX_BYTES) {
-    v128.store(to + at, mad(v128.load(from + at), splat(onRe), v128.load(to + at)));
-    v128.store(to + at, mad(v128.load(from + at, 16), splat(onIm), v128.load(to + at, 16)), 16);
-  }
+export function countArriving(states: i32, least: f32): i32 {
+  let count = 0;
+  for (let state = 0; state < states; state++) count += <i32>(load<f32>(arriving + 4 * state) >= least);
+  return count;
 }
 
-/** to = keep·to + gain·exp(−R2·us − ADC·b)·from, with each class's own R2 and ADC. */
-export function addDamped(
-  to: usize,
-  kept: f32,
-  from: usize,
-  gain: f32,
-  quads: usize,
-  quadCount: i32,
-  us: f32,
-  b: f32,
-): void {
-  for (let at: usize = 0; at < <usize>quadCount * COMPLEX_BYTES; at += COMPLEX_BYTES) {
-    const exponent = mad(v128.load(quads, QUAD_R2), splat(us), mul(v128.load(quads, QUAD_ADC), splat(b)));
-    const factor = mul(splat(gain), inline.always(decay(exponent)));
-    v128.store(to + at, mad(v128.load(from + at), factor, mul(splat(kept), v128.load(to + at))));
-    v128.store(to + at, mad(v128.load(from + at, 16), factor, mul(splat(kept), v128.load(to + at, 16))), 16);
-    quads += QUAD_BYTES;
+/** No lattice of real gradients is square to this direction, so distinct states rarely share a projection. */
+function project(x: f64, y: f64, z: f64, us: f64): f64 {
+  return (
+    0.6180339887 * radX * x + 0.3819660113 * radY * y + (0.5497147228 * radZ * z + 0.4142135624 * radUs * us)
+  );
+}
+
+function projectNode(q: usize, node: i32): f64 {
+  const at = q + node * Q_BYTES;
+  return inline.always(project(load<f64>(at), load<f64>(at, 8), load<f64>(at, 16), load<f64>(at, 24)));
+}
+
+/** F state f, for −nodes < f < nodes, lies at the q of node |f| with the sign of f. */
+function projectF(q: usize, nodes: i32, f: i32, moved: f64): f64 {
+  const size = abs(f) < nodes ? inline.always(projectNode(q, abs(f))) : Infinity;
+  return f < 0 ? moved - size : moved + size;
+}
+
+function moveNode(node: i32, projection: f64, x: f64, y: f64, z: f64, us: f64, size: f32): void {
+  const at = nextQ + node * Q_BYTES;
+  store<f64>(at, x);
+  store<f64>(at, y, 8);
+  store<f64>(at, z, 16);
+  store<f64>(at, us, 24);
+  store<f64>(projections + 8 * node, projection);
+  store<f32>(strongest + 4 * node, size);
+}
+
+function openNode(): i32 {
+  v128.store(table + built * NODE_BYTES, i32x4.splat(<i32>zeroRow));
+  v128.store(table + built * NODE_BYTES, splat(0), 16);
+  return built++;
+}
+
+/** Makes a state's row the source of a node's slot, or adds it to the row that already is. */
+function attach(node: i32, slot: i32, state: i32, onRe: f32, onIm: f32): void {
+  const at = table + node * NODE_BYTES + 4 * slot;
+  const row = rows + state * rowBytes;
+  const factor = load<f32>(left + 4 * state);
+  if (load<f32>(at, 16) > 0) {
+    const ratio = factor / load<f32>(at, 16);
+    addRow(load<usize>(at), row, quadCount, ratio * onRe, ratio * onIm);
+    return;
   }
+  if (onIm < 0) addRow(row, row, quadCount, 0, -2);
+  store<usize>(at, row);
+  store<f32>(at, factor, 16);
+}
+
+function squareDistance(node: i32, x: f64, y: f64, z: f64, us: f64): f64 {
+  const at = nextQ + node * Q_BYTES;
+  const dx = radX * (x - load<f64>(at));
+  const dy = radY * (y - load<f64>(at, 8));
+  const dz = radZ * (z - load<f64>(at, 16));
+  const dt = radUs * (us - load<f64>(at, 24));
+  return dx * dx + dy * dy + (dz * dz + dt * dt);
+}
+
+/** Joins a state to the nearest node where that errs no more than dropping a state would, or else opens a node for it. */
+function place(state: i32, slot: i32, projection: f64, x: f64, y: f64, z: f64, us: f64): void {
+  const size = load<f32>(arriving + 4 * state);
+  let found = -1;
+  let mirrored = false;
+  let nearest = WIDEST_MERGE_RAD * WIDEST_MERGE_RAD;
+  for (let n = built - 1; n >= max(built - MOST_NEIGHBOURS, 0); n--) {
+    const other = load<f64>(projections + 8 * n);
+    if (projection - other > WIDEST_MERGE_RAD) break;
+    const straight = inline.always(squareDistance(n, x, y, z, us));
+    // Near a projection of 0, the node may hold the mirror image.
+    const mirror = projection + other <= WIDEST_MERGE_RAD ? squareDistance(n, -x, -y, -z, -us) : Infinity;
+    const distance = mirror < straight ? mirror : straight;
+    if (distance >= nearest) continue;
+    if (
+      distance > mergeRad * mergeRad &&
+      sqrt(distance) * min(size, load<f32>(strongest + 4 * n)) > threshold
+    )
+      continue;
+    found = n;
+    mirrored = mirror < straight;
+    nearest = distance;
+  }
+
+  if (size < PROBE_COARSENESS * threshold) {
+    const probes = rows + (state + 1) * rowBytes - COMPLEX_BYTES;
+    v128.store(probes, splat(0));
+    v128.store(probes, splat(0), 16);
+  }
+  const leads = found < 0 || (size > load<f32>(strongest + 4 * found) && !mirrored);
+  if (found < 0) found = inline.always(openNode());
+  if (leads) inline.always(moveNode(found, projection, x, y, z, us, size));
+
+  if (slot != ALONG)
+    inline.always(attach(found, found == 0 ? PLUS : mirrored ? 1 - slot : slot, state, 1, 1));
+  // Z_q stands for its conjugate at −q too, so at q = 0 twice its real part is left.
+  else inline.always(attach(found, ALONG, state, found == 0 ? 2 : 1, found == 0 ? 0 : mirrored ? -1 : 1));
+}
+
+/**
+ * Builds the next pulse's nodes from the states that arrive with at least `least`, and gives their number. It walks the
+ * F states outward from where the gap's (kx, ky, kz, us) has moved q = 0 to, together with the Z states.
+ */
+export function regroup(
+  q: usize,
+  nodes: i32,
+  stateRows: usize,
+  newQ: usize,
+  least: f32,
+  kx: f64,
+  ky: f64,
+  kz: f64,
+  us: f64,
+): i32 {
+  rows = stateRows;
+  nextQ = newQ;
+  threshold = least;
+  built = 0;
+  moveNode(openNode(), 0, 0, 0, 0, 0, Infinity);
+  attach(0, ALONG, ALONG, 1, 1);
+
+  const moved = project(kx, ky, kz, us);
+  let up = 1 - nodes;
+  while (inline.always(projectF(q, nodes, up, moved)) < 0) up++;
+  let down = up - 1;
+  let z = 1;
+  let atUp = projectF(q, nodes, up, moved);
+  let atDown = -projectF(q, nodes, down, moved);
+  let atZ = projectF(q, nodes, z, 0);
+  for (let remaining = 3 * nodes - 2; remaining > 0; remaining--) {
+    const along = atZ <= atUp && atZ <= atDown;
+    const rising = atUp <= atDown;
+    const f = along ? z : rising ? up : down;
+    const state = 3 * abs(f) + (along ? ALONG : f < 0 ? MINUS : PLUS);
+    if (load<f32>(arriving + 4 * state) >= least) {
+      const at = q + abs(f) * Q_BYTES;
+      const shift: f64 = along ? 0 : rising ? 1 : -1;
+      const sign: f64 = along ? 1 : f < 0 ? -shift : shift;
+      inline.always(
+        place(
+          state,
+          along ? ALONG : rising ? PLUS : MINUS,
+          along ? atZ : rising ? atUp : atDown,
+          sign * load<f64>(at) + shift * kx,
+          sign * load<f64>(at, 8) + shift * ky,
+          sign * load<f64>(at, 16) + shift * kz,
+          sign * load<f64>(at, 24) + shift * us,
+        ),
+      );
+    }
+    if (along) atZ = inline.always(projectF(q, nodes, ++z, 0));
+    else if (rising) atUp = inline.always(projectF(q, nodes, ++up, moved));
+    else atDown = -inline.always(projectF(q, nodes, --down, moved));
+  }
+
+  // At q = 0, F₊ and F₋ are one state.
+  store<usize>(table + 4 * MINUS, load<usize>(table + 4 * PLUS));
+  store<f32>(table + 4 * MINUS, load<f32>(table + 4 * PLUS, 16), 16);
+  return built;
+}
+
+/**
+ * Lists the F states whose q lies in a box, and gives their number.
+ * `box` holds five float64 values for each of its axes: a vector, and the least and the most that q may have along it.
+ */
+export function findStates(q: usize, nodes: i32, box: usize, states: usize): i32 {
+  let count = 0;
+  for (let n = 0; n < nodes; n++, q += Q_BYTES) {
+    let plus = true;
+    let minus = n > 0;
+    for (let axis = box; axis < box + 120 && (plus || minus); axis += 40) {
+      const k =
+        load<f64>(q) * load<f64>(axis) +
+        load<f64>(q, 8) * load<f64>(axis, 8) +
+        load<f64>(q, 16) * load<f64>(axis, 16);
+      plus = plus && k >= load<f64>(axis, 24) && k <= load<f64>(axis, 32);
+      minus = minus && -k >= load<f64>(axis, 24) && -k <= load<f64>(axis, 32);
+    }
+    if (plus) store<i32>(states + 4 * count++, 3 * n + PLUS);
+    if (minus) store<i32>(states + 4 * count++, 3 * n + MINUS);
+  }
+  return count;
 }

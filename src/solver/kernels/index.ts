@@ -1,5 +1,6 @@
 // AssemblyScript, compiled to WebAssembly SIMD. The callers own all memory from `heapStart()` on.
-export { addDamped, addRow, mixNodes, prepareMixers } from './graph';
+export { countArriving, findStates, openGraph, regroup, weighStates } from './graph';
+export { addDamped, mixNodes, prepareMixers } from './rows';
 export { integratePulse } from './pulse';
 export { addToParent, addToWindow, clear, sumSpins } from './readout';
 export { interpolate, placeSamples, sumPlanes, transformTable } from './spectrum';

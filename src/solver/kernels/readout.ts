@@ -1,6 +1,17 @@
 // Sums point spins along a trajectory, cell by cell; points/readout.ts explains the method.
 // A cell's signal is stored as (node quad, coil) complex quads, with its centre's phase divided out.
-import { COMPLEX_BYTES, NODES_BYTES, QUAD_BYTES, QUAD_DF, QUAD_R2, QUAD_X, QUAD_Y, QUAD_Z } from '../layout';
+import {
+  COMPLEX_BYTES,
+  MOST_NODES,
+  STRETCH_SAMPLES,
+  NODES_BYTES,
+  QUAD_BYTES,
+  QUAD_DF,
+  QUAD_R2,
+  QUAD_X,
+  QUAD_Y,
+  QUAD_Z,
+} from '../layout';
 import {
   add,
   addExactly,
@@ -19,55 +30,92 @@ import {
 } from './math';
 
 /** Spins are taken this many at a time, so that their scratch stays in the first-level cache. */
-const BATCH = 128;
-/** For each spin of a batch: its offset from the centre, negated (x, y, z, df), and R2. */
-const OFFSETS = memory.data(BATCH * 32, 16);
-/** For each spin of a batch: its phase and decay at four nodes. */
-const FACTORS = memory.data(BATCH * COMPLEX_BYTES, 16);
+const BATCH = 96;
 
-/** Below this, a cubic gives exp(−x) within 2e-5. */
-const GENTLE_DECAY: f32 = 0.15;
+// For each spin of a batch, each in all four lanes: its offset from the centre (negated), the coefficients of its decay,
+// and its weight in the first coil. Last, for the other coils, its complex factor at four nodes.
+const SPIN_BYTES = 176;
+const OFFSET = 0;
+const DECAY = 64;
+const WEIGHT = 112;
+const FACTOR = 144;
+const SPINS = memory.data(BATCH * SPIN_BYTES, 16);
+
+/** Below this, a parabola gives exp(−x) within 4e-5. */
+const GENTLE_DECAY: f32 = 0.2;
 
 function wideLane(quads: usize, spin: i32): usize {
   return quads + (spin >> 2) * QUAD_BYTES + (spin & 3) * 8;
 }
 
-/** Fills OFFSETS, and gives the largest R2. */
-function gatherOffsets(quads: usize, first: i32, count: i32, x: f64, y: f64, z: f64, df: f64): f32 {
-  let fastest = splat(0);
-  for (let i = 0; i < count; i++) {
-    const spin = first + i;
-    const lane = inline.always(wideLane(quads, spin));
-    const at = OFFSETS + i * 32;
-    store<f32>(at, <f32>(x - load<f64>(lane, QUAD_X)));
-    store<f32>(at, <f32>(y - load<f64>(lane, QUAD_Y)), 4);
-    store<f32>(at, <f32>(z - load<f64>(lane, QUAD_Z)), 8);
-    store<f32>(at, <f32>(df - load<f64>(lane, QUAD_DF)), 12);
-    const r2 = v128.load32_splat(lane - (spin & 3) * 4, QUAD_R2);
-    v128.store(at, r2, 16);
-    fastest = f32x4.pmax(fastest, r2);
-  }
-  return f32x4.extract_lane(fastest, 0);
+function complexLane(values: usize, spin: i32): usize {
+  return values + (spin >> 2) * COMPLEX_BYTES + (spin & 3) * 4;
 }
 
-/** The usual case: few turns across the cell, and little decay along the trajectory. */
-function quickFactors(nodes: usize, count: i32): void {
+/** Fills SPINS, and gives whether all decay gently. Time is counted in `longestUs`, from −½ to ½. */
+function gather(
+  quads: usize,
+  first: i32,
+  count: i32,
+  xy: v128,
+  zdf: v128,
+  weights: usize,
+  longestUs: f32,
+): bool {
+  let steep = splat(0);
+  for (let spin = first, at = SPINS; spin < first + count; spin++, at += SPIN_BYTES) {
+    const lane = inline.always(wideLane(quads, spin));
+    const across = f32x4.demote_f64x2_zero(
+      f64x2.sub(xy, f64x2(load<f64>(lane, QUAD_X), load<f64>(lane, QUAD_Y))),
+    );
+    const along = f32x4.demote_f64x2_zero(
+      f64x2.sub(zdf, f64x2(load<f64>(lane, QUAD_Z), load<f64>(lane, QUAD_DF))),
+    );
+    v128.store(at, v128.shuffle<f32>(across, across, 0, 0, 0, 0), OFFSET);
+    v128.store(at, v128.shuffle<f32>(across, across, 1, 1, 1, 1), OFFSET + 16);
+    v128.store(at, v128.shuffle<f32>(along, along, 0, 0, 0, 0), OFFSET + 32);
+    v128.store(at, v128.shuffle<f32>(along, along, 1, 1, 1, 1), OFFSET + 48);
+
+    // Chebyshev's parabola for exp(−x·(t + ½)).
+    const x = mul(v128.load32_splat(lane - (spin & 3) * 4, QUAD_R2), splat(longestUs));
+    const middle = mad(mad(mad(splat(-1.0 / 48), x, splat(0.125)), x, splat(-0.5)), x, splat(1));
+    const slope = mul(middle, x);
+    v128.store(at, middle, DECAY);
+    v128.store(at, mul(slope, mad(mul(x, x), splat(-1.0 / 32), splat(-1))), DECAY + 16);
+    v128.store(at, mul(slope, mul(x, splat(0.5))), DECAY + 32);
+    steep = v128.or(steep, f32x4.gt(x, splat(GENTLE_DECAY)));
+
+    const weight = inline.always(complexLane(weights, spin));
+    v128.store(at, v128.load32_splat(weight), WEIGHT);
+    v128.store(at, v128.load32_splat(weight, 16), WEIGHT + 16);
+  }
+  return !v128.any_true(steep);
+}
+
+/** The usual case: few turns across the cell, and little decay. Leaves (phase, size) in each FACTOR. */
+function quickPolar(nodes: usize, count: i32, longestUs: f32): void {
   const kx = inline.always(narrow(nodes));
   const ky = inline.always(narrow(nodes + 32));
   const kz = inline.always(narrow(nodes + 64));
   const us = inline.always(narrow(nodes + 96));
-  for (let at: usize = 0; at < <usize>count * 32; at += 32) {
+  const t = mad(us, splat(1 / longestUs), splat(-0.5));
+  let at = SPINS;
+  const end = SPINS + count * SPIN_BYTES;
+  do {
     const turns = add(
-      mad(kx, v128.load32_splat(at, OFFSETS), mul(ky, v128.load32_splat(at, OFFSETS + 4))),
-      mad(kz, v128.load32_splat(at, OFFSETS + 8), mul(us, v128.load32_splat(at, OFFSETS + 12))),
+      mad(kx, v128.load(at, OFFSET), mul(ky, v128.load(at, OFFSET + 16))),
+      mad(kz, v128.load(at, OFFSET + 32), mul(us, v128.load(at, OFFSET + 48))),
     );
-    v128.store(at, reduce(turns), FACTORS);
-    const x = mul(us, v128.load(at, OFFSETS + 16));
-    v128.store(at, mad(mad(mad(splat(-1.0 / 6), x, splat(0.5)), x, splat(-1)), x, splat(1)), FACTORS + 16);
-  }
+    v128.store(at, reduce(turns), FACTOR);
+    v128.store(
+      at,
+      mad(mad(v128.load(at, DECAY + 32), t, v128.load(at, DECAY + 16)), t, v128.load(at, DECAY)),
+      FACTOR + 16,
+    );
+  } while ((at += SPIN_BYTES) < end);
 }
 
-function carefulFactors(
+function carefulPolar(
   nodes: usize,
   quads: usize,
   first: i32,
@@ -78,44 +126,53 @@ function carefulFactors(
   cdf: f64,
 ): void {
   const us = inline.always(narrow(nodes + 96));
-  for (let i = 0; i < count; i++) {
-    const lane = inline.always(wideLane(quads, first + i));
+  for (let spin = first, at = SPINS; spin < first + count; spin++, at += SPIN_BYTES) {
+    const lane = inline.always(wideLane(quads, spin));
     const x = f64x2.splat(cx - load<f64>(lane, QUAD_X));
     const y = f64x2.splat(cy - load<f64>(lane, QUAD_Y));
     const z = f64x2.splat(cz - load<f64>(lane, QUAD_Z));
     const df = f64x2.splat(cdf - load<f64>(lane, QUAD_DF));
-    const at = <usize>i * 32;
     v128.store(
       at,
       inline.always(reduceWide(dotWide(nodes, x, y, z, df), dotWide(nodes + 16, x, y, z, df))),
-      FACTORS,
+      FACTOR,
     );
-    v128.store(at, inline.always(decay(mul(us, v128.load(at, OFFSETS + 16)))), FACTORS + 16);
+    v128.store(
+      at,
+      inline.always(decay(mul(us, v128.load32_splat(lane - (spin & 3) * 4, QUAD_R2)))),
+      FACTOR + 16,
+    );
   }
 }
 
-/** Turns each (phase, magnitude) of FACTORS into (real, imaginary). A loop of its own keeps the constants in registers. */
-function toCartesian(count: i32): void {
-  for (let at: usize = 0; at < <usize>count * COMPLEX_BYTES; at += COMPLEX_BYTES) {
-    const turns = v128.load(at, FACTORS);
-    const magnitude = v128.load(at, FACTORS + 16);
-    v128.store(at, mul(magnitude, inline.always(cosTurns(turns))), FACTORS);
-    v128.store(at, mul(magnitude, inline.always(sinTurns(turns))), FACTORS + 16);
-  }
-}
-
-function addWeighted(weights: usize, first: i32, count: i32, out: usize): void {
+/** Turns each FACTOR into (real, imaginary), and adds the first coil's sum to `out`. */
+function addFirstCoil(count: i32, out: usize): void {
   let re = v128.load(out);
   let im = v128.load(out, 16);
-  for (let i = 0; i < count; i++) {
-    const spin = first + i;
-    const weight = weights + (spin >> 2) * COMPLEX_BYTES + (spin & 3) * 4;
+  let at = SPINS;
+  const end = SPINS + count * SPIN_BYTES;
+  do {
+    const turns = v128.load(at, FACTOR);
+    const fr = mul(inline.always(cosTurns(turns)), v128.load(at, FACTOR + 16));
+    const fi = mul(inline.always(sinTurns(turns)), v128.load(at, FACTOR + 16));
+    v128.store(at, fr, FACTOR);
+    v128.store(at, fi, FACTOR + 16);
+    re = add(re, timesRe(v128.load(at, WEIGHT), v128.load(at, WEIGHT + 16), fr, fi));
+    im = add(im, timesIm(v128.load(at, WEIGHT), v128.load(at, WEIGHT + 16), fr, fi));
+  } while ((at += SPIN_BYTES) < end);
+  v128.store(out, re);
+  v128.store(out, im, 16);
+}
+
+function addOtherCoil(weights: usize, first: i32, count: i32, out: usize): void {
+  let re = v128.load(out);
+  let im = v128.load(out, 16);
+  for (let spin = first, at = SPINS; spin < first + count; spin++, at += SPIN_BYTES) {
+    const weight = inline.always(complexLane(weights, spin));
     const wr = v128.load32_splat(weight);
-    const wi = v128.load32_splat(weight, 16);
-    const fr = v128.load(i * COMPLEX_BYTES, FACTORS);
-    const fi = v128.load(i * COMPLEX_BYTES, FACTORS + 16);
-    re = add(re, timesRe(wr, wi, fr, fi));
-    im = add(im, timesIm(wr, wi, fr, fi));
+    const wi = v128.load32_splat(weight + 16);
+    re = add(re, timesRe(wr, wi, v128.load(at, FACTOR), v128.load(at, FACTOR + 16)));
+    im = add(im, timesIm(wr, wi, v128.load(at, FACTOR), v128.load(at, FACTOR + 16)));
   }
   v128.store(out, re);
   v128.store(out, im, 16);
@@ -145,13 +202,13 @@ export function sumSpins(
   clear(out, nodeQuads * coils);
   for (const end = first + count; first < end; first += BATCH) {
     const batch = min(BATCH, end - first);
-    const gentle = gatherOffsets(quads, first, batch, x, y, z, df) * longestUs < GENTLE_DECAY;
+    const quick = gather(quads, first, batch, f64x2(x, y), f64x2(z, df), weights, longestUs) && !wide;
     for (let n = 0; n < nodeQuads; n++) {
-      if (gentle && !wide) quickFactors(nodes + n * NODES_BYTES, batch);
-      else carefulFactors(nodes + n * NODES_BYTES, quads, first, batch, x, y, z, df);
-      toCartesian(batch);
-      for (let c = 0; c < coils; c++)
-        addWeighted(weights + c * coilBytes, first, batch, out + (n * coils + c) * COMPLEX_BYTES);
+      if (quick) quickPolar(nodes + n * NODES_BYTES, batch, longestUs);
+      else carefulPolar(nodes + n * NODES_BYTES, quads, first, batch, x, y, z, df);
+      addFirstCoil(batch, out + n * coils * COMPLEX_BYTES);
+      for (let c = 1; c < coils; c++)
+        addOtherCoil(weights + c * coilBytes, first, batch, out + (n * coils + c) * COMPLEX_BYTES);
     }
   }
 }
@@ -163,20 +220,27 @@ export function clear(out: usize, complexQuads: i32): void {
   }
 }
 
-function weighFour(matrix: usize, values: usize): v128 {
+/** A cell's values, each in all four lanes: real, imaginary. */
+const SPREAD = memory.data(MOST_NODES * COMPLEX_BYTES, 16);
+
+function spread(values: usize, quadCount: i32, stride: i32): void {
+  for (let node = 0; node < 4 * quadCount; node++) {
+    const from = values + (node >> 2) * stride + (node & 3) * 4;
+    v128.store(SPREAD + node * COMPLEX_BYTES, v128.load32_splat(from));
+    v128.store(SPREAD + node * COMPLEX_BYTES, v128.load32_splat(from + 16), 16);
+  }
+}
+
+/** Four values of SPREAD, from `at` on, under their weights. */
+function weighFour(matrix: usize, at: usize): v128 {
   return add(
-    mad(
-      v128.load(matrix),
-      v128.load32_splat(values),
-      mul(v128.load(matrix, 16), v128.load32_splat(values, 4)),
-    ),
-    mad(
-      v128.load(matrix, 32),
-      v128.load32_splat(values, 8),
-      mul(v128.load(matrix, 48), v128.load32_splat(values, 12)),
-    ),
+    mad(v128.load(matrix), v128.load(at), mul(v128.load(matrix, 16), v128.load(at, 32))),
+    mad(v128.load(matrix, 32), v128.load(at, 64), mul(v128.load(matrix, 48), v128.load(at, 96))),
   );
 }
+
+/** The phase of a cell's centre at each of its parent's nodes. */
+const TURNED = memory.data((STRETCH_SAMPLES / 4) * COMPLEX_BYTES, 16);
 
 /**
  * Adds a cell's signal to its parent's. `matrix` interpolates from the cell's nodes to the parent's, or is 0 where
@@ -199,30 +263,31 @@ export function addToParent(
   const ny = f64x2.splat(-y);
   const nz = f64x2.splat(-z);
   const ndf = f64x2.splat(-df);
-  const stride = coils * COMPLEX_BYTES;
   for (let n = 0; n < nodeQuads; n++) {
     const at = nodes + n * NODES_BYTES;
     const turns = inline.always(reduceWide(dotWide(at, nx, ny, nz, ndf), dotWide(at + 16, nx, ny, nz, ndf)));
-    const cos = inline.always(cosTurns(turns));
-    const sin = inline.always(sinTurns(turns));
-    for (let c = 0; c < coils; c++) {
-      let values = cell + c * COMPLEX_BYTES;
-      let re = splat(0);
-      let im = splat(0);
-      if (matrix == 0) {
-        re = v128.load(values + n * stride);
-        im = v128.load(values + n * stride, 16);
-      } else {
-        let row = matrix + n * cellQuads * 64;
-        for (const end = row + cellQuads * 64; row < end; row += 64) {
-          re = add(re, inline.always(weighFour(row, values)));
-          im = add(im, inline.always(weighFour(row, values + 16)));
-          values += stride;
-        }
+    v128.store(TURNED + n * COMPLEX_BYTES, inline.always(cosTurns(turns)));
+    v128.store(TURNED + n * COMPLEX_BYTES, inline.always(sinTurns(turns)), 16);
+  }
+  const stride = coils * COMPLEX_BYTES;
+  for (let coil = 0; coil < stride; coil += COMPLEX_BYTES) {
+    if (matrix != 0) spread(cell + coil, cellQuads, stride);
+    for (let n = 0, row = matrix; n < nodeQuads; n++) {
+      const at = n * stride + coil;
+      let re = matrix == 0 ? v128.load(cell + at) : splat(0);
+      let im = matrix == 0 ? v128.load(cell + at, 16) : splat(0);
+      for (
+        let values = SPREAD, end = SPREAD + (matrix == 0 ? 0 : cellQuads * 128);
+        values < end;
+        values += 128, row += 64
+      ) {
+        re = add(re, inline.always(weighFour(row, values)));
+        im = add(im, inline.always(weighFour(row, values + 16)));
       }
-      v128.store(parent, add(v128.load(parent), timesRe(re, im, cos, sin)));
-      v128.store(parent, add(v128.load(parent, 16), timesIm(re, im, cos, sin)), 16);
-      parent += COMPLEX_BYTES;
+      const cos = v128.load(TURNED + n * COMPLEX_BYTES);
+      const sin = v128.load(TURNED + n * COMPLEX_BYTES, 16);
+      v128.store(parent + at, add(v128.load(parent + at), timesRe(re, im, cos, sin)));
+      v128.store(parent + at, add(v128.load(parent + at, 16), timesIm(re, im, cos, sin)), 16);
     }
   }
 }

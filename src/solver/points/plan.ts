@@ -5,19 +5,20 @@ import { MAP_BYTES } from '../layout.js';
 import type { Plan } from '../pool/job.js';
 import { quadsFor, ratePerUs } from '../quads.js';
 import { rangeOf } from '../range.js';
-import { pickSpins, shareOf, weightScale, type SpinColumns } from '../spin-share.js';
+import { shareOf, shareSpins, type SharedSpins } from '../spin-share.js';
 import { survey, type Survey } from '../survey.js';
 import type { Population } from './stages.js';
 import { buildTree, clipCells, type Cell } from './tree.js';
 
 /** Spins that stay in the cache together while they run through many rows. */
 export interface Piece {
-  spins: SpinColumns;
+  indices: Uint32Array;
   cells: Cell[];
 }
 
 export interface PointsTask {
   method: 'points';
+  spins: SharedSpins;
   pieces: Piece[];
   survey: Survey;
   population: Population;
@@ -58,7 +59,7 @@ export function planPoints(
 ): Plan<PointsTask> {
   const found = survey(program, options.withAdc ?? false);
   const count = spins.pd.length;
-  const scale = weightScale(spins);
+  const columns = shareSpins(spins);
   const pieceSpins = Math.min(Math.max(Math.ceil(count / 16), PIECE_SPINS.least), PIECE_SPINS.most);
   const { order, cells, levels } = buildTree(
     [spins.xMm, spins.yMm, spins.zMm, spins.dfHz],
@@ -74,6 +75,7 @@ export function planPoints(
   const loads = new Array<number>(Math.max(Math.min(threads, edges.length - 1), 1)).fill(0);
   const tasks = loads.map((): PointsTask => ({
     method: 'points',
+    spins: columns,
     pieces: [],
     survey: found,
     population,
@@ -83,13 +85,13 @@ export function planPoints(
     const idlest = loads.indexOf(Math.min(...loads));
     loads[idlest] += edges[i] - edges[i - 1];
     tasks[idlest].pieces.push({
-      spins: pickSpins(spins, order.subarray(edges[i - 1], edges[i]), scale),
+      indices: order.slice(edges[i - 1], edges[i]),
       cells: clipCells(cells, edges[i - 1], edges[i]),
     });
   }
   return {
     tasks,
-    scale,
+    scale: columns.scale,
     workNs: (mine + 20) * (found.samples + found.distinctRfUs + 10 * found.steps),
     conclude: (excitations) => ({ diagnostics: [], excitation: Math.max(...(excitations as number[])) }),
   };

@@ -2,12 +2,12 @@
 // samples (nodes) fix all the others. Spins are summed only at the nodes of the smallest cells; each cell's signal is
 // then interpolated to its parent's nodes and added there, up to the samples themselves. It holds for any trajectory.
 import type { Vector3 } from '../../interpreter/startseq.js';
-import { COMPLEX_BYTES, NODES_BYTES } from '../layout.js';
+import { COMPLEX_BYTES, NODES_BYTES, STRETCH_SAMPLES } from '../layout.js';
 import type { Machine } from '../machine.js';
 import { quadsFor } from '../quads.js';
 import type { ReadoutStep } from '../timeline.js';
 import { plus } from '../vector.js';
-import { STRETCH_SAMPLES, type Stretch } from './stages.js';
+import type { Stretch } from './stages.js';
 import type { Cell, Point4 } from './tree.js';
 
 /** A piece of the phantom in a machine's memory. */

@@ -14,6 +14,7 @@ import {
   storePulse,
   strongestTip,
 } from '../quads.js';
+import type { SharedSpins } from '../spin-share.js';
 import { batchesOf, remembered, timeline, type PulseStep, type ReadoutStep } from '../timeline.js';
 import type { Piece, PointsTask } from './plan.js';
 import { Readout, storeStretch, type StoredPiece } from './readout.js';
@@ -32,18 +33,20 @@ const BATCH_SAMPLES = 1 << 17;
 
 function storePiece(
   machine: Machine,
-  { spins, cells }: Piece,
+  spins: SharedSpins,
+  { indices, cells }: Piece,
   ring: Sensitivity[],
   mapSlots: number,
 ): ResidentPiece {
-  const { xMm, yMm, zMm, pd, t1Ms, t2Ms, dfHz, b1 } = spins;
-  const quadCount = quadsFor(pd.length);
+  const { xMm, yMm, zMm, pd, t1Ms, t2Ms, dfHz, b1, scale } = spins;
+  const quadCount = quadsFor(indices.length);
   const quads = machine.allocate(quadCount * QUAD_BYTES);
   const sensitivities = machine.allocate(ring.length * quadCount * COMPLEX_BYTES);
   const maps = machine.allocate(mapSlots * quadCount * MAP_BYTES);
   const sensitivity = new Float64Array(2);
-  for (let i = 0; i < pd.length; i++) {
-    setLane(machine, quads, i, {
+  for (let lane = 0; lane < indices.length; lane++) {
+    const i = indices[lane];
+    setLane(machine, quads, lane, {
       positionMm: [xMm[i], yMm[i], zMm[i]],
       dfHz: dfHz[i],
       r1PerUs: ratePerUs(t1Ms[i]),
@@ -52,9 +55,9 @@ function storePiece(
     });
     for (let coil = 0; coil < ring.length; coil++) {
       ring[coil](xMm[i], yMm[i], zMm[i], sensitivity);
-      const at = complexIndex(sensitivities + coil * quadCount * COMPLEX_BYTES, i);
-      machine.f32[at] = pd[i] * sensitivity[0];
-      machine.f32[at + 4] = pd[i] * sensitivity[1];
+      const at = complexIndex(sensitivities + coil * quadCount * COMPLEX_BYTES, lane);
+      machine.f32[at] = (pd[i] / scale) * sensitivity[0];
+      machine.f32[at + 4] = (pd[i] / scale) * sensitivity[1];
     }
   }
   return { quads, quadCount, sensitivities, maps, cells };
@@ -72,7 +75,7 @@ export function* runPoints(
   const ring = ringCoils(coils);
   const slotCount = Math.min(task.mapSlots, survey.pulseUses.filter((uses) => uses > 1).length + 1);
   const slots = new MapSlots(survey.pulseUses, slotCount);
-  const pieces = task.pieces.splice(0).map((piece) => storePiece(machine, piece, ring, slotCount));
+  const pieces = task.pieces.map((piece) => storePiece(machine, task.spins, piece, ring, slotCount));
   const mostQuads = pieces.reduce((most, { quadCount }) => Math.max(most, quadCount), 0);
   const transverse = machine.allocate(mostQuads * COMPLEX_BYTES);
   const readout = new Readout(machine, coils, mostQuads, population.levels.length);

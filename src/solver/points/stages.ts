@@ -1,3 +1,4 @@
+import { MOST_NODES, STRETCH_SAMPLES } from '../layout.js';
 import { rangeOf } from '../range.js';
 import type { ShapeUse } from '../survey.js';
 import { dot } from '../vector.js';
@@ -28,9 +29,6 @@ export interface Population {
   r2PerUs: [least: number, most: number];
 }
 
-/** Planning grows with the cube of this, and each stretch costs a few nodes more. */
-export const STRETCH_SAMPLES = 1024;
-const MOST_NODES = 128;
 const FLOAT32_TURNS = 16;
 /** Below this many spin-samples, summing them all is quicker than planning. */
 const WORTH_PLANNING = 2e7;

@@ -30,7 +30,26 @@ const FEWEST_SPINS = 20;
 const POINT_TURNS = 0.01;
 const MOST_SPLITS = 120;
 
-/** Moves the spins below the cell's centre to the front, and gives the halves that hold any. */
+/** Moves the spins whose value is below `middle` to the front of [first, end), and gives where they end. */
+function partition(
+  order: Uint32Array,
+  first: number,
+  end: number,
+  values: Float64Array,
+  middle: number,
+): number {
+  let boundary = first;
+  for (let i = first; i < end; i++) {
+    // Without a branch, which would be mispredicted half of the time.
+    const spin = order[i];
+    order[i] = order[boundary];
+    order[boundary] = spin;
+    boundary += +(values[spin] < middle);
+  }
+  return boundary;
+}
+
+/** The halves of a cell that hold any spins. */
 function split(
   cell: Cell,
   order: Uint32Array,
@@ -39,14 +58,7 @@ function split(
   shift: number,
 ): Cell[] {
   const middle = cell.centre[dimension];
-  let boundary = cell.first;
-  for (let i = cell.first; i < cell.end; i++) {
-    // Without a branch, which would be mispredicted half of the time.
-    const spin = order[i];
-    order[i] = order[boundary];
-    order[boundary] = spin;
-    boundary += +(values[spin] < middle);
-  }
+  const boundary = partition(order, cell.first, cell.end, values, middle);
   const half = (first: number, end: number, centre: number): Cell[] =>
     first < end ? [{ centre: cell.centre.with(dimension, centre) as Point4, first, end, children: [] }] : [];
   return [...half(cell.first, boundary, middle - shift), ...half(boundary, cell.end, middle + shift)];
@@ -58,7 +70,8 @@ function split(
  */
 export function buildTree(coordinates: Float64Array[], turnsPerUnit: Point4, mostSpins: number): Tree {
   const count = coordinates[0].length;
-  const order = new Uint32Array(count).map((_, i) => i);
+  const order = new Uint32Array(count);
+  for (let i = 0; i < count; i++) order[i] = i;
   const ranges = coordinates.map(rangeOf);
   const half = ranges.map(([least, most]) => (most - least) / 2) as Point4;
   const centre = ranges.map(([least, most]) => (least + most) / 2) as Point4;

@@ -2,8 +2,8 @@
 // over which the difference is small, and each part takes the classes' decay at its middle.
 import type { Vector3 } from '../../interpreter/startseq.js';
 import { squareIntegralFrom } from '../gap.js';
+import { TWO_PI_SQUARED } from '../layout.js';
 import { dot, plus } from '../vector.js';
-import { TWO_PI_SQUARED } from './graph.js';
 import type { Material } from './material.js';
 import type { Window } from './paths.js';
 

@@ -102,8 +102,8 @@ export class Ensemble {
     // prettier-ignore
     machine.kernels.prepareMixers(
       quads, quadCount, maps, this.mixers, gap.us,
-      ...before.k, before.us, -mean * (before.us + gap.us) - turns,
-      ...after.k, after.us, turns - mean * after.us,
+      before.k[0], before.k[1], before.k[2], before.us, -mean * (before.us + gap.us) - turns,
+      after.k[0], after.k[1], after.k[2], after.us, turns - mean * after.us,
     );
   }
 

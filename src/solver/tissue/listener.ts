@@ -10,7 +10,7 @@ import { partsOf, type Part } from './attenuation.js';
 import { Basis } from './basis.js';
 import type { Sheet } from './classes.js';
 import type { Ensemble } from './ensemble.js';
-import { MINUS, PLUS, type PhaseGraph } from './graph.js';
+import type { PhaseGraph } from './graph.js';
 import { dephasesUnevenly } from './material.js';
 import type { Window } from './paths.js';
 import { BAND, openRoute, type Route } from './routes.js';
@@ -21,7 +21,7 @@ interface Source {
   route: Route;
   stackK: number;
   size: number;
-  states: { state: number; gain: number; b: number }[];
+  states: { row: number; gain: number; b: number }[];
 }
 
 /** The power that the probe lanes saw in a window, and the power of their error. */
@@ -66,11 +66,11 @@ export class Listener {
       const [us, regained] = material.r2PerUs.map
         ? [startUs + halfUs, Math.exp(material.r2PerUs.mean * halfUs)]
         : [startUs, 1];
-      states.forEach(({ state, gain, b }, i) =>
+      states.forEach(({ row: from, gain, b }, i) =>
         machine.kernels.addDamped(
           row,
           +(i > 0),
-          graph.rowOf(state),
+          from,
           gain * regained,
           ensemble.quads,
           ensemble.quadCount,
@@ -87,13 +87,13 @@ export class Listener {
         continue;
       }
       if (heard <= 1.001) neglected = Math.max(neglected, accuracy.basis * this.rms(row));
-      const amplitudes = this.basis.expand(
+      const { address, quadCount } = this.basis.expand(
         row,
         -2 * Math.PI * material.dfHz.mean * startUs * 1e-6,
         neglected,
       );
       this.echoes++;
-      if (keep && amplitudes.quadCount > 0) route.echoes.push({ ...amplitudes, window, stackK });
+      if (keep && quadCount > 0) route.echoes.push({ address, quadCount, window, stackK });
     }
     return hearing;
   }
@@ -108,46 +108,36 @@ export class Listener {
   }
 
   private findSources(graph: PhaseGraph, window: Window, gap: Gap, floor: number): Source[] {
-    const { frame, material } = this.setting;
-    const { q } = graph;
-    const sources = new Map<Route, Source[]>();
-    const limits = frame.map(({ stepMm }, i) => {
-      const [start, { least, most }] = [dot(gap.k, stepMm), window.paths[i]];
-      return { stepMm, least: -BAND - most - start, most: BAND - least - start };
-    });
-    for (let node = 0; node < graph.nodes; node++) {
-      let [plus, minus] = [true, node > 0];
-      for (let i = 0; i < 3 && (plus || minus); i++) {
-        const { stepMm, least, most } = limits[i];
-        const k = q[4 * node] * stepMm[0] + q[4 * node + 1] * stepMm[1] + q[4 * node + 2] * stepMm[2];
-        plus &&= k >= least && k <= most;
-        minus &&= -k >= least && -k <= most;
-      }
-      if (!plus && !minus) continue;
-      for (const [slot, sign] of [...(plus ? [[PLUS, 1]] : []), ...(minus ? [[MINUS, -1]] : [])]) {
-        const state = 3 * node + slot;
-        const { dephasedUs, gain } = this.dephasing(sign * q[4 * node + 3] + gap.us, window);
-        const size = graph.sizeOf(state) * gain;
-        if (size < floor && state !== PLUS) continue;
-        const start = vectorOf((i) => sign * q[4 * node + i]);
-        const k = vectorOf((i) => this.rounded(dot(start, frame[i].stepMm) + dot(gap.k, frame[i].stepMm), i));
-        for (const part of partsOf(
-          window,
-          { q: start, gap, farthest: this.farthest(window, k) },
-          material,
-          this.setting.accuracy.timeNodes,
-        )) {
-          const route = this.routeFor(window, k, dephasedUs, part);
-          if (route.runs.length === 0) continue;
-          const here = remembered(sources, route, () => []);
-          let source = here.find(({ stackK }) => stackK === k[2]);
-          if (!source) here.push((source = { route, stackK: k[2], size: 0, states: [] }));
-          source.size = Math.hypot(source.size, size);
-          source.states.push({ state, gain, b: part.b });
+    const { frame, material, accuracy } = this.setting;
+    const moved = frame.map(({ stepMm }) => dot(gap.k, stepMm));
+    const box = window.paths.map(({ least, most }, i) => ({
+      along: frame[i].stepMm,
+      least: -BAND - most - moved[i],
+      most: BAND - least - moved[i],
+    }));
+    const sources: Source[] = [];
+    const onRoute = new Map<Route, Source[]>();
+    for (const state of graph.statesWithin(box)) {
+      const { dephasedUs, gain } = this.dephasing(state.us + gap.us, window);
+      const size = state.size * gain;
+      if (size < floor && !state.fresh) continue;
+      const k = vectorOf((i) => this.rounded(dot(state.k, frame[i].stepMm) + moved[i], i));
+      const arrival = { q: state.k, gap, farthest: this.farthest(window, k) };
+      for (const part of partsOf(window, arrival, material, accuracy.timeNodes)) {
+        const route = this.routeFor(window, k, dephasedUs, part);
+        if (route.runs.length === 0) continue;
+        const here = remembered(onRoute, route, () => []);
+        let source = here.find(({ stackK }) => stackK === k[2]);
+        if (!source) {
+          source = { route, stackK: k[2], size: 0, states: [] };
+          here.push(source);
+          sources.push(source);
         }
+        source.size = Math.sqrt(source.size ** 2 + size ** 2);
+        source.states.push({ row: state.row, gain, b: part.b });
       }
     }
-    return [...sources.values()].flat();
+    return sources;
   }
 
   private rounded(k: number, axis: number): number {

@@ -1,5 +1,6 @@
 // One tissue in the solver's units, with what the solver needs to know of its maps.
 import type { ComplexField, Field, Grid, Tissue } from '../../phantom/model.js';
+import { shared } from '../pool/shared.js';
 import { ratePerUs } from '../quads.js';
 
 export const PROPERTIES = ['r1PerUs', 'r2PerUs', 'r2PrimePerUs', 'adcMm2PerUs', 'dfHz', 'b1'] as const;
@@ -36,13 +37,6 @@ const MOST_LEVELS = 16;
 const NEGLIGIBLE_DENSITY = 1e-6;
 /** A few voxels with next to no T2 must not set the pace for the rest. */
 const FASTEST_TYPICAL_PER_US = 5e-3;
-
-/** Workers read the maps without a copy each. */
-export function shared(values: Float32Array): Float32Array {
-  const copy = new Float32Array(new SharedArrayBuffer(values.byteLength));
-  copy.set(values);
-  return copy;
-}
 
 const constant = (value: number): Property => ({
   mean: value,

@@ -6,7 +6,7 @@ import type { Plan } from '../pool/job.js';
 import { rangeOf } from '../range.js';
 import { survey } from '../survey.js';
 import type { PulseStep } from '../timeline.js';
-import { AXES, dot, vectorOf } from '../vector.js';
+import { AXES, dot, norm, vectorOf } from '../vector.js';
 import { accuracyFor, DEFAULT_TOLERANCE } from './accuracy.js';
 import { diameterMm, SELECTIVE_TURNS, siteVolumeMm3, type Frame, type Gradients } from './frame.js';
 import { latticeFor } from './lattice.js';
@@ -93,6 +93,7 @@ export function planTissue(
   const allPlanes = materials.length * frame[2].voxels * frame[2].subdivision;
   const affordableEchoes =
     (BUDGET_NS.echoes * accuracy.effort) / (NS_PER_ECHO_SAMPLE_PLANE * found.samples * allPlanes);
+  const band = frame.reduce((sum, { stepMm }) => sum + 1 / norm(stepMm), 0);
   const sampleEvery = Math.ceil(pulses.length / SAMPLE_PULSES);
 
   const settings = materials.map((material): Setting => {
@@ -118,6 +119,10 @@ export function planTissue(
         ...AXES.map((axis) => 2 * Math.PI * Math.hypot(rmsMm[axis], voxelMm[axis])),
         Math.hypot(2e-6 * Math.PI * dfHz.farDeviation, r2PrimePerUs.mean),
       ],
+      wayBack: {
+        near: found.slack + band,
+        decayPerCycle: found.fastest > 0 ? material.r2PerUs.least / found.fastest : 0,
+      },
       weight: 1 / scale,
       floor: accuracy.floor * Math.min(Math.max(3 * flipRad, 1e-4), 1),
       mostEchoes: Math.min(Math.max(affordableEchoes, ECHOES.least), ECHOES.most),

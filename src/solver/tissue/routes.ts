@@ -41,5 +41,5 @@ export function openRoute({ f32 }: Machine, key: RouteKey): Route {
     if (j > start) runs.push([start, j]);
     start = j + 1;
   }
-  return { ...key, runs, echoes: [] };
+  return Object.assign(key, { runs, echoes: [] });
 }

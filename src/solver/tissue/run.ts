@@ -43,10 +43,10 @@ export function* runTissue(
           return { number: uses.push(0) - 1, before, after };
         });
         uses[centre.number]++;
-        return { ...step, ...centre };
+        return Object.assign(step, centre);
       }
       if (sums - edges[edges.length - 1] >= 16 * VALUES_PER_OUTPUT) edges.push(sums);
-      const window = { ...step, paths: pathsOf(step), sums, index: windows++ };
+      const window = Object.assign(step, { paths: pathsOf(step), sums, index: windows++ });
       sums += 16 * coils * step.shape.samples;
       return window;
     };

@@ -15,6 +15,8 @@ export interface Setting {
   reach: number[];
   /** The radians across the tissue that one unit of qx, qy, qz and dephasing time makes. */
   radPerUnit: number[];
+  /** A state can emit only within `near` cycles/mm of the centre, and T2 takes `decayPerCycle` from it on its way back there. */
+  wayBack: { near: number; decayPerCycle: number };
   /** Takes density to the jobs' units. */
   weight: number;
   /** The size below which a state is dropped at first. */

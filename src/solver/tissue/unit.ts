@@ -35,7 +35,7 @@ export interface Findings extends Hearing {
   excitation: number;
 }
 
-const NS_PER_STATE = { bookkeeping: 40, class: 0.6 };
+const NS_PER_STATE = { bookkeeping: 25, class: 0.6 };
 const STATES = { least: 96, most: 32768 };
 const GRAPH_BYTES = 400e6;
 /** Echoes are turned into signal when they hold this much. */
@@ -116,7 +116,7 @@ export class UnitPlayer {
   }
 
   private openGraph({ quads, quadCount }: Ensemble, { values }: Classes): PhaseGraph {
-    const { material, radPerUnit, accuracy } = this.unit.setting;
+    const { material, radPerUnit, wayBack, accuracy } = this.unit.setting;
     const affordable = this.unit.budgetNs / (NS_PER_STATE.bookkeeping + NS_PER_STATE.class * values.length);
     // At worst each state has a node of three rows to itself, before the pulse and after it.
     const fitting = GRAPH_BYTES / (6 * quadCount * COMPLEX_BYTES);
@@ -130,6 +130,7 @@ export class UnitPlayer {
       quads,
       quadCount,
       radPerUnit,
+      wayBack,
       mergeRad: accuracy.mergeRad,
       mostStates,
       ...rates,
@@ -155,7 +156,7 @@ export class UnitPlayer {
     this.recent = addHearing(this.recent, hearing);
     if ((window + 1) % REVIEW_WINDOWS > 0) return;
     // Planes that give next to no signal need not be right in proportion to it.
-    const allowed = (accuracy.tolerance / 2) ** 2 * this.recent.power + REVIEW_WINDOWS * (floor / 4) ** 2;
+    const allowed = accuracy.tolerance ** 2 * this.recent.power + REVIEW_WINDOWS * (floor / 4) ** 2;
     if (this.recent.errorPower > allowed)
       this.floor = Math.max(this.floor / Math.SQRT2, floor * LOWEST_FLOOR);
     this.recent = SILENCE;

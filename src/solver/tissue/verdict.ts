@@ -9,6 +9,9 @@ interface Circumstances {
   replacedReceive: boolean;
 }
 
+/** While the graph has room, the probes' error is at least this many times that of the classes themselves. */
+const PROBE_EXCESS = 1.5;
+
 const percent = (part: number): string => `${Number((100 * part).toPrecision(2))} %`;
 
 /** Sums in ascending order, so that the result does not depend on which thread had which unit. */
@@ -22,7 +25,9 @@ export function verdictOn(
 ): Conclusion {
   const power = total(units.map((unit) => unit.power));
   const share = (part: number): number => (power > 0 ? Math.sqrt(part / power) : 0);
-  const dropped = share(total(units.map((unit) => unit.errorPower)));
+  const dropped = share(
+    total(units.map((unit) => unit.errorPower * (unit.overflowed ? 1 : PROBE_EXCESS ** -2))),
+  );
   const lost = share(total(units.map((unit) => unit.lostPower)));
   const estimatedError = Math.hypot(dropped, lost, samplingError, accuracy.gridding);
 
