@@ -3,7 +3,7 @@ import { execFileSync } from 'node:child_process';
 import { chmodSync, existsSync, mkdirSync, readdirSync, rmSync, statSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import { join } from 'node:path';
-import { build } from 'esbuild';
+import { build, type BuildOptions } from 'esbuild';
 
 const KERNELS = 'src/solver/kernels';
 const WASM = 'dist/kernels.wasm';
@@ -15,7 +15,6 @@ function runTool(path: string, args: string[]): void {
 }
 
 function buildKernels(): void {
-  if (!existsSync(KERNELS)) return;
   const sources = [...readdirSync(KERNELS).map((name) => join(KERNELS, name)), 'src/solver/layout.ts'];
   const edited = Math.max(...sources.map((path) => statSync(path).mtimeMs));
   if (existsSync(WASM) && statSync(WASM).mtimeMs > edited) return;
@@ -24,28 +23,27 @@ function buildKernels(): void {
   runTool('assemblyscript/bin/asc.js', [join(KERNELS, 'index.ts'), '--outFile', WASM, ...flags]);
 }
 
+const FOR_NODE: BuildOptions = {
+  outdir: 'dist',
+  bundle: true,
+  splitting: true,
+  format: 'esm',
+  platform: 'node',
+  target: 'node20',
+  packages: 'external',
+  chunkNames: 'chunks/[name]-[hash]',
+};
+
+/** The command and the worker are bundled apart from the library, so that each starts with only the code that it uses. */
 async function buildBundles(): Promise<void> {
-  for (const name of readdirSync('dist')) if (name.endsWith('.js')) rmSync(join('dist', name));
-  const entries = {
-    index: 'src/index.ts',
-    testing: 'src/testing/index.ts',
-    cli: 'src/cli/main.ts',
-    worker: 'src/solver/worker.ts',
-  };
+  rmSync('dist/chunks', { recursive: true, force: true });
+  await build({ ...FOR_NODE, entryPoints: { index: 'src/index.ts', testing: 'src/testing/index.ts' } });
+  await build({ ...FOR_NODE, entryPoints: { cli: 'src/cli/main.ts' } });
+  await build({ ...FOR_NODE, entryPoints: { worker: 'src/solver/worker.ts' } });
+  chmodSync('dist/cli.js', 0o755);
+  const page = { page: 'src/report/page/main.ts' };
   await build({
-    entryPoints: Object.fromEntries(Object.entries(entries).filter(([, path]) => existsSync(path))),
-    outdir: 'dist',
-    bundle: true,
-    splitting: true,
-    format: 'esm',
-    platform: 'node',
-    target: 'node20',
-    packages: 'external',
-  });
-  if (existsSync('dist/cli.js')) chmodSync('dist/cli.js', 0o755);
-  if (!existsSync('src/report/page/main.ts')) return;
-  await build({
-    entryPoints: { page: 'src/report/page/main.ts' },
+    entryPoints: page,
     outdir: 'dist',
     bundle: true,
     minify: true,

@@ -1,0 +1,153 @@
+import { availableParallelism } from 'node:os';
+import { join } from 'node:path';
+import { builtinPhantom, check, loadPhantom, loadScan, type Spins } from '../src/index.js';
+import { prepareBaseline } from './baseline.js';
+import { corpusScan, readNpy, writeFingerprinting, writeRepeated, writeSpins } from './inputs.js';
+import { bareToppeSim, measure, toppeSim, withLibrary, type Measured } from './process.js';
+
+/** One line of the table: a whole process, and the figure that it is judged by. */
+export interface Result {
+  name: string;
+  seconds: number;
+  peakMb?: number;
+  value?: number;
+  unit?: string;
+}
+
+type Group = (folder: string) => AsyncGenerator<Result>;
+
+const SPINS = 204_800;
+const LARGEST_ERROR = 1e-3;
+const THREADS = availableParallelism();
+
+const line = (name: string, { seconds, peakMb }: Measured, value?: number, unit?: string): Result => ({
+  name,
+  seconds,
+  peakMb: peakMb || undefined,
+  value,
+  unit,
+});
+
+const runOn = (folder: string, scan: string, flags: string[], tries = 1): Measured =>
+  toppeSim(['run', scan, '--out', join(folder, 'P00001.7'), ...flags], tries);
+
+const scannerSeconds = async (path: string): Promise<number> => check(await loadScan(path)).durationUs / 1e6;
+
+function relativeError(got: Float32Array, expected: Float64Array): number {
+  const power = (of: (value: number, i: number) => number): number =>
+    expected.reduce((sum, value, i) => sum + of(value, i) ** 2, 0);
+  return Math.sqrt(power((value, i) => got[i] - value) / power((value) => value));
+}
+
+const points: Group = async function* (folder) {
+  const [scan, table, raw] = [corpusScan('gre2d-v2c'), writeSpins(folder, SPINS), join(folder, 'raw.npy')];
+  const baseline = prepareBaseline(await loadScan(scan), (await loadPhantom(table)) as Spins, folder);
+  const native = measure(baseline.command);
+  yield line(
+    'gre2d-v2c, 204,800 spins: native C',
+    native,
+    (1e9 * native.seconds * THREADS) / (SPINS * baseline.samplesPerSpin),
+    'ns a spin, sample and core',
+  );
+
+  const ours = runOn(folder, scan, ['--phantom', table, '--raw', raw], 3);
+  const error = relativeError(readNpy(raw), baseline.signal());
+  if (!(error < LARGEST_ERROR)) throw new Error(`The signal differs from the baseline's by ${error}.`);
+  yield line(
+    `  toppe-sim (differs by ${error.toExponential(1)})`,
+    ours,
+    native.seconds / ours.seconds,
+    '× as fast as native',
+  );
+  const single = runOn(folder, scan, ['--phantom', table, '--raw', raw, '--threads', '1'], 3);
+  yield line('  on one thread', single, single.seconds / ours.seconds, `× the time on ${THREADS}`);
+  const more = runOn(folder, scan, ['--phantom', writeSpins(folder, 10 * SPINS)]);
+  yield line('  ten times the spins', more, more.seconds / ours.seconds, '× the time');
+};
+
+const tissue: Group = async function* (folder) {
+  const scan = corpusScan('spgr3d-v2');
+  const scanner = await scannerSeconds(scan);
+  const plain = runOn(folder, scan, ['--phantom', 'brain'], 2);
+  const { tissues } = builtinPhantom('brain');
+  const voxels = tissues[0].density.filter((_, i) => tissues.some(({ density }) => density[i] > 0)).length;
+  yield line(
+    `spgr3d-v2, brain of ${voxels.toLocaleString('en-US')} voxels`,
+    plain,
+    scanner / plain.seconds,
+    '× the scanner',
+  );
+  const single = runOn(folder, scan, ['--phantom', 'brain', '--threads', '1']);
+  yield line('  on one thread', single, single.seconds / plain.seconds, `× the time on ${THREADS}`);
+  const mapped = runOn(folder, scan, ['--phantom', 'brain-b0', '--coils', '8']);
+  yield line('  with a B0 map and 8 coils', mapped, scanner / mapped.seconds, '× the scanner');
+  const finer = withLibrary(
+    `await sim.run(await sim.loadScan(args[0]), { phantom: sim.builtinPhantom('brain', { voxelMm: 2 / Math.cbrt(10) }), out: args[1] });`,
+    [scan, join(folder, 'P00001.7')],
+  );
+  yield line('  ten times the voxels', finer, finer.seconds / plain.seconds, '× the time');
+};
+
+const example: Group = async function* (folder) {
+  const scan = join(folder, 'spin-warp');
+  toppeSim(['example', 'spin-warp', '--out', scan]);
+  const ran = runOn(
+    folder,
+    scan,
+    ['--image', join(folder, 'image.png'), '--report', join(folder, 'report.html')],
+    2,
+  );
+  yield line(
+    'spin-warp, brain, with image and report',
+    ran,
+    (await scannerSeconds(scan)) / ran.seconds,
+    '× the scanner',
+  );
+};
+
+const fingerprinting: Group = async function* (folder) {
+  const table = writeSpins(folder, SPINS / 10);
+  const few = runOn(folder, await writeFingerprinting(folder, 100), ['--phantom', table]);
+  yield line('100 flip angles, 20,480 spins', few);
+  const scan = await writeFingerprinting(folder, 1000);
+  const many = runOn(folder, scan, ['--phantom', table]);
+  yield line('  1,000 flip angles', many, many.peakMb / few.peakMb, '× the memory');
+  const head = runOn(folder, scan, ['--phantom', 'brain']);
+  yield line(
+    '  1,000 flip angles, brain',
+    head,
+    (await scannerSeconds(scan)) / head.seconds,
+    '× the scanner',
+  );
+};
+
+const loops: Group = async function* (folder) {
+  const long = await writeRepeated(folder, 'spgr3d-v2', 48);
+  const checked = toppeSim(['check', long, '--json'], 3);
+  const { rows, durationUs } = JSON.parse(checked.stdout) as { rows: number; durationUs: number };
+  yield line(
+    `check, ${rows.toLocaleString('en-US')} rows`,
+    checked,
+    durationUs / 1e6 / checked.seconds,
+    '× the scanner',
+  );
+  yield line('  the same', checked, rows / checked.seconds, 'rows/s');
+  const longer = toppeSim(['check', await writeRepeated(folder, 'spgr3d-v2', 480), '--json']);
+  yield line('  ten times the rows', longer, longer.seconds / checked.seconds, '× the time');
+  yield line(
+    '  the same',
+    longer,
+    (1e6 * (longer.peakMb - checked.peakMb)) / (9 * rows),
+    'bytes for each added row',
+  );
+  const played = withLibrary('for (const event of sim.play(await sim.loadScan(args[0])));', [long], 3);
+  yield line(`every event of ${rows.toLocaleString('en-US')} rows`, played, rows / played.seconds, 'rows/s');
+
+  const [small, idle] = [
+    bareToppeSim(['check', corpusScan('gre2d-v2c')], 9),
+    measure([process.execPath, '--eval', '0'], 9),
+  ];
+  yield line('check, gre2d-v2c', small, small.seconds / idle.seconds, "× Node's own start");
+};
+
+export const GROUPS: Record<string, Group> = { points, tissue, example, fingerprinting, loops };
