@@ -84,3 +84,9 @@ export function peakOf(values: Iterable<number>): number {
   for (const value of values) peak = Math.max(peak, Math.abs(value));
   return peak;
 }
+
+export function dot(a: ArrayLike<number>, b: ArrayLike<number>): number {
+  let sum = 0;
+  for (let i = 0; i < a.length; i++) sum += a[i] * b[i];
+  return sum;
+}

@@ -1,6 +1,6 @@
 import type { Matrix3, Vector3 } from '../interpreter/startseq.js';
 import { remember } from './memo.js';
-import type { Stretch } from './polyline.js';
+import { dot, type Stretch } from './polyline.js';
 import type { Block, GradientShape } from './sequence.js';
 
 /** One shape played in one direction. The gradient is the sum of such terms. */
@@ -18,8 +18,6 @@ const LEAST_CORNERS = 16;
 /** A file keeps about six digits. */
 const MIX_TOLERANCE = 1e-5;
 const MOST_BASES = 3;
-
-const dot = (a: Float64Array, b: Float64Array): number => a.reduce((sum, value, i) => sum + value * b[i], 0);
 
 /** A shape with a part of its own, and that part both as samples and as a mix of the shapes so far. */
 interface Base {

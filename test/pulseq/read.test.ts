@@ -105,6 +105,11 @@ describe('arbitrary gradients', () => {
     expect(got.map(([, value]) => value)).toEqual([0, 25, 100, 50, 0]);
   });
 
+  test('may hold two equal steps that are no run', () => {
+    const [got] = gradientsOf(2, '1 0 0 1 0 0 0', '1 100 1 0', shape(1, 6, '0.25 0.25 -0.5 0 0 1'));
+    expect(got.slice(1, -1).map(([, value]) => value)).toEqual([25, 50, 0, 0, 0, 0]);
+  });
+
   test('before 1.5, start at zero and meet the next block at one value', () => {
     const [up, down] = gradientsOf(
       4,
@@ -220,7 +225,7 @@ describe('a fault is named with its line and a remedy:', () => {
       13,
       /lasts 90 µs.*take 110/,
     ],
-    ['a truncated shape', file(5, '[SHAPES]', shape(1, 100, '1 0 0')), 13, /do not unpack/],
+    ['a truncated shape', file(5, '[SHAPES]', shape(1, 100, '1 0')), 13, /do not unpack/],
     ['a run past its shape', file(5, '[SHAPES]', shape(1, 100, '1 1 1e14')), 13, /do not unpack/],
     [
       'a shape past the limit',

@@ -79,4 +79,7 @@ export function define(command: Command): void {
     .requiredOption('--out <folder>', 'where to write the scan')
     .option('--json', 'print the result as JSON, with every change of TE or TR')
     .action(convertFile);
+  // These two act only when a scan is played.
+  for (const option of command.options)
+    option.hideHelp(['--gradient-delay', '--heart-rate'].includes(option.long ?? ''));
 }

@@ -1,5 +1,5 @@
 import { remember } from '../memo.js';
-import { peakOf } from '../polyline.js';
+import { dot, peakOf } from '../polyline.js';
 
 /** How much of each of a row's shapes plays on x, on y and on z, in Hz/m. */
 export type Weights = readonly (readonly number[])[];
@@ -23,9 +23,6 @@ const NEGLIGIBLE = 2e-6;
 /** A family of rotated rows starts with the pattern that the rest are turns of. */
 const MOST_TURNED = 4;
 const GOLDEN = (Math.sqrt(5) - 1) / 2;
-
-const dot = (a: readonly number[], b: readonly number[]): number =>
-  a.reduce((sum, v, i) => sum + v * b[i], 0);
 
 const isMultiple = (
   values: readonly number[],

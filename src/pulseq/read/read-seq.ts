@@ -1,4 +1,4 @@
-import { GAMMA_HZ_PER_GAUSS } from '../../scan/constants.js';
+import { GAMMA_HZ_PER_GAUSS, GAUSS_PER_TESLA } from '../../scan/constants.js';
 import { decodeText } from '../../scan/text.js';
 import { demandAtMost, SEQ_LIMITS } from '../limits.js';
 
@@ -15,10 +15,9 @@ import { checkSignature } from './signature.js';
 const SECTIONS = 'VERSION DEFINITIONS BLOCKS RF GRADIENTS TRAP ADC DELAYS EXTENSIONS SHAPES SIGNATURE'.split(
   ' ',
 );
-const GAUSS_PER_TESLA = 1e4;
 
 /** Writers round a dwell time, so an ADC event may seem to end this much after its block. */
-const OVERRUN_NS = 500;
+const OVERRUN_NS = 2000;
 
 function readBlocks(context: Context, gradients: GradientReader, extensions: Extensions): Block[] {
   const { sections, header } = context;

@@ -11,7 +11,8 @@ interface PackedShape {
 /** The runs of a compressed shape: a step that comes twice is followed by how many more times it comes. */
 function* runsOf(packed: number[]): Generator<[step: number, times: number]> {
   for (let i = 0; i < packed.length; i++) {
-    if (packed[i] === packed[i + 1]) {
+    // Two steps may be equal only as printed, and then no count follows.
+    if (packed[i] === packed[i + 1] && Number.isInteger(packed[i + 2]) && packed[i + 2] >= 0) {
       yield [packed[i], packed[i + 2] + 2];
       i += 2;
     } else yield [packed[i], 1];
@@ -20,16 +21,16 @@ function* runsOf(packed: number[]): Generator<[step: number, times: number]> {
 
 function unpacksTo(packed: number[], samples: number): boolean {
   let count = 0;
-  for (const [, times] of runsOf(packed)) count += Number.isInteger(times) && times > 0 ? times : NaN;
+  for (const [, times] of runsOf(packed)) count += times;
   return count === samples;
 }
 
-function unpack({ heading, id, samples = 0, packed }: PackedShape, minor: number): Float64Array {
+function unpack({ heading, id, samples, packed }: Required<PackedShape>, minor: number): Float64Array {
   // From 1.4 on, a shape that is no shorter than its samples is stored as it is.
   const plain = packed.length === samples;
   if (plain && minor >= 4) return Float64Array.from(packed);
-  if (samples === 0 || !unpacksTo(packed, samples)) {
-    if (plain && samples > 0) return Float64Array.from(packed);
+  if (!unpacksTo(packed, samples)) {
+    if (plain) return Float64Array.from(packed);
     throw syntaxError(
       heading,
       `the ${packed.length} values of shape ${id} do not unpack to its ${samples} samples`,
@@ -49,7 +50,7 @@ export function readShapes(section: Section | undefined, minor: number): Map<num
   const close = (): void => {
     if (!open) return;
     if (!open.samples) throw syntaxError(open.heading, `shape ${open.id} has no num_samples line`);
-    shapes.set(open.id, unpack(open, minor));
+    shapes.set(open.id, unpack({ ...open, samples: open.samples }, minor));
   };
   for (const entry of entriesOf(section)) {
     const name = entry.words[0].toLowerCase();
