@@ -53,7 +53,7 @@ describe('where the delays leave room', () => {
       'a weak readout gradient': [
         hard(30),
         { duration: 600 },
-        { gx: { amplitude: 39_050, rise: 10, flat: 6400 }, adc: { samples: 64, dwell: 100, delay: 10 } },
+        { gx: { amplitude: 39_050, rise: 400, flat: 6400 }, adc: { samples: 64, dwell: 100, delay: 400 } },
       ],
     }),
   )('%s is valid, keeps its times and gives the signal as written', async (_, blocks) => {
