@@ -2,10 +2,11 @@ import { readdirSync } from 'node:fs';
 import { shots, acquires } from '../interpreter/startseq.js';
 import { imageFormat } from '../recon/save.js';
 import type { ResolvedReceiverOptions } from '../receiver/options.js';
-import { dataBytes, HEADER_BYTES, holdsSlot, slotIndex, viewBytes } from '../receiver/pfile/header.js';
+import { dataBytes, holdsSlot, slotIndex, viewBytes } from '../receiver/pfile/header.js';
 import { rawFormatOf } from '../receiver/raw/formats.js';
 import { rawShapeOf, type RawShape } from '../receiver/raw/writer.js';
 import { MOST_SLOTS, SLOT_MEMORY_BYTES } from '../receiver/slots.js';
+import { PFILE_HEADER_BYTES } from '../scan/constants.js';
 import { inputError } from '../scan/diagnostic.js';
 import { LIMITS } from '../scan/limits.js';
 import type { Source } from './job.js';
@@ -48,7 +49,7 @@ function pfileRoomBytes({ program, coils }: Source, pointSize: 2 | 4): number {
   const shape = { ...layout, coils, pointSize };
   demandHeaderHolds(layout);
   const remedy = "lower the maxima in the loop's header, or use fewer coils";
-  demandSize('the Pfile', HEADER_BYTES + dataBytes(shape), LIMITS.outputBytes, remedy);
+  demandSize('the Pfile', PFILE_HEADER_BYTES + dataBytes(shape), LIMITS.outputBytes, remedy);
   const slots = new Set<number>();
   for (const shot of shots(program)) {
     if (!acquires(shot)) continue;
@@ -59,7 +60,9 @@ function pfileRoomBytes({ program, coils }: Source, pointSize: 2 | 4): number {
     }
   }
   const floatBytes = rawBytes({ acquisitions: slots.size, coils, samples: layout.frameSize });
-  return HEADER_BYTES + slots.size * coils * viewBytes(shape) + Math.max(floatBytes - SLOT_MEMORY_BYTES, 0);
+  return (
+    PFILE_HEADER_BYTES + slots.size * coils * viewBytes(shape) + Math.max(floatBytes - SLOT_MEMORY_BYTES, 0)
+  );
 }
 
 /** Makes sure of every output's name, size and place. The caller discards the staging. */

@@ -1,3 +1,4 @@
+import type { SummaryLine } from '../checks/describe.js';
 import { openPfile, type Pfile } from '../receiver/pfile/read.js';
 import { describeReconstruction } from '../recon/describe.js';
 import type { Reconstruction } from '../recon/model.js';
@@ -40,7 +41,7 @@ export async function writePictures(
   outputs: Outputs,
   staging: Staging,
   monitor: Monitor,
-  name = 'scan',
+  { name = 'scan', summary }: { name?: string; summary: SummaryLine[] },
 ): Promise<string[] | undefined> {
   const { image, report } = outputs;
   if (!outputs.pfile || !(image ?? report)) return undefined;
@@ -55,6 +56,7 @@ export async function writePictures(
       scan: program.scan,
       settings,
       name,
+      summary,
       pfile,
       reconstruction,
       diagnostics,

@@ -7,6 +7,7 @@ import { rawFormatOf } from '../receiver/raw/formats.js';
 import { rawKindOf, type RawShape, type RawWriter } from '../receiver/raw/writer.js';
 import { PfileRecorder } from '../receiver/recorder.js';
 import type { Diagnostic } from '../scan/diagnostic.js';
+import { describePlayed, describeReceiver } from './describe.js';
 import type { Played, Source } from './job.js';
 import type { Monitor } from './monitor.js';
 import type { OutputOptions } from './options.js';
@@ -91,7 +92,11 @@ export async function record(
     const summary = recorder && (await staging.writing(pfile, () => recorder.finish(receiver, pause)));
     recorder?.close();
     if (summary) warnOfLosses(monitor, summary, recorder.dropped);
-    const reconstruction = await writePictures(source, outputs, staging, monitor, options.name);
+    const heading = {
+      name: options.name,
+      summary: [...describePlayed(played), ...(summary ? [describeReceiver(summary)] : [])],
+    };
+    const reconstruction = await writePictures(source, outputs, staging, monitor, heading);
 
     await monitor.checkpoint();
     const placed = await staging.commit();

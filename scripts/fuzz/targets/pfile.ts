@@ -1,7 +1,8 @@
 import { truncate, writeFile } from 'node:fs/promises';
 import { join } from 'node:path';
-import { dataBytes, encodeHeader, HEADER_BYTES } from '../../../src/receiver/pfile/header.js';
+import { dataBytes, encodeHeader } from '../../../src/receiver/pfile/header.js';
 import { openPfile } from '../../../src/receiver/pfile/read.js';
+import { PFILE_HEADER_BYTES } from '../../../src/scan/constants.js';
 import type { Target } from '../target.js';
 
 const SHAPE = { frameSize: 8, slices: 2, echoes: 1, views: 2, coils: 2, pointSize: 2 } as const;
@@ -16,7 +17,7 @@ export const target: Target = {
   async parse(bytes, folder) {
     const path = join(folder, 'P.7');
     await writeFile(path, bytes);
-    if (bytes.length >= SIZING_BYTES) await truncate(path, HEADER_BYTES + dataBytes(SHAPE));
+    if (bytes.length >= SIZING_BYTES) await truncate(path, PFILE_HEADER_BYTES + dataBytes(SHAPE));
     const pfile = await openPfile(path);
     try {
       const { coils, slices, echoes, views } = pfile.header;

@@ -1,58 +1,50 @@
 import { counted, duration, figure } from '../../checks/format.js';
-import type { Played, RunResult, ShardResult } from '../../index.js';
+import type { Played, RunResult, ShardResult, SummaryLine } from '../../index.js';
+import { describePlayed, describeReceiver } from '../../run/describe.js';
 import { formatBytes } from '../../run/limits.js';
 
-const SOLVER_NAMES = { reference: 'reference', points: 'fast, for point spins', tissue: 'tissue' } as const;
+export const labelled = (label: string, value: string): string => `${label.padEnd(9)} ${value}`;
 
-export const labelled = (label: string, text: string): string => `${label.padEnd(8)} ${text}`;
-
-function describePlayed({ rows, durationUs, phantom, solver }: Played): string[] {
-  const lines = [
-    labelled('Scan', `${counted(rows, 'row')}, ${duration(durationUs)} on the scanner, on ${phantom}`),
-  ];
-  if (!solver) return lines;
-  const { method, threads, estimatedError } = solver;
-  const error = estimatedError === undefined ? '' : `, estimated error ${figure(100 * estimatedError, 2)} %`;
-  return [...lines, labelled('Solver', `${SOLVER_NAMES[method]}, ${counted(threads, 'thread')}${error}`)];
-}
-
-function describePfile(pfile: NonNullable<RunResult['pfile']>): string[] {
-  const { path, bytes, frameSize, views, echoes, slices, coils, pointSize, peak, gain, saturatedSamples } =
-    pfile;
-  const sizes = [
-    counted(frameSize, 'sample'),
-    counted(views, 'view'),
-    counted(echoes, 'echo', 'echoes'),
-    counted(slices, 'slice'),
-    counted(coils, 'coil'),
-  ];
-  const saturated = saturatedSamples > 0 ? `, ${counted(saturatedSamples, 'sample')} saturated` : '';
-  const level = `peak signal ${Number(peak.toPrecision(4))}, gain ${Number(gain.toPrecision(6))}${saturated}`;
+/** What was played, then `lines`, and then how long it took. */
+function summarise(played: Played, lines: SummaryLine[]): string[] {
+  const { rows, durationUs, solver } = played;
+  const threads = solver ? ` on ${counted(solver.threads, 'thread')}` : '';
   return [
-    labelled('Pfile', `${path}, ${formatBytes(bytes)}: ${sizes.join(' × ')}`),
-    labelled('', `int${8 * pointSize}, ${level}`),
-  ];
+    { label: 'Scan', value: `${counted(rows, 'row')}, ${duration(durationUs)} on the scanner` },
+    ...describePlayed(played),
+    ...lines,
+    { label: 'Took', value: `${figure(process.uptime(), 2)} s${threads}` },
+  ].map(({ label, value }) => labelled(label, value));
 }
 
-const describeTime = (): string => labelled('Took', `${figure(process.uptime(), 2)} s`);
+function describePfile(pfile: NonNullable<RunResult['pfile']>): SummaryLine[] {
+  const sizes = [
+    counted(pfile.frameSize, 'sample'),
+    counted(pfile.views, 'view'),
+    counted(pfile.echoes, 'echo', 'echoes'),
+    counted(pfile.slices, 'slice'),
+    counted(pfile.coils, 'coil'),
+  ];
+  const value = `${pfile.path}, ${formatBytes(pfile.bytes)}: ${sizes.join(' × ')}`;
+  return [describeReceiver(pfile), { label: 'Pfile', value }];
+}
 
 export function describeRun(result: RunResult): string[] {
   const { acquisitions, coils, samples, pfile, raw, image, report, reconstruction = [] } = result;
   const shape = [counted(acquisitions, 'acquisition'), counted(coils, 'coil'), counted(samples, 'sample')];
-  return [
-    ...describePlayed(result),
-    ...(pfile ? describePfile(pfile) : []),
-    ...(raw ? [labelled('Raw', `${raw.join(', ')}: ${shape.join(' × ')}`)] : []),
-    ...(image
-      ? [labelled('Image', image.join(', ')), ...reconstruction.map((line) => labelled('', line))]
-      : []),
-    ...(report ? [labelled('Report', report.join(', '))] : []),
-    describeTime(),
-  ];
+  const lines = pfile ? describePfile(pfile) : [];
+  if (raw) lines.push({ label: 'Raw', value: `${raw.join(', ')}: ${shape.join(' × ')}` });
+  if (image) {
+    lines.push({ label: 'Image', value: image.join(', ') });
+    lines.push(...reconstruction.map((value) => ({ label: '', value })));
+  }
+  if (report) lines.push({ label: 'Report', value: report.join(', ') });
+  return summarise(result, lines);
 }
 
 export function describeShard(result: ShardResult): string[] {
   const { path, index, count, digest } = result.shard;
-  const shard = labelled('Shard', `${path}: ${index}/${count} of run ${digest.slice(0, 12)}`);
-  return [...describePlayed(result), shard, describeTime()];
+  return summarise(result, [
+    { label: 'Shard', value: `${path}: ${index}/${count} of run ${digest.slice(0, 12)}` },
+  ]);
 }

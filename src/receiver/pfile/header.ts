@@ -1,5 +1,5 @@
 import type { RawLayout } from '../../interpreter/predownload.js';
-import { GAMMA_HZ_PER_GAUSS, RASTER_US } from '../../scan/constants.js';
+import { GAMMA_HZ_PER_GAUSS, GAUSS_PER_TESLA, PFILE_HEADER_BYTES, RASTER_US } from '../../scan/constants.js';
 import { inputError, type InputError } from '../../scan/diagnostic.js';
 
 export interface PfileHeader extends RawLayout {
@@ -20,9 +20,7 @@ export interface PfileHeader extends RawLayout {
 
 export type PfileShape = RawLayout & Pick<PfileHeader, 'coils' | 'pointSize'>;
 
-export const HEADER_BYTES = 213_684;
 const REVISION = 26.002;
-const GAUSS_PER_TESLA = 1e4;
 
 const AT = {
   revision: 0,
@@ -86,10 +84,10 @@ export function viewOffset(shape: PfileShape, coil: number, slot: number): numbe
 export const dataBytes = (shape: PfileShape): number => viewOffset(shape, shape.coils, 0);
 
 export function encodeHeader(header: Omit<PfileHeader, 'revision' | 'dataOffset' | 'description'>): Buffer {
-  const bytes = Buffer.alloc(HEADER_BYTES);
+  const bytes = Buffer.alloc(PFILE_HEADER_BYTES);
   const fieldGauss = Math.round(header.fieldTesla * GAUSS_PER_TESLA);
   bytes.writeFloatLE(REVISION, AT.revision);
-  bytes.writeInt32LE(HEADER_BYTES, AT.dataOffset);
+  bytes.writeInt32LE(PFILE_HEADER_BYTES, AT.dataOffset);
   bytes.writeInt16LE(1, AT.passes);
   bytes.writeInt16LE(header.slices, AT.slices);
   bytes.writeInt16LE(header.echoes, AT.echoes);
@@ -132,8 +130,8 @@ function demandRevision(bytes: Buffer, file: string): void {
 /** Reads the first bytes of a file of `fileBytes`, and refuses a header that claims more than that. */
 export function decodeHeader(bytes: Buffer, fileBytes: number, file: string): PfileHeader {
   demandRevision(bytes, file);
-  if (bytes.length < HEADER_BYTES) {
-    throw truncatedPfile(file, `it has ${fileBytes} bytes, and the header alone takes ${HEADER_BYTES}`);
+  if (bytes.length < PFILE_HEADER_BYTES) {
+    throw truncatedPfile(file, `it has ${fileBytes} bytes, and the header alone takes ${PFILE_HEADER_BYTES}`);
   }
   const demand = (name: string, value: number, holds: boolean): number => {
     if (holds) return value;
@@ -150,7 +148,7 @@ export function decodeHeader(bytes: Buffer, fileBytes: number, file: string): Pf
   const description = text(TEXT_AT.description);
   const header: PfileHeader = {
     revision: Number(bytes.readFloatLE(AT.revision).toFixed(3)),
-    dataOffset: count('data offset', bytes.readInt32LE(AT.dataOffset), HEADER_BYTES),
+    dataOffset: count('data offset', bytes.readInt32LE(AT.dataOffset), PFILE_HEADER_BYTES),
     frameSize: bytes.readUInt16LE(AT.frameSize),
     slices: count('slices', bytes.readInt16LE(AT.slices), 1),
     echoes: count('echoes', bytes.readInt16LE(AT.echoes), 1),

@@ -1,9 +1,9 @@
 import { open, stat } from 'node:fs/promises';
+import { PFILE_HEADER_BYTES } from '../../scan/constants.js';
 import { inputError } from '../../scan/diagnostic.js';
 import { readAt } from '../binary.js';
 import {
   decodeHeader,
-  HEADER_BYTES,
   holdsSlot,
   slotIndex,
   truncatedPfile,
@@ -32,7 +32,7 @@ export async function openPfile(path: string): Promise<Pfile> {
   }
   const file = await open(path);
   try {
-    const bytes = Buffer.alloc(Math.min(stats.size, HEADER_BYTES));
+    const bytes = Buffer.alloc(Math.min(stats.size, PFILE_HEADER_BYTES));
     readAt(file.fd, bytes, 0);
     const header = decodeHeader(bytes, stats.size, path);
     const readView: Pfile['readView'] = (coil, slice, echo, view) => {

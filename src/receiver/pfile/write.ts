@@ -1,18 +1,11 @@
 import { closeSync, ftruncateSync, openSync } from 'node:fs';
+import { PFILE_HEADER_BYTES } from '../../scan/constants.js';
 import { writeAt } from '../binary.js';
-import type { ResolvedReceiverOptions } from '../options.js';
+import type { NoiseOptions, ResolvedReceiverOptions } from '../options.js';
 import type { SlotStore } from '../slots.js';
-import {
-  dataBytes,
-  encodeHeader,
-  HEADER_BYTES,
-  slotIndex,
-  viewBytes,
-  viewOffset,
-  type PfileShape,
-} from './header.js';
+import { dataBytes, encodeHeader, slotIndex, viewBytes, viewOffset, type PfileShape } from './header.js';
 
-export interface PfileSummary extends PfileShape {
+export interface PfileSummary extends PfileShape, Required<NoiseOptions> {
   bytes: number;
   /** The largest real or imaginary part stored, in the signal's units. */
   peak: number;
@@ -66,7 +59,7 @@ export async function writePfile(
   plan: PfileShape & ResolvedReceiverOptions & { fieldTesla: number },
   pause: Pause,
 ): Promise<PfileSummary> {
-  const { frameSize, slices, echoes, views, coils, pointSize, reversed, quirks } = plan;
+  const { frameSize, slices, echoes, views, coils, pointSize, reversed, quirks, noise, seed } = plan;
   const peak = slots.peak();
   const prescanGain = peak > 0 ? (PRESCAN_LEVEL * rangeOf(pointSize)) / peak : 1;
   const gain = plan.gain === 'auto' ? prescanGain : plan.gain;
@@ -77,7 +70,7 @@ export async function writePfile(
   const longestRun = Math.ceil(BATCH_BYTES / Math.max(coils * viewBytes(plan), 1));
   const Integers = pointSize === 2 ? Int16Array : Int32Array;
   const batches = Array.from({ length: coils }, () => new Integers(longestRun * length));
-  const bytes = HEADER_BYTES + dataBytes(plan);
+  const bytes = PFILE_HEADER_BYTES + dataBytes(plan);
   const written = slots.written();
   let saturatedSamples = 0;
   let done = 0;
@@ -95,7 +88,11 @@ export async function writePfile(
         });
       });
       batches.forEach((batch, coil) => {
-        writeAt(file, batch.subarray(0, run.length * length), HEADER_BYTES + viewOffset(plan, coil, run[0]));
+        writeAt(
+          file,
+          batch.subarray(0, run.length * length),
+          PFILE_HEADER_BYTES + viewOffset(plan, coil, run[0]),
+        );
       });
       done += run.length;
       await pause(done / written.length);
@@ -103,5 +100,18 @@ export async function writePfile(
   } finally {
     closeSync(file);
   }
-  return { frameSize, slices, echoes, views, coils, pointSize, bytes, peak, gain, saturatedSamples };
+  return {
+    frameSize,
+    slices,
+    echoes,
+    views,
+    coils,
+    pointSize,
+    noise,
+    seed,
+    bytes,
+    peak,
+    gain,
+    saturatedSamples,
+  };
 }
