@@ -12,6 +12,6 @@ export function define(command: Command): void {
     .addHelpText('after', '\nA receiver flag that is left out is what the shards were run with.');
   withReceiverFlags(command).action((paths: string[], flags: ReceiverFlags) => {
     const out = pfileFrom(flags, command);
-    return supervise(flags.json, (control) => merge(paths, { ...flags, ...control, out }), describeRun);
+    return supervise(flags.json, describeRun, (control) => merge(paths, { ...flags, ...control, out }));
   });
 }

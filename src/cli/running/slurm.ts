@@ -29,11 +29,22 @@ export function collectSbatch(text: string, words: string[] = []): string[] {
   return [...words, ...(/^(--?[\w-]+)\s+(.*)$/s.exec(text)?.slice(1) ?? [text])];
 }
 
-/** What is wrong with the user's sbatch options, if anything. */
-export function sbatchFault(words: string[]): string | undefined {
-  if (words.length > 0 && !words[0].startsWith('-')) return `"${words[0]}" is no option of sbatch`;
+/** The user's options for sbatch: those of `--sbatch`, and then `rest`, the arguments after the scan. */
+export function sbatchOptionsFrom(
+  { slurm, sbatch = [] }: { slurm?: number; sbatch?: string[] },
+  rest: string[],
+  command: Command,
+): string[] {
+  const words = [...sbatch, ...rest];
+  const stray =
+    slurm === undefined ? words[0] : [sbatch[0], rest[0]].find((word) => word?.startsWith('-') === false);
+  if (stray !== undefined) {
+    command.error(`error: unexpected "${stray}": give one scan, and sbatch's options only with --slurm`);
+  }
   const taken = words.find((word) => /^(-a|--(array|wrap)(=|$))/.test(word));
-  return taken && `sbatch's ${taken} cannot be passed on: --slurm sets the array and the script`;
+  if (taken)
+    command.error(`error: sbatch's ${taken} cannot be passed on: --slurm sets the array and the script`);
+  return words;
 }
 
 /** Hands the receiver's flags to the merge and the others to the shards, so that a new gain or noise needs no new shards. */

@@ -11,8 +11,8 @@ const exitCodeOf = (signal: NodeJS.Signals): number => 128 + constants.signals[s
 /** Runs a long call with a progress bar, its diagnostics on stderr and a clean stop, and prints its result. */
 export async function supervise<Result extends object>(
   json: boolean | undefined,
-  work: (control: Control) => Promise<Result>,
   describe: (result: Result) => string[],
+  work: (control: Control) => Promise<Result>,
 ): Promise<void> {
   const bar = new ProgressBar();
   const stopper = new AbortController();

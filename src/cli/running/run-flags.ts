@@ -1,0 +1,63 @@
+import { InvalidArgumentError, Option, type Command } from 'commander';
+import type { RunOptions, Shard } from '../../index.js';
+import { MOST_SHARDS } from '../../run/shard/format.js';
+import { MAX_COILS } from '../../solver/coils.js';
+import { integerIn, withScanFlags, type ScanFlags } from '../options.js';
+import { JSON_HELP, withReceiverFlags, type ReceiverFlags } from './flags.js';
+import { collectSbatch } from './slurm.js';
+
+export interface RunFlags
+  extends ScanFlags, ReceiverFlags, Pick<RunOptions, 'solver' | 'threads' | 'coils' | 'tolerance' | 'force'> {
+  phantom?: string;
+  shard?: Shard;
+  slurm?: number;
+  sbatch?: string[];
+}
+
+function parseTolerance(text: string): number {
+  if (Number(text) > 0 && Number(text) < 1) return Number(text);
+  throw new InvalidArgumentError('Give a number between 0 and 1, such as 0.01.');
+}
+
+function parseShard(text: string): Shard {
+  const [index, count] = /^(\d+)\/(\d+)$/.exec(text)?.slice(1).map(Number) ?? [];
+  if (index < count && count <= MOST_SHARDS) return { index, count };
+  throw new InvalidArgumentError(`Give i/n, such as 0/4, with i from 0 to n − 1 and n up to ${MOST_SHARDS}.`);
+}
+
+export function withRunFlags(command: Command): Command {
+  const solver = new Option(
+    '--solver <name>',
+    'reference is the slow float64 one for point spins (default: fast)',
+  );
+  const shard = new Option(
+    '--shard <i/n>',
+    'do one part of the work, from 0, and write it to --out for merge',
+  );
+  command
+    .option('--force', 'play on past errors, where the scan still has a meaning')
+    .option('--json', JSON_HELP)
+    .optionsGroup('Object and solver:')
+    .option(
+      '--phantom <name|file>',
+      'brain, shepp-logan, sphere, or a .csv, .json or .h5 file (default: brain)',
+    )
+    .option('--coils <n>', 'a ring of receive coils (default: 1, uniform)', integerIn(1, MAX_COILS))
+    .addOption(solver.choices(['fast', 'reference']))
+    .option('--tolerance <e>', 'the relative error to aim for on tissue (default: 0.01)', parseTolerance)
+    .option(
+      '--threads <n>',
+      'the result does not depend on it (default: one for each core)',
+      integerIn(1, 1024),
+    );
+  withReceiverFlags(command);
+  return withScanFlags(command.optionsGroup('Scanner:'))
+    .optionsGroup('Cluster:')
+    .addOption(shard.argParser(parseShard).conflicts(['slurm', 'raw', 'image', 'report', 'pfile']))
+    .option(
+      '--slurm <n>',
+      'submit n shards and their merge; again, to redo missing ones',
+      integerIn(1, MOST_SHARDS),
+    )
+    .option('--sbatch <option>', 'pass an option on to sbatch; may be repeated', collectSbatch);
+}
