@@ -8,12 +8,12 @@ export const labelled = (label: string, value: string): string => `${label.padEn
 /** What was played, then `lines`, and then how long it took. */
 function summarise(played: Played, lines: SummaryLine[]): string[] {
   const { rows, durationUs, solver } = played;
-  const threads = solver ? ` on ${counted(solver.threads, 'thread')}` : '';
   return [
     { label: 'Scan', value: `${counted(rows, 'row')}, ${duration(durationUs)} on the scanner` },
     ...describePlayed(played),
+    ...(solver ? [{ label: 'Threads', value: String(solver.threads) }] : []),
     ...lines,
-    { label: 'Took', value: `${figure(process.uptime(), 2)} s${threads}` },
+    { label: 'Took', value: `${figure(process.uptime(), 2)} s` },
   ].map(({ label, value }) => labelled(label, value));
 }
 
