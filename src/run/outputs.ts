@@ -6,6 +6,7 @@ import { dataBytes, holdsSlot, slotIndex, viewBytes } from '../receiver/pfile/he
 import { rawFormatOf } from '../receiver/raw/formats.js';
 import { rawShapeOf, type RawShape } from '../receiver/raw/writer.js';
 import { MOST_SLOTS, SLOT_MEMORY_BYTES } from '../receiver/slots.js';
+import { demandFitsPage } from '../report/limits.js';
 import { PFILE_HEADER_BYTES } from '../scan/constants.js';
 import { inputError } from '../scan/diagnostic.js';
 import { LIMITS } from '../scan/limits.js';
@@ -72,6 +73,7 @@ export async function stageOutputs(
   { pointSize }: ResolvedReceiverOptions,
 ): Promise<{ outputs: Outputs; staging: Staging; shape: RawShape }> {
   const outputs = outputsOf(options);
+  if (outputs.report) demandFitsPage(source.program.scan);
   const shape = rawShapeOf(source.program, source.coils);
   const sizes: { path: string; bytes: number }[] = [];
   if (outputs.pfile) sizes.push({ path: outputs.pfile.path, bytes: pfileRoomBytes(source, pointSize) });

@@ -117,3 +117,13 @@ test('indices and log names are written as sbatch reads them', () => {
   expect(logPattern('/a%j', 'shard', true)).toBe('/a%%j/shard-%a.log');
   expect(logPattern('/a\\%j', 'shard', true)).toBe('/a\\\\%j/shard.log');
 });
+
+test("two runs that name no output leave each other's jobs alone", async () => {
+  const { bin, folder } = await mockCluster();
+  const [one, two] = ['1', '2'].map((coils) => {
+    const args = ['run', 'scan', '--phantom', 'spins.csv', '--coils', coils, '--slurm', '2', '--json'];
+    return JSON.parse(launch([process.execPath, CLI, ...args], folder, { PATH: bin }).stdout).folder;
+  });
+  expect(one).toMatch(/^toppe-sim-\w{12}\.shards$/);
+  expect(two).not.toBe(one);
+});

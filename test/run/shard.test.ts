@@ -1,7 +1,15 @@
 import { readdirSync, readFileSync, statSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, test } from 'vitest';
-import { merge, run, runShard, spinsFrom, type RunOptions, type Scan } from '../../src/index.js';
+import {
+  builtinPhantom,
+  merge,
+  run,
+  runShard,
+  spinsFrom,
+  type RunOptions,
+  type Scan,
+} from '../../src/index.js';
 import { scratch } from '../support/cli.js';
 import { daqModule, hardPulse, scanOf } from '../support/scans.js';
 import { relativeError } from '../support/signal.js';
@@ -38,6 +46,7 @@ describe('a merge', () => {
     ['accumulation', slotScan([{}, { acquire: 2 }], { version: 3 }), { quirks: true, date: '2020-02-02' }],
     ['ADC events', slotScan([{}, { view: 2 }], { adcEvents }), { noise: 0.5 }],
     ['more shards than spins', viewScan(2), { phantom: spins(2) }],
+    ['tissue', viewScan(3), { phantom: builtinPhantom('sphere', { voxelMm: 12 }), coils: 2 }],
     ['no acquisition', slotScan([{ acquire: 0 }]), {}],
   ])('equals the whole run: %s', async (_, scan, options) => {
     const whole = await outputsOf((files) => run(scan, { phantom, ...options, ...files }));

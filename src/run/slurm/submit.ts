@@ -81,7 +81,8 @@ export async function submitToSlurm(scan: Scan, options: SlurmOptions): Promise<
   const { staging } = await stageOutputs(job, options, resolveReceiverOptions(options));
   staging.discard();
   const makes = `${digestOf(job, options)}/${count}`;
-  const folder = `${out || raw || 'toppe-sim'}.shards`;
+  // Runs that name no output must not take each other's jobs for outdated ones.
+  const folder = `${out || raw || `toppe-sim-${makes.slice(0, 12)}`}.shards`;
   const shardPath = (index: number): string => join(resolve(folder), `${index}-of-${count}.shard`);
 
   // The queue comes first: a task that ends meanwhile has then left its shard.
