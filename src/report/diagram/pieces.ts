@@ -30,7 +30,7 @@ export function piecesOf(shots: Shot[]): Record<Field, Piece[]> {
     if (!shot.rf) continue;
     const { re, im } = b1Gauss(shot, shot.rf);
     const startUs = shot.startUs + shot.core.windowStartUs;
-    const magnitude = re.map((value, i) => Math.hypot(value, im[i]));
+    const magnitude = re.map((value, i) => Math.sqrt(value ** 2 + im[i] ** 2));
     const phase = re.map((value, i) => (magnitude[i] > 0 ? wrapPhase(Math.atan2(im[i], value)) : NaN));
     pieces.b1.push({ startUs, values: magnitude });
     pieces.phase.push({ startUs, values: phase });

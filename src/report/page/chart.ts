@@ -30,6 +30,9 @@ import type { Scale, Stack } from '../stack.js';
 import { el } from './dom.js';
 
 const FONT = 'system-ui, sans-serif';
+const TICK_STEPS = Array.from({ length: 16 }, (_, i) =>
+  [1, 2, 5].map((digit) => Number(`${digit}e${i - 8}`)),
+).flat();
 /** What the axes and the padding add to a plot's size. */
 export const FRAME = { width: 82, height: 56 };
 
@@ -48,7 +51,7 @@ function optionsFor(x: Scale, y: Scale, width: number, height: number): Omit<UPl
     grid: { stroke: COLOUR.grid, width: 1 },
     ticks: { stroke: COLOUR.muted, width: 1, size: 4 },
     // A scale with no unit counts things.
-    ...(scale.unit === '' && { incrs: [1, 10, 100, 1e3, 1e4].flatMap((step) => [step, 2 * step, 5 * step]) }),
+    incrs: TICK_STEPS.filter((step) => scale.unit !== '' || step >= 1),
     values: (_, ticks) => ticks.map((tick) => numeral(tick, 6)),
   });
   return {
@@ -56,7 +59,7 @@ function optionsFor(x: Scale, y: Scale, width: number, height: number): Omit<UPl
     height,
     padding: [12, 14, 0, 0],
     scales: { x: { time: false, range: [x.from, x.to] }, y: { range: [y.from, y.to] } },
-    axes: [axis(x, 24, 46), axis(y, 48, 28)],
+    axes: [axis(x, 24, 46), axis(y, 48, 24)],
     cursor: { drag: { x: false, y: false } },
   };
 }

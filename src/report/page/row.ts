@@ -4,12 +4,14 @@ import { fileNamesOf, lineOfRow } from '../../scan/columns.js';
 import { pulsesOf } from '../../trajectory/pulses.js';
 import { counted, whole } from '../../checks/format.js';
 import { numeral, timeText } from '../diagram/axes.js';
+import { wrapPhase } from '../diagram/pieces.js';
 import { card, el, facts, placeText } from './dom.js';
 import type { Viewport } from './viewport.js';
 
 type Fact = [name: string, text: string];
 
-const degrees = (radians: number): string => `${numeral(Number(((radians * 180) / Math.PI).toFixed(1)))}°`;
+const degrees = (radians: number): string =>
+  `${numeral(Number(((wrapPhase(radians) * 180) / Math.PI).toFixed(1)))}°`;
 const factors = (values: readonly number[]): string =>
   values.map((v) => numeral(Number(v.toFixed(3)))).join(', ');
 const offset = (frequencyHz: number): string => (frequencyHz === 0 ? '' : `, ${numeral(frequencyHz, 7)} Hz`);
