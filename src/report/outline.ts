@@ -16,10 +16,13 @@ export interface PulseEntry {
 export interface Outline {
   /** The first row of each TR. */
   trStarts: Uint32Array;
-  /** For each row that acquires after an excitation: its index in `readouts` plus 1, then its first k in `K_UNIT`s. */
+  /**
+   * For each row that acquires after an excitation: its index in `readouts` plus 1, then in `K_UNIT`s its first k,
+   * and that of a second echo in the same window.
+   */
   echoes: Column[];
   /** The samples that sweep k-space, as against ramps, encoding and spoilers. */
-  readouts: Pick<Sweep, 'first' | 'end' | 'straight'>[][];
+  readouts: Pick<Sweep, 'first' | 'end' | 'straight' | 'second'>[][];
   /** The first row that acquires after an excitation; 0 for none. */
   firstEchoRow: number;
   pulses: PulseEntry[];
@@ -29,7 +32,7 @@ export interface Outline {
 
 /** In cycles/mm: a hundredth of the sample spacing for a field of view of 1 m. */
 export const K_UNIT = 1e-5;
-const ECHO_COLUMNS = 4;
+const ECHO_COLUMNS = 7;
 
 function isStronger({ rf: a }: Shot, { rf: b }: Shot): boolean {
   if (!a || !b) return false;
@@ -59,7 +62,8 @@ export function outlineOf(program: Program): Outline {
       const sweeps = sweepsOf(shot, echo);
       const readout = readouts.get(sweeps) ?? readouts.size + 1;
       readouts.set(sweeps, readout);
-      echoes.set([readout, ...echo.startK.map((k) => Math.round(k / K_UNIT))], ECHO_COLUMNS * (row - 1));
+      const startK = [...echo.startK, ...(echo.second?.startK ?? [])];
+      echoes.set([readout, ...startK.map((k) => Math.round(k / K_UNIT))], ECHO_COLUMNS * (row - 1));
     }
     if (pulses.length === 0) continue;
     const key = `${core.module} ${shot.waveform}`;
@@ -71,7 +75,7 @@ export function outlineOf(program: Program): Outline {
     trStarts: trs.finish(),
     echoes: toColumns(echoes, rows, ECHO_COLUMNS),
     readouts: [...readouts.keys()].map((sweeps) =>
-      sweeps.map(({ first, end, straight }) => ({ first, end, straight })),
+      sweeps.map(({ first, end, straight, second }) => ({ first, end, straight, second })),
     ),
     firstEchoRow,
     pulses: [...strongest.values()].map(({ shot, roles }) => ({ row: shot.row, roles })),

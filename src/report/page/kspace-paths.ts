@@ -1,6 +1,7 @@
 import { playsModule } from '../../interpreter/fields.js';
 import type { Vector3 } from '../../interpreter/startseq.js';
 import { pathOf } from '../../trajectory/moments.js';
+import { times } from '../../trajectory/vector.js';
 import type { Timeline } from '../diagram/timeline.js';
 import { K_UNIT, type Outline } from '../outline.js';
 import { cell } from '../pack.js';
@@ -34,17 +35,19 @@ export class KPaths {
   /** A row's sweeps and, on demand, its whole DAQ window. Where no sweep was found, the window stands for one. */
   of(row: number): { sweeps: () => KPath[]; window: () => KPath; key: string } | undefined {
     const shot = this.timeline.shot(row);
-    const [readout, x, y, z] = this.outline.echoes.map((column) => cell(column, row - 1));
+    const [readout, ...ks] = this.outline.echoes.map((column) => cell(column, row - 1));
     if (readout === 0 || !playsModule(shot)) return undefined;
-    const kAt = pathOf(shot, [x * K_UNIT, y * K_UNIT, z * K_UNIT]);
+    const [kAt, secondKAt] = [0, 3].map((i) => pathOf(shot, times([ks[i], ks[i + 1], ks[i + 2]], K_UNIT)));
     const { windowFirst, windowSamples } = shot.core;
     const window = (): KPath => follow(kAt, windowFirst, windowFirst + windowSamples, false);
     const spans = this.outline.readouts[readout - 1];
     return {
       window,
       sweeps: () =>
-        spans.length > 0 ? spans.map((s) => follow(kAt, s.first, s.end, s.straight)) : [window()],
-      key: [readout, x, y, z, ...shot.amplitudes, ...shot.rotation].join(),
+        spans.length > 0
+          ? spans.map((s) => follow(s.second ? secondKAt : kAt, s.first, s.end, s.straight))
+          : [window()],
+      key: [readout, ...ks, ...shot.amplitudes, ...shot.rotation].join(),
     };
   }
 
