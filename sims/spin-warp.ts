@@ -34,7 +34,7 @@ export default function spinWarp(): Scan {
   for (let y = 0; y < lines; y++) {
     const phaseDeg = rfSpoilingPhaseDeg(y, 117);
     loop.push({
-      teUs: 4600,
+      teUs: 4700,
       trUs: 30_000,
       rows: [
         { module: tipdown, phaseDeg },
