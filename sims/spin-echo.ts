@@ -5,6 +5,7 @@ import {
   makeCartesianReadout,
   makeDaqModule,
   makeGradientModule,
+  makeHardPulse,
   makeRfModule,
   makeSincPulse,
   makeSliceSelection,
@@ -23,13 +24,12 @@ const echoSpacingUs = 25_000;
 const thicknessMm = 4;
 
 export default function spinEcho(): Scan {
-  const ninety = makeSincPulse({ flipDeg: 90, durationUs: 3200 }, limits);
-  const oneEighty = makeSincPulse({ flipDeg: 180, durationUs: 3200 }, limits);
-  const tipdown = makeRfModule('tipdown.mod', makeSliceSelection({ pulse: ninety, thicknessMm }, limits));
-  // A wide refocusing slice turns all of the excited one by 180°, so that stimulated echoes do not slow the decay.
-  const wide = makeSliceSelection({ pulse: oneEighty, thicknessMm: 4 * thicknessMm, rephase: false }, limits);
+  const pulse = makeSincPulse({ flipDeg: 90, durationUs: 3200 }, limits);
+  const tipdown = makeRfModule('tipdown.mod', makeSliceSelection({ pulse, thicknessMm }, limits));
+  // A selective pulse would turn the slice's edges by less than 180°, and stimulated echoes would slow the decay.
+  const hard = makeHardPulse({ flipDeg: 180, durationUs: 600 }, limits);
   const crusher = makeSpoiler({ cycles: 4, acrossMm: thicknessMm }, limits);
-  const refocus = makeRfModule('refocus.mod', joinWaves(crusher, wide, crusher));
+  const refocus = makeRfModule('refocus.mod', joinWaves(crusher, hard, crusher));
   const line = makeCartesianReadout({ fovMm: [240, 240], matrix: [lines, lines] }, limits);
   const readout = makeDaqModule('readout.mod', line);
   const spoiler = makeGradientModule(
