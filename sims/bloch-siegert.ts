@@ -33,8 +33,9 @@ export default function blochSiegert(): Scan {
   );
 
   const loop: Repetition[] = [];
-  for (let y = 0; y < lines; y++) {
-    for (const [echo, frequencyHz] of [4000, -4000].entries()) {
+  // One image follows the other, as a shift that changed sign in every TR would upset the RF spoiling.
+  for (const [echo, frequencyHz] of [4000, -4000].entries()) {
+    for (let y = 0; y < lines; y++) {
       const phaseDeg = rfSpoilingPhaseDeg(loop.length);
       loop.push({
         // SAR sets the TR.

@@ -10,6 +10,7 @@ import {
   makeSpoiler,
   SCANNERS,
   type Repetition,
+  type Row,
   type Scan,
 } from 'toppe-sim';
 
@@ -26,7 +27,7 @@ export default function epi(): Scan {
   );
   const spoiler = makeGradientModule(
     'spoiler.mod',
-    makeSpoiler({ cycles: 6, acrossMm: thicknessMm }, limits),
+    makeSpoiler({ axis: 'x', cycles: 6, acrossMm: 4 }, limits),
   );
   const pulse = makeSincPulse({ flipDeg: 90, durationUs: 3200, timeBandwidth: 6 }, limits);
   const selection = makeSliceSelection({ pulse, thicknessMm }, limits);
@@ -36,17 +37,18 @@ export default function epi(): Scan {
     makeEpiReadout({ fovMm: [240, 240], matrix: [64, 64] }, limits),
   );
 
-  const loop: Repetition[] = [];
+  const loop: (Row | Repetition)[] = [];
   for (let slice = 1; slice <= slices; slice++) {
     const zMm = (slice - (slices + 1) / 2) * spacingMm;
     loop.push(
-      { rows: [{ module: fatsat, frequencyHz: fatHz }, { module: spoiler }] },
+      { module: fatsat, frequencyHz: fatHz },
+      // Equal spoilers would bring the saturated fat back as a stimulated echo, so each points another way.
+      { module: spoiler, rotationDeg: 137.5 * slice },
       {
         teUs: 32_000,
         rows: [
           { module: tipdown, frequencyHz: selection.hzPerMm * zMm },
           { module: readout, slice },
-          { module: spoiler },
         ],
       },
     );

@@ -21,7 +21,8 @@ const trUs = 14_000;
 const teUs = 20_000;
 
 export default function presto(): Scan {
-  const tipdown = makeRfModule('tipdown.mod', makeHardPulse({ flipDeg: 10, durationUs: 200 }, limits));
+  // Fat would blur. It lies 440 Hz away, in the first null of a pulse this long.
+  const tipdown = makeRfModule('tipdown.mod', makeHardPulse({ flipDeg: 10, durationUs: 2272 }, limits));
   const spiral = makeSpiralReadout(
     { fovMm: [240, 240, 192], matrix: [64, 64, partitions], interleaves },
     limits,

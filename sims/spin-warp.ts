@@ -20,7 +20,7 @@ const lines = 256;
 const thicknessMm = 4;
 
 export default function spinWarp(): Scan {
-  const pulse = makeSincPulse({ flipDeg: 75, durationUs: 2000, timeBandwidth: 6 }, limits);
+  const pulse = makeSincPulse({ flipDeg: 30, durationUs: 2000, timeBandwidth: 6 }, limits);
   const tipdown = makeRfModule('tipdown.mod', makeSliceSelection({ pulse, thicknessMm }, limits));
   const line = makeCartesianReadout({ fovMm: [240, 240], matrix: [lines, lines] }, limits);
   const readout = makeDaqModule('readout.mod', line);
@@ -35,7 +35,7 @@ export default function spinWarp(): Scan {
     const phaseDeg = rfSpoilingPhaseDeg(y, 117);
     loop.push({
       teUs: 4700,
-      trUs: 250_000,
+      trUs: 30_000,
       rows: [
         { module: tipdown, phaseDeg },
         { module: readout, phaseDeg, gyScale: phaseEncodeScale(y, lines), view: y + 1 },
