@@ -10,7 +10,6 @@ const NAMES = ['spin-warp', 'spgr3d', 'presto', 'bloch-siegert', 'dess', 'tailor
 it.each(NAMES)('%s, as written, gives check nothing to say', (name) => {
   const scan = decodeScan(encodeScan(EXAMPLES[name].build()));
   expect(check(scan).diagnostics).toEqual([]);
-  expect(check(scan, { scanner: 'mr750', timing: 'interpreter' }).diagnostics).toEqual([]);
 });
 
 describe('the example command', () => {

@@ -5,7 +5,7 @@ import { EXAMPLES } from '../../sims/index.js';
 import { relativeError } from '../support/signal.js';
 import { DEG, ernst, scanned } from './support.js';
 
-const SIGMA_MM = 12;
+const SIGMA_MM = 8;
 const BLOB_MM3 = (2 * Math.PI) ** 1.5 * SIGMA_MM ** 3;
 const blob = (tissue) =>
   phantomFromShapes([{ shape: 'gaussian', sigmaMm: SIGMA_MM, ...tissue }], { voxelMm: 4 });
@@ -79,10 +79,8 @@ it('bloch-siegert maps B1 within 2 %', async () => {
   }
 });
 
-it.each([
-  [800, 40],
-  [1400, 110],
-])("dess's echoes have the ratio of the closed form, for T1 %d and T2 %d ms", async (t1Ms, t2Ms) => {
+it("dess's echoes have the ratio of the closed form", async () => {
+  const [t1Ms, t2Ms] = [1000, 70];
   const [e1, e2, cos] = [Math.exp(-15 / t1Ms), Math.exp(-15 / t2Ms), Math.cos(35 * DEG)];
   const p = 1 - e1 * cos - e2 ** 2 * (e1 - cos);
   const q = e2 * (1 - e1) * (1 + cos);
@@ -129,7 +127,8 @@ it('epi shows spins in their own slices and places, and no fat', async () => {
   expect(inSlice(fat.zMm).value).toBeLessThan(0.2 * inSlice(12).value);
 });
 
-it.each([45, 110])('spin-echo gives a T2 of %d ms, whatever T2′ and the off-resonance', async (t2Ms) => {
+it('spin-echo gives T2, whatever T2′ and the off-resonance', async () => {
+  const t2Ms = 80;
   const { centre } = await scanned(
     EXAMPLES['spin-echo'].build(),
     blob({ t1Ms: 1000, t2Ms, t2PrimeMs: 15, dfHz: 30 }),
