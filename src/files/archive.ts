@@ -27,11 +27,11 @@ function linkTarget({ type, linkpath = '' }: ReadEntry, name: string): string | 
   return insideName(posix.join(posix.dirname(name), linkpath));
 }
 
-async function readMembers(path: string, gzipped: boolean): Promise<Map<string, Member>> {
+async function readMembers(path: string, gzipped: boolean, mostBytes: number): Promise<Map<string, Member>> {
   const members = new Map<string, Member>();
   const refuse = (rule: string, message: string): InputError =>
     inputError(rule, message, { file: path, remedy: REPACK });
-  const overLimit = (): InputError => tooLarge(path, 'the unpacked archive', LIMITS.archiveBytes);
+  const overLimit = (): InputError => tooLarge(path, 'the unpacked archive', mostBytes);
   let failure: unknown;
   let entries = 0;
   let claimedBytes = 0;
@@ -41,7 +41,7 @@ async function readMembers(path: string, gzipped: boolean): Promise<Map<string, 
     claimedBytes += entry.size;
     if (name === undefined)
       failure ??= refuse('file-syntax', `the member ${quote(entry.path)} leads outside the archive`);
-    else if (claimedBytes > LIMITS.archiveBytes) failure ??= overLimit();
+    else if (claimedBytes > mostBytes) failure ??= overLimit();
     else if (++entries > LIMITS.archiveEntries) {
       failure ??= refuse(
         'too-large',
@@ -71,7 +71,7 @@ async function readMembers(path: string, gzipped: boolean): Promise<Map<string, 
       if (unpackedBytes === 0 && isGzip(chunk))
         throw refuse('file-syntax', 'the archive is compressed twice');
       unpackedBytes += chunk.length;
-      if (unpackedBytes > LIMITS.archiveBytes) throw overLimit();
+      if (unpackedBytes > mostBytes) throw overLimit();
       // What follows the end mark is still unpacked, for gzip's checksum.
       if (!ended) parser.write(chunk);
       if (failure) throw failure;
@@ -115,7 +115,8 @@ function scanFolder(names: string[], path: string): string {
 export async function openArchive(path: string, file: SourceFile): Promise<ScanSource> {
   if (file.size > LIMITS.archiveBytes) throw tooLarge(path, 'the archive', LIMITS.archiveBytes);
   const [head = new Uint8Array()] = file.chunks();
-  const members = await readMembers(path, isGzip(head));
+  const mostBytes = Math.min(LIMITS.archiveBytes, LIMITS.archiveFreeBytes + LIMITS.archiveRatio * file.size);
+  const members = await readMembers(path, isGzip(head), mostBytes);
   const all = [...members.keys()];
   const folder = scanFolder(all, path);
   return {

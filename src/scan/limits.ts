@@ -17,6 +17,9 @@ export const LIMITS = {
   lineBytes: 65_536,
   /** Unpacked. */
   archiveBytes: 512 * MiB,
+  /** How many times its own size an archive may unpack to, beyond `archiveFreeBytes`. A loop of equal rows packs about 300 to 1. */
+  archiveRatio: 600,
+  archiveFreeBytes: 64 * MiB,
   archiveEntries: 20_000,
   seqBytes: 256 * MiB,
   outputBytes: 256 * 1024 * MiB,

@@ -54,6 +54,7 @@ const NUMBER = /^[+-]?(\d+(\.\d*)?|\.\d+)(e[+-]?\d+)?$/i;
 
 /** A decimal number, with any of the dashes that pass for a minus sign. NaN for anything else. */
 export function parseNumber(field: string): number {
+  if (NUMBER.test(field)) return Number(field);
   const text = field.replace(/[\u2212\u2010-\u2013]/g, '-');
   return NUMBER.test(text) ? Number(text) : NaN;
 }
@@ -64,8 +65,8 @@ export const quote = (text: string): string => `"${text.length > 60 ? `${text.sl
 export { formatCount };
 
 /** A count with its noun, such as "1 row" or "1,024 rows". */
-export const counted = (count: number, noun: string): string =>
-  `${formatCount(count)} ${noun}${count === 1 ? '' : 's'}`;
+export const counted = (count: number, noun: string, many = `${noun}s`): string =>
+  `${formatCount(count)} ${count === 1 ? noun : many}`;
 
 export function tooLarge(file: string, what: string, limitBytes: number): InputError {
   const limit =

@@ -20,7 +20,7 @@ export function splitLine(raw: string, number: number): Line | undefined {
   const separators = /[\t;]/.test(text) ? /(?:[\s;]|,(?!\d)|(?<!\d),)+/ : /[\s,]+/;
   const fields = text
     .split(separators)
-    .map((field) => field.replace(/^"(.*)"$/, '$1'))
+    .map((field) => (field[0] === '"' ? field.replace(/^"(.*)"$/, '$1') : field))
     .filter((field) => field !== '');
   return fields.length === 0 ? undefined : { number, text, fields };
 }
@@ -56,12 +56,12 @@ export const isNumber = (field: string): boolean => !Number.isNaN(parseNumber(fi
 export const mostlyNumbers = (fields: string[]): boolean =>
   2 * fields.filter(isNumber).length > fields.length;
 
-function misreadsOf({ text }: Line, numbers: string[]): Misread[] {
+function misreadsOf({ text }: Line, numbers: string): Misread[] {
   const found: Misread[] = [];
   if (/[,;\u00a0\u2000-\u200a\u202f\u3000]/.test(text)) found.push('separator');
   if (text.includes('"')) found.push('quotes');
-  if (numbers.some((field) => /[^ -~]/.test(field))) found.push('minus');
-  if (numbers.some((field) => /[.e]/i.test(field))) found.push('notation');
+  if (/[^ -~]/.test(numbers)) found.push('minus');
+  if (/[.e]/i.test(numbers)) found.push('notation');
   return found;
 }
 
@@ -71,7 +71,7 @@ export function integersOf(line: Line, findings: Findings, first = 0): number[] 
   const values = fields.map((field) => parseNumber(field) + 0);
   const bad = values.findIndex((value) => !Number.isSafeInteger(value));
   if (bad < 0) {
-    for (const kind of misreadsOf(line, fields)) findings.misread(kind, line.number);
+    for (const kind of misreadsOf(line, fields.join())) findings.misread(kind, line.number);
     return values;
   }
   const where = `column ${first + bad + 1} holds ${quote(fields[bad])}`;
