@@ -130,6 +130,11 @@ describe('an archive', () => {
     ['the end of its gzip missing', gzipSync(whole).subarray(0, -5), 'truncated'],
     ['no bytes', new Uint8Array(), 'no tar archive'],
     ['gzip twice', gzipSync(gzipSync(whole)), 'compressed twice'],
+    [
+      'a member far larger than the archive',
+      gzipSync(tarOf([{ path: 'zeros', size: 2 ** 28 }])),
+      'too-large',
+    ],
     ['a member past the limit', gzipSync(claiming), 'too-large'],
     [
       'too many members',
