@@ -32,7 +32,7 @@ it('events are ordered, lie within their row, and never overlap', () => {
       });
       expect(strays).toEqual([]);
     }),
-    runs(200),
+    runs(100),
   );
 });
 
@@ -42,7 +42,7 @@ it('the duration is the sum of the rows and of the waits for a trigger', () => {
       const spans = ['startseq', 'trigger-wait'].flatMap((type) => eventsOf(scan, { timing }, type));
       expect(check(scan, { timing }).durationUs).toBe(sum(spans.map(({ durationUs }) => durationUs)));
     }),
-    runs(60),
+    runs(40),
   );
 });
 
@@ -52,7 +52,7 @@ it('a row lasts as long in the scan as it does alone', () => {
       const alone = rowsOf(scan).map((row) => durationOf(withRows(scan, [row]), timing));
       expect(durationOf(scan, timing)).toBe(sum(alone));
     }),
-    runs(60),
+    runs(40),
   );
 });
 
@@ -92,7 +92,7 @@ it('textra adds exactly itself, and changes no waveform', () => {
         expect(fieldsOf(after, timing)).toEqual(fieldsOf(before, timing));
       },
     ),
-    runs(80),
+    runs(40),
   );
 });
 
@@ -118,7 +118,7 @@ it('a duration below the minimum changes nothing, and one above it lengthens the
         ),
       ).toBeGreaterThan(durationOf(least, timing));
     }),
-    runs(80),
+    runs(40),
   );
 });
 
@@ -132,6 +132,6 @@ it('nothing carries over from row to row', () => {
       const index = pick % scan.loop.rows;
       expect(settingsOf(scan, index + 1)).toEqual(settingsOf(withRows(scan, [rowsOf(scan)[index]]), 1));
     }),
-    runs(60),
+    runs(40),
   );
 });

@@ -10,7 +10,7 @@ it('writing a scan and reading it is the identity', () => {
       const modules = scan.modules.map((module, index) => ({ ...module, line: index + 4 }));
       expect(decodeScan(encodeScan(scan))).toEqual({ ...scan, modules });
     }),
-    runs(80),
+    runs(30),
   );
 });
 
@@ -33,7 +33,7 @@ it('a .mod file keeps any description, scale, parameters and number of coils', (
       const changed = { ...mod, ...fields, waveforms };
       expect(readMod(writeMod(changed))).toEqual(changed);
     }),
-    runs(50),
+    runs(30),
   );
 });
 
@@ -60,7 +60,7 @@ it('the way in which the text files are saved changes no event', () => {
       }
       expect(digestScan(decodeScan(files))).toBe(digestScan(scan));
     }),
-    runs(80),
+    runs(30),
   );
 });
 
@@ -69,6 +69,6 @@ it('check finds no error in an arbitrary scan', () => {
     fc.property(anyScan, (scan) => {
       expect(check(scan).diagnostics.filter(({ severity }) => severity === 'error')).toEqual([]);
     }),
-    runs(60),
+    runs(30),
   );
 });

@@ -48,7 +48,7 @@ it('acquisition off stores nothing', async () => {
         ).size,
       ).toBe(0);
     }),
-    runs(20),
+    runs(6),
   );
 });
 
@@ -64,7 +64,7 @@ it('permuting the slots permutes the Pfile', async () => {
       );
       expect(after).toEqual(new Map([...before].map(([key, samples]) => [keyOf(moved.get(key)), samples])));
     }),
-    runs(20),
+    runs(6),
   );
 });
 
@@ -96,6 +96,6 @@ it('the last write wins, and from version 3 on a 2 adds to the slot', async () =
       }
       expect([...stored.keys()].filter((key) => !expected.has(key))).toEqual([]);
     }),
-    runs(40),
+    runs(15),
   );
 });

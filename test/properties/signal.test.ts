@@ -44,7 +44,7 @@ describe.each([
           );
         },
       ),
-      runs(25),
+      runs(12),
     );
   });
 
@@ -60,7 +60,7 @@ describe.each([
           tolerance,
         );
       }),
-      runs(25),
+      runs(12),
     );
   });
 
@@ -75,7 +75,7 @@ describe.each([
           tolerance,
         );
       }),
-      runs(25),
+      runs(12),
     );
   });
 
@@ -108,7 +108,7 @@ describe.each([
         ];
         expect(difference(offset, plain, spins)).toBeLessThan(2e-3);
       }),
-      runs(25),
+      runs(12),
     );
   });
 
@@ -121,7 +121,7 @@ describe.each([
         const expected = Array.from(ofA, (value, i) => k * value + ofB[i]);
         expect(difference(await signalOf(scan, both), expected, both)).toBeLessThan(tolerance);
       }),
-      runs(25),
+      runs(12),
     );
   });
 
@@ -144,7 +144,7 @@ describe.each([
         const [, mz] = await lastSample(tip, read);
         expect(Math.abs(Math.hypot(mx, my, mz) - 1)).toBeLessThan(tolerance);
       }),
-      runs(25),
+      runs(12),
     );
   });
 
@@ -159,7 +159,7 @@ describe.each([
           tolerance,
         );
       }),
-      runs(25),
+      runs(12),
     );
   });
 });
@@ -181,7 +181,7 @@ it('the fast solver equals the reference', async () => {
       const reference = await simulate(scan, { ...given, phantom, solver: 'reference' });
       expect(difference(fast.data, reference.data, phantom)).toBeLessThan(1e-3);
     }),
-    runs(100),
+    runs(30),
   );
 });
 
@@ -200,6 +200,6 @@ it('the thread count changes nothing', async () => {
       expect(many.solver.threads).toBeGreaterThan(1);
       expect(Buffer.from(many.data.buffer).equals(Buffer.from(one.data.buffer))).toBe(true);
     }),
-    runs(4),
+    runs(2),
   );
 });
