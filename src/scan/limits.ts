@@ -24,3 +24,6 @@ export const LIMITS = {
   seqBytes: 256 * MiB,
   outputBytes: 256 * 1024 * MiB,
 } as const;
+
+/** What toppev2b itself holds. The samples are the format's limit, in whole fours. */
+export const V2B_MOST = { modules: 20, rows: 562_500, slices: 2048, echoes: 16, samples: 32_764 } as const;
