@@ -1,5 +1,6 @@
 import { isAscii } from 'node:buffer';
 import { inputError } from '../../scan/diagnostic.js';
+import { LIMITS } from '../../scan/limits.js';
 import { decodeText } from '../../scan/text.js';
 import { requireWithinLimit } from '../limits.js';
 import type { Spins } from '../model.js';
@@ -12,7 +13,9 @@ import { RowScanner } from './scanner.js';
 const LF = 10;
 /** Titles and comments may stand above the header. */
 const HEADER_WITHIN_LINES = 100;
-const LONGEST_LINE = 65536;
+const COMMENT = /^(\s*[#%]|```|\cZ$)/;
+/** #N/A, #DIV/0! or ####: a row that starts with one is no comment. */
+const SPREADSHEET_ERROR = /^#(#{2,}|[¡¿]?\p{Lu}[\p{Lu}/0]+[!?]?)$/u;
 
 /** The table as UTF-8 in which every line ends with LF. Most files are that already, and are not copied. */
 function normalise(stored: Uint8Array, file: string): Buffer {
@@ -45,7 +48,7 @@ class Lines {
     const [start, end] = [this.at, this.bytes.indexOf(LF, this.at)];
     this.at = end + 1;
     this.line++;
-    if (end - start <= LONGEST_LINE) return this.bytes.toString('utf8', start, end).trimEnd();
+    if (end - start <= LIMITS.lineBytes) return this.bytes.toString('utf8', start, end).trimEnd();
     throw inputError('phantom-format', 'this line is too long for one spin', {
       ...this.place,
       remedy: 'write one spin a line',
@@ -80,8 +83,9 @@ function readHeader(lines: Lines): Layout {
 function readLine(lines: Lines, layout: Layout, numbers: NumberReader, values: Float64Array): boolean {
   const text = lines.take();
   const { delimiter, headings, cellOf } = layout;
-  const cells = /^(\s*[#%]|\cZ$)/.test(text) ? [] : splitCells(text, delimiter);
-  if (cells.length === 0) return false;
+  const cells = splitCells(text, delimiter);
+  const hasErrorCell = cells.length > Math.max(...cellOf) && SPREADSHEET_ERROR.test(cells[0]);
+  if (cells.length === 0 || (COMMENT.test(text) && !hasErrorCell)) return false;
   if (cells.length > headings.length || cells.length <= Math.max(...cellOf)) {
     const mayBeCommas = delimiter === ',' && cells.length > headings.length;
     throw inputError(
