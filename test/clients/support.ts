@@ -72,7 +72,7 @@ export function cartesianScan(partitions = 1, change = (rows) => rows) {
 export function spiralScan(arms = 4) {
   const readout = makeDaqModule(
     'readout.mod',
-    makeSpiralReadout({ fovMm: FOV_MM, matrix: MATRIX, interleaves: arms }, limits),
+    makeSpiralReadout({ fovMm: [FOV_MM, FOV_MM], matrix: [MATRIX, MATRIX], interleaves: arms }, limits),
   );
   return scanOf(
     readout,
