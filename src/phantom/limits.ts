@@ -13,6 +13,8 @@ export const PHANTOM_LIMITS = {
   channels: 128,
   /** One file, and a compressed one when unpacked. */
   fileBytes: 2 ** 31 - 1,
+  /** A table that must be decoded has to fit in one string. */
+  decodedBytes: 500 * 2 ** 20,
   jsonBytes: 2 ** 22,
   funcCharacters: 1000,
 } as const;
@@ -24,6 +26,7 @@ const COUNTED: Record<keyof typeof PHANTOM_LIMITS, [noun: string, remedy: string
   tissues: ['tissues', 'join them into one tissue with maps of T1 and T2'],
   channels: ['channels', 'use fewer channels'],
   fileBytes: ['bytes', 'use larger voxels, or one file for each volume'],
+  decodedBytes: ['bytes of text to decode', 'save it as plain ASCII, with LF or CRLF'],
   jsonBytes: ['bytes', 'keep the maps in NIfTI files'],
   funcCharacters: ['characters in a func', 'compute the map beforehand'],
 };

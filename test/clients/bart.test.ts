@@ -1,7 +1,16 @@
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
-import { cartesianScan, client, FOV_MM, peakOf, scanned, SPIN_MM, spiralScan } from './support.js';
+import {
+  cartesianScan,
+  client,
+  dummyEchoesAndRepeats,
+  FOV_MM,
+  peakOf,
+  scanned,
+  SPIN_MM,
+  spiralScan,
+} from './support.js';
 
 /** The size of BART's image, and how many voxels from its centre the brightest lies. */
 function found(folder: string, name: string) {
@@ -33,13 +42,20 @@ test('bart nufft reconstructs a Cartesian scan with several coils, with no optio
 
 test("it reconstructs a 3D scan on the header's matrix", async () => {
   const folder = await scanned(cartesianScan(8), '--raw', 'k.cfl');
-  client('bart', ['nufft', '-i', '-d', matrixOf(folder), 'k_traj', 'k', 'image'], folder);
+  client('bart', ['nufft', '-a', '-d', matrixOf(folder), 'k_readout_k', 'k_readout', 'image'], folder);
   expect(found(folder, 'image')).toEqual({ size: [32, 32, 8], offset: [6, -10, 2] });
 });
 
-test('bart pics reconstructs a spiral from its readout samples', async () => {
+test('the readouts of a spiral reconstruct alone', async () => {
   const folder = await scanned(spiralScan(), '--raw', 'k.cfl');
-  client('bart', ['ones', '3', ...matrixOf(folder).split(':'), 'coil'], folder);
-  client('bart', ['pics', '-t', 'k_traj', '-p', 'k_readout', 'k', 'coil', 'image'], folder);
+  client('bart', ['nufft', '-i', '-d', matrixOf(folder), 'k_readout_k', 'k_readout', 'image'], folder);
+  expect(found(folder, 'image').offset).toEqual([6, -10, 0]);
+});
+
+test('the readouts leave out dummy shots, and have echoes and time as dimensions', async () => {
+  const folder = await scanned(cartesianScan(1, dummyEchoesAndRepeats), '--raw', 'k.cfl', '--coils', '2');
+  client('bart', ['nufft', '-a', '-d', matrixOf(folder), 'k_readout_k', 'k_readout', 'images'], folder);
+  expect(readFileSync(join(folder, 'images.hdr'), 'utf8')).toContain('32 32 1 2 1 2 1 1 1 1 2 1');
+  client('bart', ['extract', '5', '1', '2', '10', '1', '2', 'images', 'image'], folder);
   expect(found(folder, 'image').offset).toEqual([6, -10, 0]);
 });

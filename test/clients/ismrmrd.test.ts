@@ -1,6 +1,15 @@
 import { expect, test } from 'vitest';
 import { toppeSim } from '../support/cli.js';
-import { cartesianScan, client, MATRIX, python, scanned, SPIN_MM, spiralScan } from './support.js';
+import {
+  cartesianScan,
+  client,
+  dummyEchoesAndRepeats,
+  MATRIX,
+  python,
+  scanned,
+  SPIN_MM,
+  spiralScan,
+} from './support.js';
 
 const OPEN = `
 import h5py, xml.etree.ElementTree as xml
@@ -58,11 +67,7 @@ result = dict(same=np.array_equal(data, np.load('k.npy')), patient=patient.round
 });
 
 test('echoes, repetitions and overwritten dummy shots are told apart', async () => {
-  const series = (rows) => [
-    rows[0],
-    ...[1, 2].flatMap((slice) => [0, 1].flatMap((echo) => rows.map((row) => ({ ...row, slice, echo })))),
-  ];
-  const folder = await scanned(cartesianScan(1, series), '--raw', 'k.h5');
+  const folder = await scanned(cartesianScan(1, dummyEchoesAndRepeats), '--raw', 'k.h5');
   const script = `result = [flagged(27), flagged(7), flagged(8), flagged(14), idx['contrast'][1::32], idx['repetition'][1::32]]`;
   expect(python(OPEN + script, folder)).toEqual([
     [0],

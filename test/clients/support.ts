@@ -69,6 +69,12 @@ export function cartesianScan(partitions = 1, change = (rows) => rows) {
   return scanOf(makeDaqModule('readout.mod', makeCartesianReadout(design, limits)), change(rows));
 }
 
+/** A shot that is overwritten, and then two repetitions of two echoes. */
+export const dummyEchoesAndRepeats = (rows) => [
+  rows[0],
+  ...[1, 2].flatMap((slice) => [0, 1].flatMap((echo) => rows.map((row) => ({ ...row, slice, echo })))),
+];
+
 export function spiralScan(arms = 4) {
   const readout = makeDaqModule(
     'readout.mod',

@@ -21,8 +21,11 @@ const SPREADSHEET_ERROR = /^#(#{2,}|[¡¿]?\p{Lu}[\p{Lu}/0]+[!?]?)$/u;
 function normalise(stored: Uint8Array, file: string): Buffer {
   const bytes = Buffer.from(stored.buffer, stored.byteOffset, stored.length);
   const hasBareCr = /\r[^\n]/.test(bytes.toString('latin1', 0, 4096));
-  if (!isAscii(bytes) || bytes.includes(0) || hasBareCr) return Buffer.from(`${decodeText(stored, file)}\n`);
-  return bytes.at(-1) === LF ? bytes : Buffer.concat([bytes, Uint8Array.of(LF)]);
+  if (isAscii(bytes) && !bytes.includes(0) && !hasBareCr) {
+    return bytes.at(-1) === LF ? bytes : Buffer.concat([bytes, Uint8Array.of(LF)]);
+  }
+  requireWithinLimit('decodedBytes', bytes.length, file);
+  return Buffer.from(`${decodeText(stored, file)}\n`);
 }
 
 class Lines {

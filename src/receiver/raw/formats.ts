@@ -1,6 +1,6 @@
 import { extname } from 'node:path';
 import { inputError } from '../../scan/diagnostic.js';
-import { cflFormat } from './cfl.js';
+import { cflFormat } from './cfl/format.js';
 import { npyFormat } from './npy.js';
 import type { RawFormat } from './writer.js';
 

@@ -49,6 +49,7 @@ export function* tracedWindows(program: Program): Generator<TracedWindow, void> 
 export interface KSpace {
   /** Absent where no readout passes through k-space. */
   kind?: Geometry['kind'];
+  /** In the order of the physical axes that they lie nearest. */
   axes: Axis[];
   echoTimesUs: number[];
 }
@@ -69,6 +70,11 @@ export function surveyKSpace(program: Program): KSpace {
   const axes = geometry?.axes ?? PHYSICAL.map(nominal);
   return { kind: geometry?.kind, axes, echoTimesUs: coverage.echoTimesUs() };
 }
+
+const ENCODING_ORDER: Axis['encoding'][] = ['read', 'phase', 'none'];
+
+export const readPhaseSlice = ({ axes }: KSpace): Axis[] =>
+  ENCODING_ORDER.flatMap((encoding) => axes.filter((axis) => axis.encoding === encoding));
 
 /** Each sample's k along each of `axes`, times that axis's `scale`. It is 0 along an axis that is not encoded. */
 export function scaledTrajectory(

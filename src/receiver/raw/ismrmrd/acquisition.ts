@@ -1,23 +1,6 @@
 // An ISMRMRD acquisition, under the format's own names.
 import { FLOAT32, FLOAT32_LIST, INT32, UINT16, UINT32, UINT64, arrayOf, compoundOf } from './hdf5-types.js';
 
-/** The most that a counter, a matrix size or a number of samples can be. */
-export const MOST_COUNT = 0xffff;
-
-/** The format numbers its flags from 1. */
-const bit = (flag: number): number => 2 ** (flag - 1);
-
-export const FLAGS = {
-  firstInSlice: bit(7),
-  lastInSlice: bit(8),
-  firstInRepetition: bit(13),
-  lastInRepetition: bit(14),
-  noise: bit(19),
-  reverse: bit(22),
-  lastInMeasurement: bit(25),
-  dummy: bit(27),
-};
-
 const VECTOR = arrayOf(3, FLOAT32);
 
 export const ACQUISITION = compoundOf({

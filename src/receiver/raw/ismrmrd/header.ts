@@ -2,10 +2,9 @@
 import { GAMMA_HZ_PER_GAUSS, GAUSS_PER_TESLA } from '../../../scan/constants.js';
 import { rangeOf } from '../../../trajectory/lists.js';
 import { minus, norm } from '../../../trajectory/vector.js';
-import { tracedWindows, type KSpace, type TracedWindow } from '../kspace.js';
+import { centreStep, MOST_COUNT, type Counters } from '../counters.js';
+import { readPhaseSlice, tracedWindows, type KSpace, type TracedWindow } from '../kspace.js';
 import type { RawContext } from '../writer.js';
-import { MOST_COUNT } from './acquisition.js';
-import { centreStep, type Counters } from './counters.js';
 
 /** An element's content. A list repeats the element. */
 type Content = string | number | Content[] | { [element: string]: Content };
@@ -41,7 +40,9 @@ function space(extents: { matrix: number; fovMm: number }[]): Content {
   };
 }
 
-function encoding({ kind, axes }: KSpace, counters: Counters, typical?: TracedWindow): Content {
+function encoding(kSpace: KSpace, counters: Counters, typical?: TracedWindow): Content {
+  const { kind } = kSpace;
+  const axes = readPhaseSlice(kSpace);
   const thicknessMm = typical?.echo?.excitation.slice?.thicknessMm ?? 1;
   const image = axes.map((axis) => (axis.encoding === 'none' ? { matrix: 1, fovMm: thicknessMm } : axis));
   const encoded = [...image];

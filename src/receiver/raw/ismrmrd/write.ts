@@ -1,17 +1,20 @@
 import type { Vector3 } from '../../../interpreter/startseq.js';
 import { inputError } from '../../../scan/diagnostic.js';
 import { formatCount } from '../../../scan/text.js';
-import type { Axis } from '../../../trajectory/geometry.js';
 import { times, ZERO } from '../../../trajectory/vector.js';
-import { scaledTrajectory, surveyKSpace, tracedWindows, type TracedWindow } from '../kspace.js';
+import { countersOf, MOST_COUNT } from '../counters.js';
+import {
+  readPhaseSlice,
+  scaledTrajectory,
+  surveyKSpace,
+  tracedWindows,
+  type TracedWindow,
+} from '../kspace.js';
 import type { RawContext, RawWriter } from '../writer.js';
-import { ACQUISITION, MOST_COUNT } from './acquisition.js';
-import { countersOf } from './counters.js';
+import { ACQUISITION } from './acquisition.js';
 import { Hdf5File } from './hdf5-file.js';
 import { ASCII_TEXT } from './hdf5-types.js';
 import { xmlHeader } from './header.js';
-
-const ENCODING_ORDER: Axis['encoding'][] = ['read', 'phase', 'none'];
 
 /** The format's patient axes point left, back and up; ours right, front and up. */
 const toPatient = ([x, y, z]: Vector3): Vector3 => [0 - x, 0 - y, z];
@@ -33,9 +36,8 @@ export function openIsmrmrd(path: string, context: RawContext): RawWriter {
     const message = `an acquisition has ${formatCount(samples)} samples, and ISMRMRD holds ${formatCount(MOST_COUNT)}`;
     throw inputError('too-large', message, { remedy: 'write the raw signal as .npy or .cfl' });
   }
-  const survey = surveyKSpace(program);
-  const axes = ENCODING_ORDER.flatMap((encoding) => survey.axes.filter((axis) => axis.encoding === encoding));
-  const kSpace = { ...survey, axes };
+  const kSpace = surveyKSpace(program);
+  const axes = readPhaseSlice(kSpace);
   const counters = countersOf(program, kSpace, acquisitions);
   const xml = Buffer.from(xmlHeader(context, kSpace, counters));
   const trajectoryAxes = axes[2].encoding === 'none' ? axes.slice(0, 2) : axes;

@@ -1,12 +1,28 @@
-// ISMRMRD's counters say what an acquisition encodes. A loop's slots need not, so they are worked out from k.
-import type { Program } from '../../../interpreter/predownload.js';
-import type { Axis } from '../../../trajectory/geometry.js';
-import { dot } from '../../../trajectory/vector.js';
-import { tracedWindows, type KSpace, type TracedWindow } from '../kspace.js';
-import { rawWindows } from '../writer.js';
-import { FLAGS, MOST_COUNT } from './acquisition.js';
+// What each acquisition encodes, as ISMRMRD's counters and flags. A loop's slots need not say, so it comes from k.
+import type { Program } from '../../interpreter/predownload.js';
+import type { Axis } from '../../trajectory/geometry.js';
+import { dot } from '../../trajectory/vector.js';
+import { readPhaseSlice, tracedWindows, type KSpace, type TracedWindow } from './kspace.js';
+import { rawWindows } from './writer.js';
 
-export const COUNTERS = ['step1', 'step2', 'slice', 'contrast', 'repetition'] as const;
+/** The most that a counter, a matrix size or a number of samples can be. */
+export const MOST_COUNT = 0xffff;
+
+/** ISMRMRD numbers its flags from 1. */
+const bit = (flag: number): number => 2 ** (flag - 1);
+
+export const FLAGS = {
+  firstInSlice: bit(7),
+  lastInSlice: bit(8),
+  firstInRepetition: bit(13),
+  lastInRepetition: bit(14),
+  noise: bit(19),
+  reverse: bit(22),
+  lastInMeasurement: bit(25),
+  dummy: bit(27),
+};
+
+const COUNTERS = ['step1', 'step2', 'slice', 'contrast', 'repetition'] as const;
 
 /** One value for each acquisition. */
 export type Counters = Record<(typeof COUNTERS)[number], Uint16Array> & { flags: Uint32Array };
@@ -15,7 +31,7 @@ export type Counters = Record<(typeof COUNTERS)[number], Uint16Array> & { flags:
 const SAME_SLICE_MM = 0.05;
 
 /** These belong to no image. */
-const APART = FLAGS.noise | FLAGS.dummy;
+export const APART = FLAGS.noise | FLAGS.dummy;
 
 /** The step that holds k = 0. */
 export const centreStep = ({ matrix }: Axis): number => matrix >> 1;
@@ -69,8 +85,8 @@ function flagEnds(flags: Uint32Array, groupOf: (i: number) => number, first: num
   for (const i of lasts.values()) flags[i] |= last;
 }
 
-/** `axes` are in the order read, phase, slice. */
-export function countersOf(program: Program, { axes }: KSpace, acquisitions: number): Counters {
+export function countersOf(program: Program, kSpace: KSpace, acquisitions: number): Counters {
+  const axes = readPhaseSlice(kSpace);
   const [step1, step2, slice, contrast, repetition] = COUNTERS.map(() => new Uint16Array(acquisitions));
   const flags = new Uint32Array(acquisitions);
   const placeOf = (i: number): number =>
