@@ -29,7 +29,7 @@ it('gives every column of version 2 its effect', () => {
       module: 2,
       waveform: 2,
       slice: 3,
-      echo: 1,
+      echo: 2,
       view: 5,
       acquire: 7,
       rotation: third,
@@ -41,7 +41,7 @@ it('gives every column of version 2 its effect', () => {
   const created = { type: 'createseq', timeUs: 0, waveforms: 1 };
   const [cos, sin] = [0.5, Math.sqrt(3) / 2];
   expect([...play(scan)]).toEqual([
-    { type: 'predownload', timeUs: 0, version: 2, rows: 3, frameSize: 40, slices: 4, echoes: 2, views: 6 },
+    { type: 'predownload', timeUs: 0, version: 2, rows: 3, frameSize: 40, slices: 4, echoes: 3, views: 6 },
     { ...created, module: 1, file: 'tipdown.mod', kind: 'rf', samples: 100, minimumUs: 882, durationUs: 884 },
     {
       ...created,
@@ -81,7 +81,7 @@ it('gives every column of version 2 its effect', () => {
       phaseRad: near(Math.PI / 3)[0],
       frequencyHz: -250,
     },
-    { type: 'loaddab', timeUs: 900, row: 2, slice: 3, echo: 1, view: 5, mode: 'store' },
+    { type: 'loaddab', timeUs: 900, row: 2, slice: 3, echo: 2, view: 5, mode: 'store' },
     { type: 'startseq', timeUs: 900, row: 2, durationUs: 688, module: 2, waveform: 2, textraUs: 0 },
     {
       type: 'gradient',

@@ -27,8 +27,13 @@ describe('gradients', () => {
   });
 
   it('are multiplied by the matrix as written', () => {
-    const scan = scanOf([module], [{ waveform: 2, matrix: [0, 0, FS, FS, 0, 0, 0, FS, 0] }], { version: 3 });
-    expect(gradients(scan)).toEqual([near(0, 0, -1), near(3, 0, 0), near(0, 2, 0)]);
+    const matrix = [1, 2, 2, -2, -1, 2, 2, -2, 1].map((thirds) => (thirds * FS) / 3);
+    const scan = scanOf([module], [{ waveform: 2, matrix }], { version: 3 });
+    expect(gradients(scan)).toEqual([
+      near(1, 4 / 3, -2 / 3),
+      near(-2, -2 / 3, -2 / 3),
+      near(2, -4 / 3, -1 / 3),
+    ]);
   });
 
   it.each([

@@ -136,6 +136,10 @@ describe('a cardiac trigger', () => {
     ]);
   });
 
+  it('is not read from the next row in version 3', () => {
+    expect(eventsOf('trigger-wait', trio(3))).toEqual([]);
+  });
+
   it('follows the heart rate, on the raster', () => {
     expect(starts({ heartRateBpm: 70 })).toEqual([0, 857_144, 857_720, 1_714_288]);
   });
