@@ -83,7 +83,9 @@ export function viewOffset(shape: PfileShape, coil: number, slot: number): numbe
 
 export const dataBytes = (shape: PfileShape): number => viewOffset(shape, shape.coils, 0);
 
-export function encodeHeader(header: Omit<PfileHeader, 'revision' | 'dataOffset' | 'description'>): Buffer {
+export function encodeHeader(
+  header: Omit<PfileHeader, 'revision' | 'dataOffset' | 'description'>,
+): Uint8Array {
   const bytes = Buffer.alloc(PFILE_HEADER_BYTES);
   const fieldGauss = Math.round(header.fieldTesla * GAUSS_PER_TESLA);
   bytes.writeFloatLE(REVISION, AT.revision);
@@ -128,7 +130,8 @@ function demandRevision(bytes: Buffer, file: string): void {
 }
 
 /** Reads the first bytes of a file of `fileBytes`, and refuses a header that claims more than that. */
-export function decodeHeader(bytes: Buffer, fileBytes: number, file: string): PfileHeader {
+export function decodeHeader(head: Uint8Array, fileBytes: number, file: string): PfileHeader {
+  const bytes = Buffer.from(head.buffer, head.byteOffset, head.length);
   demandRevision(bytes, file);
   if (bytes.length < PFILE_HEADER_BYTES) {
     throw truncatedPfile(file, `it has ${fileBytes} bytes, and the header alone takes ${PFILE_HEADER_BYTES}`);

@@ -15,8 +15,8 @@ import type { Diagnostic } from '../../scan/diagnostic.js';
 import type { Scan } from '../../scan/model.js';
 import type { Played } from '../job.js';
 
-export const MAGIC = Buffer.from('TOPPESHD');
-export const END = Buffer.from('SHARDEND');
+export const MAGIC: Uint8Array = Buffer.from('TOPPESHD');
+export const END: Uint8Array = Buffer.from('SHARDEND');
 export const VERSION = 1;
 export const PRELUDE_BYTES = MAGIC.length + 4;
 export const SECTION_PREFIX_BYTES = 12;
