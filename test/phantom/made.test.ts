@@ -160,7 +160,7 @@ describe('the brain', () => {
 });
 
 test('Shepp-Logan has its grey levels', () => {
-  const phantom = builtinPhantom('shepp-logan', { voxelMm: [2, 2, 4] });
+  const phantom = builtinPhantom('shepp-logan', { voxelMm: [1.5, 1.5, 6] });
   const levels = [
     [0, 88],
     [0, -40],

@@ -11,6 +11,8 @@ const SULCUS_REACH_MM = 8;
 const SKULL_FROM_MM = 2.2;
 const SCALP_FROM_MM = 7.5;
 const SCALP_MM = 4.5;
+/** Skin and muscle make up the rest. */
+const SCALP_FAT_SHARE = 0.6;
 /** The neck fades out around this height, as it does at the end of a head coil. */
 const NECK_Z = -62;
 const FADE_MM = 8;
@@ -70,7 +72,7 @@ export class Head {
 
     if (here.cranium < 1) {
       const underScalp = blend(brain - SCALP_FROM_MM, part.faceAndNeck(side, y, z), 8);
-      here.fat = this.inside(underScalp - SCALP_MM) - this.inside(underScalp);
+      here.fat = SCALP_FAT_SHARE * (this.inside(underScalp - SCALP_MM) - this.inside(underScalp));
       if (z < -14 && y > 12) {
         const orbit = this.inside(part.orbit(side, y, z)) * this.inside(SKULL_FROM_MM + 2 - brain);
         here.eye = this.inside(part.eye(side, y, z));
