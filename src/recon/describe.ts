@@ -1,8 +1,7 @@
+import { counted } from '../scan/text.js';
 import type { Reconstruction } from './model.js';
 
 const short = (value: number): string => String(Number(value.toPrecision(3)));
-const counted = (count: number, one: string, many = `${one}s`): string =>
-  `${count} ${count === 1 ? one : many}`;
 
 /** What a reconstruction is and what was chosen for it, a line at a time. */
 export function describeReconstruction(reconstruction: Reconstruction): string[] {
@@ -24,7 +23,7 @@ export function describeReconstruction(reconstruction: Reconstruction): string[]
   const sweeps = samples.sweeps > 1 ? `, in ${samples.sweeps} sweeps` : '';
   lines.push(
     `readout: samples ${samples.first} to ${samples.last} of each view${sweeps}; ${counted(acquisitionsPerImage, 'acquisition')} an image`,
-    `${counted(echoTimesUs.length, 'echo', 'echoes')} at ${echoTimesUs.map((us) => Number((us / 1000).toFixed(2))).join(', ')} ms; ` +
+    `${echoTimesUs.length > 1 ? 'echoes' : 'echo'} at ${echoTimesUs.map((us) => Number((us / 1000).toFixed(2))).join(', ')} ms; ` +
       (coil ? `coil ${coil} of ${coils}` : coils > 1 ? `root sum of squares of ${coils} coils` : '1 coil'),
   );
   if (choices.volumes > 1) {

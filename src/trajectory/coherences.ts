@@ -5,7 +5,7 @@ import { COLUMN } from '../scan/columns.js';
 import { areaUpTo } from './moments.js';
 import { lengthOf } from './plateaus.js';
 import type { PulseShape } from './pulse-shapes.js';
-import { pulsesOf, type Pulse } from './pulses.js';
+import { pulsesOf, TURNING_DEG, type Pulse } from './pulses.js';
 import { apply, minus, plus, times, ZERO } from './vector.js';
 
 export type PulseRole = 'excitation' | 'refocusing' | 'inversion' | 'saturation' | 'off-resonant';
@@ -41,8 +41,6 @@ export const PATHWAYS = [
 ] as const;
 export type Pathway = (typeof PATHWAYS)[number];
 
-/** A pulse above this turns the magnetisation over more than it excites. */
-const TURNING_DEG = 100;
 const HISTORY = 4;
 const LOOK_AHEAD_ROWS = 64;
 const NO_PULSES: readonly PlayedPulse[] = [];

@@ -68,12 +68,11 @@ export function staysOnAxis({ re, im }: Envelope): boolean {
   return Math.hypot(x, y) > 0.999 * energy;
 }
 
-/** The width at half its height of the band that is centred on the spin of `cyclesAt`. */
-export function bandwidthHz(envelope: Envelope, cyclesAt: (sample: number) => number): number {
-  const heightAt = (hz: number): number => smallTip(envelope, (i) => cyclesAt(i) + hz * i * SAMPLE_S).flipRad;
+/** The width at half its height of a band about 0 Hz, for a pulse of so many samples. */
+export function bandwidthHz(samples: number, heightAt: (hz: number) => number): number {
   const half = heightAt(0) / 2;
   const edge = (way: 1 | -1): number => {
-    let [inside, step] = [0, 0.5 / (envelope.re.length * SAMPLE_S)];
+    let [inside, step] = [0, 0.5 / (samples * SAMPLE_S)];
     while (inside < 0.5 / SAMPLE_S && heightAt(way * (inside + step)) > half) {
       inside += step;
       step = Math.max(step, inside / 4);

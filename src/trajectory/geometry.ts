@@ -71,7 +71,7 @@ function readAxis(direction: Vector3, kRange: [number, number], reach: number, f
 
 /** The field of view that the spacing of samples along a stroke allows. */
 function sampledFovMm({ shot, echo, sweep }: Stroke, dwellUs: number): number {
-  const path = new Path(pathOf(shot, echo.startK), sweep);
+  const path = new Path(shot, echo.startK);
   return RASTER_US / dwellUs / rangeOf(samplesOf(sweep).map((i) => norm(path.step(i))))[1];
 }
 

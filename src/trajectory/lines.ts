@@ -3,7 +3,7 @@ import { best } from './lists.js';
 import { samplesOf, type Path } from './path.js';
 import { lengthOf, likeliestPlateaus, type Plateau } from './plateaus.js';
 import type { Span } from './pulse-shapes.js';
-import { across, dot, minus, norm, unit } from './vector.js';
+import { dot, minus, norm, unit } from './vector.js';
 
 /** A straight stretch of readout. */
 export interface Line extends Span {
@@ -15,8 +15,10 @@ const LEAST_LOBE_SAMPLES = 8;
 /** A gradient is on a line while less than this share of it lies across. */
 const ASIDE = 0.02;
 
-const runsAlong = (step: Vector3, direction: Vector3): boolean =>
-  norm(across(step, direction)) < ASIDE * dot(step, direction);
+function runsAlong(step: Vector3, direction: Vector3): boolean {
+  const along = dot(step, direction);
+  return along > 0 && dot(step, step) < (1 + ASIDE ** 2) * along ** 2;
+}
 
 /** Whether k runs from the centre, or from before it, to beyond it. */
 function passesCentre(path: Path, from: number, to: number): boolean {
@@ -28,23 +30,20 @@ function passesCentre(path: Path, from: number, to: number): boolean {
 
 /** The plateaus that read an echo. */
 export function plateauLines(path: Path, plateaus: Plateau[]): Line[] {
-  const rampsOf = (plateau: Span): Span => {
-    const step = path.step(plateau.first);
-    return path.widen(
-      plateau,
-      (i) => runsAlong(path.step(i), unit(step)) && norm(path.step(i)) < 1.01 * norm(step),
-    );
-  };
-  const echoes = plateaus.filter(
-    (plateau) =>
-      norm(path.step(plateau.first)) > 0 && passesCentre(path, rampsOf(plateau).first, plateau.end),
-  );
-  return likeliestPlateaus(echoes).map((plateau) => {
-    const ramps = rampsOf(plateau);
+  const lines = new Map<Plateau, Line>();
+  for (const plateau of plateaus) {
+    const size = norm(path.step(plateau.first));
+    if (size === 0) continue;
+    const direction = unit(path.step(plateau.first));
+    const ramps = path.widen(plateau, (i) => {
+      const step = path.step(i);
+      return runsAlong(step, direction) && dot(step, direction) < 1.01 * size;
+    });
     // A readout from the centre outward begins on its ramp.
-    const first = passesCentre(path, plateau.first, plateau.end) ? plateau.first : ramps.first;
-    return { first, end: plateau.end, ramps };
-  });
+    const first = [plateau.first, ramps.first].find((from) => passesCentre(path, from, plateau.end));
+    if (first !== undefined) lines.set(plateau, { first, end: plateau.end, ramps });
+  }
+  return likeliestPlateaus([...lines.keys()]).flatMap((plateau) => lines.get(plateau) ?? []);
 }
 
 /** For a readout without plateaus: the triangular or sinusoidal lobes that read an echo. */

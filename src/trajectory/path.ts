@@ -1,19 +1,31 @@
-import type { Vector3 } from '../interpreter/startseq.js';
+import { gradientMatrix, waveformOf, type ModuleShot } from '../interpreter/fields.js';
+import type { Matrix3, Vector3 } from '../interpreter/startseq.js';
+import type { Waveform } from '../scan/model.js';
+import { K_PER_SAMPLE, pathOf } from './moments.js';
 import type { Span } from './pulse-shapes.js';
-import { minus } from './vector.js';
+import { apply, ZERO } from './vector.js';
 
 /** One row's way through k-space, by waveform sample. */
 export class Path {
-  constructor(
-    /** k in cycles/mm at a place: the middle of sample i is i + ½. */
-    readonly at: (place: number) => Vector3,
-    /** The samples that are acquired. */
-    readonly window: Span,
-  ) {}
+  /** k in cycles/mm at a place: the middle of sample i is i + ½. */
+  readonly at: (place: number) => Vector3;
+  /** The samples that are acquired. */
+  readonly window: Span;
+  private readonly waveform: Waveform;
+  private readonly matrix: Matrix3;
+
+  constructor(shot: ModuleShot, startK: Vector3) {
+    const { windowFirst, windowSamples } = shot.core;
+    this.at = pathOf(shot, startK);
+    this.window = { first: windowFirst, end: windowFirst + windowSamples };
+    this.waveform = waveformOf(shot);
+    this.matrix = gradientMatrix(shot).map((element) => element * K_PER_SAMPLE);
+  }
 
   /** How far sample i moves k: its gradient. */
   step(i: number): Vector3 {
-    return minus(this.at(i + 1), this.at(i));
+    const { gx, gy, gz } = this.waveform;
+    return i >= 0 && i < gx.length ? apply(this.matrix, [gx[i], gy[i], gz[i]]) : ZERO;
   }
 
   /** The unbroken runs of samples in a span that pass a test. */

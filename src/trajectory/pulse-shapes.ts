@@ -23,38 +23,55 @@ export interface PulseShape extends Span {
 
 /** A shorter silence is a zero crossing. */
 const LEAST_GAP_US = 40;
+/** So is a longer one under a steady gradient, between side lobes so faint that rounding has widened it. */
+const FAINT = { gapUs: 1000, units: 2 };
 /** Weak pulses with no more than this between them are the parts of one: binomial, spectral-spatial or spokes. */
 const COMPOSITE = { gapUs: 2500, cyclesPerMm: 0.03, flipDeg: 80 };
 /** Areas closer than this share of a pulse's path are the same. */
 const STRAIGHT = 0.01;
 
-function burstsOf(rho: Int16Array, { windowFirst, windowSamples }: Core): Span[] {
+/** Whether an axis's gradient keeps one value through a span. */
+function isLevel(gradient: Int16Array, { first, end }: Span): boolean {
+  for (let i = first + 1; i < end; i++) if (gradient[i] !== gradient[first]) return false;
+  return true;
+}
+
+const allLevel = ({ gx, gy, gz }: Waveform, span: Span): boolean =>
+  [gx, gy, gz].every((axis) => isLevel(axis, span));
+
+function burstsOf(waveform: Waveform, { windowFirst, windowSamples }: Core): Span[] {
+  const rho = waveform.rho[0];
+  const isZeroCrossing = (first: number, end: number): boolean =>
+    (end - first) * RASTER_US < LEAST_GAP_US ||
+    ((end - first) * RASTER_US < FAINT.gapUs &&
+      Math.max(Math.abs(rho[first - 1]), Math.abs(rho[end])) <= FAINT.units &&
+      allLevel(waveform, { first, end }));
   const bursts: Span[] = [];
   for (let i = windowFirst; i < windowFirst + windowSamples; i++) {
     // The lowest bit only marks the end of a waveform.
     if (Math.abs(rho[i]) <= 1) continue;
     const last = bursts.at(-1);
-    if (last && (i - last.end) * RASTER_US < LEAST_GAP_US) last.end = i + 1;
+    if (last && isZeroCrossing(last.end, i)) last.end = i + 1;
     else bursts.push({ first: i, end: i + 1 });
   }
   return bursts;
 }
 
-/** The mean over a pulse, weighted by B1². */
-function weightedMean(rho: Int16Array, { first, end }: Span, valueAt: (place: number) => Vector3): Vector3 {
-  let sum = ZERO;
-  let energy = 0;
-  for (let i = first; i < end; i++) {
-    sum = plus(sum, times(valueAt(i + 0.5), rho[i] ** 2));
-    energy += rho[i] ** 2;
-  }
-  return times(sum, 1 / energy);
+/** The mean gradient area over a pulse, weighted by B1². */
+function meanArea(rho: Int16Array, path: Vector3[]): Vector3 {
+  const sum = path.reduce((total, area, i) => plus(total, times(area, rho[i] ** 2)), ZERO);
+  return times(sum, 1 / rho.reduce((energy, value) => energy + value ** 2, 0));
 }
 
 /** The middle of a symmetric pulse, and the peak of any other. */
 function centreOf(rho: Int16Array, span: Span): number {
   const { first, end } = span;
-  const [mean] = weightedMean(rho, span, (place) => [place, 0, 0]);
+  let [sum, energy] = [0, 0];
+  for (let i = first; i < end; i++) {
+    sum += (i + 0.5) * rho[i] ** 2;
+    energy += rho[i] ** 2;
+  }
+  const mean = sum / energy;
   if (Math.abs(mean - (first + end) / 2) < 0.03 * (end - first)) return mean;
   const sizes = Array.from(rho.subarray(first, end), Math.abs);
   const peak = sizes.reduce((a, b) => Math.max(a, b));
@@ -92,14 +109,17 @@ function joinComposites(bursts: Span[], waveform: Waveform, core: Core): Span[] 
 function shapeOf(waveform: Waveform, span: Span): PulseShape {
   const rho = waveform.rho[0];
   const areaAt = (place: number): Vector3 => areaUpTo(waveform, place);
+  const centre = centreOf(rho, span);
+  if (allLevel(waveform, span)) {
+    const still = norm(minus(areaAt(span.end), areaAt(span.first))) === 0;
+    return { ...span, centre, origin: areaAt(centre), gradient: still ? 'none' : 'steady' };
+  }
+
   const path = Array.from({ length: span.end - span.first }, (_, i) => areaAt(span.first + i + 0.5));
   const steps = path.map((area) => minus(area, path[0]));
   const longest = steps.reduce((a, b) => (norm(b) > norm(a) ? b : a));
   const reach = norm(longest);
-  const centre = centreOf(rho, span);
-  if (reach === 0) return { ...span, centre, origin: areaAt(centre), gradient: 'none' };
-
-  const mean = weightedMean(rho, span, areaAt);
+  const mean = meanArea(rho.subarray(span.first, span.end), path);
   if (steps.every((step) => norm(cross(step, longest)) <= STRAIGHT * reach ** 2)) {
     const travel = path.reduce(
       (sum, area, i) => sum + (i && Math.abs(dot(minus(area, path[i - 1]), longest))),
@@ -120,6 +140,6 @@ function shapeOf(waveform: Waveform, span: Span): PulseShape {
 
 /** The pulses in one waveform of an RF module, in order. */
 export function pulseShapes(core: Core, waveform: Waveform): PulseShape[] {
-  const spans = joinComposites(burstsOf(waveform.rho[0], core), waveform, core);
+  const spans = joinComposites(burstsOf(waveform, core), waveform, core);
   return spans.map((span) => shapeOf(waveform, span));
 }

@@ -21,6 +21,7 @@ export interface Slice {
   normal: Vector3;
   /** From the isocentre, along the normal. */
   offsetMm: number;
+  /** At half the height of the small-tip profile or, for a pulse that turns spins over, of the share that it turns. */
   thicknessMm: number;
 }
 
@@ -46,9 +47,12 @@ interface Response {
   flipRad: (amplitude: number) => number;
   phaseRad: number;
   frequencyHz: number;
-  bandwidthHz: number;
+  bandwidthHz: (amplitude: number) => number;
   missesWater: (offsetHz: number) => boolean;
 }
+
+/** A pulse above this turns the magnetisation over more than it excites. */
+export const TURNING_DEG = 100;
 
 const SEARCH = { reachMm: 200, alongLine: 512, acrossVolume: 4, volumeStepMm: 24 };
 const OFF_RESONANT_SHARE = 0.3;
@@ -118,14 +122,29 @@ function responseOf(
       }
     }
   }
-  const linear = !moved && staysOnAxis(turned(envelope, spin));
+  const linear = !moved && (onAxis || staysOnAxis(turned(envelope, spin)));
+  const flipRad = linear
+    ? (amplitude: number): number => amplitude * best.flipRad
+    : remembering((amplitude: number) => blochFlipRad(envelope, spin, amplitude));
+  const beside =
+    (hz: number) =>
+    (i: number): number =>
+      spin(i) + hz * i * SAMPLE_S;
+  const smallTipBandHz = remembering(() =>
+    bandwidthHz(envelope.re.length, (hz) => smallTip(envelope, beside(hz)).flipRad),
+  );
+  const turnedBandHz = remembering((amplitude: number) =>
+    bandwidthHz(envelope.re.length, (hz) => 1 - Math.cos(blochFlipRad(envelope, beside(hz), amplitude))),
+  );
   return {
-    flipRad: linear
-      ? (amplitude) => amplitude * best.flipRad
-      : remembering((amplitude) => blochFlipRad(envelope, spin, amplitude)),
+    flipRad,
     phaseRad: best.phaseRad,
     frequencyHz,
-    bandwidthHz: selective && shape.gradient === 'steady' ? bandwidthHz(envelope, spin) : Infinity,
+    // Rounding the amplitude spares a train of ever new flip angles the Bloch equation.
+    bandwidthHz: (amplitude) =>
+      flipRad(amplitude) > (TURNING_DEG * Math.PI) / 180
+        ? turnedBandHz(Math.ceil(32 * amplitude) / 32)
+        : smallTipBandHz(0),
     missesWater: remembering(
       (offsetHz) => smallTip(envelope, atFrequency(-offsetHz)).flipRad < OFF_RESONANT_SHARE * best.flipRad,
     ),
@@ -144,9 +163,10 @@ function turned({ re, im }: Envelope, cyclesAt: (sample: number) => number): Env
 
 interface KnownPulse {
   shape: PulseShape;
-  /** The area that a sample at the centre adds, and the area from there to the pulse's end. */
+  /** The area that a sample at the centre adds. */
   slope: Vector3;
-  reach: Vector3;
+  /** The module's axes that have a gradient under it. */
+  activeAxes: number[];
   response: Record<'selective' | 'plain', (thetaAmplitude: number) => Response>;
 }
 
@@ -158,14 +178,14 @@ function knownPulses(shot: ModuleShot): KnownPulse[] {
   const waveform = waveformOf(shot);
   return (byWaveform[shot.waveform] ??= pulseShapes(shot.core, waveform).map((shape) => {
     const areaAt = (place: number): Vector3 => areaUpTo(waveform, place);
-    const places = Array.from({ length: shape.end - shape.first }, (_, i) => shape.first + i);
-    const farthest = (axis: number): number =>
-      places.reduce((most, place) => Math.max(most, Math.abs(areaAt(place)[axis] - shape.origin[axis])), 0);
+    const channels = [waveform.gx, waveform.gy, waveform.gz];
     return {
       shape,
       slope:
         shape.gradient === 'steady' ? minus(areaAt(shape.centre + 0.5), areaAt(shape.centre - 0.5)) : ZERO,
-      reach: [farthest(0), farthest(1), farthest(2)],
+      activeAxes: [0, 1, 2].filter((axis) =>
+        channels[axis].subarray(shape.first, shape.end).some((g) => g !== 0),
+      ),
       response: {
         selective: remembering((theta) => responseOf(shot, shape, theta, true)),
         plain: remembering((theta) => responseOf(shot, shape, theta, false)),
@@ -178,9 +198,8 @@ function knownPulses(shot: ModuleShot): KnownPulse[] {
 export function pulsesOf(shot: ModuleShot, rf: Transmit): Pulse[] {
   if (rf.amplitude === 0) return [];
   const matrix = gradientMatrix(shot);
-  const [ax, ay, az] = shot.amplitudes;
-  return knownPulses(shot).map(({ shape, slope, reach, response }) => {
-    const selective = ax * reach[0] !== 0 || ay * reach[1] !== 0 || az * reach[2] !== 0;
+  return knownPulses(shot).map(({ shape, slope, activeAxes, response }) => {
+    const selective = activeAxes.some((axis) => shot.amplitudes[axis] !== 0);
     const { flipRad, phaseRad, frequencyHz, bandwidthHz, missesWater } = response[
       selective ? 'selective' : 'plain'
     ](rf.thetaAmplitude);
@@ -199,7 +218,7 @@ export function pulsesOf(shot: ModuleShot, rf: Transmit): Pulse[] {
           ? {
               normal: times(gradient, 1 / (hzPerMm * SAMPLE_S)),
               offsetMm: (rf.frequencyHz + frequencyHz) / hzPerMm,
-              thicknessMm: bandwidthHz / hzPerMm,
+              thicknessMm: bandwidthHz(Math.abs(rf.amplitude)) / hzPerMm,
             }
           : undefined,
     };

@@ -5,7 +5,6 @@ import { RASTER_US } from '../scan/constants.js';
 import type { AdcEvent } from '../scan/model.js';
 import { turnOf, windingPart } from './curves.js';
 import { lobeLines, plateauLines, type Line } from './lines.js';
-import { pathOf } from './moments.js';
 import { best } from './lists.js';
 import { Path, samplesOf } from './path.js';
 import { lengthOf, plateausOf } from './plateaus.js';
@@ -26,6 +25,8 @@ export interface Sweep extends Line {
 
 /** A gradient that turns farther than this is no prephaser or spoiler. */
 const WINDING_RAD = 1.2 * Math.PI;
+/** Plateaus that cross the centre and fill this share of a window are its readout beyond doubt. */
+const CLEAR_SHARE = 0.35;
 /** The toolbox's Cartesian readouts note their plateau's length and, in kHz, their bandwidth. */
 const HINT = { plateauSamples: 3, bandwidthKhz: 19 };
 
@@ -58,8 +59,15 @@ function fromAdc(path: Path, { firstSampleUs, dwellUs, samples }: AdcEvent): Swe
 
 function fromGradients(shot: ModuleShot, path: Path): Sweep[] {
   const plateaus = plateausOf(shot.core, waveformOf(shot));
-  const flat = new Set(plateaus.flatMap(samplesOf));
-  const moving = path.runs((i) => !flat.has(i) && norm(path.step(i)) > 0);
+  const onPlateaus = plateauLines(path, plateaus);
+  const asLines = (lines: Line[]): Sweep[] =>
+    lines.map((line) => ({ ...asLine(line), dwellUs: hintedDwellUs(shot, line) }));
+  const filled = onPlateaus.reduce((sum, line) => sum + lengthOf(line), 0);
+  if (filled > CLEAR_SHARE * lengthOf(path.window)) return asLines(onPlateaus);
+
+  const flat = new Uint8Array(path.window.end);
+  for (const { first, end } of plateaus) flat.fill(1, first, end);
+  const moving = path.runs((i) => !flat[i] && norm(path.step(i)) > 0);
   const turns = moving.map((span) => ({ span, turn: turnOf(path, span) }));
   const curve = ({ span, turn }: { span: Span; turn: Vector3 }): Sweep =>
     asCurve(path, windingPart(path, span, unit(turn)));
@@ -69,10 +77,10 @@ function fromGradients(shot: ModuleShot, path: Path): Sweep[] {
     return winding.filter(({ span }) => lengthOf(span) > lengthOf(longest.span) / 2).map(curve);
   }
 
-  const [onPlateaus, onLobes] = [plateauLines(path, plateaus), lobeLines(path)];
+  const onLobes = lobeLines(path);
   // A train of bare lobes may start or end with a trapezoid.
   const lines = onPlateaus.length > 0 && onLobes.length <= 2 * onPlateaus.length + 2 ? onPlateaus : onLobes;
-  if (lines.length > 0) return lines.map((line) => ({ ...asLine(line), dwellUs: hintedDwellUs(shot, line) }));
+  if (lines.length > 0) return asLines(lines);
   const bent = best(turns, ({ span }) => lengthOf(span));
   return bent && norm(bent.turn) > 0.1 ? [curve(bent)] : [];
 }
@@ -132,15 +140,11 @@ export function readoutFinder(program: Program, chosen?: Span): (shot: ModuleSho
     let sweeps = known.get(key);
     if (sweeps) return sweeps;
 
-    const { windowFirst, windowSamples } = core;
-    const window = { first: windowFirst, end: windowFirst + windowSamples };
-    const pathFor = ({ startK }: Echo): Path => new Path(pathOf(shot, startK), window);
+    const pathFor = ({ startK }: Echo): Path => new Path(shot, startK);
     const find = (path: Path): Sweep[] => {
+      const { first, end } = path.window;
       if (chosen)
-        return asGiven(path, {
-          first: windowFirst + chosen.first,
-          end: Math.min(windowFirst + chosen.end, window.end),
-        });
+        return asGiven(path, { first: first + chosen.first, end: Math.min(first + chosen.end, end) });
       return own.length > 0 ? own.flatMap((adc) => fromAdc(path, adc)) : fromGradients(shot, path);
     };
     sweeps = echo.second ? shareOut([pathFor(echo), pathFor(echo.second)], find) : find(pathFor(echo));

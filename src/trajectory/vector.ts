@@ -15,10 +15,10 @@ export const cross = (a: Vector3, b: Vector3): Vector3 => [
   a[0] * b[1] - a[1] * b[0],
 ];
 
-export const apply = (m: Matrix3, [x, y, z]: Vector3): Vector3 => [
-  m[0] * x + m[1] * y + m[2] * z,
-  m[3] * x + m[4] * y + m[5] * z,
-  m[6] * x + m[7] * y + m[8] * z,
+export const apply = (m: Matrix3, v: Vector3): Vector3 => [
+  m[0] * v[0] + m[1] * v[1] + m[2] * v[2],
+  m[3] * v[0] + m[4] * v[1] + m[5] * v[2],
+  m[6] * v[0] + m[7] * v[1] + m[8] * v[2],
 ];
 
 /** How far along the line from `a` to `b` it comes nearest the origin, from 0 to 1. */

@@ -60,6 +60,11 @@ describe('pulses', () => {
     expect(pulse.slice!.thicknessMm / (2000 / seq.sliceHz(1))).toBeCloseTo(1, 1);
   });
 
+  it('keeps a faint pulse whole, though rounding parts its side lobes', () => {
+    const pulses = pulsesIn(rfModule({ b1: scaledTo(0.5, sinc(1000, 8)), gz: constant(1000, 1) }));
+    expect(pulses.map(({ centreUs }) => centreUs)).toEqual(close([2000], 3));
+  });
+
   it('takes the peak for the centre of an asymmetric pulse', () => {
     const [pulse] = pulsesIn(rfModule({ b1: scaledTo(20, sinc(500, 8).slice(0, 320)) }));
     expect(pulse.centreUs).toBeCloseTo(1000, 6);
