@@ -53,6 +53,18 @@ function evenOut(grid: Grid, trajectories: Float64Array[], weights: Float32Array
   }
 }
 
+/** Cut at the gaps, as rounding to cells would split a plane whose k wavers across an edge. */
+function planesOf(strokes: Stored[], normal: Vector3): Stored[][] {
+  const height = ({ nearest }: Stored): number => dot(nearest, normal);
+  const sorted = strokes.toSorted((a, b) => height(a) - height(b));
+  const planes: Stored[][] = [];
+  sorted.forEach((stroke, i) => {
+    if (i === 0 || height(stroke) - height(sorted[i - 1]) > 2 * SAME_K) planes.push([]);
+    planes[planes.length - 1].push(stroke);
+  });
+  return planes;
+}
+
 /** A stack is weighed a plane at a time, and planes that hold the same strokes share their weights. */
 function iteratedWeights(geometry: Geometry, axes: ImageAxis[]): Weigher {
   const stack = geometry.axes.findIndex(({ encoding }) => encoding !== 'read');
@@ -71,10 +83,7 @@ function iteratedWeights(geometry: Geometry, axes: ImageAxis[]): Weigher {
   let remembered = 0;
   return (strokes) => {
     const weightsOf = new Map<Stored, Float32Array>();
-    const planes = groupBy(strokes, ({ nearest }) =>
-      Math.floor(dot(nearest, normal) / (2 * SAME_K) + 0.381966),
-    );
-    for (const plane of planes.values()) {
+    for (const plane of planesOf(strokes, normal)) {
       plane.sort((a, b) => shapeOf(a) - shapeOf(b));
       const key = plane.map((stroke) => `${shapeOf(stroke)} ${stroke.sweep.end - stroke.sweep.first}`).join();
       let weights = known.get(key);

@@ -21,8 +21,16 @@ export function turnOf(path: Path, span: Span): Vector3 {
   return turn;
 }
 
-/** The part of a span that winds about an axis, without the straight gradients that lead to it and from it. */
-export function windingPart(path: Path, span: Span, axis: Vector3): Span {
+/** The axis of a curve, or zero for none. Its ends are left out, as encoding gradients there would tilt it. */
+export function axisOf(path: Path, span: Span): Vector3 {
+  const margin = lengthOf(span) >> 2;
+  const turn = turnOf(path, { first: span.first + margin, end: span.end - margin });
+  return norm(turn) > 0 ? unit(turn) : ZERO;
+}
+
+/** The part of a span that winds, without the straight gradients that lead to it and from it. */
+export function windingPart(path: Path, span: Span): Span {
+  const axis = axisOf(path, span);
   const radius = (place: number): number => norm(across(path.at(place), axis));
   const speed = (i: number): number => norm(across(path.step(i), axis));
   const goesRound = (i: number): boolean =>

@@ -1,16 +1,15 @@
 import { waveformOf, type ModuleShot } from '../interpreter/fields.js';
 import type { Program } from '../interpreter/predownload.js';
-import type { Vector3 } from '../interpreter/startseq.js';
 import { RASTER_US } from '../scan/constants.js';
 import type { AdcEvent } from '../scan/model.js';
-import { turnOf, windingPart } from './curves.js';
+import { axisOf, turnOf, windingPart } from './curves.js';
 import { lobeLines, plateauLines, type Line } from './lines.js';
 import { best } from './lists.js';
 import { Path, samplesOf } from './path.js';
 import { lengthOf, plateausOf } from './plateaus.js';
 import type { Span } from './pulse-shapes.js';
 import type { Echo } from './tracker.js';
-import { across, minus, norm, unit } from './vector.js';
+import { across, minus, norm } from './vector.js';
 
 /** One sweep through k-space, in waveform samples: a line of a Cartesian, echo-planar or radial scan, or a spiral arm. */
 export interface Sweep extends Line {
@@ -33,9 +32,8 @@ const HINT = { plateauSamples: 3, bandwidthKhz: 19 };
 const asLine = (line: Line): Sweep => ({ ...line, straight: true, centre: (line.first + line.end) / 2 });
 
 function asCurve(path: Path, span: Span): Sweep {
-  const turn = turnOf(path, span);
-  const radius = (place: number): number =>
-    norm(norm(turn) > 0 ? across(path.at(place), unit(turn)) : path.at(place));
+  const axis = axisOf(path, span);
+  const radius = (place: number): number => norm(across(path.at(place), axis));
   const centre = best([...samplesOf(span), span.end], (place) => -radius(place)) ?? span.first;
   return { ...span, ramps: span, straight: false, centre };
 }
@@ -69,8 +67,7 @@ function fromGradients(shot: ModuleShot, path: Path): Sweep[] {
   for (const { first, end } of plateaus) flat.fill(1, first, end);
   const moving = path.runs((i) => !flat[i] && norm(path.step(i)) > 0);
   const turns = moving.map((span) => ({ span, turn: turnOf(path, span) }));
-  const curve = ({ span, turn }: { span: Span; turn: Vector3 }): Sweep =>
-    asCurve(path, windingPart(path, span, unit(turn)));
+  const curve = ({ span }: { span: Span }): Sweep => asCurve(path, windingPart(path, span));
   const winding = turns.filter(({ turn }) => norm(turn) > WINDING_RAD);
   const longest = best(winding, ({ span }) => lengthOf(span));
   if (longest && plateaus.every((plateau) => lengthOf(plateau) < lengthOf(longest.span))) {

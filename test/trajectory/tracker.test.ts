@@ -272,6 +272,14 @@ describe('coverage', () => {
     expect(sizes(seq.spiral())).toEqual(DESIGNED);
   });
 
+  it('starts a spiral at its centre, though the encoding of its stack runs right up to it', () => {
+    const [encode, { gx, gy }] = [lobe(0.25).slice(0, -1), seq.spiral().modules[1].mod.waveforms[0]];
+    const after = (axis: Int16Array) => [...pause(encode), ...Array.from(axis, (g) => (5 * g) / 32766)];
+    const readout = daqModule({ gx: after(gx), gy: after(gy), gz: encode });
+    const [{ sweep }] = follow(scanOf([hardPulse(30), readout], seq.tr({ gz: even(1) }))).strokes;
+    expect(Math.abs(sweep.first - encode.length)).toBeLessThan(3);
+  });
+
   it('has no geometry without a readout gradient', () => {
     expect(follow(scanOf([hardPulse(10), daqModule()], seq.tr({}))).coverage.geometry()).toBeUndefined();
   });
