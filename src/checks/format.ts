@@ -1,7 +1,6 @@
 import { formatCount } from '../scan/text.js';
 
-export const counted = (count: number, one: string, many = `${one}s`): string =>
-  `${formatCount(count)} ${count === 1 ? one : many}`;
+export { counted } from '../scan/text.js';
 
 export const whole = (value: number): string => formatCount(Math.round(value));
 

@@ -1,26 +1,22 @@
 // The rules on the scan's size and length.
 import type { Program } from '../interpreter/predownload.js';
 import { fileNamesOf } from '../scan/columns.js';
+import { V2B_MOST } from '../scan/limits.js';
 import type { Findings } from './findings.js';
 import { duration, figure, whole } from './format.js';
 import { LONGEST_US } from './row-rules.js';
-
-/** The arrays of toppev2b.e, which plays versions 1 and 2. */
-const V2_MOST = { modules: 20, rows: 562_500 };
-const MOST_SLICES = 2048;
-const MOST_ECHOES = 16;
 
 const LIMIT = { rule: 'interpreter-limit', severity: 'warning' } as const;
 
 export function checkSizes({ scan }: Program, findings: Findings): void {
   const { modules, loop } = scan;
-  if (scan.version <= 2 && modules.length > V2_MOST.modules) {
+  if (scan.version <= 2 && modules.length > V2B_MOST.modules) {
     findings.add({
       ...LIMIT,
-      message: `there are ${modules.length} modules, and toppev2b holds ${V2_MOST.modules}`,
+      message: `there are ${modules.length} modules, and toppev2b holds ${V2B_MOST.modules}`,
       remedy: 'make modules of one length into waveforms of one module',
       file: fileNamesOf(scan).modules,
-      line: modules[V2_MOST.modules].line,
+      line: modules[V2B_MOST.modules].line,
     });
   }
   modules.forEach(({ file, durationUs }, index) => {
@@ -33,9 +29,14 @@ export function checkSizes({ scan }: Program, findings: Findings): void {
   });
 
   const headerLimits = [
-    ['the row count', loop.rows, scan.version <= 2 ? V2_MOST.rows : Infinity, 'split the scan'],
-    ['maxslice', loop.maxSlice, MOST_SLICES, 'spread the data over views and echoes'],
-    ['the echo count, maxecho + 1,', loop.maxEcho + 1, MOST_ECHOES, 'spread the data over slices and views'],
+    ['the row count', loop.rows, scan.version <= 2 ? V2B_MOST.rows : Infinity, 'split the scan'],
+    ['maxslice', loop.maxSlice, V2B_MOST.slices, 'spread the data over views and echoes'],
+    [
+      'the echo count, maxecho + 1,',
+      loop.maxEcho + 1,
+      V2B_MOST.echoes,
+      'spread the data over slices and views',
+    ],
     ['the scan duration in µs', loop.durationUs ?? 0, LONGEST_US, 'split the scan'],
   ] as const;
   for (const [what, value, most, remedy] of headerLimits) {

@@ -11,7 +11,7 @@ import { dimensionsOf, type Geometry } from '../trajectory/geometry.js';
 import { readoutFinder } from '../trajectory/readout.js';
 import { strokesOf } from '../trajectory/strokes.js';
 import type { TrackedRow } from '../trajectory/tracker.js';
-import { minus, plus } from '../trajectory/vector.js';
+import { minus, norm, plus } from '../trajectory/vector.js';
 import { widen, type Range } from './range.js';
 
 export interface ModuleSummary {
@@ -57,6 +57,7 @@ const MOST_SLICES = 4096;
 const SLICE_STEPS_PER_MM = 20;
 /** Echo times this close are one. */
 const SAME_TE_US = 6;
+const SAME_SPOILER_PER_MM = 0.02;
 const BYTES_PER_SAMPLE = 4;
 /** Of a longer scan, the TRs of about this many rows are traced through k-space, besides its first acquisitions. */
 const TRACED = { rows: 20_000, firstAcquisitions: 512 };
@@ -70,6 +71,8 @@ export class DesignWatch {
   private excitation?: PlayedPulse;
   private trUs?: Range;
   private readonly spoiler: Range[] = [];
+  private lastLeft?: Vector3;
+  private spoilerChanged = false;
   private readonly share: number;
   private tracing = true;
   private traced = 0;
@@ -98,6 +101,8 @@ export class DesignWatch {
       this.excite(pulse, refocused ? plus(echo.startK, pulse.moment) : undefined);
     }
     if (!this.tracing || !echo || !acquires(shot)) return;
+    // An echo from an earlier pulse misses the centre where the spoiler has just changed.
+    if (echo.pathway !== 'direct' && this.spoilerChanged) return;
     this.traced++;
     for (const stroke of strokesOf(shot, echo, this.sweepsOf(shot, echo))) this.coverage.add(stroke);
   }
@@ -127,6 +132,8 @@ export class DesignWatch {
     if (excitation) {
       const left = leftK ?? minus(pulse.totalMoment, excitation.totalMoment);
       for (let axis = 0; axis < 3; axis++) spoiler[axis] = widen(spoiler[axis], left[axis]);
+      this.spoilerChanged = norm(minus(left, this.lastLeft ?? left)) > SAME_SPOILER_PER_MM;
+      this.lastLeft = left;
     }
     this.excitation = pulse;
     this.tracing = this.traced < TRACED.firstAcquisitions || scrambled(pulse.row) < this.share;

@@ -57,6 +57,13 @@ describe('the corpus', () => {
     expect(teUs[0]).toBeGreaterThan(trUs.max);
   });
 
+  it('presto-v1 keeps its resolution, though a few shots stray where its spoiler changes', async () => {
+    const { axes } = (await checked('presto-v1')).summary.kSpace;
+    expect(axes.map(({ resolutionMm }) => resolutionMm)).toEqual(
+      Array(3).fill(expect.closeTo(180 / 54, 0.7)),
+    );
+  });
+
   it('girf-v2 is a spin echo that forms no image', async () => {
     const { modules, kSpace } = (await checked('girf-v2')).summary;
     expect(modules.flatMap(({ pulses }) => pulses.map(({ role }) => role))).toEqual([
