@@ -6,9 +6,11 @@ import { integerIn, withScanFlags, type ScanFlags } from '../options.js';
 import { JSON_HELP, withReceiverFlags, type ReceiverFlags } from './flags.js';
 import { collectSbatch } from './slurm.js';
 
-export interface RunFlags
-  extends ScanFlags, ReceiverFlags, Pick<RunOptions, 'solver' | 'threads' | 'coils' | 'tolerance' | 'force'> {
+export interface SolverFlags extends Pick<RunOptions, 'solver' | 'threads' | 'coils' | 'tolerance'> {
   phantom?: string;
+}
+
+export interface RunFlags extends ScanFlags, ReceiverFlags, SolverFlags, Pick<RunOptions, 'force'> {
   shard?: Shard;
   slurm?: number;
   sbatch?: string[];
@@ -25,18 +27,13 @@ function parseShard(text: string): Shard {
   throw new InvalidArgumentError(`Give i/n, such as 0/4, with i from 0 to n − 1 and n up to ${MOST_SHARDS}.`);
 }
 
-export function withRunFlags(command: Command): Command {
+/** Adds the flags for the object and the solver, which `run` and `bench` share. */
+export function withSolverFlags(command: Command): Command {
   const solver = new Option(
     '--solver <name>',
     'reference is the slow float64 one for point spins (default: fast)',
   );
-  const shard = new Option(
-    '--shard <i/n>',
-    'do one part of the work, from 0, and write it to --out for merge',
-  );
-  command
-    .option('--force', 'play on past errors, where the scan still has a meaning')
-    .option('--json', JSON_HELP)
+  return command
     .optionsGroup('Object and solver:')
     .option(
       '--phantom <name|file>',
@@ -50,7 +47,17 @@ export function withRunFlags(command: Command): Command {
       'the result does not depend on it (default: one for each core)',
       integerIn(1, 1024),
     );
-  withReceiverFlags(command);
+}
+
+export function withRunFlags(command: Command): Command {
+  const shard = new Option(
+    '--shard <i/n>',
+    'do one part of the work, from 0, and write it to --out for merge',
+  );
+  command
+    .option('--force', 'play on past errors, where the scan still has a meaning')
+    .option('--json', JSON_HELP);
+  withReceiverFlags(withSolverFlags(command));
   return withScanFlags(command.optionsGroup('Scanner:'))
     .optionsGroup('Cluster:')
     .addOption(shard.argParser(parseShard).conflicts(['slurm', 'raw', 'image', 'report', 'pfile']))

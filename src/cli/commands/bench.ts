@@ -1,0 +1,146 @@
+import { mkdtempSync, rmSync } from 'node:fs';
+import { availableParallelism, tmpdir } from 'node:os';
+import { join } from 'node:path';
+import type { Command } from 'commander';
+import {
+  check,
+  loadPhantom,
+  play,
+  run,
+  type Control,
+  type Phantom,
+  type RunOptions,
+  type Scan,
+} from '../../index.js';
+import { openScan, SCAN_HELP, withScanFlags, type ScanFlags } from '../options.js';
+import { JSON_HELP } from '../running/flags.js';
+import { withSolverFlags, type SolverFlags } from '../running/run-flags.js';
+import { supervise } from '../running/supervise.js';
+
+interface BenchFlags extends ScanFlags, SolverFlags {
+  json?: boolean;
+  scaling?: boolean;
+}
+
+interface Timing {
+  stage: string;
+  seconds: number;
+  rowsPerSecond: number;
+  /** The scan's time on the scanner over the stage's. */
+  timesScanner: number;
+}
+
+interface Measurement {
+  rows: number;
+  durationUs: number;
+  phantom: string;
+  stages: Timing[];
+  /** The solver's time on one thread over its time on all. */
+  speedUp?: number;
+  peakMemoryMb: number;
+}
+
+type Laps = [stage: string, seconds: number][];
+
+async function timed<Result>(
+  laps: Laps,
+  stage: string,
+  work: () => Result | Promise<Result>,
+): Promise<Result> {
+  const startMs = performance.now();
+  const result = await work();
+  laps.push([stage, (performance.now() - startMs) / 1000]);
+  return result;
+}
+
+function interpret(scan: Scan, settings: RunOptions): void {
+  const events = play(scan, settings);
+  while (!events.next().done);
+}
+
+/** Times a run into a temporary folder. Its own check comes before the first diagnostic or progress, and is left out. */
+async function timeRun(
+  scan: Scan,
+  options: RunOptions & { phantom: Phantom },
+  checkSeconds: number,
+): Promise<Laps> {
+  const folder = mkdtempSync(join(tmpdir(), 'toppe-sim-bench-'));
+  try {
+    const startMs = performance.now();
+    let solvedMs = startMs;
+    const onProgress: Control['onProgress'] = (fraction, stage) => {
+      if (stage === 'solving') solvedMs = performance.now();
+      options.onProgress?.(fraction, stage);
+    };
+    const { solver } = await run(scan, { ...options, onProgress, out: join(folder, 'P00001.7') });
+    if (!solver) return [];
+    return [
+      [
+        `solve, ${solver.threads} ${solver.threads === 1 ? 'thread' : 'threads'}`,
+        Math.max((solvedMs - startMs) / 1000 - checkSeconds, 1e-3),
+      ],
+      ['write the Pfile', (performance.now() - solvedMs) / 1000],
+    ];
+  } finally {
+    rmSync(folder, { recursive: true, force: true });
+  }
+}
+
+async function measure(path: string, flags: BenchFlags, control: Control): Promise<Measurement> {
+  const laps: Laps = [];
+  const { scan, settings } = await timed(laps, 'read the scan', () => openScan(path, flags));
+  await timed(laps, 'interpret', () => interpret(scan, settings));
+  const { rows, durationUs } = await timed(laps, 'check', () => check(scan, settings));
+  const checkSeconds = laps[laps.length - 1][1];
+  const phantom = await timed(laps, 'make the phantom', () => loadPhantom(flags.phantom ?? 'brain'));
+
+  const options = { ...flags, ...settings, scanner: settings.scanner, ...control, phantom };
+  const all = await timeRun(scan, options, checkSeconds);
+  laps.push(...all);
+  const compare = flags.scaling && all.length > 0 && (flags.threads ?? availableParallelism()) > 1;
+  const [one] = compare
+    ? await timeRun(scan, { ...options, threads: 1, onDiagnostic: undefined }, checkSeconds)
+    : [];
+  const total: Laps[number] = ['all of the above', laps.reduce((sum, [, seconds]) => sum + seconds, 0)];
+  return {
+    rows,
+    durationUs,
+    phantom: phantom.name,
+    stages: [...laps, total, ...(one ? [one] : [])].map(([stage, seconds]) => ({
+      stage,
+      seconds,
+      rowsPerSecond: rows / seconds,
+      timesScanner: durationUs / 1e6 / seconds,
+    })),
+    speedUp: one && one[1] / all[0][1],
+    peakMemoryMb: Math.round(process.resourceUsage().maxRSS / 1000),
+  };
+}
+
+function describe({ rows, durationUs, phantom, stages, speedUp, peakMemoryMb }: Measurement): string[] {
+  const figure = (value: number): string => value.toLocaleString('en-US', { maximumSignificantDigits: 3 });
+  const line = (stage: string, ...cells: string[]): string =>
+    stage.padEnd(20) + cells.map((cell) => cell.padStart(14)).join('');
+  return [
+    `${rows.toLocaleString('en-US')} rows, ${figure(durationUs / 1e6)} s on the scanner, on the phantom ${JSON.stringify(phantom)}`,
+    '',
+    line('stage', 'seconds', 'rows/s', '× scanner'),
+    ...stages.map((lap) =>
+      line(lap.stage, lap.seconds.toFixed(3), figure(lap.rowsPerSecond), figure(lap.timesScanner)),
+    ),
+    '',
+    ...(speedUp ? [`All threads solve ${speedUp.toFixed(2)} × as fast as one.`] : []),
+    `Peak memory: ${peakMemoryMb} MB.`,
+  ];
+}
+
+export function define(command: Command): void {
+  command
+    .description('time each stage of a run on your own scan; it leaves no file')
+    .argument('<scan>', SCAN_HELP)
+    .option('--no-scaling', 'do not solve again on one thread')
+    .option('--json', JSON_HELP);
+  withScanFlags(withSolverFlags(command).optionsGroup('Scanner:')).action((path: string, flags: BenchFlags) =>
+    supervise(flags.json, describe, (control) => measure(path, flags, control)),
+  );
+}
