@@ -10,8 +10,7 @@ export interface Measured {
 
 const built = (name: string): URL => new URL(`../dist/${name}`, import.meta.url);
 
-/** Has Node write its peak memory, in kB, to descriptor 3 as it exits. */
-const REPORT_MEMORY = `data:text/javascript,import{writeSync}from"fs";process.on("exit",()=>writeSync(3,""+process.resourceUsage().maxRSS))`;
+const REPORT_MEMORY = new URL('report-memory.js', import.meta.url).href;
 
 /** Times a whole process. With several tries, it keeps the fastest: noise only ever adds time. */
 export function measure([program, ...args]: string[], tries = 1): Measured {
@@ -36,11 +35,11 @@ export function measure([program, ...args]: string[], tries = 1): Measured {
 }
 
 export const toppeSim = (args: string[], tries = 1): Measured =>
-  measure([process.execPath, '--import', REPORT_MEMORY, fileURLToPath(built('cli.js')), ...args], tries);
+  measure([process.execPath, '--import', REPORT_MEMORY, fileURLToPath(built('cli.cjs')), ...args], tries);
 
 /** The command with nothing preloaded, for timing its start. */
 export const bareToppeSim = (args: string[], tries: number): Measured =>
-  measure([process.execPath, fileURLToPath(built('cli.js')), ...args], tries);
+  measure([process.execPath, fileURLToPath(built('cli.cjs')), ...args], tries);
 
 /** Runs a program in which `sim` is the built library and `args` are its arguments. */
 export function withLibrary(source: string, args: string[], tries = 1): Measured {

@@ -1,9 +1,9 @@
 // Builds dist/: the kernels, the library, the command, the worker, the report page and, with --types, the declarations.
 import { execFileSync } from 'node:child_process';
-import { chmodSync, existsSync, mkdirSync, readdirSync, rmSync, statSync } from 'node:fs';
+import { chmodSync, existsSync, mkdirSync, readdirSync, readFileSync, rmSync, statSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import { join } from 'node:path';
-import { build, type BuildOptions } from 'esbuild';
+import { build, type BuildOptions, type Plugin } from 'esbuild';
 
 const KERNELS = 'src/solver/kernels';
 const WASM = 'dist/kernels.wasm';
@@ -23,27 +23,57 @@ function buildKernels(): void {
   runTool('assemblyscript/bin/asc.js', [join(KERNELS, 'index.ts'), '--outFile', WASM, ...flags]);
 }
 
-const FOR_NODE: BuildOptions = {
-  outdir: 'dist',
-  bundle: true,
-  splitting: true,
-  format: 'esm',
-  platform: 'node',
-  target: 'node20',
-  packages: 'external',
-  chunkNames: 'chunks/[name]-[hash]',
+const FOR_NODE: BuildOptions = { outdir: 'dist', bundle: true, platform: 'node', target: 'node20' };
+
+/** commander asks for child_process at once, though we never use that feature. Loading it takes a twentieth of a short `check`. */
+const lazyChildProcess: Plugin = {
+  name: 'lazy-child-process',
+  setup(build) {
+    build.onResolve({ filter: /^node:child_process$/ }, ({ path, importer }) =>
+      importer.includes('node_modules') ? { path, namespace: 'lazy' } : undefined,
+    );
+    build.onLoad({ filter: /./, namespace: 'lazy' }, () => ({
+      contents: `module.exports = new Proxy({}, { get: (_, name) => require('child_process')[name] });`,
+    }));
+  },
 };
 
-/** The command and the worker are bundled apart from the library, so that each starts with only the code that it uses. */
+/** The command and the worker are single CommonJS files, which Node starts much sooner than ES modules. */
+function buildPrograms(entryPoints: Record<string, string>, more: BuildOptions = {}): Promise<unknown> {
+  const { dependencies } = JSON.parse(readFileSync('package.json', 'utf8')) as { dependencies: object };
+  return build({
+    ...FOR_NODE,
+    entryPoints,
+    format: 'cjs',
+    outExtension: { '.js': '.cjs' },
+    external: Object.keys(dependencies),
+    define: { 'import.meta.url': '__filename' },
+    minifyWhitespace: true,
+    minifySyntax: true,
+    lineLimit: 200,
+    ...more,
+  });
+}
+
 async function buildBundles(): Promise<void> {
   rmSync('dist/chunks', { recursive: true, force: true });
-  await build({ ...FOR_NODE, entryPoints: { index: 'src/index.ts', testing: 'src/testing/index.ts' } });
-  await build({ ...FOR_NODE, entryPoints: { cli: 'src/cli/main.ts' } });
-  await build({ ...FOR_NODE, entryPoints: { worker: 'src/solver/worker.ts' } });
-  chmodSync('dist/cli.js', 0o755);
-  const page = { page: 'src/report/page/main.ts' };
   await build({
-    entryPoints: page,
+    ...FOR_NODE,
+    entryPoints: { index: 'src/index.ts', testing: 'src/testing/index.ts' },
+    format: 'esm',
+    splitting: true,
+    packages: 'external',
+    chunkNames: 'chunks/[name]-[hash]',
+  });
+  await buildPrograms({ cli: 'src/cli/entries/cli.ts', worker: 'src/solver/worker.ts' });
+  chmodSync('dist/cli.cjs', 0o755);
+  const licence = readFileSync('node_modules/commander/LICENSE', 'utf8');
+  await buildPrograms(
+    { check: 'src/cli/entries/check.ts', commands: 'src/cli/entries/commands.ts' },
+    { plugins: [lazyChildProcess], footer: { js: `/*! This file includes commander.\n\n${licence}*/` } },
+  );
+  await build({
+    entryPoints: { page: 'src/report/page/main.ts' },
     outdir: 'dist',
     bundle: true,
     minify: true,

@@ -1,4 +1,3 @@
-import { randomBytes } from 'node:crypto';
 import { mkdir, rename, rm, stat, writeFile } from 'node:fs/promises';
 import { basename, dirname, join } from 'node:path';
 import { inputError } from '../scan/diagnostic.js';
@@ -25,7 +24,7 @@ export function writeFailure(error: unknown, path: string): unknown {
 
 /** A hidden name beside `path`, so that a rename never crosses disks. */
 export function temporaryBeside(path: string): string {
-  return join(dirname(path), `.${basename(path).slice(0, 100)}.${randomBytes(6).toString('hex')}.tmp`);
+  return join(dirname(path), `.${basename(path).slice(0, 100)}.${crypto.randomUUID().slice(-12)}.tmp`);
 }
 
 /** A rename would replace a device or a pipe, such as /dev/null, rather than write to it. */

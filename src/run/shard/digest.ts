@@ -1,5 +1,5 @@
 import { createHash } from 'node:crypto';
-import { createRequire } from 'node:module';
+import { packageVersion } from '../../files/assets.js';
 import { bytesOf } from '../../receiver/binary.js';
 import type { Job } from '../job.js';
 import type { PlayOptions } from '../options.js';
@@ -10,9 +10,8 @@ const UNPLACED = { name: undefined, sources: undefined, fileNames: undefined, di
 
 /** A digest of all that decides the signal before the receiver, our own version included. */
 export function digestOf({ program, phantom, coils }: Job, { solver, tolerance }: PlayOptions): string {
-  const { version } = createRequire(import.meta.url)('toppe-sim/package.json') as { version: string };
   const { json, arrays } = pack({
-    version,
+    version: packageVersion(),
     scan: { ...program.scan, ...UNPLACED },
     settings: { ...program.settings, cvs: Object.entries(program.settings.cvs).sort() },
     phantom: { ...phantom, ...UNPLACED },
