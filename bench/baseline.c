@@ -13,8 +13,12 @@ typedef struct {
   float mx[BLOCK], my[BLOCK], mz[BLOCK], e1[BLOCK], e2[BLOCK];
 } __attribute__((aligned(64))) Block;
 
-/* GCC joins sinf and cosf of one angle into a call that it cannot vectorise, so the cosine is a shifted sine. */
-static inline float sin_turns(float turns) { return sinf(TAU * (turns - rintf(turns))); }
+/* Polynomials, good to 1e-6 and inlined: calls into the vector maths library would take most of the time. */
+static inline float sin_turns(float turns) {
+  const float t = turns - rintf(turns), u = t * t;
+  const float tail = -76.5796602f + u * (41.2036209f - u * 12.2686635f);
+  return t * (6.28318279f + u * (-41.3414193f + u * (81.5961361f + u * tail)));
+}
 static inline float cos_turns(float turns) { return sin_turns(turns + 0.25f); }
 
 static void precess(Block *b, const float *k, float us) {
@@ -52,7 +56,6 @@ static void acquire(const Block *b, const float *k, int samples, double *signal)
   for (int j = 0; j < samples; j++, k += 3) {
     const float kx = k[0], ky = k[1], kz = k[2], us = SAMPLE_US * j;
     float re = 0, im = 0;
-#pragma omp simd reduction(+ : re, im)
     for (int i = 0; i < BLOCK; i++) {
       float turns = kx * b->x[i] + ky * b->y[i] + kz * b->z[i] + us * b->df[i];
       float c = cos_turns(turns), s = sin_turns(turns);
