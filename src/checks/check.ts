@@ -49,7 +49,10 @@ export interface CheckReport {
 const UNPLAYABLE = ['module-index', 'waveform-index', 'rf-and-daq'];
 
 /** The errors that stop a run: all of them or, with `force`, those that leave nothing to play. */
-export function stoppingErrors({ diagnostics }: CheckReport, force = false): Diagnostic[] {
+export function stoppingErrors(
+  { diagnostics }: Pick<CheckReport, 'diagnostics'>,
+  force = false,
+): Diagnostic[] {
   return diagnostics.filter(
     ({ severity, rule }) => severity === 'error' && (!force || UNPLAYABLE.includes(rule)),
   );
@@ -57,6 +60,15 @@ export function stoppingErrors({ diagnostics }: CheckReport, force = false): Dia
 
 /** The dry run without spins: plays the whole scan and applies every rule. */
 export function check(scan: Scan, settings: CheckSettings = {}): CheckReport {
+  return inspect(scan, settings, true) as CheckReport;
+}
+
+/** `check`, which spares a run the summary's tracing of k-space. */
+export function inspect(
+  scan: Scan,
+  settings: CheckSettings,
+  summed = false,
+): Omit<CheckReport, 'summary'> & { summary?: Summary } {
   const program = predownload(scan, settings);
   const findings = new Findings(scan);
   const unplayable = checkIndices(program, findings);
@@ -73,7 +85,10 @@ export function check(scan: Scan, settings: CheckSettings = {}): CheckReport {
     phases,
     slots,
     design,
-  } = new Playthrough(playsWhole ? program : predownload(withRowsBlanked(scan, unplayable), settings));
+  } = new Playthrough(
+    playsWhole ? program : predownload(withRowsBlanked(scan, unplayable), settings),
+    summed,
+  );
 
   if (!scan.asWritten) {
     checkModules(program, findings);
@@ -106,7 +121,7 @@ export function check(scan: Scan, settings: CheckSettings = {}): CheckReport {
     b1RmsGauss: rf.b1RmsGauss(durationUs),
     sarWPerKg: rf.sarWPerKg(durationUs),
     echoSpacingUs: echoes.spacingUs,
-    summary: design.summary(scan.modules.length),
+    summary: design?.summary(scan.modules.length),
     diagnostics,
   };
 }

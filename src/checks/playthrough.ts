@@ -24,15 +24,15 @@ export class Playthrough {
   readonly echoes: EchoSpacingWatch;
   readonly phases = new PhaseWatch();
   readonly slots: SlotWatch;
-  readonly design: DesignWatch;
+  readonly design?: DesignWatch;
 
-  constructor(program: Program) {
+  constructor(program: Program, summed: boolean) {
     this.gradients = new GradientWatch(program);
     this.pns = new PnsWatch(program);
     this.rf = new RfWatch(program);
     this.echoes = new EchoSpacingWatch(program);
     this.slots = new SlotWatch(program);
-    this.design = new DesignWatch(program);
+    if (summed) this.design = new DesignWatch(program);
 
     const track = tracker(program);
     for (const shot of shots(program)) {
@@ -47,7 +47,7 @@ export class Playthrough {
       this.heating.play(played);
       this.echoes.play(played);
       this.phases.play(shot, tracked.pulses);
-      this.design.play(shot, tracked);
+      this.design?.play(shot, tracked);
       if (!acquires(shot)) continue;
       this.acquisitions++;
       this.slots.acquire(shot.row, shot.daq);

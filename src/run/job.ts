@@ -1,4 +1,4 @@
-import { check, stoppingErrors } from '../checks/check.js';
+import { inspect, stoppingErrors } from '../checks/check.js';
 import { predownload, type Program } from '../interpreter/predownload.js';
 import type { Settings } from '../interpreter/settings.js';
 import { sampleWindows, type SampleWindow } from '../interpreter/windows.js';
@@ -8,6 +8,7 @@ import { validatePhantom } from '../phantom/validate.js';
 import { InputError } from '../scan/diagnostic.js';
 import type { Scan } from '../scan/model.js';
 import type { SolveOptions, SolveReport } from '../solver/api.js';
+import { startSpares } from '../solver/pool/spares.js';
 import { channelsOf, solve } from '../solver/solve.js';
 import type { Monitor } from './monitor.js';
 import { DEFAULT_PHANTOM, type PlayOptions } from './options.js';
@@ -56,7 +57,8 @@ export async function prepareJob(
   const { timing, scanner, cvs, gradientDelayUs, heartRateBpm } = options;
   const settings = { timing, scanner, cvs, gradientDelayUs, heartRateBpm };
   const program = predownload(scan, settings);
-  const report = check(scan, settings);
+  if (typeof options.phantom !== 'object') startSpares(options.threads);
+  const report = inspect(scan, settings);
   const { diagnostics, rows, acquisitions, durationUs } = report;
   if (stoppingErrors(report, options.force).length > 0) throw new InputError(diagnostics);
   const phantom = await phantomOf(options);

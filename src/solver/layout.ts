@@ -26,6 +26,12 @@ export const RF_SAMPLE_BYTES = 20;
 /** Four points of a trajectory, in float64: kx, ky, kz and the time. */
 export const NODES_BYTES = 128;
 
+/** A cell, in float64: its centre (x, y, z, cycles per µs), its first spin, its spins, and the cells within it, which follow it. */
+export const CELL_BYTES = 56;
+
+/** A level of the tree in one stretch, in int32: its nodes' address, their quads, and its matrix's address or 0. */
+export const STAGE_BYTES = 12;
+
 /** A readout is planned in stretches: planning grows with the cube of their length, and each costs a few nodes more. */
 export const STRETCH_SAMPLES = 1024;
 
@@ -48,8 +54,8 @@ export const KERNEL_PHASES = 2048;
 /** Where a sample lies in a table: its first column in bytes, its first row, and the taps' addresses for each axis. */
 export const PLACE_BYTES = 16;
 
-/** A node's q, in float64: x, y, z in cycles/mm, and the time spent dephasing in µs. */
-export const Q_BYTES = 32;
+/** A node's q, in float64: x, y, z in cycles/mm and the time spent dephasing in µs. Then its blur: see kernels/merging.ts. */
+export const Q_BYTES = 40;
 
 /** State 3n + slot belongs to node n, and lies at its q, at −q, or along z. */
 export const PLUS = 0;
@@ -57,7 +63,7 @@ export const MINUS = 1;
 export const ALONG = 2;
 
 /** The scratch that regrouping takes for each node. */
-export const REGROUP_BYTES = 48;
+export const REGROUP_BYTES = 96;
 
 /** Takes ∫|k|² dt to a diffusion weighting. */
 export const TWO_PI_SQUARED = 39.47841760435743;

@@ -22,8 +22,8 @@ export interface LaneValues {
 /** Puts a spin at equilibrium into one lane of the quads at an address. */
 export function setLane({ f32, f64 }: Machine, quads: number, lane: number, values: LaneValues): void {
   const quad = quads + (lane >> 2) * layout.QUAD_BYTES;
-  const wide = quad / 8 + (lane & 3);
-  const narrow = quad / 4 + (lane & 3);
+  const wide = (quad >>> 3) + (lane & 3);
+  const narrow = (quad >>> 2) + (lane & 3);
   f64[wide + layout.QUAD_X / 8] = values.positionMm[0];
   f64[wide + layout.QUAD_Y / 8] = values.positionMm[1];
   f64[wide + layout.QUAD_Z / 8] = values.positionMm[2];
@@ -37,7 +37,7 @@ export function setLane({ f32, f64 }: Machine, quads: number, lane: number, valu
 
 /** The float32 index of a lane's real part in complex quads at an address. Its imaginary part is 4 further on. */
 export const complexIndex = (address: number, lane: number): number =>
-  address / 4 + (lane >> 2) * 8 + (lane & 3);
+  (address >>> 2) + (lane >> 2) * 8 + (lane & 3);
 
 /** RF samples that lie in a machine's memory. */
 export interface StoredPulse {
@@ -82,7 +82,7 @@ export function integratePulse(
 
 /** The float32 index of one element of a lane's map: what `column` (x, y, z, offset) gives to `row` (x, y, z). */
 export const mapIndex = (maps: number, lane: number, row: number, column: number): number =>
-  (maps + (lane >> 2) * layout.MAP_BYTES) / 4 + 12 * column + 4 * row + (lane & 3);
+  ((maps + (lane >> 2) * layout.MAP_BYTES) >>> 2) + 12 * column + 4 * row + (lane & 3);
 
 /** The most transverse magnetisation that the maps make from Mz, over the most that a pulse of `flipRad` could. */
 export function strongestTip({ f32 }: Machine, maps: number, lanes: number, flipRad: number): number {

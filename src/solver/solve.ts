@@ -131,6 +131,14 @@ export async function solve(
 
   const { excitation = 1, estimatedError, diagnostics = [] } = plan.conclude?.(results) ?? {};
   const silent = peak < SILENCE.signal / (options.shard?.count ?? 1) || excitation < SILENCE.excitation;
-  if (silent && !sampleWindows(program).next().done) diagnostics.push(noSignal(phantom));
-  return { method: plan.tasks[0].method, threads: inline ? 1 : jobs.length, estimatedError, diagnostics };
+  const empty = silent && !sampleWindows(program).next().done;
+  return {
+    method: plan.tasks[0].method,
+    threads: inline ? 1 : jobs.length,
+    estimatedError,
+    // The relative error of no signal means nothing.
+    diagnostics: empty
+      ? [...diagnostics.filter(({ rule }) => rule !== 'not-converged'), noSignal(phantom)]
+      : diagnostics,
+  };
 }

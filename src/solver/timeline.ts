@@ -67,6 +67,9 @@ function movesBetween(track: Track, fromUs: number, toUs: number): boolean {
 
 const placeOf = ({ curve, startUs }: Track): string => `${curve.id}@${startUs}`;
 
+/** The residue of sin π would square to a denormal number, which is slow. */
+const flushed = (value: number): number => (Math.abs(value) < 1e-15 ? 0 : value);
+
 function pulseSamples(
   shot: ModuleShot,
   rf: Transmit,
@@ -79,7 +82,7 @@ function pulseSamples(
     const inWindow = first + i - shot.core.windowFirst;
     const k = momentBetween(tracks, (first + i) * RASTER_US, (first + i + 1) * RASTER_US);
     samples.set(
-      [re[inWindow] * TURNS_PER_GAUSS_SAMPLE, im[inWindow] * TURNS_PER_GAUSS_SAMPLE, ...k],
+      [re[inWindow] * TURNS_PER_GAUSS_SAMPLE, im[inWindow] * TURNS_PER_GAUSS_SAMPLE, ...k].map(flushed),
       i * RF_SAMPLE_FLOATS,
     );
   }

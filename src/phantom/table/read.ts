@@ -119,7 +119,8 @@ export function readSpinTable(stored: Uint8Array, file: string): Spins {
   requireWithinLimit('spins', capacity, file);
 
   const cells = cellOf.filter((cell) => cell >= 0);
-  const columns = present.map(() => new Float64Array(capacity));
+  // Shared memory spares the solver's threads a copy.
+  const columns = present.map(() => new Float64Array(new SharedArrayBuffer(8 * capacity)));
   const scanner = new RowScanner(lines.bytes, delimiter.charCodeAt(0), headings.length);
   const numbers = new NumberReader(file, delimiter);
   let count = 0;

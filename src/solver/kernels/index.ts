@@ -2,7 +2,8 @@
 export { countArriving, findStates, openGraph, regroup, weighStates } from './graph';
 export { addDamped, mixNodes, prepareMixers } from './rows';
 export { integratePulse } from './pulse';
-export { addToParent, addToWindow, clear, sumSpins } from './readout';
+export { sumCells } from './cells';
+export { addToWindow, clear } from './readout';
 export { interpolate, placeSamples, sumPlanes, transformTable } from './spectrum';
 export { applyPulse, multiply, precess } from './spins';
 

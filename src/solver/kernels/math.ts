@@ -62,7 +62,7 @@ export function dotWide(points: usize, x: v128, y: v128, z: v128, w: v128): v128
   );
 }
 
-function quartic(u: v128, c0: f32, c1: f32, c2: f32, c3: f32, c4: f32): v128 {
+export function quartic(u: v128, c0: f32, c1: f32, c2: f32, c3: f32, c4: f32): v128 {
   return inline.always(mad(mad(mad(mad(splat(c4), u, splat(c3)), u, splat(c2)), u, splat(c1)), u, splat(c0)));
 }
 

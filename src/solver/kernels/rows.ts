@@ -225,6 +225,16 @@ export function addRow(to: usize, from: usize, quadCount: i32, onRe: f32, onIm: 
   }
 }
 
+/** Multiplies a row by exp(i2π k·r), with each class's own position. */
+export function turnRow(row: usize, quads: usize, quadCount: i32, kx: f64, ky: f64, kz: f64): void {
+  for (const end = row + quadCount * COMPLEX_BYTES; row < end; row += COMPLEX_BYTES, quads += QUAD_BYTES) {
+    inline.always(phasor(quads, kx, ky, kz, 0, 0, PHASOR));
+    inline.always(
+      storeProduct(row, v128.load(row), v128.load(row, 16), v128.load(PHASOR), v128.load(PHASOR, 16)),
+    );
+  }
+}
+
 /** to = keep·to + gain·exp(−R2·us − ADC·b)·from, with each class's own R2 and ADC. */
 export function addDamped(
   to: usize,

@@ -8,12 +8,12 @@ import { rangeOf } from '../range.js';
 import { shareOf, shareSpins, type SharedSpins } from '../spin-share.js';
 import { survey, type Survey } from '../survey.js';
 import type { Population } from './stages.js';
-import { buildTree, clipCells, type Cell } from './tree.js';
+import { buildTree, packCells, type Cell } from './tree.js';
 
 /** Spins that stay in the cache together while they run through many rows. */
 export interface Piece {
   indices: Uint32Array;
-  cells: Cell[];
+  cells: Float64Array;
 }
 
 export interface PointsTask {
@@ -86,7 +86,7 @@ export function planPoints(
     loads[idlest] += edges[i] - edges[i - 1];
     tasks[idlest].pieces.push({
       indices: order.slice(edges[i - 1], edges[i]),
-      cells: clipCells(cells, edges[i - 1], edges[i]),
+      cells: packCells(cells, edges[i - 1], edges[i]),
     });
   }
   return {

@@ -8,7 +8,6 @@ import { quadsFor } from '../quads.js';
 import type { ReadoutStep } from '../timeline.js';
 import { plus } from '../vector.js';
 import type { Stretch } from './stages.js';
-import type { Cell, Point4 } from './tree.js';
 
 /** A piece of the phantom in a machine's memory. */
 export interface StoredPiece {
@@ -16,26 +15,20 @@ export interface StoredPiece {
   quadCount: number;
   /** pd × sensitivity, for one coil after another. */
   sensitivities: number;
-  cells: Cell[];
-}
-
-interface StoredStage {
-  nodes: number;
-  nodeQuads: number;
-  matrix: number;
+  cells: number;
+  cellCount: number;
 }
 
 /** A stretch of one readout in a machine's memory. */
 export interface StoredStretch extends Omit<Stretch, 'stages'> {
   /** The samples themselves, then each level. */
-  stages: StoredStage[];
+  stages: number;
+  stageCount: number;
   /** From the end of the last pulse to the stretch's first sample. */
   k: Vector3;
   us: number;
   longestUs: number;
 }
-
-const ORIGIN: Point4 = [0, 0, 0, 0];
 
 function storeNodes(
   machine: Machine,
@@ -46,18 +39,15 @@ function storeNodes(
 ): number {
   const address = machine.allocate(quadsFor(count) * NODES_BYTES);
   const { f64 } = machine;
-  const indexOf = (n: number): number => address / 8 + (n >> 2) * 16 + (n & 3);
-  for (let n = 0; n < count; n++) f64[indexOf(n) + 12] = (nodes ? nodes[n] : n) * shape.dwellUs;
-  shape.curves.forEach((curve, c) => {
-    const [x, y, z] = weights[c];
-    for (let n = 0; n < count; n++) {
-      const area = curve[first + (nodes ? nodes[n] : n)] - curve[first];
-      const at = indexOf(n);
-      f64[at] += x * area;
-      f64[at + 4] += y * area;
-      f64[at + 8] += z * area;
+  for (let n = 0; n < count; n++) {
+    const sample = nodes ? nodes[n] : n;
+    const at = (address >>> 3) + (n >> 2) * 16 + (n & 3);
+    for (let c = 0; c < shape.curves.length; c++) {
+      const area = shape.curves[c][first + sample] - shape.curves[c][first];
+      for (let axis = 0; axis < 3; axis++) f64[at + 4 * axis] += weights[c][axis] * area;
     }
-  });
+    f64[at + 12] = sample * shape.dwellUs;
+  }
   return address;
 }
 
@@ -70,20 +60,25 @@ export function storeStretch(
 ): StoredStretch {
   const { first, samples } = stretch;
   const { shape, weights, gap } = step;
-  const stages = [
-    { nodes: storeNodes(machine, step, first, samples), nodeQuads: quadsFor(samples), matrix: 0 },
-  ];
+  const stages = [[storeNodes(machine, step, first, samples), quadsFor(samples), 0]];
   for (const { nodes, matrix } of stretch.stages) {
-    if (!matrix) stages.push({ ...stages[stages.length - 1], matrix: 0 });
+    if (!matrix) stages.push(stages[stages.length - 1].with(2, 0));
     else
-      stages.push({
-        nodes: storeNodes(machine, step, first, nodes.length, nodes),
-        nodeQuads: quadsFor(nodes.length),
-        matrix: matrixAt(matrix),
-      });
+      stages.push([
+        storeNodes(machine, step, first, nodes.length, nodes),
+        quadsFor(nodes.length),
+        matrixAt(matrix),
+      ]);
   }
   const k = shape.curves.reduce((sum, curve, c) => plus(sum, weights[c], curve[first]), gap.k);
-  return { ...stretch, stages, k, us: gap.us + first * shape.dwellUs, longestUs: samples * shape.dwellUs };
+  return {
+    ...stretch,
+    stages: machine.store(Int32Array.from(stages.flat())),
+    stageCount: stages.length,
+    k,
+    us: gap.us + first * shape.dwellUs,
+    longestUs: samples * shape.dwellUs,
+  };
 }
 
 export class Readout {
@@ -91,7 +86,8 @@ export class Readout {
   private readonly transverse: number;
   private readonly weights: number;
   /** One cell's signal for the root and for each level. */
-  private readonly signals: number[];
+  private readonly signals: number;
+  private readonly signalBytes: number;
 
   constructor(
     private readonly machine: Machine,
@@ -101,9 +97,8 @@ export class Readout {
   ) {
     this.transverse = machine.allocate(mostQuads * COMPLEX_BYTES);
     this.weights = machine.allocate(coils * mostQuads * COMPLEX_BYTES);
-    this.signals = Array.from({ length: levels + 1 }, () =>
-      machine.allocate(coils * quadsFor(STRETCH_SAMPLES) * COMPLEX_BYTES),
-    );
+    this.signalBytes = coils * quadsFor(STRETCH_SAMPLES) * COMPLEX_BYTES;
+    this.signals = machine.allocate((levels + 1) * this.signalBytes);
   }
 
   /** Adds a piece's signal to the sums of a window of `windowSamples` samples. */
@@ -119,42 +114,11 @@ export class Readout {
     ) {
       kernels.multiply(this.transverse, piece.sensitivities + offset, this.weights + offset, quadCount);
     }
-    this.sumCells(piece, stretch, piece.cells, ORIGIN, 0);
-    kernels.addToWindow(this.signals[0], samples, this.coils, sums + 16 * first, 16 * windowSamples);
-  }
-
-  /** Leaves the signal of some cells, about their parent's centre, in `signals[depth]`. */
-  private sumCells(
-    piece: StoredPiece,
-    stretch: StoredStretch,
-    cells: Cell[],
-    about: Point4,
-    depth: number,
-  ): void {
-    const {
-      machine: { kernels },
-      coils,
-      signals,
-    } = this;
-    const parent = stretch.stages[depth];
-    const { nodes, nodeQuads, matrix } = stretch.stages[depth + 1];
-    const signal = signals[depth + 1];
-    kernels.clear(signals[depth], parent.nodeQuads * coils);
-    for (const { centre, first, end, children } of cells) {
-      if (depth + 2 < stretch.stages.length) {
-        this.sumCells(piece, stretch, children, centre, depth + 1);
-      } else {
-        // prettier-ignore
-        kernels.sumSpins(
-          piece.quads, first, end - first, centre[0], centre[1], centre[2], centre[3] * 1e-6,
-          this.weights, piece.quadCount * COMPLEX_BYTES, coils, nodes, nodeQuads, stretch.longestUs, +stretch.wide, signal,
-        );
-      }
-      // prettier-ignore
-      kernels.addToParent(
-        signal, nodeQuads, matrix, centre[0] - about[0], centre[1] - about[1], centre[2] - about[2], (centre[3] - about[3]) * 1e-6,
-        parent.nodes, parent.nodeQuads, coils, signals[depth],
-      );
-    }
+    // prettier-ignore
+    kernels.sumCells(
+      quads, this.weights, quadCount * COMPLEX_BYTES, this.coils, piece.cells, piece.cellCount,
+      stretch.stages, stretch.stageCount, stretch.longestUs, +stretch.wide, this.signals, this.signalBytes,
+    );
+    kernels.addToWindow(this.signals, samples, this.coils, sums + 16 * first, 16 * windowSamples);
   }
 }

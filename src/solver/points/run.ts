@@ -1,7 +1,7 @@
 // The fast solver for point spins: cached pulse maps, closed-form free precession, and the readout of readout.ts.
 import type { Program } from '../../interpreter/predownload.js';
 import { ringCoils, type Sensitivity } from '../coils.js';
-import { COMPLEX_BYTES, MAP_BYTES, QUAD_BYTES } from '../layout.js';
+import { CELL_BYTES, COMPLEX_BYTES, MAP_BYTES, QUAD_BYTES } from '../layout.js';
 import { Machine } from '../machine.js';
 import { MapSlots } from '../map-slots.js';
 import type { Job, Output } from '../pool/job.js';
@@ -60,7 +60,14 @@ function storePiece(
       machine.f32[at + 4] = (pd[i] / scale) * sensitivity[1];
     }
   }
-  return { quads, quadCount, sensitivities, maps, cells };
+  return {
+    quads,
+    quadCount,
+    sensitivities,
+    maps,
+    cells: machine.store(cells),
+    cellCount: cells.byteLength / CELL_BYTES,
+  };
 }
 
 /** Gives the most that any pulse tipped a spin, over the most that it could. */

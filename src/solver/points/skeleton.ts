@@ -11,9 +11,13 @@ export interface Skeleton {
 }
 
 /** The rms error, for a spin of size 1, that is left at the worst sample. */
-const TOLERANCE = 4e-5;
+const TOLERANCE = 3e-4;
 /** A pivot below this is rounding noise. */
 const NOISE = 1e-13;
+
+function subtract(from: Float64Array, values: Float64Array, share: number): void {
+  for (let j = 0; j < from.length; j++) from[j] -= values[j] * share;
+}
 
 /** Solves for the weights that give each candidate's row of the factor from the chosen rows. */
 function interpolationMatrix(
@@ -25,10 +29,7 @@ function interpolationMatrix(
   for (let l = pivots.length - 1; l >= 0; l--) {
     const column = factor[l];
     const atPivots = pivots.map((pivot) => column[pivot]);
-    for (let later = l + 1; later < pivots.length; later++) {
-      const [weights, share] = [factor[later], atPivots[later]];
-      for (let j = 0; j < count; j++) column[j] -= weights[j] * share;
-    }
+    for (let later = l + 1; later < pivots.length; later++) subtract(column, factor[later], atPivots[later]);
     for (let j = 0; j < count; j++) column[j] /= atPivots[l];
   }
   const matrix = new Float32Array(Math.ceil(count / 4) * width * 4);
@@ -60,10 +61,7 @@ export function findSkeleton(
 
     const column = new Float64Array(count);
     for (let j = 0; j < count; j++) column[j] = correlation(candidates[j], candidates[pivot]);
-    for (const earlier of factor) {
-      const share = earlier[pivot];
-      for (let j = 0; j < count; j++) column[j] -= earlier[j] * share;
-    }
+    for (const earlier of factor) subtract(column, earlier, earlier[pivot]);
     const scale = 1 / Math.sqrt(unexplained[pivot]);
     for (let j = 0; j < count; j++) {
       column[j] *= scale;

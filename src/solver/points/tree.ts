@@ -1,4 +1,5 @@
 // Sorts spins into nested boxes in (x, y, z, off-resonance). All boxes of a level have one size.
+import { CELL_BYTES } from '../layout.js';
 import { rangeOf } from '../range.js';
 
 /** x, y, z in mm, and off-resonance in Hz. */
@@ -103,14 +104,17 @@ export function buildTree(coordinates: Float64Array[], turnsPerUnit: Point4, mos
   return { order, cells: kept[0].cells, levels };
 }
 
-/** The part of some cells that lies in [first, end), with its spins counted from `first`. */
-export function clipCells(cells: Cell[], first: number, end: number): Cell[] {
-  return cells
-    .filter((cell) => cell.first < end && cell.end > first)
-    .map((cell) => ({
-      centre: cell.centre,
-      first: Math.max(cell.first, first) - first,
-      end: Math.min(cell.end, end) - first,
-      children: clipCells(cell.children, first, end),
-    }));
+/** The part of some cells that lies in [first, end), laid out for the kernels, with its spins counted from `first`. */
+export function packCells(cells: Cell[], first: number, end: number): Float64Array {
+  const packed: number[] = [];
+  const pack = (cell: Cell): void => {
+    const [from, to] = [Math.max(cell.first, first), Math.min(cell.end, end)];
+    if (from >= to) return;
+    const { centre } = cell;
+    const start = packed.push(centre[0], centre[1], centre[2], centre[3] * 1e-6, from - first, to - from, 0);
+    cell.children.forEach(pack);
+    packed[start - 1] = (8 * (packed.length - start)) / CELL_BYTES;
+  };
+  cells.forEach(pack);
+  return new Float64Array(packed);
 }

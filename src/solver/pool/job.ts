@@ -3,7 +3,7 @@ import type { Scan } from '../../scan/model.js';
 import type { SolveReport } from '../api.js';
 import type { PointsTask } from '../points/plan.js';
 import type { ReferenceTask } from '../reference.js';
-import type { TissueTask } from '../tissue/plan.js';
+import type { TissueTask } from '../tissue/run.js';
 
 /** One thread's part of a run. */
 export interface Job {

@@ -1,10 +1,9 @@
 import { setImmediate } from 'node:timers/promises';
-import { Worker } from 'node:worker_threads';
-import { builtFile } from '../../files/assets.js';
 import { InputError } from '../../scan/diagnostic.js';
 import type { Job } from './job.js';
 import type { Assignment, Message } from './messages.js';
 import { perform } from './perform.js';
+import { takeWorker } from './spares.js';
 
 /** A job under way. */
 export interface Thread {
@@ -27,7 +26,7 @@ function workerFailure(cause: string): Error {
 }
 
 export function workerThread(job: Job, { onProgress, onFailure }: Listeners): Thread {
-  const worker = new Worker(builtFile('worker.js'), { execArgv: [] });
+  const worker = takeWorker();
   const credit = new Int32Array(new SharedArrayBuffer(4)).fill(OUTPUTS_IN_FLIGHT);
   const arrived: IteratorResult<Float64Array, unknown>[] = [];
   let wake: (() => void) | undefined;

@@ -5,6 +5,8 @@ export interface Accuracy {
   tolerance: number;
   /** The error of interpolating between classes. */
   classes: number;
+  /** The error of sampling a slice's profile. */
+  subdivision: number;
   /** The error of interpolating in k, and in time under a B0 map. */
   gridding: number;
   timeNodes: number;
@@ -24,6 +26,7 @@ export function accuracyFor(tolerance: number): Accuracy {
   return {
     tolerance,
     classes: tolerance / 4,
+    subdivision: tolerance / 2,
     gridding: tolerance / 5,
     timeNodes: tolerance / 4,
     basis: tolerance / 20,

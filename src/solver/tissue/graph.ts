@@ -7,7 +7,7 @@ import type { Machine } from '../machine.js';
 import type { Shift } from './pulse-spread.js';
 import type { Setting } from './setting.js';
 
-export interface GraphSetup extends Pick<Setting, 'radPerUnit' | 'wayBack'> {
+export interface GraphSetup extends Pick<Setting, 'radPerUnit' | 'resolvedMm' | 'wayBack'> {
   /** The classes. Their last quad holds the probes. */
   quads: number;
   quadCount: number;
@@ -78,13 +78,15 @@ export class PhaseGraph {
     this.rows = machine.reserve(3 * capacity * this.rowBytes);
     this.nextRows = machine.reserve(3 * capacity * this.rowBytes);
     const [zeroRow, scratch] = [machine.allocate(this.rowBytes), machine.reserve(REGROUP_BYTES * capacity)];
+    const metric = machine.store(Float64Array.of(...setup.radPerUnit, ...setup.resolvedMm, 0));
     machine.kernels.openGraph(
+      setup.quads,
       setup.quadCount,
       zeroRow,
       this.table,
       scratch,
       capacity,
-      ...setup.radPerUnit,
+      metric,
       setup.mergeRad,
     );
 

@@ -4,7 +4,7 @@ import { dot, plus, vectorOf } from '../vector.js';
 import type { Accuracy } from './accuracy.js';
 import { positionOf, type Frame } from './frame.js';
 import type { Material, PropertyName } from './material.js';
-import { normOf, type PulseSpread } from './pulse-spread.js';
+import { directionsOf, normOf, type PulseSpread } from './pulse-spread.js';
 import { fineBounds } from './sites.js';
 
 /** What a dimension measures: a linear function of the fine indices, or a property, on a log scale if it has a `knee`. */
@@ -53,20 +53,23 @@ export const valueAt = (coordinate: number, knee?: number): number =>
 export interface LatticeContext {
   frame: Frame;
   pulses: PulseSpread[];
-  /** Orthonormal, and spanning the pulses' gradients. */
-  directions: Vector3[];
+  /** A pulse that spreads less than this along a direction is not selective along it. */
+  leastCyclesPerMm: number;
   durationUs: number;
   accuracy: Accuracy;
 }
 
 function positionDimensions(
   material: Material,
-  { frame, pulses, directions, accuracy }: LatticeContext,
+  { frame, pulses, leastCyclesPerMm, accuracy }: LatticeContext,
 ): Lattice {
   const bounds = frame.map((axis) => fineBounds(material, axis));
   const spacingAlong = (directionMm: Vector3): number =>
-    spacingRad(4, 2 * accuracy.classes) / (2 * Math.PI * normOf(pulses, ({ k }) => dot(k, directionMm), 8));
+    spacingRad(4, 1.5 * accuracy.classes) / (2 * Math.PI * normOf(pulses, ({ k }) => dot(k, directionMm), 8));
 
+  // Slices cross each other's states at high k, where interpolation fails; only a tailored pulse's pattern is smooth enough.
+  const tailored = pulses.every((pulse) => directionsOf([pulse], leastCyclesPerMm).length !== 1);
+  const directions = directionsOf(pulses, leastCyclesPerMm);
   const selective = [0, 1, 2].filter((i) => frame[i].selective);
   if (selective.length <= directions.length) {
     const dimensions = selective.map((i): Dimension => {
@@ -78,8 +81,7 @@ function positionDimensions(
         directionMm,
       } as const;
       const coarse = evenNodes(first, last, spacingAlong(directionMm), 4);
-      if (selective.length > 1 && coarse.length < 0.7 * (last - first))
-        return { ...measure, nodes: coarse, order: 4 };
+      if (tailored && coarse.length < 0.7 * (last - first)) return { ...measure, nodes: coarse, order: 4 };
       return { ...measure, nodes: Array.from({ length: last - first + 1 }, (_, n) => first + n), order: 1 };
     });
     return {
@@ -102,7 +104,8 @@ function positionDimensions(
     const end = (pick: typeof Math.min): number =>
       bounds.reduce((sum, [first, last], i) => sum + pick(first * perIndex[i], last * perIndex[i]), offset);
     baseMm = plus(baseMm, directionMm, -dot(baseMm, directionMm));
-    const spacing = spacingAlong(directionMm) / 1.5;
+    const fineStep = Math.max(...perIndex.map(Math.abs));
+    const spacing = Math.min(spacingAlong(directionMm), directions.length === 1 ? fineStep / 4 : Infinity);
     return {
       kind: 'position',
       perIndex,
@@ -145,6 +148,17 @@ export function latticeFor(material: Material, context: LatticeContext): Lattice
     lattice.dimensions.push({ kind: 'property', name, knee, nodes, order: exact ? 1 : order });
   }
   return lattice;
+}
+
+/** For x, y and z: the fine step where a class fixes its sites' position along that axis, or else 0. */
+export function resolvedSteps({ dimensions }: Lattice, frame: Frame): Vector3 {
+  const exact = dimensions.flatMap((d) =>
+    d.kind === 'position' && d.order === 1 ? [d.perIndex.indexOf(1)] : [],
+  );
+  return vectorOf((axis) => {
+    const steps = frame.map(({ stepMm }) => Math.abs(stepMm[axis]));
+    return steps.every((step, i) => step < 1e-6 || exact.includes(i)) ? Math.max(...steps) : 0;
+  });
 }
 
 /** Writes the weights of a coordinate's stencil, and gives its first node. */

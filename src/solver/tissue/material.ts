@@ -1,7 +1,9 @@
 // One tissue in the solver's units, with what the solver needs to know of its maps.
+import type { Vector3 } from '../../interpreter/startseq.js';
 import type { ComplexField, Field, Grid, Tissue } from '../../phantom/model.js';
 import { shared } from '../pool/shared.js';
 import { ratePerUs } from '../quads.js';
+import { vectorOf } from '../vector.js';
 
 export const PROPERTIES = ['r1PerUs', 'r2PerUs', 'r2PrimePerUs', 'adcMm2PerUs', 'dfHz', 'b1'] as const;
 export type PropertyName = (typeof PROPERTIES)[number];
@@ -26,15 +28,19 @@ export type Material = Record<PropertyName, Property> & {
   receive?: ComplexField[];
   /** The first and last occupied voxel along each dimension of the phantom. */
   bounds: [first: number, last: number][];
-  /** The occupied voxels. */
-  voxels: Uint32Array;
+  /** The occupied voxels: their number, and the positions of an even selection. */
+  count: number;
+  positions: Vector3[];
+  /** The largest part of any receive sensitivity. */
+  strongestReceive: number;
   /** Σ|density|. */
   total: number;
 };
 
 const MOST_LEVELS = 16;
-/** Against the tissue's densest voxel: a smooth blob's far tails hold nothing that float32 sums would see. */
-const NEGLIGIBLE_DENSITY = 1e-6;
+const VOXELS_LOOKED_AT = 2003;
+/** Against the tissue's densest voxel: a smooth blob's far tails are not worth their classes. */
+const NEGLIGIBLE_DENSITY = 1e-5;
 /** A few voxels with next to no T2 must not set the pace for the rest. */
 const FASTEST_TYPICAL_PER_US = 5e-3;
 
@@ -87,8 +93,24 @@ function propertyOf(
   };
 }
 
+function somePositions(voxels: Uint32Array, { size, affine }: Grid): Vector3[] {
+  const count = Math.min(voxels.length, VOXELS_LOOKED_AT);
+  return Array.from({ length: count }, (_, n) => {
+    const voxel = voxels[Math.floor((n * voxels.length) / count)];
+    const [i, j, k] = [
+      voxel % size[0],
+      Math.floor(voxel / size[0]) % size[1],
+      Math.floor(voxel / (size[0] * size[1])),
+    ];
+    return vectorOf(
+      (row) => affine[4 * row] * i + affine[4 * row + 1] * j + affine[4 * row + 2] * k + affine[4 * row + 3],
+    );
+  });
+}
+
 /** Gives nothing for a tissue that is empty. */
-export function materialOf(tissue: Tissue, { size }: Grid): Material | undefined {
+export function materialOf(tissue: Tissue, grid: Grid): Material | undefined {
+  const { size } = grid;
   const { density } = tissue;
   let densest = 0;
   for (let i = 0; i < density.length; i++) densest = Math.max(densest, Math.abs(density[i]));
@@ -109,6 +131,10 @@ export function materialOf(tissue: Tissue, { size }: Grid): Material | undefined
     }
   }
   const voxels = found.slice(0, count);
+  const peak = (field: Field): number =>
+    typeof field === 'number'
+      ? Math.abs(field)
+      : voxels.reduce((most, voxel) => Math.max(most, Math.abs(field[voxel])), 0);
   const same = (value: number): number => value;
   const share = (field: Field): Field => (typeof field === 'number' ? field : shared(field));
   return {
@@ -116,7 +142,9 @@ export function materialOf(tissue: Tissue, { size }: Grid): Material | undefined
     leastDensity,
     receive: tissue.receive?.map(({ re, im }) => ({ re: share(re), im: share(im) })),
     bounds: seen.map((occupied) => [occupied.indexOf(1), occupied.lastIndexOf(1)]),
-    voxels,
+    count,
+    positions: somePositions(voxels, grid),
+    strongestReceive: Math.max(...(tissue.receive?.flatMap(({ re, im }) => [peak(re), peak(im)]) ?? [1])),
     total,
     r1PerUs: propertyOf(tissue.t1Ms, ratePerUs, density, voxels),
     r2PerUs: propertyOf(tissue.t2Ms, ratePerUs, density, voxels, FASTEST_TYPICAL_PER_US),

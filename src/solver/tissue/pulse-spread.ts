@@ -2,6 +2,7 @@
 import type { Vector3 } from '../../interpreter/startseq.js';
 import { RASTER_US } from '../../scan/constants.js';
 import { flipOf } from '../quads.js';
+import { rangeOf } from '../range.js';
 import { RF_SAMPLE_FLOATS } from '../timeline.js';
 import { dot, minus, norm, plus, scaled, ZERO } from '../vector.js';
 
@@ -70,11 +71,12 @@ export function normOf(pulses: PulseSpread[], coordinate: (point: Shift) => numb
 /** How far a coordinate reaches in any of the pulses, but for the part `neglected` of a pulse's energy. */
 export function reachOf(pulses: PulseSpread[], coordinate: (point: Shift) => number, neglected = 0): number {
   const one = (pulse: PulseSpread): number => {
-    const outward = pulse.points
-      .map((point) => [Math.abs(coordinate(point)), point.energy])
-      .sort((a, b) => b[0] - a[0]);
+    const distances = pulse.points.map((point) => Math.abs(coordinate(point)));
+    if (neglected === 0) return widened(pulse) * rangeOf(distances)[1];
+    const inward = [...distances.keys()].sort((a, b) => distances[b] - distances[a]);
     let beyond = 0;
-    return widened(pulse) * (outward.find(([, energy]) => (beyond += energy) > neglected)?.[0] ?? 0);
+    const outermost = inward.find((i) => (beyond += pulse.points[i].energy) > neglected);
+    return outermost === undefined ? 0 : widened(pulse) * distances[outermost];
   };
   return pulses.reduce((most, pulse) => Math.max(most, one(pulse)), 0);
 }

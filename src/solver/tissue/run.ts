@@ -4,10 +4,20 @@ import { Machine } from '../machine.js';
 import type { Job, Output } from '../pool/job.js';
 import { batchesOf, remembered, timeline, type Step } from '../timeline.js';
 import type { CentredPulse } from './ensemble.js';
+import type { Frame } from './frame.js';
 import { pathFinder, type Window } from './paths.js';
-import type { TissueTask } from './plan.js';
 import { spreadOf } from './pulse-spread.js';
-import { UnitPlayer, type Findings } from './unit.js';
+import { UnitPlayer, type Findings, type Unit } from './unit.js';
+
+export interface TissueTask {
+  method: 'tissue';
+  units: Unit[];
+  frame: Frame;
+  steps: number;
+  diffuses: boolean;
+  /** Whether the channels are a ring of coils. */
+  ring: boolean;
+}
 
 /** Spectra are tabulated anew for each batch, so batches are as long as memory allows. */
 const BATCH = { samples: 5e6, values: 2e7 };
@@ -18,7 +28,7 @@ type Centre = Pick<CentredPulse, 'number' | 'before' | 'after'>;
 
 export function* runTissue(
   program: Program,
-  { withAdc, coils }: Job,
+  { withAdc, coils }: Pick<Job, 'withAdc' | 'coils'>,
   task: TissueTask,
 ): Generator<Output, Findings[]> {
   const machine = new Machine();

@@ -17,7 +17,8 @@ export interface Slab {
 export interface Extremes {
   /** No tissue lies further from the isocentre. */
   radiusMm: number;
-  dfHz: [least: number, most: number];
+  /** The least and the most. */
+  dfHz: number[];
   b1: number;
 }
 

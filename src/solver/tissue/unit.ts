@@ -116,7 +116,7 @@ export class UnitPlayer {
   }
 
   private openGraph({ quads, quadCount }: Ensemble, { values }: Classes): PhaseGraph {
-    const { material, radPerUnit, wayBack, accuracy } = this.unit.setting;
+    const { material, radPerUnit, resolvedMm, wayBack, accuracy } = this.unit.setting;
     const affordable = this.unit.budgetNs / (NS_PER_STATE.bookkeeping + NS_PER_STATE.class * values.length);
     // At worst each state has a node of three rows to itself, before the pulse and after it.
     const fitting = GRAPH_BYTES / (6 * quadCount * COMPLEX_BYTES);
@@ -130,6 +130,7 @@ export class UnitPlayer {
       quads,
       quadCount,
       radPerUnit,
+      resolvedMm,
       wayBack,
       mergeRad: accuracy.mergeRad,
       mostStates,
