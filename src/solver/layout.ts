@@ -47,6 +47,12 @@ export const MIXER_BYTES = 192;
 /** A node of the phase graph: the rows that feed its F₊, F₋ and Z, then a factor on each. */
 export const NODE_BYTES = 32;
 
+/** A plane's basis, in int32: the address of its list of classes, their number, its first pattern or 0, and its patterns' number. */
+export const SHEET_BYTES = 16;
+
+/** Before a pattern's complex quads, in int32: the next pattern or 0, and its lane. */
+export const PATTERN_HEAD_BYTES = 32;
+
 /** The most taps that the gridding kernel has on an axis, and the offsets at which it is tabulated. */
 export const MOST_TAPS = 8;
 export const KERNEL_PHASES = 2048;

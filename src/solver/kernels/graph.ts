@@ -21,10 +21,11 @@ export function openGraph(
   capacity: i32,
   metric: usize,
   mergeRad: f64,
+  mergeError: f32,
 ): void {
   quadCount = count;
   rowBytes = count * COMPLEX_BYTES;
-  arriving = openMerging(quads, count, zeroRow, table, scratch, capacity, metric, mergeRad);
+  arriving = openMerging(quads, count, zeroRow, table, scratch, capacity, metric, mergeRad, mergeError);
   left = arriving + 12 * capacity;
 }
 

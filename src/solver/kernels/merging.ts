@@ -42,6 +42,7 @@ let table: usize = 0;
 let entries: usize = 0;
 let drafts: usize = 0;
 let mergeRad: f64 = 0;
+let mergeError: f32 = 0;
 
 let nextQ: usize = 0;
 let threshold: f32 = 0;
@@ -57,7 +58,8 @@ export function openMerging(
   scratch: usize,
   capacity: i32,
   metric: usize,
-  merge: f64,
+  rad: f64,
+  error: f32,
 ): usize {
   classes = quads;
   quadCount = count;
@@ -65,16 +67,17 @@ export function openMerging(
   table = nodeTable;
   entries = scratch;
   drafts = entries + ENTRY_BYTES * capacity;
-  mergeRad = merge;
+  mergeRad = rad;
+  mergeError = error;
   for (let at: usize = 0; at < 32; at += 8) {
-    const rad = load<f64>(metric + at);
+    const perUnit = load<f64>(metric + at);
     const voxel = load<f64>(metric + at, 32);
-    store<f64>(RAD + at, rad);
-    store<f64>(HARD + at, voxel > 0 ? 0 : rad);
+    store<f64>(RAD + at, perUnit);
+    store<f64>(HARD + at, voxel > 0 ? 0 : perUnit);
     store<f64>(SOFT + at, voxel);
     store<f64>(
       PROJECTION + at,
-      load<f64>(DIRECTION + at) * (voxel > 0 ? (voxel * WIDEST_MERGE_RAD) / LONGEST_MOVE : rad),
+      load<f64>(DIRECTION + at) * (voxel > 0 ? (voxel * WIDEST_MERGE_RAD) / LONGEST_MOVE : perUnit),
     );
   }
   return drafts + DRAFT_BYTES * capacity;
@@ -121,7 +124,7 @@ export function startMerging(newQ: usize, least: f32, z0Row: usize): void {
 }
 
 /**
- * Joins a state to the nearest node where that errs no more than dropping a state would, or else opens a node for it.
+ * Joins a state to the nearest node where that errs by no more than `mergeError` or the threshold, or else opens a node for it.
  * States come in the order of their projection.
  */
 export function place(
@@ -140,7 +143,10 @@ export function place(
   for (let n = built - 1; n >= max(built - MOST_NEIGHBOURS, 0); n--) {
     const other = load<f64>(drafts + n * DRAFT_BYTES);
     if (projection - other > WIDEST_MERGE_RAD) break;
-    const allowed = max(mergeRad, <f64>(threshold / min(size, load<f32>(drafts + n * DRAFT_BYTES, 8))));
+    const allowed = max(
+      mergeRad,
+      <f64>(max(threshold, mergeError) / min(size, load<f32>(drafts + n * DRAFT_BYTES, 8))),
+    );
     // Near a projection of 0, the node may hold the mirror image.
     for (let side = 0; side < (n > 0 && projection + other <= WIDEST_MERGE_RAD ? 2 : 1); side++) {
       const a = side ? f64x2.neg(xy) : xy;

@@ -225,6 +225,12 @@ export function addRow(to: usize, from: usize, quadCount: i32, onRe: f32, onIm: 
   }
 }
 
+/** to = (re + i·im)·row. */
+export function scaleRow(row: usize, quadCount: i32, re: f32, im: f32, to: usize): void {
+  for (let at: usize = 0; at < <usize>quadCount * COMPLEX_BYTES; at += COMPLEX_BYTES)
+    storeProduct(to + at, v128.load(row + at), v128.load(row + at, 16), splat(re), splat(im));
+}
+
 /** Multiplies a row by exp(i2π k·r), with each class's own position. */
 export function turnRow(row: usize, quads: usize, quadCount: i32, kx: f64, ky: f64, kz: f64): void {
   for (const end = row + quadCount * COMPLEX_BYTES; row < end; row += COMPLEX_BYTES, quads += QUAD_BYTES) {

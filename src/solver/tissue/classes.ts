@@ -1,5 +1,5 @@
 // Finds the classes that some planes need, and spreads values on classes back over a plane's sites.
-import type { LaneValues } from '../quads.js';
+import { complexIndex, type LaneValues } from '../quads.js';
 import { remembered } from '../timeline.js';
 import { plus } from '../vector.js';
 import { coordinateOf, stencilAt, valueAt, type Dimension, type Lattice } from './lattice.js';
@@ -99,11 +99,12 @@ export function classify(planes: Sites[], lattice: Lattice, material: Material):
   return { values, amounts, sheets };
 }
 
-/** For each pattern of complex values on a sheet's classes, density × that pattern at each site. */
+/** For each pattern on a sheet's classes, which lies in `f32` at its address, density × that pattern at each site. */
 export function spreadOverSites(
   sheet: Sheet,
   { dimensions }: Lattice,
-  patterns: Float64Array[],
+  f32: Float32Array,
+  patterns: number[],
 ): Float32Array[] {
   const interpolated = dimensions.filter(({ order }) => order > 1);
   const weights = new Float64Array(interpolated.reduce((size, { order }) => size * order, 1));
@@ -120,13 +121,12 @@ export function spreadOverSites(
     }
     const start = sheet.stencilOf[site];
     for (let p = 0; p < patterns.length; p++) {
-      const pattern = patterns[p];
       let re = 0;
       let im = 0;
       for (let i = 0; i < size; i++) {
-        const at = 2 * sheet.stencils[start + i];
-        re += weights[i] * pattern[at];
-        im += weights[i] * pattern[at + 1];
+        const at = complexIndex(patterns[p], sheet.stencils[start + i]);
+        re += weights[i] * f32[at];
+        im += weights[i] * f32[at + 4];
       }
       spread[p][2 * site] = re;
       spread[p][2 * site + 1] = im;

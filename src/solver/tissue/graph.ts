@@ -11,7 +11,9 @@ export interface GraphSetup extends Pick<Setting, 'radPerUnit' | 'resolvedMm' | 
   /** The classes. Their last quad holds the probes. */
   quads: number;
   quadCount: number;
+  /** States merge within this angle, or where the weaker one's size × their angle stays below `mergeError`. */
   mergeRad: number;
+  mergeError: number;
   mostStates: number;
   /** The slowest rates of any class. */
   r1PerUs: number;
@@ -88,6 +90,7 @@ export class PhaseGraph {
       capacity,
       metric,
       setup.mergeRad,
+      setup.mergeError,
     );
 
     const { f32, f64 } = machine;

@@ -19,11 +19,16 @@ export interface Image {
 }
 
 /** The image of each lane, with the gridding kernel's roll-off undone. */
-export function imagesOf(basis: Basis, { lattice, weight }: Setting, [uGrid, vGrid]: GridAxis[]): Image[] {
+export function imagesOf(
+  f32: Float32Array,
+  basis: Basis,
+  { lattice, weight }: Setting,
+  [uGrid, vGrid]: GridAxis[],
+): Image[] {
   const images: Image[] = [];
   for (const { sheet, patterns, lanes } of basis.sheets) {
     if (patterns.length === 0) continue;
-    const spread = spreadOverSites(sheet, lattice, patterns);
+    const spread = spreadOverSites(sheet, lattice, f32, patterns);
     const offsets = new Int32Array(sheet.count);
     for (let site = 0; site < sheet.count; site++) {
       const u = sheet.u[site] - uGrid.centre;

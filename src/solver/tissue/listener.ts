@@ -3,7 +3,6 @@ import type { Vector3 } from '../../interpreter/startseq.js';
 import type { Gap } from '../gap.js';
 import { COMPLEX_BYTES } from '../layout.js';
 import type { Machine } from '../machine.js';
-import { complexIndex } from '../quads.js';
 import { remembered } from '../timeline.js';
 import { dot, norm, vectorOf } from '../vector.js';
 import { partsOf, type Part } from './attenuation.js';
@@ -99,12 +98,8 @@ export class Listener {
   }
 
   private rms(row: number): number {
-    const { f32 } = this.machine;
-    const { count } = this.ensemble;
-    let power = 0;
-    for (let lane = 0; lane < count; lane++)
-      power += f32[complexIndex(row, lane)] ** 2 + f32[complexIndex(row, lane) + 4] ** 2;
-    return Math.sqrt(power / count);
+    const { count, quadCount } = this.ensemble;
+    return Math.sqrt(this.machine.kernels.powerOf(row, quadCount - 1) / count);
   }
 
   private findSources(graph: PhaseGraph, window: Window, gap: Gap, floor: number): Source[] {

@@ -54,7 +54,7 @@ const REFERENCE_FACTOR = 6;
 /** Past this many points on a line, a pilot would cost more than the run. */
 const MOST_POINTS = 40_000;
 /** The time that one line's graph may take, at nominal speeds. */
-const TRIAL_BUDGET_NS = 1e9;
+const TRIAL_BUDGET_NS = 1e8;
 
 function excerptOf(whole: Program): Excerpt {
   let [rows, pulses, acquired, cut] = [0, 0, 0, false];

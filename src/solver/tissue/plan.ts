@@ -16,6 +16,7 @@ import { verdictOn } from './verdict.js';
 
 /** The time that all graphs may take, at nominal speeds, before the solver caps them. */
 const GRAPH_BUDGET_NS = 100e9;
+const LOOSEST_TOLERANCE = 0.05;
 const BYTES_PER_THREAD = 1.5e9;
 
 export function planTissue(
@@ -33,13 +34,15 @@ export function planTissue(
     (tissue) => materialOf(replacedReceive ? { ...tissue, receive: undefined } : tissue, grid) ?? [],
   );
   const sampling = sampleFor(program, facts, grid, materials, accuracy);
-  const { settings, scale } = settingsFor(facts, grid, materials, sampling, accuracy);
+  // Where the sampling already misses the tolerance by far, the rest need not meet it.
+  const within = accuracyFor(Math.max(accuracy.tolerance, Math.min(sampling.error / 3, LOOSEST_TOLERANCE)));
+  const { settings, scale } = settingsFor(facts, grid, materials, sampling, within);
 
   const hands = dealUnits(settings, {
     threads: Math.min(threads, Math.max(Math.floor(totalmem() / BYTES_PER_THREAD), 2)),
     shard: options.shard,
     windows: facts.windows,
-    pulseBudgetNs: (GRAPH_BUDGET_NS * accuracy.effort) / (facts.played || 1),
+    pulseBudgetNs: (GRAPH_BUDGET_NS * within.effort) / (facts.played || 1),
   });
   const { frame } = sampling;
   const diffuses = materials.some(({ adcMm2PerUs }) => adcMm2PerUs.most > 0);

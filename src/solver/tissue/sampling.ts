@@ -13,7 +13,7 @@ import { fineBounds } from './sites.js';
 import { inSlabs, slabFinder, type Slab } from './slabs.js';
 
 /** Past these, side lobes are left out and then the grid is coarsened. */
-const MOST = { sites: 8e6, planePoints: 4e6, classPulses: 5e7 };
+const MOST = { sites: 8e6, planePoints: 4e6, classPulses: 2e7 };
 /** So many classes are affordable however long the scan is. */
 const FEW_CLASSES = 2e5;
 /** Parts of the flip angle: side lobes above the first are always kept, and above the second lies a slice's core. */

@@ -41,7 +41,7 @@ export class Synthesis {
     private readonly listener: Listener,
   ) {
     this.tableBytes = (grids[0].cells + MOST_TAPS) * grids[1].cells * COMPLEX_BYTES;
-    this.images = imagesOf(listener.basis, setting, grids);
+    this.images = imagesOf(machine.f32, listener.basis, setting, grids);
     this.kernels = grids.map(({ kernel }) => machine.store(kernel));
     this.twiddles = grids.map(({ twiddles }) => machine.store(twiddles));
     const heights = new Float32Array(4 * quadsFor(this.images.length));

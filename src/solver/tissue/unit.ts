@@ -36,7 +36,7 @@ export interface Findings extends Hearing {
 }
 
 const NS_PER_STATE = { bookkeeping: 25, class: 0.6 };
-const STATES = { least: 96, most: 32768 };
+const STATES = { least: 96, most: 262144 };
 const GRAPH_BYTES = 400e6;
 /** Echoes are turned into signal when they hold this much. */
 const ECHO_BYTES = 128e6;
@@ -44,6 +44,8 @@ const BYTES_PER_ECHO = 400;
 /** Every so many windows the floor is lowered if the probes stray too far, down to this part of where it began. */
 const REVIEW_WINDOWS = 16;
 const LOWEST_FLOOR = 1 / 64;
+/** A merge may err by this many floors. Rounding leaves rotated readouts slightly unbalanced, and so splits every state into many. */
+const MERGE_FLOORS = 8;
 /** The share of a unit's time that its graph is taken to need, for the progress bar. */
 const GRAPH_SHARE = 0.4;
 
@@ -116,7 +118,7 @@ export class UnitPlayer {
   }
 
   private openGraph({ quads, quadCount }: Ensemble, { values }: Classes): PhaseGraph {
-    const { material, radPerUnit, resolvedMm, wayBack, accuracy } = this.unit.setting;
+    const { material, radPerUnit, resolvedMm, wayBack, accuracy, floor } = this.unit.setting;
     const affordable = this.unit.budgetNs / (NS_PER_STATE.bookkeeping + NS_PER_STATE.class * values.length);
     // At worst each state has a node of three rows to itself, before the pulse and after it.
     const fitting = GRAPH_BYTES / (6 * quadCount * COMPLEX_BYTES);
@@ -133,6 +135,7 @@ export class UnitPlayer {
       resolvedMm,
       wayBack,
       mergeRad: accuracy.mergeRad,
+      mergeError: MERGE_FLOORS * floor,
       mostStates,
       ...rates,
       adcVaries: Boolean(material.adcMm2PerUs.map),

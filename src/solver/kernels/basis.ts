@@ -1,0 +1,81 @@
+// Expands a row over the classes in each plane's basis; tissue/basis.ts explains why.
+import { COMPLEX_BYTES, PATTERN_HEAD_BYTES, SHEET_BYTES } from '../layout';
+import { add, mad, mul, splat, sub, timesIm, timesRe } from './math';
+
+function total(x: v128): f32 {
+  const pairs = add(x, v128.shuffle<f32>(x, x, 2, 3, 0, 1));
+  return f32x4.extract_lane(pairs, 0) + f32x4.extract_lane(pairs, 1);
+}
+
+function lane(values: usize, index: i32): usize {
+  return values + (index >> 2) * COMPLEX_BYTES + (index & 3) * 4;
+}
+
+/** Takes each pattern of a chain out of `rest`, and adds its amplitude to its lane. */
+function takeOut(pattern: usize, rest: usize, bytes: usize, amplitudes: usize): void {
+  for (; pattern != 0; pattern = load<usize>(pattern)) {
+    const values = pattern + PATTERN_HEAD_BYTES;
+    let re = splat(0);
+    let im = splat(0);
+    for (let at: usize = 0; at < bytes; at += COMPLEX_BYTES) {
+      const pr = v128.load(values + at);
+      const pi = v128.load(values + at, 16);
+      re = add(re, mad(pr, v128.load(rest + at), mul(pi, v128.load(rest + at, 16))));
+      im = add(im, sub(mul(pr, v128.load(rest + at, 16)), mul(pi, v128.load(rest + at))));
+    }
+    re = splat(total(re));
+    im = splat(total(im));
+    for (let at: usize = 0; at < bytes; at += COMPLEX_BYTES) {
+      const pr = v128.load(values + at);
+      const pi = v128.load(values + at, 16);
+      v128.store(rest + at, sub(v128.load(rest + at), timesRe(pr, pi, re, im)));
+      v128.store(rest + at, sub(v128.load(rest + at, 16), timesIm(pr, pi, re, im)), 16);
+    }
+    const to = lane(amplitudes, load<i32>(pattern, 4));
+    store<f32>(to, load<f32>(to) + f32x4.extract_lane(re, 0));
+    store<f32>(to, load<f32>(to, 16) + f32x4.extract_lane(im, 0), 16);
+  }
+}
+
+/** Σ|value|² over some complex quads. */
+export function powerOf(values: usize, quadCount: i32): f32 {
+  let power = splat(0);
+  for (const end = values + quadCount * COMPLEX_BYTES; values < end; values += 16)
+    power = mad(v128.load(values), v128.load(values), power);
+  return total(power);
+}
+
+/**
+ * Adds a row's amplitudes on sheets first … count − 1 to `amplitudes`. It stops at a sheet on which more than an rms of
+ * `neglected` is left, and gives its index, with what is left in `rest`. Otherwise it gives `count`.
+ */
+export function expandRow(
+  row: usize,
+  sheets: usize,
+  first: i32,
+  count: i32,
+  neglected: f32,
+  rest: usize,
+  amplitudes: usize,
+): i32 {
+  for (let index = first; index < count; index++) {
+    const sheet = sheets + index * SHEET_BYTES;
+    const classes = load<i32>(sheet, 4);
+    const quadCount = (classes + 3) >> 2;
+    const bytes = <usize>quadCount * COMPLEX_BYTES;
+    v128.store(rest + bytes - 32, splat(0));
+    v128.store(rest + bytes - 16, splat(0));
+    for (let i = 0, list = load<usize>(sheet); i < classes; i++) {
+      const from = inline.always(lane(row, load<i32>(list + 4 * i)));
+      store<f32>(inline.always(lane(rest, i)), load<f32>(from));
+      store<f32>(inline.always(lane(rest, i)), load<f32>(from, 16), 16);
+    }
+    takeOut(load<usize>(sheet, 8), rest, bytes, amplitudes);
+    if (load<i32>(sheet, 12) == classes || powerOf(rest, quadCount) <= neglected * neglected * <f32>classes)
+      continue;
+    // In float32 one pass would leave a new pattern askew.
+    takeOut(load<usize>(sheet, 8), rest, bytes, amplitudes);
+    if (powerOf(rest, quadCount) > neglected * neglected * <f32>classes) return index;
+  }
+  return count;
+}
