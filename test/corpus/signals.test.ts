@@ -48,6 +48,7 @@ describe('tissue', () => {
 
 describe('against JEMRIS', () => {
   const FIRST_SAMPLE_US = 16_110;
+  const NEIGHBOURS = [-2, -1, 0, 1, 2, 3];
 
   test.each([
     ['sphere', 0.009],
@@ -62,7 +63,11 @@ describe('against JEMRIS', () => {
     const ours = theirs.flatMap(([us]) => {
       const position = (us - FIRST_SAMPLE_US) / 4;
       const [j, part] = [Math.floor(position), position % 1];
-      return [0, 1].map((i) => (1 - part) * data[2 * j + i] + part * data[2 * j + 2 + i]);
+      // A Lagrange polynomial: a straight line between samples would itself err by 1 to 3 %.
+      const weights = NEIGHBOURS.map((n) =>
+        NEIGHBOURS.reduce((weight, other) => (other === n ? weight : (weight * (part - other)) / (n - other)), 1),
+      );
+      return [0, 1].map((i) => NEIGHBOURS.reduce((sum, n, w) => sum + weights[w] * data[2 * (j + n) + i], 0));
     });
     const error = relativeError(
       ours,
