@@ -2,8 +2,9 @@ import js from '@eslint/js';
 import { defineConfig } from 'eslint/config';
 import tseslint from 'typescript-eslint';
 
-/** The folders of src/ that each folder may import: data flow one way. */
+/** The folders of src/ that each folder may import, besides math/: data flow one way. */
 const MAY_IMPORT = {
+  math: [],
   scan: [],
   interpreter: ['scan'],
   design: ['scan', 'interpreter'],
@@ -32,10 +33,10 @@ const MAY_IMPORT = {
 };
 
 /** These also run in the report page. */
-const WITHOUT_NODE = ['scan', 'interpreter', 'trajectory', 'checks', 'design'];
+const WITHOUT_NODE = ['math', 'scan', 'interpreter', 'trajectory', 'checks', 'design'];
 
 const layers = Object.entries(MAY_IMPORT).map(([folder, allowed]) => {
-  const barred = [...Object.keys(MAY_IMPORT), 'cli'].filter((f) => f !== folder && !allowed.includes(f));
+  const barred = [...Object.keys(MAY_IMPORT), 'cli'].filter((f) => ![folder, 'math', ...allowed].includes(f));
   const patterns = [
     { regex: `^(\\.\\./)+(${barred.join('|')})/`, message: `${folder}/ is upstream of that folder.` },
     ...(WITHOUT_NODE.includes(folder)

@@ -1,11 +1,10 @@
 // Oscillating readouts, whether one module holds the whole train or each row one line of it.
 import type { ModuleShot } from '../interpreter/fields.js';
 import type { Program } from '../interpreter/predownload.js';
-import type { Vector3 } from '../interpreter/startseq.js';
+import { apply, dot, minus, ZERO, type Vector3 } from '../math/vector.js';
 import { RASTER_US } from '../scan/constants.js';
 import type { Waveform } from '../scan/model.js';
 import { areaUpTo } from '../trajectory/moments.js';
-import { apply, dot, minus, ZERO } from '../trajectory/vector.js';
 import { RowTally, type Findings } from './findings.js';
 import { whole } from './format.js';
 import { perWaveform, type Played } from './played.js';

@@ -1,7 +1,5 @@
 import { formatCount } from '../scan/text.js';
 
-export { counted } from '../scan/text.js';
-
 export const whole = (value: number): string => formatCount(Math.round(value));
 
 /** To a number of significant digits, but never coarser than whole. */

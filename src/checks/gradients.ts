@@ -1,7 +1,7 @@
 // The peak gradient and slew rate on the physical axes, and the steps at the ends of waveforms.
 import type { ModuleShot } from '../interpreter/fields.js';
 import type { Program } from '../interpreter/predownload.js';
-import type { Matrix3 } from '../interpreter/startseq.js';
+import type { Matrix3 } from '../math/vector.js';
 import { MT_PER_M_PER_GAUSS_PER_CM, RASTER_US } from '../scan/constants.js';
 import type { Waveform } from '../scan/model.js';
 import { RowTally, type Findings } from './findings.js';

@@ -1,5 +1,6 @@
 // Whether the receive phase follows the transmit phase.
 import { acquires, type Shot } from '../interpreter/startseq.js';
+import { wrapped } from '../math/scalars.js';
 import type { PlayedPulse } from '../trajectory/coherences.js';
 import { RowTally, type Findings } from './findings.js';
 
@@ -12,7 +13,6 @@ const MOST_MISSED = 0.25;
 const MOST_STREAMS = 1024;
 
 /** An angle, within ±π. */
-const wrapped = (rad: number): number => rad - 2 * Math.PI * Math.round(rad / (2 * Math.PI));
 const isZero = (rad: number): boolean => Math.abs(wrapped(rad)) < SAME_RAD;
 
 /**

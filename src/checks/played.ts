@@ -1,5 +1,5 @@
 import { gradientMatrix, waveformOf, type ModuleShot } from '../interpreter/fields.js';
-import type { Matrix3 } from '../interpreter/startseq.js';
+import type { Matrix3 } from '../math/vector.js';
 import { RASTER_US } from '../scan/constants.js';
 import type { Waveform } from '../scan/model.js';
 

@@ -1,9 +1,10 @@
 // What was designed, as read back from the scan.
 import type { ModuleShot } from '../interpreter/fields.js';
 import type { Program, RawLayout } from '../interpreter/predownload.js';
-import { acquires, type Vector3 } from '../interpreter/startseq.js';
+import { acquires } from '../interpreter/startseq.js';
 import type { ModuleKind } from '../interpreter/timing.js';
 
+import { minus, norm, plus, type Vector3 } from '../math/vector.js';
 import { PFILE_HEADER_BYTES } from '../scan/constants.js';
 import type { PlayedPulse, PulseRole } from '../trajectory/coherences.js';
 import { Coverage } from '../trajectory/coverage.js';
@@ -11,7 +12,6 @@ import { dimensionsOf, type Geometry } from '../trajectory/geometry.js';
 import { readoutFinder } from '../trajectory/readout.js';
 import { strokesOf } from '../trajectory/strokes.js';
 import type { TrackedRow } from '../trajectory/tracker.js';
-import { minus, norm, plus } from '../trajectory/vector.js';
 import { widen, type Range } from './range.js';
 
 export interface ModuleSummary {

@@ -1,5 +1,6 @@
 import { RASTER_US } from '../scan/constants.js';
 import { inputError } from '../scan/diagnostic.js';
+import { V2B_MOST } from '../scan/limits.js';
 import { nearMatch } from '../scan/names.js';
 
 export function refuse(message: string, remedy: string): never {
@@ -30,13 +31,10 @@ export function demandFields(what: string, given: object, known: readonly string
   }
 }
 
-/** The most samples that a .mod file can count, as a multiple of 4. */
-export const MOST_SAMPLES = 32_764;
-
 export function demandFits(what: string, samples: number): void {
-  if (samples <= MOST_SAMPLES) return;
+  if (samples <= V2B_MOST.samples) return;
   refuse(
-    `${what} would last ${Math.ceil(samples) * RASTER_US} µs, and a module holds ${MOST_SAMPLES * RASTER_US} µs`,
+    `${what} would last ${Math.ceil(samples) * RASTER_US} µs, and a module holds ${V2B_MOST.samples * RASTER_US} µs`,
     'shorten it, or split it over several modules',
   );
 }

@@ -2,6 +2,7 @@ import type { Core } from '../interpreter/createseq.js';
 import { predownload } from '../interpreter/predownload.js';
 import { resolveSettings, type Settings } from '../interpreter/settings.js';
 import { COLUMN, COLUMN_COUNT } from '../scan/columns.js';
+import { V2B_MOST } from '../scan/limits.js';
 import type { Loop, Scan } from '../scan/model.js';
 import { formatCount } from '../scan/text.js';
 import { refuse } from './arguments.js';
@@ -13,8 +14,6 @@ import { encodeRow, type Row } from './row.js';
 /** The scanner whose full scale the files take, and the timing under which TE and TR are met. The CVs go into timing.txt. */
 export type BuildSettings = Pick<Settings, 'scanner' | 'timing' | 'cvs'>;
 
-const MOST_MODULES = 20;
-const MOST_ROWS = 562_500;
 const REQUIRED = [
   ['tipdown.mod', 'rf', 'an RF'],
   ['readout.mod', 'daq', 'a DAQ'],
@@ -22,9 +21,9 @@ const REQUIRED = [
 const COLUMNS = COLUMN_COUNT[2];
 
 function demandLoadable(modules: readonly ModuleDesign[]): void {
-  if (modules.length > MOST_MODULES) {
+  if (modules.length > V2B_MOST.modules) {
     refuse(
-      `there are ${modules.length} modules, and toppev2b holds ${MOST_MODULES}`,
+      `there are ${modules.length} modules, and toppev2b holds ${V2B_MOST.modules}`,
       'make modules of one length into waveforms of one module',
     );
   }
@@ -65,8 +64,11 @@ function encodeLoop(modules: readonly ModuleDesign[], cores: Core[], loop: Itera
     const repetition = 'rows' in entry ? entry : { rows: [entry] };
     const { rows } = repetition;
     const first = count;
-    if (first + rows.length > MOST_ROWS) {
-      refuse(`there are more than the ${formatCount(MOST_ROWS)} rows that toppev2b holds`, 'split the scan');
+    if (first + rows.length > V2B_MOST.rows) {
+      refuse(
+        `there are more than the ${formatCount(V2B_MOST.rows)} rows that toppev2b holds`,
+        'split the scan',
+      );
     }
     const played = rows.map((row) => {
       const index = modules.indexOf(row.module);

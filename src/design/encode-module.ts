@@ -1,11 +1,12 @@
 import type { Scanner } from '../interpreter/scanners.js';
+import { peakOf } from '../math/lists.js';
 import { FULL_SCALE, GAMMA_HZ_PER_GAUSS, MT_PER_M_PER_GAUSS_PER_CM, RASTER_US } from '../scan/constants.js';
 import { floatParamsOf, padParams } from '../scan/mod-header.js';
 import type { Module, Waveform } from '../scan/model.js';
 import { refuse } from './arguments.js';
 import type { ModuleDesign } from './module.js';
 import { angleUnits, roundKeepingArea } from './rounding.js';
-import { joinWaves, peakOf, silence, sumOf, type Channel, type FullWaves } from './waves.js';
+import { joinWaves, silence, sumOf, type Channel, type FullWaves } from './waves.js';
 
 /** The interpreter cannot load a module whose RF is all zero, even though it never plays it. */
 const DUMMY_GAUSS = 0.01;

@@ -1,7 +1,8 @@
 import type { ModuleKind } from '../interpreter/timing.js';
+import { peakOf } from '../math/lists.js';
 import { RASTER_US } from '../scan/constants.js';
 import { demandFields, demandFits, demandNumber, demandWhole, refuse } from './arguments.js';
-import { CHANNELS, demandWaves, joinWaves, peakOf, samplesOf, silence } from './waves.js';
+import { CHANNELS, demandWaves, joinWaves, samplesOf, silence } from './waves.js';
 import type { FullWaves, Waves } from './waves.js';
 
 export interface ModuleOptions {

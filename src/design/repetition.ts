@@ -1,7 +1,8 @@
 import type { Core } from '../interpreter/createseq.js';
 import { RASTER_US } from '../scan/constants.js';
+import { V2B_MOST } from '../scan/limits.js';
 import { demandFields, demandNumber, refuse } from './arguments.js';
-import { centreUsOf, MOST_INT32, type Row } from './row.js';
+import { centreUsOf, type Row } from './row.js';
 
 /** Rows that are timed together. Times are met to the nearest 4 µs, by waits at the ends of rows. */
 export interface Repetition {
@@ -84,8 +85,11 @@ export function waitsOf(repetition: Repetition, cores: Core[], place: string): n
     clockUs += cores[index].rowUs(waits[index]);
   });
   if (trUs !== undefined) stretch(rows.length - 1, clockUs, { name: 'trUs', us: trUs });
-  if (waits.some((us) => us > MOST_INT32)) {
-    refuse(`a wait in ${place} is past the interpreter's ${MOST_INT32} µs`, 'spread it over several rows');
+  if (waits.some((us) => us > V2B_MOST.integer)) {
+    refuse(
+      `a wait in ${place} is past the interpreter's ${V2B_MOST.integer} µs`,
+      'spread it over several rows',
+    );
   }
   return waits;
 }

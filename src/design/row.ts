@@ -1,6 +1,7 @@
 import type { ModuleKind } from '../interpreter/timing.js';
 import { COLUMN, COLUMN_COUNT } from '../scan/columns.js';
 import { FULL_SCALE } from '../scan/constants.js';
+import { V2B_MOST } from '../scan/limits.js';
 import { demandFields, demandNumber, demandWhole } from './arguments.js';
 import type { ModuleDesign } from './module.js';
 import { angleUnits, nearestEven } from './rounding.js';
@@ -56,8 +57,6 @@ const SLOTS = [
   ['echo', 0, 15],
   ['view', 1, 32_766],
 ] as const;
-/** The interpreter holds times and frequencies in 32 bits. */
-export const MOST_INT32 = 2 ** 31 - 1;
 
 /** A row's centre, from its first sample. */
 export const centreUsOf = ({ module, waveform = 1 }: Row): number => module.waveforms[waveform - 1].centreUs;
@@ -70,7 +69,7 @@ export function encodeRow(row: Row, moduleNumber: number, place: string): Int32A
   demandWhole(of('waveform'), waveform, 1, module.waveforms.length);
   demandNumber(of('rotationDeg'), rotationDeg);
   demandNumber(of('phaseDeg'), phaseDeg);
-  demandNumber(of('frequencyHz'), frequencyHz, Math.abs(frequencyHz) <= MOST_INT32, 'an offset in Hz');
+  demandNumber(of('frequencyHz'), frequencyHz, Math.abs(frequencyHz) <= V2B_MOST.integer, 'an offset in Hz');
   demandNumber(of('delayUs'), delayUs, delayUs >= 0, 'a time of 0 or more');
 
   const values = new Int32Array(COLUMN_COUNT[2]);

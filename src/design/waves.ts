@@ -30,9 +30,6 @@ export const sumOf = (values: Iterable<number>): number => {
   return sum;
 };
 
-export const peakOf = (values: Float64Array): number =>
-  values.reduce((peak, value) => Math.max(peak, Math.abs(value)), 0);
-
 /** Other fields pass, as designed waveforms carry facts of their own, unless one looks like a misspelt channel. */
 export function demandWaves(what: string, waves: Waves): void {
   for (const [name, value] of Object.entries(waves)) {

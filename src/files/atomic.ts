@@ -36,7 +36,7 @@ export async function refuseSpecialFile(path: string): Promise<void> {
 }
 
 /** Has `write` fill a temporary file and then renames it, so that `path` is never half-written. */
-export async function writeAtomically<T>(path: string, write: (temporary: string) => Promise<T>): Promise<T> {
+async function writeAtomically<T>(path: string, write: (temporary: string) => Promise<T>): Promise<T> {
   await refuseSpecialFile(path);
   const temporary = temporaryBeside(path);
   try {

@@ -1,9 +1,10 @@
+import type { Matrix3, Vector3 } from '../math/vector.js';
 import { RASTER_US } from '../scan/constants.js';
 import type { Scan } from '../scan/model.js';
 import type { Core } from './createseq.js';
 import { predownload, type RawLayout } from './predownload.js';
 import type { Settings } from './settings.js';
-import { shots, type Matrix3, type Receive, type Shot, type Transmit, type Vector3 } from './startseq.js';
+import { shots, type Receive, type Shot, type Transmit } from './startseq.js';
 import type { ModuleKind } from './timing.js';
 
 interface RowEvent<Type> {

@@ -1,7 +1,8 @@
+import type { Matrix3 } from '../math/vector.js';
 import { FULL_SCALE, RASTER_US } from '../scan/constants.js';
 import type { Waveform } from '../scan/model.js';
 import type { Core } from './createseq.js';
-import type { Matrix3, Shot, Transmit } from './startseq.js';
+import type { Shot, Transmit } from './startseq.js';
 
 /** A row that plays a module, and so is no delay. */
 export type ModuleShot = Shot & { core: Core };

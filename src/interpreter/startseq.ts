@@ -1,3 +1,4 @@
+import { IDENTITY, type Matrix3, type Vector3 } from '../math/vector.js';
 import { COLUMN, fileNamesOf, lineOfRow } from '../scan/columns.js';
 import { FULL_SCALE } from '../scan/constants.js';
 import { inputError, type InputError } from '../scan/diagnostic.js';
@@ -5,10 +6,6 @@ import type { Loop } from '../scan/model.js';
 import type { Core } from './createseq.js';
 import type { Program } from './predownload.js';
 import { up4 } from './timing.js';
-
-export type Vector3 = readonly [number, number, number];
-/** Nine values, row by row. */
-export type Matrix3 = readonly number[];
 
 export interface Transmit {
   /** The factors on rho and on theta. */
@@ -51,7 +48,6 @@ export interface Shot {
   daq?: Receive;
 }
 
-const IDENTITY: Matrix3 = [1, 0, 0, 0, 1, 0, 0, 0, 1];
 const RADIANS_PER_UNIT = Math.PI / FULL_SCALE;
 const ADD_TO_SLOT = 2;
 const US_PER_MINUTE = 60e6;

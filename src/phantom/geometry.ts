@@ -1,5 +1,6 @@
+import { AXES } from '../math/vector.js';
 import { inputError } from '../scan/diagnostic.js';
-import { AXES, perAxis, type Triple } from './grid.js';
+import { perAxis, type Triple } from './grid.js';
 
 export type Geometry = {
   /** Default: the isocentre. */

@@ -1,11 +1,10 @@
+import { AXES } from '../math/vector.js';
 import { inputError } from '../scan/diagnostic.js';
 import { requireWithinLimit } from './limits.js';
 import type { Grid } from './model.js';
 
 /** x, y, z. */
 export type Triple = readonly [number, number, number];
-
-export const AXES = [0, 1, 2] as const;
 
 export const perAxis = (value: (axis: 0 | 1 | 2) => number): [number, number, number] => [
   value(0),

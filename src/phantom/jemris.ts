@@ -1,7 +1,8 @@
 import type { Dataset, File } from 'h5wasm';
+import { AXES } from '../math/vector.js';
 import { InputError, inputError } from '../scan/diagnostic.js';
 import { finding } from './findings.js';
-import { AXES, perAxis, voxelCount, type Triple } from './grid.js';
+import { perAxis, voxelCount, type Triple } from './grid.js';
 import { requireWithinLimit } from './limits.js';
 import type { Spins } from './model.js';
 import { FINITE, NOT_NEGATIVE, isIn } from './ranges.js';

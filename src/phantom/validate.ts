@@ -5,7 +5,7 @@ import type { Field, Grid, Phantom, Tissue } from './model.js';
 import { FINITE, NOT_NEGATIVE, RELAXATION, fieldFault, type Range } from './ranges.js';
 import { validateSpins } from './spins.js';
 
-export const TISSUE_RANGES = {
+const TISSUE_RANGES = {
   t1Ms: RELAXATION,
   t2Ms: RELAXATION,
   t2PrimeMs: RELAXATION,

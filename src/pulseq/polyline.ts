@@ -79,12 +79,6 @@ export function resample(
   return { first, means };
 }
 
-export function peakOf(values: Iterable<number>): number {
-  let peak = 0;
-  for (const value of values) peak = Math.max(peak, Math.abs(value));
-  return peak;
-}
-
 export function dot(a: ArrayLike<number>, b: ArrayLike<number>): number {
   let sum = 0;
   for (let i = 0; i < a.length; i++) sum += a[i] * b[i];

@@ -1,4 +1,4 @@
-import type { Matrix3 } from '../interpreter/startseq.js';
+import type { Matrix3 } from '../math/vector.js';
 import { RASTER_US } from '../scan/constants.js';
 import type { Diagnostic } from '../scan/diagnostic.js';
 

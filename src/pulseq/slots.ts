@@ -1,6 +1,6 @@
+import { remembered } from '../math/memo.js';
 import type { Diagnostic } from '../scan/diagnostic.js';
 import { finding } from './findings.js';
-import { remember } from './memo.js';
 import type { Block, Sequence } from './sequence.js';
 import type { Span } from './span.js';
 
@@ -85,7 +85,7 @@ function slotsByLabel(acquisitions: Labels[]): { slots: Slot[]; repeated: boolea
   });
   const banks = new Map<string, number>();
   for (const last of [false, true]) {
-    for (const { bank, aside } of placed) if (aside === last) remember(banks, bank, () => banks.size);
+    for (const { bank, aside } of placed) if (aside === last) remembered(banks, bank, () => banks.size);
   }
   return {
     slots: placed.map(({ plane, echo, view, bank }) => ({

@@ -1,8 +1,9 @@
-import type { Matrix3 } from '../interpreter/startseq.js';
 import type { ModuleKind } from '../interpreter/timing.js';
+import { remembered } from '../math/memo.js';
+import { wrapped } from '../math/scalars.js';
+import type { Matrix3 } from '../math/vector.js';
 import { FULL_SCALE } from '../scan/constants.js';
 import type { AdcEvent } from '../scan/model.js';
-import { remember } from './memo.js';
 import { NS_PER_US, type Adc, type Block, type Rf } from './sequence.js';
 import type { Term } from './terms.js';
 
@@ -30,9 +31,6 @@ export interface SpanGradients {
   rotation: Matrix3;
 }
 
-export const wrapped = (radians: number): number =>
-  radians - 2 * Math.PI * Math.round(radians / (2 * Math.PI));
-
 /** An angle as the loop holds it, unrounded. */
 export const phaseUnits = (radians: number): number => (wrapped(radians) / Math.PI) * FULL_SCALE;
 
@@ -50,7 +48,7 @@ export function adcEventsOf(rows: readonly (Span | undefined)[]): AdcEvent[] {
         phaseRad: -phaseRad,
         frequencyHz,
         ...(shape && {
-          modulationRad: remember(modulations, shape, () => Float32Array.from(shape, (rad) => -rad)),
+          modulationRad: remembered(modulations, shape, () => Float32Array.from(shape, (rad) => -rad)),
         }),
       };
     }),

@@ -1,5 +1,5 @@
-import type { Matrix3, Vector3 } from '../interpreter/startseq.js';
-import { remember } from './memo.js';
+import { remembered } from '../math/memo.js';
+import { IDENTITY, type Matrix3, type Vector3 } from '../math/vector.js';
 import { dot, type Stretch } from './polyline.js';
 import type { Block, GradientShape } from './sequence.js';
 
@@ -62,8 +62,6 @@ function findLobes({ timesNs, values }: GradientShape): Stretch[] {
     : lobes;
 }
 
-export const IDENTITY: Matrix3 = [1, 0, 0, 0, 1, 0, 0, 0, 1];
-
 /** Gives a block's gradients on the physical axes and the sequence's clock, one term for each lobe. */
 export function termFinder(): (block: Block) => Term[] {
   const families = new Map<string, Base[]>();
@@ -73,7 +71,7 @@ export function termFinder(): (block: Block) => Term[] {
     if (shape.values.length < LEAST_CORNERS) return [{ shape, weight: 1 }];
     return mixOf(
       shape,
-      remember(families, shape.timesNs.join(), () => []),
+      remembered(families, shape.timesNs.join(), () => []),
     );
   };
   return ({ gradients, extras, startNs }) => {
@@ -81,10 +79,10 @@ export function termFinder(): (block: Block) => Term[] {
     const terms: Term[] = [];
     gradients.forEach((gradient, axis) => {
       if (!gradient) return;
-      for (const { shape, weight } of remember(mixes, gradient.shape, () => findMix(gradient.shape))) {
+      for (const { shape, weight } of remembered(mixes, gradient.shape, () => findMix(gradient.shape))) {
         const size = weight * gradient.amplitudeHzPerM;
         const hzPerM = [size * turn[axis], size * turn[3 + axis], size * turn[6 + axis]] as const;
-        for (const { fromNs, toNs } of remember(lobes, shape, () => findLobes(shape))) {
+        for (const { fromNs, toNs } of remembered(lobes, shape, () => findLobes(shape))) {
           terms.push({ shape, fromNs, toNs, originNs: startNs, hzPerM });
         }
       }

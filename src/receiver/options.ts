@@ -20,7 +20,7 @@ export interface ReceiverOptions extends NoiseOptions {
   date?: string;
 }
 
-export const RECEIVER_DEFAULTS: Readonly<Required<ReceiverOptions>> = {
+const RECEIVER_DEFAULTS: Readonly<Required<ReceiverOptions>> = {
   noise: 0,
   seed: 0,
   pointSize: 2,

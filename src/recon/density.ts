@@ -1,8 +1,7 @@
-import type { Vector3 } from '../interpreter/startseq.js';
+import { groupBy } from '../math/lists.js';
+import { across, dot, minus, norm, ZERO, type Vector3 } from '../math/vector.js';
 import type { Geometry } from '../trajectory/geometry.js';
-import { groupBy } from '../trajectory/lists.js';
 import { idOf, SAME_K } from '../trajectory/strokes.js';
-import { across, dot, minus, norm, ZERO } from '../trajectory/vector.js';
 import type { Stored } from './acquisitions.js';
 import { Grid, type ImageAxis } from './grid.js';
 import { isCartesian } from './plan.js';

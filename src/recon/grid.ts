@@ -1,4 +1,4 @@
-import type { Vector3 } from '../interpreter/startseq.js';
+import type { Vector3 } from '../math/vector.js';
 import { powerOfTwoFrom, type TransformOf } from './fourier.js';
 import { Kernel } from './kernel.js';
 

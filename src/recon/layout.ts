@@ -1,9 +1,8 @@
-import type { Vector3 } from '../interpreter/startseq.js';
+import { rangeOf } from '../math/lists.js';
+import { across, dot, plus, times, type Vector3 } from '../math/vector.js';
 import { inputError } from '../scan/diagnostic.js';
 import { areParallel } from '../trajectory/frame.js';
 import type { Axis } from '../trajectory/geometry.js';
-import { rangeOf } from '../trajectory/lists.js';
-import { across, dot, plus, times } from '../trajectory/vector.js';
 import { cellsAlong, type ImageAxis } from './grid.js';
 import { RECON_LIMITS, type ReconOptions, type Reconstruction } from './model.js';
 import type { Plan } from './plan.js';

@@ -1,8 +1,8 @@
 import type { Program } from '../interpreter/predownload.js';
+import { best, rangeOf } from '../math/lists.js';
+import { norm } from '../math/vector.js';
 import { Coverage } from '../trajectory/coverage.js';
 import { dimensionsOf, type Geometry } from '../trajectory/geometry.js';
-import { best, rangeOf } from '../trajectory/lists.js';
-import { norm } from '../trajectory/vector.js';
 import { noImage, storedStrokes, type Stored } from './acquisitions.js';
 import type { ReconOptions } from './model.js';
 import { byCount, byEcho, byRepeat, placeOf } from './series.js';

@@ -1,4 +1,4 @@
-import type { Vector3 } from '../interpreter/startseq.js';
+import type { Vector3 } from '../math/vector.js';
 import type { Pfile } from '../receiver/pfile/read.js';
 import { RASTER_US } from '../scan/constants.js';
 import { SAMPLE_S } from '../trajectory/envelope.js';

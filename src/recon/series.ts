@@ -1,6 +1,6 @@
-import { groupBy, median } from '../trajectory/lists.js';
+import { groupBy, median } from '../math/lists.js';
+import { across, dot, times } from '../math/vector.js';
 import { directionOf, idOf } from '../trajectory/strokes.js';
-import { across, dot, times } from '../trajectory/vector.js';
 import type { Stored } from './acquisitions.js';
 
 /** No scan's readout runs at right angles to this, so it tells the two ways along a line apart. */

@@ -1,7 +1,6 @@
-import type { Vector3 } from '../interpreter/startseq.js';
+import { best } from '../math/lists.js';
+import { dot, times, ZERO, type Vector3 } from '../math/vector.js';
 import { areParallel } from '../trajectory/frame.js';
-import { best } from '../trajectory/lists.js';
-import { dot, times, ZERO } from '../trajectory/vector.js';
 import type { Stored } from './acquisitions.js';
 
 /** The strokes that come from one slice or slab. */

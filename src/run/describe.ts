@@ -1,6 +1,7 @@
 import type { SummaryLine } from '../checks/describe.js';
-import { counted, figure } from '../checks/format.js';
+import { figure } from '../checks/format.js';
 import type { PfileSummary } from '../receiver/pfile/write.js';
+import { counted } from '../scan/text.js';
 import type { Played } from './job.js';
 
 const SOLVER_NAMES = { reference: 'reference', points: 'point spins', tissue: 'tissue' } as const;

@@ -1,4 +1,3 @@
-import { counted } from '../checks/format.js';
 import { writeFailure } from '../files/atomic.js';
 import { demodulator } from '../receiver/demodulate.js';
 import { resolveReceiverOptions, type ReceiverOptions } from '../receiver/options.js';
@@ -7,6 +6,7 @@ import { rawFormatOf } from '../receiver/raw/formats.js';
 import { rawKindOf, type RawShape, type RawWriter } from '../receiver/raw/writer.js';
 import { PfileRecorder } from '../receiver/recorder.js';
 import type { Diagnostic } from '../scan/diagnostic.js';
+import { counted } from '../scan/text.js';
 import { describePlayed, describeReceiver } from './describe.js';
 import type { Played, Source } from './job.js';
 import type { Monitor } from './monitor.js';

@@ -26,4 +26,12 @@ export const LIMITS = {
 } as const;
 
 /** What toppev2b itself holds. The samples are the format's limit, in whole fours. */
-export const V2B_MOST = { modules: 20, rows: 562_500, slices: 2048, echoes: 16, samples: 32_764 } as const;
+export const V2B_MOST = {
+  modules: 20,
+  rows: 562_500,
+  slices: 2048,
+  echoes: 16,
+  samples: 32_764,
+  waveforms: 32_767,
+  integer: 2 ** 31 - 1,
+} as const;

@@ -1,7 +1,7 @@
 import { RASTER_US } from './constants.js';
 
 /** How many integer parameters a .mod file holds, and how many float parameters. */
-export const PARAM_COUNT = 32;
+const PARAM_COUNT = 32;
 
 /** The scanner's standard pulse, a hard 180° of 1 ms, has this B1. */
 const STANDARD_PULSE_GAUSS = 0.117;

@@ -1,6 +1,6 @@
 // The Bloch equation, as in the textbook: float64, one spin, one step at a time.
 import { b1Gauss, playsModule } from '../interpreter/fields.js';
-import type { Vector3 } from '../interpreter/startseq.js';
+import type { Vector3 } from '../math/vector.js';
 import { GAMMA_HZ_PER_GAUSS, RASTER_US } from '../scan/constants.js';
 import { endOf, momentBetween, type FeltRow } from './rows.js';
 

@@ -1,6 +1,5 @@
-import type { Vector3 } from '../interpreter/startseq.js';
+import { dot, plus, times, ZERO, type Vector3 } from '../math/vector.js';
 import { areaAt, endOf, momentBetween, type Track } from './rows.js';
-import { dot, plus, scaled, ZERO } from './vector.js';
 
 /** A time without RF. */
 export interface Gap {
@@ -78,5 +77,5 @@ export function joinGaps(a: Gap, b: Gap): Gap {
 
 /** A gap with a constant gradient. */
 export function straightGap({ k, us }: Pick<Gap, 'k' | 'us'>): Gap {
-  return { us, k, kIntegral: scaled(k, us / 2), kSquareIntegral: (dot(k, k) * us) / 3 };
+  return { us, k, kIntegral: times(k, us / 2), kSquareIntegral: (dot(k, k) * us) / 3 };
 }

@@ -1,9 +1,9 @@
 // The gradient as the spins feel it: on their clock, with any delay error, as a moment k(t).
 import { gradientMatrix, playsModule, waveformOf } from '../interpreter/fields.js';
 import type { Program } from '../interpreter/predownload.js';
-import { shots, type Shot, type Vector3 } from '../interpreter/startseq.js';
+import { shots, type Shot } from '../interpreter/startseq.js';
+import { plus, vectorOf, ZERO, type Vector3 } from '../math/vector.js';
 import { CYCLES_PER_MM_PER_GAUSS_PER_CM_US, RASTER_US } from '../scan/constants.js';
-import { plus, vectorOf, ZERO } from './vector.js';
 
 /** One gradient waveform of a .mod file, integrated. */
 export interface Curve {

@@ -1,8 +1,7 @@
 import type { Program } from '../interpreter/predownload.js';
-import type { Vector3 } from '../interpreter/startseq.js';
-import { rangeOf } from './range.js';
+import { rangeOf } from '../math/lists.js';
+import { AXES, norm, plus, vectorOf, ZERO, type Vector3 } from '../math/vector.js';
 import { timeline, type PulseStep, type ReadoutShape } from './timeline.js';
-import { AXES, norm, plus, vectorOf, ZERO } from './vector.js';
 
 export interface ShapeUse {
   shape: ReadoutShape;

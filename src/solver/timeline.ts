@@ -1,8 +1,10 @@
 // A scan as the fast solvers see it: pulses and readouts, with all the time between them summed into gaps.
 import { b1Gauss, playsModule, waveformOf, type ModuleShot } from '../interpreter/fields.js';
 import type { Program } from '../interpreter/predownload.js';
-import type { Transmit, Vector3 } from '../interpreter/startseq.js';
+import type { Transmit } from '../interpreter/startseq.js';
 import { windowFinder, type SampleWindow } from '../interpreter/windows.js';
+import { remembered } from '../math/memo.js';
+import type { Vector3 } from '../math/vector.js';
 import { GAMMA_HZ_PER_GAUSS, RASTER_US } from '../scan/constants.js';
 import { extendGap, NO_GAP, type Gap } from './gap.js';
 import { burstsOf, type Burst } from './bursts.js';
@@ -99,12 +101,6 @@ function shapeOf(
     return new Float64Array(samples).map((_, j) => areaAt(track, firstSampleUs + j * dwellUs) - start);
   });
   return { id, samples, dwellUs, curves };
-}
-
-export function remembered<Key, Value>(memo: Map<Key, Value>, key: Key, make: () => Value): Value {
-  let value = memo.get(key);
-  if (value === undefined) memo.set(key, (value = make()));
-  return value;
 }
 
 /** The steps of a scan, lazily. There is one readout for each of `sampleWindows`. */

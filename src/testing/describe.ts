@@ -2,7 +2,7 @@ import fc from 'fast-check';
 import type { Spins } from '../phantom/model.js';
 import { SPIN_PROPERTIES } from '../phantom/spins.js';
 import type { Module, Scan } from '../scan/model.js';
-import { PLAIN_ROW, rowsOf, type Row } from './rows.js';
+import { PLAIN_ROW, rowsOf, type LoopRow } from './rows.js';
 
 /** Has fast-check print `value` this way in a counterexample. Comparisons and copies do not see it. */
 export function printedAs<T extends object>(value: T, describe: (value: T) => string): T {
@@ -38,8 +38,8 @@ export function describeModule({ file, durationUs, hasRf, hasDaq, triggerUs, mod
 }
 
 /** Only what differs from `PLAIN_ROW`. */
-export function describeRow(row: Row): string {
-  const names = Object.keys(PLAIN_ROW) as (keyof Row)[];
+export function describeRow(row: LoopRow): string {
+  const names = Object.keys(PLAIN_ROW) as (keyof LoopRow)[];
   const unusual = names.filter((name) => name === 'module' || String(row[name]) !== String(PLAIN_ROW[name]));
   return unusual.map((name) => `${name}=${String(row[name])}`).join(' ');
 }

@@ -1,6 +1,6 @@
 // toppe-sim/testing. It needs fast-check, an optional peer dependency.
 export { digestScan } from './digest.js';
 export { arbitraryModule, type ModuleConstraints } from './modules.js';
-export { PLAIN_ROW, rowsOf, withRows, type Row } from './rows.js';
+export { PLAIN_ROW, rowsOf, withRows, type LoopRow } from './rows.js';
 export { arbitraryRow, arbitraryScan, type ScanConstraints } from './scans.js';
 export { arbitrarySpins, type SpinConstraints } from './spins.js';

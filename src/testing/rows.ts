@@ -5,12 +5,12 @@ import type { Loop, Scan, ScanVersion } from '../scan/model.js';
 type ColumnName = Exclude<keyof typeof COLUMN, 'matrix'>;
 
 /** One row of the loop by name, in the file's integers. A version ignores the fields that it has no column for. */
-export type Row = Record<ColumnName, number> & { matrix: number[] };
+export type LoopRow = Record<ColumnName, number> & { matrix: number[] };
 
 const F = FULL_SCALE;
 
 /** Module 1 at full scale, unrotated, with acquisition off. */
-export const PLAIN_ROW: Readonly<Row> = {
+export const PLAIN_ROW: Readonly<LoopRow> = {
   module: 1,
   rho: F,
   theta: F,
@@ -36,7 +36,7 @@ export const PLAIN_ROW: Readonly<Row> = {
 const NAMES = Object.keys(COLUMN).filter((name): name is ColumnName => name !== 'matrix');
 
 /** The header's maxima are those of the rows. */
-export function loopOf(rows: readonly Partial<Row>[], version: ScanVersion = 2): Loop {
+export function loopOf(rows: readonly Partial<LoopRow>[], version: ScanVersion = 2): Loop {
   const columns = COLUMN_COUNT[version];
   const values = new Int32Array(rows.length * columns);
   const all = new Int32Array(COLUMN_COUNT[6]);
@@ -53,7 +53,7 @@ export function loopOf(rows: readonly Partial<Row>[], version: ScanVersion = 2):
 }
 
 /** A scan's rows by name. */
-export function rowsOf({ loop }: Scan): Row[] {
+export function rowsOf({ loop }: Scan): LoopRow[] {
   return Array.from({ length: loop.rows }, (_, index) => {
     const values = loop.values.subarray(index * loop.columns, (index + 1) * loop.columns);
     const row = {
@@ -66,6 +66,6 @@ export function rowsOf({ loop }: Scan): Row[] {
 }
 
 /** The same scan with other rows. What a row leaves out is as in `PLAIN_ROW`, and the header's maxima follow the rows. */
-export function withRows(scan: Scan, rows: readonly Partial<Row>[]): Scan {
+export function withRows(scan: Scan, rows: readonly Partial<LoopRow>[]): Scan {
   return { ...scan, loop: loopOf(rows, scan.version) };
 }

@@ -3,7 +3,7 @@ import { FULL_SCALE } from '../scan/constants.js';
 import type { Module, Scan, ScanVersion, TimingCvs } from '../scan/model.js';
 import { describeRow, describeScan, printedAs } from './describe.js';
 import { moduleOf, modulePlans, USUAL_NAMES } from './modules.js';
-import { loopOf, PLAIN_ROW, type Row } from './rows.js';
+import { loopOf, PLAIN_ROW, type LoopRow } from './rows.js';
 import { evenValue, plainOr, timeUs } from './values.js';
 
 export interface ScanConstraints {
@@ -33,7 +33,7 @@ function rotationMatrices(): fc.Arbitrary<number[]> {
 }
 
 /** Rows whose module and waveform are any number from 1, for `fitRow` to bring into range. */
-function looseRows(version: ScanVersion, triggers: boolean): fc.Arbitrary<Row> {
+function looseRows(version: ScanVersion, triggers: boolean): fc.Arbitrary<LoopRow> {
   const amplitude = plainOr(FULL_SCALE, evenValue());
   const angle = plainOr(0, evenValue());
   const only = <T>(present: boolean, plain: T, other: fc.Arbitrary<T>): fc.Arbitrary<T> =>
@@ -67,7 +67,7 @@ function looseRows(version: ScanVersion, triggers: boolean): fc.Arbitrary<Row> {
 }
 
 /** In version 6 one more choice is the delay, module 0. */
-function fitRow(row: Row, modules: readonly Module[], version: ScanVersion): Row {
+function fitRow(row: LoopRow, modules: readonly Module[], version: ScanVersion): LoopRow {
   const module = version === 6 ? row.module % (modules.length + 1) : 1 + ((row.module - 1) % modules.length);
   const { mod, hasDaq = false } = modules[module - 1] ?? {};
   const waveform = 1 + ((row.waveform - 1) % (mod?.waveforms.length ?? 1));
@@ -75,12 +75,12 @@ function fitRow(row: Row, modules: readonly Module[], version: ScanVersion): Row
 }
 
 /** A row that plays one of these modules. It shrinks to `PLAIN_ROW`. */
-export function arbitraryRow(modules: readonly Module[], version: ScanVersion = 2): fc.Arbitrary<Row> {
+export function arbitraryRow(modules: readonly Module[], version: ScanVersion = 2): fc.Arbitrary<LoopRow> {
   return looseRows(version, true).map((row) => printedAs(fitRow(row, modules, version), describeRow));
 }
 
 /** Groups the rows into segments of these lengths, then of one row each, and numbers them in the rows. */
-function formSegments(rows: Row[], lengths: number[]): number[][] {
+function formSegments(rows: LoopRow[], lengths: number[]): number[][] {
   const segments: number[][] = [];
   for (let first = 0, i = 0; first < rows.length; i++) {
     const group = rows.slice(first, (first += lengths[i] ?? 1));

@@ -1,7 +1,7 @@
+import { median } from '../math/lists.js';
+import { across, minus, norm } from '../math/vector.js';
 import { geometryOf, type Geometry } from './geometry.js';
-import { median } from './lists.js';
 import { directionOf, SAME_K, type Stroke } from './strokes.js';
-import { across, minus, norm } from './vector.js';
 
 /** Strokes this much farther from the centre than the nearest, in cycles/mm, still give an echo time. */
 const CENTRAL = 2 * SAME_K;

@@ -1,9 +1,8 @@
-import type { Vector3 } from '../interpreter/startseq.js';
-import { best } from './lists.js';
+import { best } from '../math/lists.js';
+import { across, cross, dot, norm, plus, unit, ZERO, type Vector3 } from '../math/vector.js';
 import { samplesOf, type Path } from './path.js';
 import { lengthOf } from './plateaus.js';
 import type { Span } from './pulse-shapes.js';
-import { across, cross, dot, norm, plus, unit, ZERO } from './vector.js';
 
 /** A sample goes round the centre while the cosine between its step and its radius is below this. */
 const ROUND = 0.8;

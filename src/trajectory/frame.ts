@@ -1,8 +1,7 @@
-import type { Vector3 } from '../interpreter/startseq.js';
+import { best } from '../math/lists.js';
+import { across, cross, dot, minus, norm, plus, times, unit, ZERO, type Vector3 } from '../math/vector.js';
 import { pathOf } from './moments.js';
-import { best } from './lists.js';
 import { directionOf, SAME_K, type Stroke } from './strokes.js';
-import { across, cross, dot, minus, norm, plus, times, unit, ZERO } from './vector.js';
 
 /** Three unit vectors at right angles, on the physical axes. */
 export type Frame = [Vector3, Vector3, Vector3];

@@ -1,11 +1,10 @@
-import type { Vector3 } from '../interpreter/startseq.js';
+import { best, rangeOf } from '../math/lists.js';
+import { across, cross, dot, norm, type Vector3 } from '../math/vector.js';
 import { RASTER_US } from '../scan/constants.js';
 import { areParallel, cartesianFrame, outlineOf, PHYSICAL, planarFrame, type Frame } from './frame.js';
 import { pathOf } from './moments.js';
-import { best, rangeOf } from './lists.js';
 import { Path, samplesOf } from './path.js';
 import { directionOf, SAME_K, type Stroke } from './strokes.js';
-import { across, cross, dot, norm } from './vector.js';
 
 /** What the sampling along one direction can resolve. */
 export interface Axis {

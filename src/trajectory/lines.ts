@@ -1,9 +1,8 @@
-import type { Vector3 } from '../interpreter/startseq.js';
-import { best } from './lists.js';
+import { best } from '../math/lists.js';
+import { dot, minus, norm, unit, type Vector3 } from '../math/vector.js';
 import { samplesOf, type Path } from './path.js';
 import { lengthOf, likeliestPlateaus, type Plateau } from './plateaus.js';
 import type { Span } from './pulse-shapes.js';
-import { dot, minus, norm, unit } from './vector.js';
 
 /** A straight stretch of readout. */
 export interface Line extends Span {

@@ -1,9 +1,8 @@
 import { gradientMatrix, waveformOf, type ModuleShot } from '../interpreter/fields.js';
-import type { Matrix3, Vector3 } from '../interpreter/startseq.js';
 import type { SampleWindow } from '../interpreter/windows.js';
+import { apply, plus, type Matrix3, type Vector3 } from '../math/vector.js';
 import { CYCLES_PER_MM_PER_GAUSS_PER_CM_US, RASTER_US } from '../scan/constants.js';
 import type { Waveform } from '../scan/model.js';
-import { apply, plus } from './vector.js';
 
 /** The k-space distance, in cycles/mm, that 1 G/cm covers in one sample. */
 export const K_PER_SAMPLE = CYCLES_PER_MM_PER_GAUSS_PER_CM_US * RASTER_US;

@@ -1,9 +1,8 @@
 import { gradientMatrix, waveformOf, type ModuleShot } from '../interpreter/fields.js';
-import type { Matrix3, Vector3 } from '../interpreter/startseq.js';
+import { apply, ZERO, type Matrix3, type Vector3 } from '../math/vector.js';
 import type { Waveform } from '../scan/model.js';
 import { K_PER_SAMPLE, pathOf } from './moments.js';
 import type { Span } from './pulse-shapes.js';
-import { apply, ZERO } from './vector.js';
 
 /** One row's way through k-space, by waveform sample. */
 export class Path {

@@ -1,13 +1,13 @@
 import { playsModule, waveformOf, type ModuleShot } from '../interpreter/fields.js';
 import type { Program } from '../interpreter/predownload.js';
-import { acquires, shots, type Vector3 } from '../interpreter/startseq.js';
+import { acquires, shots } from '../interpreter/startseq.js';
+import { groupBy } from '../math/lists.js';
+import { between, minus, nearestShare, norm, ZERO, type Vector3 } from '../math/vector.js';
 import type { Waveform } from '../scan/model.js';
 import { Coherences, PATHWAYS, type Pathway } from './coherences.js';
-import { groupBy } from './lists.js';
 import { pathOf } from './moments.js';
 import { lengthOf, likeliestPlateaus, plateausOf } from './plateaus.js';
 import type { Span } from './pulse-shapes.js';
-import { between, minus, nearestShare, norm, ZERO } from './vector.js';
 
 /** The pathway that a DAQ module reads when it comes after `earlier` other readouts of one pulse. */
 export type PathwayOf = (module: number, earlier: number) => Pathway | 'direct and reversed';

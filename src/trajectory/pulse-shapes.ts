@@ -1,10 +1,9 @@
 import type { Core } from '../interpreter/createseq.js';
-import type { Vector3 } from '../interpreter/startseq.js';
+import { cross, dot, minus, norm, plus, times, ZERO, type Vector3 } from '../math/vector.js';
 import { FULL_SCALE, GAMMA_HZ_PER_GAUSS, RASTER_US } from '../scan/constants.js';
 import type { Waveform } from '../scan/model.js';
 import { SAMPLE_S } from './envelope.js';
 import { areaUpTo } from './moments.js';
-import { cross, dot, minus, norm, plus, times, ZERO } from './vector.js';
 
 /** Samples `first` up to, but not including, `end`. */
 export interface Span {

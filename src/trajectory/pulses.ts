@@ -1,6 +1,7 @@
 import type { Core } from '../interpreter/createseq.js';
 import { b1Gauss, gradientMatrix, waveformOf, type ModuleShot } from '../interpreter/fields.js';
-import type { Transmit, Vector3 } from '../interpreter/startseq.js';
+import type { Transmit } from '../interpreter/startseq.js';
+import { apply, dot, minus, norm, times, ZERO, type Vector3 } from '../math/vector.js';
 import { FULL_SCALE, RASTER_US } from '../scan/constants.js';
 import {
   bandwidthHz,
@@ -13,7 +14,6 @@ import {
 } from './envelope.js';
 import { areaUpTo } from './moments.js';
 import { pulseShapes, type PulseShape } from './pulse-shapes.js';
-import { apply, dot, minus, norm, times, ZERO } from './vector.js';
 
 /** The plane that a slice-selective pulse acts on. */
 export interface Slice {

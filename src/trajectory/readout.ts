@@ -1,15 +1,15 @@
 import { waveformOf, type ModuleShot } from '../interpreter/fields.js';
 import type { Program } from '../interpreter/predownload.js';
+import { best } from '../math/lists.js';
+import { across, minus, norm } from '../math/vector.js';
 import { RASTER_US } from '../scan/constants.js';
 import type { AdcEvent } from '../scan/model.js';
 import { axisOf, turnOf, windingPart } from './curves.js';
 import { lobeLines, plateauLines, type Line } from './lines.js';
-import { best } from './lists.js';
 import { Path, samplesOf } from './path.js';
 import { lengthOf, plateausOf } from './plateaus.js';
 import type { Span } from './pulse-shapes.js';
 import type { Echo } from './tracker.js';
-import { across, minus, norm } from './vector.js';
 
 /** One sweep through k-space, in waveform samples: a line of a Cartesian, echo-planar or radial scan, or a spiral arm. */
 export interface Sweep extends Line {

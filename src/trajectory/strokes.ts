@@ -1,10 +1,9 @@
 import type { ModuleShot } from '../interpreter/fields.js';
-import type { Vector3 } from '../interpreter/startseq.js';
+import { across, between, minus, nearestShare, norm, unit, type Vector3 } from '../math/vector.js';
 import { RASTER_US } from '../scan/constants.js';
 import { pathOf } from './moments.js';
 import type { Sweep } from './readout.js';
 import type { Echo } from './tracker.js';
-import { across, between, minus, nearestShare, norm, unit } from './vector.js';
 
 /** A sweep as one row plays it. */
 export interface Stroke {

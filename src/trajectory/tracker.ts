@@ -1,8 +1,8 @@
 import type { Program } from '../interpreter/predownload.js';
-import type { Shot, Vector3 } from '../interpreter/startseq.js';
+import type { Shot } from '../interpreter/startseq.js';
+import { minus, type Vector3 } from '../math/vector.js';
 import { Coherences, type Pathway, type PlayedPulse } from './coherences.js';
 import { choosePathways, type PathwayOf } from './pathways.js';
-import { minus } from './vector.js';
 
 /** The magnetisation that a row starts with and, if it acquires, reads. */
 export interface Echo {

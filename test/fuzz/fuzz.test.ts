@@ -1,7 +1,7 @@
 import { fileURLToPath } from 'node:url';
 import { afterAll, describe, expect, it } from 'vitest';
-import { Fuzzer, TARGETS } from '../../scripts/fuzz/harness.js';
-import { fuzzCase } from '../../scripts/fuzz/mutate.js';
+import { Fuzzer, TARGETS } from './harness.js';
+import { fuzzCase } from './mutate.js';
 
 const fuzzer = new Fuzzer();
 afterAll(() => fuzzer.close());

@@ -1,6 +1,6 @@
 import { expect, test } from 'vitest';
 import { spinsFrom } from 'toppe-sim';
-import { jemrisFile } from '../../scripts/fuzz/phantom-files.js';
+import { jemrisFile } from '../fuzz/phantom-files.js';
 import { readJemrisSample } from '../../src/phantom/jemris.js';
 
 const AIR = [0, 0, 0, 0, 0];

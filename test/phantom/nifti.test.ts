@@ -3,7 +3,7 @@ import { join } from 'node:path';
 import { gzipSync } from 'node:zlib';
 import { describe, expect, test } from 'vitest';
 import { loadPhantom, validatePhantom, type TissuePhantom } from 'toppe-sim';
-import { NIFTI_TYPES, niftiFile } from '../../scripts/fuzz/phantom-files.js';
+import { NIFTI_TYPES, niftiFile } from '../fuzz/phantom-files.js';
 import { applyFunc, parseFunc } from '../../src/phantom/nifti/func.js';
 import { readNifti } from '../../src/phantom/nifti/image.js';
 import { scratch } from '../support/cli.js';

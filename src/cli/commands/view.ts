@@ -1,7 +1,7 @@
 import { basename, resolve } from 'node:path';
 import type { Command } from 'commander';
-import { counted } from '../../checks/format.js';
 import { saveReport } from '../../index.js';
+import { counted } from '../../scan/text.js';
 import { endingIn } from '../file-ending.js';
 import { openScan, SCAN_HELP, withScanFlags, type ScanFlags } from '../options.js';
 

@@ -1,4 +1,5 @@
-import { demandPositive, demandWhole, MOST_SAMPLES, refuse, samplesIn } from '../arguments.js';
+import { V2B_MOST } from '../../scan/limits.js';
+import { demandPositive, demandWhole, refuse, samplesIn } from '../arguments.js';
 import type { Waves } from '../waves.js';
 import { CYCLES_PER_MM_PER_SAMPLE, demandGradient, type DesignLimits } from './limits.js';
 import { lobesTogether } from './lobe.js';
@@ -17,7 +18,7 @@ export function demandEncoding({ fovMm, matrix }: Encoding, mostAxes: number): v
     );
   }
   matrix.forEach((count, axis) => {
-    demandWhole(`matrix[${axis}]`, count, 1, MOST_SAMPLES);
+    demandWhole(`matrix[${axis}]`, count, 1, V2B_MOST.samples);
     demandPositive({ [`fovMm[${axis}]`]: fovMm[axis] });
   });
 }
@@ -31,7 +32,7 @@ export const encodeCyclesPerMm = ({ fovMm, matrix }: Encoding, axis: number): nu
 
 /** The `gyScale` or `gzScale` for line `index` (from 0) of `count`. Line ⌊count/2⌋ crosses the centre of k-space. */
 export function phaseEncodeScale(index: number, count: number): number {
-  demandWhole('the number of lines', count, 1, MOST_SAMPLES);
+  demandWhole('the number of lines', count, 1, V2B_MOST.samples);
   demandWhole('the line', index, 0, count - 1);
   return count === 1 ? 0 : index / centreIndex(count) - 1;
 }

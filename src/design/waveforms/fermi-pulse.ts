@@ -1,5 +1,5 @@
+import { peakOf } from '../../math/lists.js';
 import { demandFields, demandNumber, demandPositive } from '../arguments.js';
-import { peakOf } from '../waves.js';
 import { demandLimits, type DesignLimits } from './limits.js';
 import { demandB1, sampleShape, type RfPulse } from './pulse.js';
 

@@ -1,6 +1,7 @@
+import { peakOf } from '../../math/lists.js';
 import { GAMMA_HZ_PER_GAUSS, RASTER_US } from '../../scan/constants.js';
 import { refuse, samplesIn } from '../arguments.js';
-import { peakOf, sumOf, type Waves } from '../waves.js';
+import { sumOf, type Waves } from '../waves.js';
 import type { DesignLimits } from './limits.js';
 
 /** An RF pulse without gradients. */

@@ -1,7 +1,8 @@
+import { peakOf } from '../../math/lists.js';
 import { RASTER_US } from '../../scan/constants.js';
 import { formatCount } from '../../scan/text.js';
 import { demandFields, demandNumber, refuse, samplesIn } from '../arguments.js';
-import { peakOf, type Waves } from '../waves.js';
+import type { Waves } from '../waves.js';
 import { fitAmplitudes, type Vector } from './least-squares.js';
 import {
   CYCLES_PER_MM_PER_SAMPLE,

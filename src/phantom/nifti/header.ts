@@ -1,5 +1,6 @@
+import { AXES } from '../../math/vector.js';
 import { inputError, type InputError } from '../../scan/diagnostic.js';
-import { AXES, centredGrid, perAxis, validateGrid, voxelCount } from '../grid.js';
+import { centredGrid, perAxis, validateGrid, voxelCount } from '../grid.js';
 import { requireWithinLimit } from '../limits.js';
 import type { Grid } from '../model.js';
 

@@ -1,7 +1,8 @@
+import { AXES } from '../../math/vector.js';
 import { inputError, type Diagnostic } from '../../scan/diagnostic.js';
 import { quote } from '../../scan/text.js';
 import { finding } from '../findings.js';
-import { AXES, voxelCount, voxelVolumeMm3 } from '../grid.js';
+import { voxelCount, voxelVolumeMm3 } from '../grid.js';
 import { requireWithinLimit } from '../limits.js';
 import type { Grid } from '../model.js';
 import type { MapValue } from './description.js';

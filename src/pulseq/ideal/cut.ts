@@ -1,10 +1,11 @@
 // Cuts a sequence into rows on one 4 µs grid that starts with it, so that no time is ever rounded.
+import { IDENTITY } from '../../math/vector.js';
 import { inputError } from '../../scan/diagnostic.js';
 import { demandAtMost, SEQ_LIMITS } from '../limits.js';
 import type { Stretch } from '../polyline.js';
 import { adcEndNs, RASTER_NS, type Block, type Sequence } from '../sequence.js';
 import { hasAdc, hasRf, type AdcBlock, type RfBlock, type Span, type SpanGradients } from '../span.js';
-import { IDENTITY, isOnAt, type Term } from '../terms.js';
+import { isOnAt, type Term } from '../terms.js';
 
 export const gridBefore = (ns: number): number => Math.floor(ns / RASTER_NS) * RASTER_NS;
 export const gridAfter = (ns: number): number => Math.ceil(ns / RASTER_NS) * RASTER_NS;

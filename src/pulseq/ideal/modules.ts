@@ -1,9 +1,9 @@
 import { angleUnits, roundKeepingArea } from '../../design/rounding.js';
+import { peakOf } from '../../math/lists.js';
+import { remembered } from '../../math/memo.js';
 import { FULL_SCALE, MT_PER_M_PER_GAUSS_PER_CM } from '../../scan/constants.js';
 import type { Module, Waveform } from '../../scan/model.js';
-import { remember } from '../memo.js';
 import type { Template, Use } from '../modules/library.js';
-import { peakOf } from '../polyline.js';
 import { NS_PER_US, RASTER_NS } from '../sequence.js';
 import { activeTime, gridAfter, gridBefore, type GridSpan } from './cut.js';
 
@@ -51,7 +51,7 @@ export function storeTemplates(uses: Use[]): { modules: Module[]; stored: Map<Te
   const groups = new Map<string, Template[]>();
   for (const template of new Set(uses.map((use) => use.template))) {
     const { span } = template;
-    remember(groups, `${span.kind} ${span.samples} ${tagOf(span)}`, () => []).push(template);
+    remembered(groups, `${span.kind} ${span.samples} ${tagOf(span)}`, () => []).push(template);
   }
   const stored = new Map<Template, Stored>();
   const counts = { rf: 0, daq: 0, gradient: 0 };

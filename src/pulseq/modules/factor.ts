@@ -1,5 +1,6 @@
-import { remember } from '../memo.js';
-import { dot, peakOf } from '../polyline.js';
+import { peakOf } from '../../math/lists.js';
+import { remembered } from '../../math/memo.js';
+import { dot } from '../polyline.js';
 
 /** How much of each of a row's shapes plays on x, on y and on z, in Hz/m. */
 export type Weights = readonly (readonly number[])[];
@@ -52,7 +53,7 @@ function unitFinder(): (values: readonly number[]) => Unit {
       if (known) return known;
     }
     const made = { id: count++, values: unit };
-    remember(buckets, bucket, () => []).push(made);
+    remembered(buckets, bucket, () => []).push(made);
     return made;
   };
 }
@@ -107,7 +108,7 @@ export function factor(rows: readonly Weights[]): Factors[] {
       };
       // A row with silent axes plays this pattern too, with amplitudes of 0.
       for (let silent = 0; silent < 8; silent++) {
-        remember(
+        remembered(
           patterns,
           keyOf(units.map((unit, axis) => (silent & (1 << axis) ? undefined : unit))),
           () => made,

@@ -1,7 +1,7 @@
-import type { Matrix3 } from '../../interpreter/startseq.js';
+import { remembered } from '../../math/memo.js';
+import type { Matrix3 } from '../../math/vector.js';
 import { GAMMA_HZ_PER_GAUSS } from '../../scan/constants.js';
 import { demandAtMost, SEQ_LIMITS } from '../limits.js';
-import { remember } from '../memo.js';
 import { resample } from '../polyline.js';
 import type { Span, SpanGradients } from '../span.js';
 import type { Term } from '../terms.js';
@@ -115,7 +115,7 @@ export function shareWaveforms<S extends Span>(
     let key = `${span.kind} ${span.samples} ${tagOf(span)}`;
     for (const t of terms) key += `|${t.shape.id} ${t.originNs} ${t.fromNs} ${t.toNs}`;
     for (const p of pulses) key += `/${p.shape.id} ${p.originNs} ${p.gain} ${p.phaseRad} ${p.frequencyHz}`;
-    const family = remember(families, key, () => ({
+    const family = remembered(families, key, () => ({
       span,
       terms,
       pulses,
@@ -147,7 +147,7 @@ export function shareWaveforms<S extends Span>(
     factored.map(({ family, factors }) => [
       family,
       factors.map(({ pattern, scalesHzPerM, angleRad }) => ({
-        template: remember(templates, pattern, () => templateOf(family, pattern)),
+        template: remembered(templates, pattern, () => templateOf(family, pattern)),
         amplitudes: scalesHzPerM.map((scale, axis) => scale / (pattern.peaksHzPerM[axis] || Infinity)),
         angleRad,
       })),

@@ -1,6 +1,7 @@
+import { wrapped } from '../../math/scalars.js';
 import { resample } from '../polyline.js';
 import { RASTER_NS, type RfShape } from '../sequence.js';
-import { wrapped, type RfBlock, type Span } from '../span.js';
+import type { RfBlock, Span } from '../span.js';
 
 export const RAD_PER_HZ_NS = 2e-9 * Math.PI;
 

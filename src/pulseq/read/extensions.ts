@@ -1,4 +1,4 @@
-import type { Matrix3 } from '../../interpreter/startseq.js';
+import type { Matrix3 } from '../../math/vector.js';
 import { inputError, type Diagnostic } from '../../scan/diagnostic.js';
 import { quote } from '../../scan/text.js';
 import { finding } from '../findings.js';

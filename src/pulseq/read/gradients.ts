@@ -1,5 +1,5 @@
-import { remember } from '../memo.js';
-import { peakOf } from '../polyline.js';
+import { peakOf } from '../../math/lists.js';
+import { remembered } from '../../math/memo.js';
 import { endOf, startOf, type Block, type Gradient, type GradientShape } from '../sequence.js';
 import { timeNs, timesOf, type Context } from './context.js';
 import { readTable, syntaxError, type Entry } from './sections.js';
@@ -55,7 +55,7 @@ export class GradientReader {
   private trapezoid(entry: Entry): Gradient {
     const names = ['the rise time', 'the flat time', 'the fall time', 'the delay'];
     const [rise, flat, fall, delay] = names.map((name, i) => timeNs(entry, i + 2, name));
-    const shape = remember(this.shapes, `trapezoid ${rise} ${flat} ${fall} ${delay}`, () => ({
+    const shape = remembered(this.shapes, `trapezoid ${rise} ${flat} ${fall} ${delay}`, () => ({
       id: this.context.reserve(4, entry),
       timesNs: Float64Array.of(0, rise, rise + flat, rise + flat + fall).map((ns) => delay + ns),
       values: Float64Array.of(0, 1, 1, 0),
@@ -80,7 +80,7 @@ export class GradientReader {
       Number((entry.number(column, columns[column]) / (amplitudeHzPerM || Infinity)).toFixed(5));
     const edges = minor >= 5 && !steps ? [edge(2), edge(3)] : undefined;
 
-    const shape = remember(this.shapes, [entry.words[shapeColumn], timeId, delayNs, edges].join(), () => {
+    const shape = remembered(this.shapes, [entry.words[shapeColumn], timeId, delayNs, edges].join(), () => {
       const id = context.reserve(samples.length + 2, entry);
       const clean = samples.map((value) => (Math.abs(value) < SILENCE ? 0 : value));
       if (steps) return { id, timesNs: timesOf(steps, gradientRasterNs, delayNs, entry), values: clean };
@@ -121,7 +121,7 @@ export class GradientReader {
     const { shape, amplitudeHzPerM } = gradient;
     const value = Number((hzPerM / (amplitudeHzPerM || Infinity)).toFixed(5));
     if (!this.guessed.has(shape) || shape.values[corner] === value) return gradient;
-    const joined = remember(this.shapes, `joined ${shape.id} ${corner} ${value}`, () => ({
+    const joined = remembered(this.shapes, `joined ${shape.id} ${corner} ${value}`, () => ({
       id: this.context.reserve(shape.values.length, place),
       timesNs: shape.timesNs,
       values: shape.values.with(corner, value),

@@ -1,6 +1,7 @@
+import { peakOf } from '../../math/lists.js';
+import { remembered } from '../../math/memo.js';
 import { demandAtMost, SEQ_LIMITS } from '../limits.js';
-import { remember } from '../memo.js';
-import { areaOf, peakOf } from '../polyline.js';
+import { areaOf } from '../polyline.js';
 import type { Adc, Offsets, Rf, RfShape } from '../sequence.js';
 import { timeNs, timesOf, type Context } from './context.js';
 import { readTable, syntaxError, type Entry } from './sections.js';
@@ -86,7 +87,7 @@ export function readRf(context: Context): Map<number, Rf & TimedShape> {
   return readTable(context.sections.get('RF'), 'an RF event', columns, (entry) => {
     const delayNs = timeNs(entry, columns.indexOf('delay'), 'the delay');
     const key = [...entry.words.slice(2, minor >= 4 ? 5 : 4), delayNs].join();
-    const timed = remember(shapes, key, () => readShape(entry, delayNs, context));
+    const timed = remembered(shapes, key, () => readShape(entry, delayNs, context));
     return {
       ...timed,
       ...offsetsOf(entry, columns, context),

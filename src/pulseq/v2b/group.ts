@@ -1,10 +1,11 @@
 // Decides where a sequence is cut into rows.
 
+import { V2B_MOST } from '../../scan/limits.js';
 import { NS_PER_US, RASTER_NS, type Block } from '../sequence.js';
 import type { Span } from '../span.js';
 import type { Term } from '../terms.js';
 import { moveAtom, type Atom } from './atoms.js';
-import { refuse, V2B_MOST, type BlockRange } from './refusal.js';
+import { refuse, type BlockRange } from './refusal.js';
 import type { Role } from './roles.js';
 
 export interface RowSpan extends Span, BlockRange {

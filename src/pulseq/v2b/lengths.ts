@@ -1,7 +1,7 @@
-import { remember } from '../memo.js';
+import { remembered } from '../../math/memo.js';
+import { V2B_MOST } from '../../scan/limits.js';
 import { RASTER_NS } from '../sequence.js';
 import type { Span } from '../span.js';
-import { V2B_MOST } from './refusal.js';
 
 /** The spans of one kind and length, which one module can hold. */
 interface Class {
@@ -21,7 +21,7 @@ export function limitLengths(spans: Span[], overheadNs: number): void {
   spans.forEach((span, i) => {
     const { kind, samples, startNs } = span;
     if (kind === 'daq') return;
-    const found = remember(byKind[kind], samples, () => ({ spans: [], samples, spareNs: Infinity }));
+    const found = remembered(byKind[kind], samples, () => ({ spans: [], samples, spareNs: Infinity }));
     found.spans.push(span);
     const spareNs =
       (spans[i + 1]?.startNs ?? Infinity) - startNs - samples * RASTER_NS - overheadNs - RASTER_NS;

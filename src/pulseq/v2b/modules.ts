@@ -2,11 +2,11 @@ import { encodeModule } from '../../design/encode-module.js';
 import { joinWaves, type Waves } from '../../design/waves.js';
 import type { Scanner } from '../../interpreter/scanners.js';
 import type { ModuleKind } from '../../interpreter/timing.js';
+import { peakOf } from '../../math/lists.js';
+import { remembered } from '../../math/memo.js';
 import { FULL_SCALE } from '../../scan/constants.js';
 import type { Module } from '../../scan/model.js';
-import { remember } from '../memo.js';
 import type { Template } from '../modules/library.js';
-import { peakOf } from '../polyline.js';
 import { adcEndNs, RASTER_NS } from '../sequence.js';
 
 /** The interpreter needs the first two of these names. */
@@ -56,7 +56,7 @@ export function packModules(
 
   const groups = new Map<string, Template[]>();
   for (const template of templates)
-    remember(groups, `${template.span.kind} ${template.span.samples}`, () => []).push(template);
+    remembered(groups, `${template.span.kind} ${template.span.samples}`, () => []).push(template);
   const places = new Map<Template, Place>();
   const most = scanner.maxGradientMtPerM;
   const modules = Array.from(groups.values(), (group, index): Module => {

@@ -2,15 +2,6 @@ import { InputError } from '../../scan/diagnostic.js';
 import { finding } from '../findings.js';
 import type { Block } from '../sequence.js';
 
-/** What toppev2b and its files hold. A waveform's length is also a multiple of 4. */
-export const V2B_MOST = {
-  samples: 32_764,
-  modules: 20,
-  waveforms: 32_767,
-  rows: 562_500,
-  integer: 2 ** 31 - 1,
-} as const;
-
 const RANGES_SHOWN = 3;
 
 export interface BlockRange {

@@ -1,8 +1,8 @@
+import { remembered } from '../../math/memo.js';
+import { wrapped } from '../../math/scalars.js';
 import { COLUMN } from '../../scan/columns.js';
 import { FULL_SCALE, RASTER_US } from '../../scan/constants.js';
 import type { Scan } from '../../scan/model.js';
-import { remember } from '../memo.js';
-import { wrapped } from '../span.js';
 
 export const SAMPLE_MAP_FILE = 'adc-samples.json';
 
@@ -20,11 +20,11 @@ export function sampleMapOf({ loop, adcEvents = [] }: Scan): string {
         first: tidy(firstSampleUs / RASTER_US - 0.5),
         step: tidy(dwellUs / RASTER_US),
         frequencyHz,
-        modulation: modulationRad && remember(modulations, modulationRad, () => modulations.size),
+        modulation: modulationRad && remembered(modulations, modulationRad, () => modulations.size),
       });
       const slot = [COLUMN.slice, COLUMN.echo, COLUMN.view].map(valueOf);
       const leftRad = wrapped(phaseRad - (Math.PI * valueOf(COLUMN.receivePhase)) / FULL_SCALE);
-      return JSON.stringify([row, ...slot, remember(layouts, layout, () => layouts.size), tidy(leftRad)]);
+      return JSON.stringify([row, ...slot, remembered(layouts, layout, () => layouts.size), tidy(leftRad)]);
     },
   );
   const list = (items: Iterable<string>): string =>

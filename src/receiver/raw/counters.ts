@@ -1,7 +1,7 @@
 // What each acquisition encodes, as ISMRMRD's counters and flags. A loop's slots need not say, so it comes from k.
 import type { Program } from '../../interpreter/predownload.js';
+import { dot } from '../../math/vector.js';
 import type { Axis } from '../../trajectory/geometry.js';
-import { dot } from '../../trajectory/vector.js';
 import { readPhaseSlice, tracedWindows, type KSpace, type TracedWindow } from './kspace.js';
 import { rawWindows } from './writer.js';
 

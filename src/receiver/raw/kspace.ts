@@ -1,7 +1,8 @@
 // Where in k-space the raw signal lies, for the formats that carry a trajectory.
 import type { Program } from '../../interpreter/predownload.js';
-import { shots, type Vector3 } from '../../interpreter/startseq.js';
+import { shots } from '../../interpreter/startseq.js';
 import { windowFinder, type SampleWindow } from '../../interpreter/windows.js';
+import { ZERO, type Vector3 } from '../../math/vector.js';
 import { RASTER_US } from '../../scan/constants.js';
 import { Coverage } from '../../trajectory/coverage.js';
 import { PHYSICAL } from '../../trajectory/frame.js';
@@ -11,7 +12,6 @@ import type { Span } from '../../trajectory/pulse-shapes.js';
 import { readoutFinder } from '../../trajectory/readout.js';
 import { strokesOf, type Stroke } from '../../trajectory/strokes.js';
 import { tracker, type Echo } from '../../trajectory/tracker.js';
-import { ZERO } from '../../trajectory/vector.js';
 import { rawKindOf } from './writer.js';
 
 export interface TracedWindow {

@@ -1,7 +1,6 @@
 import { playsModule } from '../../interpreter/fields.js';
-import type { Vector3 } from '../../interpreter/startseq.js';
+import { times, type Vector3 } from '../../math/vector.js';
 import { pathOf } from '../../trajectory/moments.js';
-import { times } from '../../trajectory/vector.js';
 import type { Timeline } from '../diagram/timeline.js';
 import { K_UNIT, type Outline } from '../outline.js';
 import { cell } from '../pack.js';

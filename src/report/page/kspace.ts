@@ -1,4 +1,5 @@
-import { AXES, counted, whole } from '../../checks/format.js';
+import { AXES, whole } from '../../checks/format.js';
+import { counted } from '../../scan/text.js';
 import { COLOUR } from '../diagram/layout.js';
 import type { Scale } from '../stack.js';
 import { FRAME, paintedChart, type Painter } from './chart.js';

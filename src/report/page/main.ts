@@ -1,6 +1,6 @@
 // The report page: it unpacks the scan, runs the interpreter on it and builds the panels.
-import { counted } from '../../checks/format.js';
 import { predownload } from '../../interpreter/predownload.js';
+import { counted } from '../../scan/text.js';
 import { Timeline } from '../diagram/timeline.js';
 import { Tracer } from '../diagram/traces.js';
 import { fromColumns, unpack } from '../pack.js';

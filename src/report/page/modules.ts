@@ -1,7 +1,8 @@
-import { counted, whole } from '../../checks/format.js';
+import { whole } from '../../checks/format.js';
 import type { Core } from '../../interpreter/createseq.js';
 import type { Program } from '../../interpreter/predownload.js';
 import { RASTER_US } from '../../scan/constants.js';
+import { counted } from '../../scan/text.js';
 import { PARTS, partsOf, type Part } from '../module-timing.js';
 import type { Outline } from '../outline.js';
 import { button, card, el, note, someOf } from './dom.js';

@@ -1,5 +1,6 @@
 import type { SummaryLine } from '../../checks/describe.js';
-import { counted, duration, whole } from '../../checks/format.js';
+import { duration, whole } from '../../checks/format.js';
+import { counted } from '../../scan/text.js';
 import type { Timeline } from '../diagram/timeline.js';
 import type { Finding } from '../findings.js';
 import { button, card, el, facts, note, placeText } from './dom.js';

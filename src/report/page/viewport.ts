@@ -1,9 +1,8 @@
+import { clamp } from '../../math/scalars.js';
 import { RASTER_US } from '../../scan/constants.js';
 import { countUpTo, type RowRange, type Timeline, type TimeRange } from '../diagram/timeline.js';
 
 const LEAST_SPAN_US = 2 * RASTER_US;
-
-const clamp = (value: number, least: number, most: number): number => Math.max(Math.min(value, most), least);
 
 /** What the user is looking at: a stretch of time, and one row in it. */
 export class Viewport {

@@ -1,10 +1,10 @@
 import type { Program } from '../../interpreter/predownload.js';
+import { rangeOf } from '../../math/lists.js';
 import type { Spins } from '../../phantom/model.js';
 import type { SolveOptions } from '../api.js';
 import { MAP_BYTES } from '../layout.js';
 import type { Plan } from '../pool/job.js';
 import { quadsFor, ratePerUs } from '../quads.js';
-import { rangeOf } from '../range.js';
 import { shareOf, shareSpins, type SharedSpins } from '../spin-share.js';
 import { survey, type Survey } from '../survey.js';
 import type { Population } from './stages.js';

@@ -1,12 +1,11 @@
 // The readout of point spins. With its centre's phase divided out, a small cell's signal changes slowly, so a few
 // samples (nodes) fix all the others. Spins are summed only at the nodes of the smallest cells; each cell's signal is
 // then interpolated to its parent's nodes and added there, up to the samples themselves. It holds for any trajectory.
-import type { Vector3 } from '../../interpreter/startseq.js';
+import { plus, type Vector3 } from '../../math/vector.js';
 import { COMPLEX_BYTES, NODES_BYTES, STRETCH_SAMPLES } from '../layout.js';
 import type { Machine } from '../machine.js';
 import { quadsFor } from '../quads.js';
 import type { ReadoutStep } from '../timeline.js';
-import { plus } from '../vector.js';
 import type { Stretch } from './stages.js';
 
 /** A piece of the phantom in a machine's memory. */

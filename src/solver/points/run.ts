@@ -1,5 +1,6 @@
 // The fast solver for point spins: cached pulse maps, closed-form free precession, and the readout of readout.ts.
 import type { Program } from '../../interpreter/predownload.js';
+import { remembered } from '../../math/memo.js';
 import { ringCoils, type Sensitivity } from '../coils.js';
 import { CELL_BYTES, COMPLEX_BYTES, MAP_BYTES, QUAD_BYTES } from '../layout.js';
 import { Machine } from '../machine.js';
@@ -15,7 +16,7 @@ import {
   strongestTip,
 } from '../quads.js';
 import type { SharedSpins } from '../spin-share.js';
-import { batchesOf, remembered, timeline, type PulseStep, type ReadoutStep } from '../timeline.js';
+import { batchesOf, timeline, type PulseStep, type ReadoutStep } from '../timeline.js';
 import type { Piece, PointsTask } from './plan.js';
 import { Readout, storeStretch, type StoredPiece } from './readout.js';
 import { planStretches, type Stretch } from './stages.js';

@@ -1,7 +1,7 @@
+import { rangeOf } from '../../math/lists.js';
+import { dot } from '../../math/vector.js';
 import { MOST_NODES, STRETCH_SAMPLES } from '../layout.js';
-import { rangeOf } from '../range.js';
 import type { ShapeUse } from '../survey.js';
-import { dot } from '../vector.js';
 import { findSkeleton, type Correlation } from './skeleton.js';
 import type { Point4, Tree } from './tree.js';
 

@@ -1,6 +1,6 @@
 // Under a B0 or T2′ map the object changes with the time spent dephasing. That time is cut into eras; in each, the
 // spectrum is tabulated at a few Chebyshev nodes and interpolated between them. Without such maps there is one era and one node.
-import { remembered } from '../timeline.js';
+import { remembered } from '../../math/memo.js';
 import { dephasesUnevenly } from './material.js';
 import type { Route } from './routes.js';
 import type { Setting } from './setting.js';

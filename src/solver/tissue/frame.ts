@@ -1,7 +1,6 @@
 // The fine grid: the phantom's own, subdivided where a pulse's profile is finer, and seen as a stack of planes.
-import type { Vector3 } from '../../interpreter/startseq.js';
+import { cross, dot, norm, plus, times, vectorOf, type Vector3 } from '../../math/vector.js';
 import type { Grid } from '../../phantom/model.js';
-import { cross, dot, norm, plus, scaled, vectorOf } from '../vector.js';
 import type { Accuracy } from './accuracy.js';
 import type { ScanFacts } from './facts.js';
 import { normOf, reachOf, type PulseSpread, type Shift } from './pulse-spread.js';
@@ -72,7 +71,7 @@ export function frameFor(grid: Grid, facts: ScanFacts, subdivisions: number[]): 
       voxels: grid.size[i],
       stride: [1, grid.size[0], grid.size[0] * grid.size[1]][i],
       subdivision,
-      stepMm: scaled(stepMm, 1 / subdivision),
+      stepMm: times(stepMm, 1 / subdivision),
       origin: (subdivision * dot(columnOf(grid, 3), normal)) / dot(stepMm, normal),
       selective: reach * grid.size[i] > SELECTIVE_TURNS,
       flat: isFlat(stepMm, facts),

@@ -1,8 +1,8 @@
 // What each SIMD lane transforms: a plane's density × one of its basis patterns × a coil × the dephasing at some time.
+import { remembered } from '../../math/memo.js';
 import type { Field } from '../../phantom/model.js';
 import type { Sensitivity } from '../coils.js';
 import { COMPLEX_BYTES, MOST_TAPS } from '../layout.js';
-import { remembered } from '../timeline.js';
 import type { Basis } from './basis.js';
 import { spreadOverSites, type Sheet } from './classes.js';
 import { positionOf } from './frame.js';

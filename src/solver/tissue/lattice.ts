@@ -1,6 +1,5 @@
 // Classes lie on a lattice in whatever changes a spin's history: position along the pulses' gradients, and each mapped property.
-import type { Vector3 } from '../../interpreter/startseq.js';
-import { dot, plus, vectorOf } from '../vector.js';
+import { dot, plus, vectorOf, type Vector3 } from '../../math/vector.js';
 import type { Accuracy } from './accuracy.js';
 import { positionOf, type Frame } from './frame.js';
 import type { Material, PropertyName } from './material.js';

@@ -1,9 +1,8 @@
 // One tissue in the solver's units, with what the solver needs to know of its maps.
-import type { Vector3 } from '../../interpreter/startseq.js';
+import { vectorOf, type Vector3 } from '../../math/vector.js';
 import type { ComplexField, Field, Grid, Tissue } from '../../phantom/model.js';
 import { shared } from '../pool/shared.js';
 import { ratePerUs } from '../quads.js';
-import { vectorOf } from '../vector.js';
 
 export const PROPERTIES = ['r1PerUs', 'r2PerUs', 'r2PrimePerUs', 'adcMm2PerUs', 'dfHz', 'b1'] as const;
 export type PropertyName = (typeof PROPERTIES)[number];

@@ -1,8 +1,9 @@
 // A readout's path through k-space along each axis of the fine grid. Equal paths are stored once, and so are recognised.
+import { rangeOf } from '../../math/lists.js';
+import { remembered } from '../../math/memo.js';
+import { dot } from '../../math/vector.js';
 import type { Machine } from '../machine.js';
-import { rangeOf } from '../range.js';
-import { remembered, type ReadoutStep } from '../timeline.js';
-import { dot } from '../vector.js';
+import type { ReadoutStep } from '../timeline.js';
 import type { Frame } from './frame.js';
 
 export interface Path {

@@ -1,10 +1,10 @@
 // Strong selective pulses, played again and again, write ever finer detail into the magnetisation. How fine depends on the
 // whole sequence, so it is measured: the scan's start is played on a line or two through the slice, at several subdivisions.
 import type { Program } from '../../interpreter/predownload.js';
-import { acquires, shots, type Vector3 } from '../../interpreter/startseq.js';
+import { acquires, shots } from '../../interpreter/startseq.js';
+import { rangeOf } from '../../math/lists.js';
+import { AXES, dot, norm, plus, times, type Vector3 } from '../../math/vector.js';
 import type { Grid } from '../../phantom/model.js';
-import { rangeOf } from '../range.js';
-import { AXES, dot, norm, plus, scaled } from '../vector.js';
 import type { Accuracy } from './accuracy.js';
 import { factsOf, type ScanFacts } from './facts.js';
 import { columnOf, frameFor } from './frame.js';
@@ -83,7 +83,7 @@ function lineThrough(
   const [first, last] = spans.length > 0 ? rangeOf(spans.flat()) : [0, 0];
   const density = new Float32Array(last - first + 3).fill(1);
 
-  const columns = AXES.map((i) => (i === dimension ? step : scaled(columnOf(grid, i), 1 / across[i])));
+  const columns = AXES.map((i) => (i === dimension ? step : times(columnOf(grid, i), 1 / across[i])));
   columns.push(plus(point, step, first - 1));
   const line: Grid = { size: [1, 1, 1], affine: AXES.flatMap((row) => columns.map((column) => column[row])) };
   line.size[dimension] = density.length;

@@ -1,10 +1,9 @@
 // Where a pulse acts in k-space and in time. With the phase of its centre divided out, its effect varies only as fast as it is spread.
-import type { Vector3 } from '../../interpreter/startseq.js';
+import { rangeOf } from '../../math/lists.js';
+import { dot, minus, norm, plus, times, ZERO, type Vector3 } from '../../math/vector.js';
 import { RASTER_US } from '../../scan/constants.js';
 import { flipOf } from '../quads.js';
-import { rangeOf } from '../range.js';
 import { RF_SAMPLE_FLOATS } from '../timeline.js';
-import { dot, minus, norm, plus, scaled, ZERO } from '../vector.js';
 
 /** A move of every transverse state: a moment in cycles/mm, and a time. */
 export interface Shift {
@@ -41,7 +40,7 @@ export function spreadOf(samples: Float32Array): PulseSpread {
     weightedUs += point.us * point.energy;
     total += point.energy;
   }
-  const before = { k: scaled(weighted, 1 / (total || 1)), us: weightedUs / (total || 1) };
+  const before = { k: times(weighted, 1 / (total || 1)), us: weightedUs / (total || 1) };
   return {
     samples,
     before,
@@ -88,7 +87,7 @@ export function directionsOf(pulses: PulseSpread[], leastCyclesPerMm: number): V
   while (directions.length < 3) {
     const longest = rest.reduce((best, k) => (dot(k, k) > dot(best, best) ? k : best), ZERO);
     if (norm(longest) <= leastCyclesPerMm) break;
-    const direction = scaled(longest, 1 / norm(longest));
+    const direction = times(longest, 1 / norm(longest));
     directions.push(direction);
     rest = rest.map((k) => plus(k, direction, -dot(k, direction)));
   }

@@ -1,8 +1,7 @@
 // Settles how finely, and over what part of space, a phantom is sampled for a scan.
 import type { Program } from '../../interpreter/predownload.js';
-import type { Vector3 } from '../../interpreter/startseq.js';
+import { AXES, norm, type Vector3 } from '../../math/vector.js';
 import type { Grid } from '../../phantom/model.js';
-import { AXES, norm } from '../vector.js';
 import type { Accuracy } from './accuracy.js';
 import { largestFlipRad, type ScanFacts } from './facts.js';
 import { columnOf, frameFor, leastSpread, positionOf, subdivisionFor, type Frame } from './frame.js';

@@ -1,6 +1,5 @@
-import type { Vector3 } from '../../interpreter/startseq.js';
+import { AXES, norm, type Vector3 } from '../../math/vector.js';
 import type { Grid } from '../../phantom/model.js';
-import { AXES, norm } from '../vector.js';
 import type { Accuracy } from './accuracy.js';
 import { largestFlipRad, type ScanFacts } from './facts.js';
 import { leastSpread, siteVolumeMm3, type Frame } from './frame.js';

@@ -1,6 +1,6 @@
 // Cuts tissues into units, and deals them to shards and threads. The units never depend on how many of either there are.
+import { dot } from '../../math/vector.js';
 import type { SolveOptions } from '../api.js';
-import { dot } from '../vector.js';
 import { positionOf } from './frame.js';
 import type { Setting } from './setting.js';
 import { fineBounds } from './sites.js';

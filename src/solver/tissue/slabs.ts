@@ -1,9 +1,8 @@
 // Finds the part of space that the pulses reach, so that the rest of the phantom costs nothing.
-import type { Vector3 } from '../../interpreter/startseq.js';
+import { cross, dot, norm, times, type Vector3 } from '../../math/vector.js';
 import { MAP_BYTES, QUAD_BYTES } from '../layout.js';
 import { Machine } from '../machine.js';
 import { integratePulse, mapIndex, quadsFor, setLane, storePulse } from '../quads.js';
-import { cross, dot, norm, scaled } from '../vector.js';
 import { directionsOf, reachOf, type PulseSpread } from './pulse-spread.js';
 
 /** The space where `least` ≤ normal·r ≤ `most`. */
@@ -55,7 +54,7 @@ function probe(
     const df = dfHz[0] + ((dfHz[1] - dfHz[0]) * step) / (steps || 1);
     tips.forEach((_, i) =>
       setLane(machine, quads, i, {
-        positionMm: scaled(normal, (i - half) * stepMm),
+        positionMm: times(normal, (i - half) * stepMm),
         dfHz: df,
         r1PerUs: 0,
         r2PerUs: 0,

@@ -51,7 +51,7 @@ const GRAPH_SHARE = 0.4;
 
 const SILENCE: Hearing = { power: 0, errorPower: 0, lostPower: 0 };
 
-export const addHearing = (a: Hearing, b: Hearing, weight = 1): Hearing => ({
+const addHearing = (a: Hearing, b: Hearing, weight = 1): Hearing => ({
   power: a.power + weight * b.power,
   errorPower: a.errorPower + weight * b.errorPower,
   lostPower: a.lostPower + weight * b.lostPower,

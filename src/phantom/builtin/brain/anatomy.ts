@@ -1,6 +1,7 @@
 // The parts of the head, as distances. The origin is at the anterior commissure, as in brain atlases, with y to the
 // front and z up. The parts are symmetric, so they take `side`, the distance from the midline, for x.
-import { blend, clamp, ellipsoid, length, rise, tube } from './distances.js';
+import { clamp } from '../../../math/scalars.js';
+import { blend, ellipsoid, length, rise, tube } from './distances.js';
 
 export function cerebrum(side: number, y: number, z: number): number {
   // The head is widest behind the ears.

@@ -1,12 +1,10 @@
 // Signed distances in mm, negative inside, from which the head is modelled.
+import { clamp } from '../../../math/scalars.js';
 import type { Triple } from '../../grid.js';
 
 export type Distance = (x: number, y: number, z: number) => number;
 
 export const length = (x: number, y: number, z = 0): number => Math.sqrt(x * x + y * y + z * z);
-
-export const clamp = (value: number, least: number, most: number): number =>
-  value < least ? least : value > most ? most : value;
 
 /** The lesser of two distances, with the corner between them rounded over `widthMm`. */
 export function blend(a: number, b: number, widthMm: number): number {

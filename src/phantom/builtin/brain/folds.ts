@@ -1,6 +1,7 @@
 // The sulci. A sum of waves of one length is zero along a maze of evenly spaced lines, much like a cortex.
+import { clamp } from '../../../math/scalars.js';
 import type { Triple } from '../../grid.js';
-import { clamp, length, type Distance } from './distances.js';
+import { length, type Distance } from './distances.js';
 
 const WAVES = 14;
 /** Two gyri. */

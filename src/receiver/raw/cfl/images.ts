@@ -1,5 +1,5 @@
 // Sorts the readouts of a scan into BART's dimensions.
-import { rangeOf } from '../../../trajectory/lists.js';
+import { rangeOf } from '../../../math/lists.js';
 import { APART, countersOf } from '../counters.js';
 import { tracedWindows, type KSpace, type TracedWindow } from '../kspace.js';
 import type { RawContext } from '../writer.js';

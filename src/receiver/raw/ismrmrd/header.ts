@@ -1,7 +1,7 @@
 // The XML header.
+import { rangeOf } from '../../../math/lists.js';
+import { minus, norm } from '../../../math/vector.js';
 import { GAMMA_HZ_PER_GAUSS, GAUSS_PER_TESLA } from '../../../scan/constants.js';
-import { rangeOf } from '../../../trajectory/lists.js';
-import { minus, norm } from '../../../trajectory/vector.js';
 import { centreStep, MOST_COUNT, type Counters } from '../counters.js';
 import { readPhaseSlice, tracedWindows, type KSpace, type TracedWindow } from '../kspace.js';
 import type { RawContext } from '../writer.js';
@@ -53,7 +53,7 @@ function encoding(kSpace: KSpace, counters: Counters, typical?: TracedWindow): C
     encoded[0] = { matrix, fovMm: matrix / norm(minus(line.stroke.to, line.stroke.from)) };
   }
   const limit = (values: Uint16Array, center = 0): Content => {
-    const [minimum, maximum] = values.length > 0 ? rangeOf(values) : [0, 0];
+    const [minimum, maximum] = rangeOf(values);
     return { minimum, maximum, center };
   };
   const [, centre1, centre2] = axes.map((axis) => (axis.encoding === 'phase' ? centreStep(axis) : 0));

@@ -1,7 +1,6 @@
-import type { Vector3 } from '../../../interpreter/startseq.js';
+import { times, ZERO, type Vector3 } from '../../../math/vector.js';
 import { inputError } from '../../../scan/diagnostic.js';
 import { formatCount } from '../../../scan/text.js';
-import { times, ZERO } from '../../../trajectory/vector.js';
 import { countersOf, MOST_COUNT } from '../counters.js';
 import {
   readPhaseSlice,

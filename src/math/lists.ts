@@ -12,10 +12,21 @@ export function best<T>(items: readonly T[], score: (item: T) => number): T | un
 export const median = (values: ArrayLike<number>): number =>
   Float64Array.from(values).sort()[values.length >> 1];
 
-export function rangeOf(values: Iterable<number>): [least: number, most: number] {
+/** Zeros where there are no values. */
+export function rangeOf(values: ArrayLike<number>): [least: number, most: number] {
   let [least, most] = [Infinity, -Infinity];
-  for (const value of values) [least, most] = [Math.min(least, value), Math.max(most, value)];
-  return [least, most];
+  for (let i = 0; i < values.length; i++) {
+    if (values[i] < least) least = values[i];
+    if (values[i] > most) most = values[i];
+  }
+  return values.length > 0 ? [least, most] : [0, 0];
+}
+
+/** The largest magnitude. */
+export function peakOf(values: Iterable<number>): number {
+  let peak = 0;
+  for (const value of values) peak = Math.max(peak, Math.abs(value));
+  return peak;
 }
 
 /** The items under each key, with the keys in the order met. */

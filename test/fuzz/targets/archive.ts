@@ -2,7 +2,7 @@ import { writeFile } from 'node:fs/promises';
 import { join } from 'node:path';
 import { gzipSync } from 'node:zlib';
 import { loadScan } from '../../../src/files/load-scan.js';
-import { membersOf, tarOf } from '../../../test/support/tar.js';
+import { membersOf, tarOf } from '../../support/tar.js';
 import { scanFiles } from '../scan-files.js';
 import type { Target } from '../target.js';
 

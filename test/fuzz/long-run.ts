@@ -1,7 +1,7 @@
 // The long fuzz run: npm run fuzz -- [target…] [--cases n] [--seed n]. Inputs that fail are saved in reports/fuzz/.
 import { mkdirSync, writeFileSync } from 'node:fs';
 import { parseArgs } from 'node:util';
-import { Fuzzer, TARGETS } from './fuzz/harness.js';
+import { Fuzzer, TARGETS } from './harness.js';
 
 const FAILURES = 'reports/fuzz';
 

@@ -5,7 +5,7 @@ import { spinsFrom } from '../../../src/phantom/spins.js';
 import { CHECKSUM_BYTES, END } from '../../../src/run/shard/format.js';
 import { merge } from '../../../src/run/shard/merge.js';
 import { runShard } from '../../../src/run/shard/run-shard.js';
-import { fidScan } from '../../../test/support/scans.js';
+import { fidScan } from '../../support/scans.js';
 import type { Target } from '../target.js';
 
 /** Gives damaged bytes a good checksum, or nothing behind that check would ever be reached. */

@@ -1,8 +1,23 @@
-import type { Matrix3, Vector3 } from '../interpreter/startseq.js';
+export type Vector3 = readonly [number, number, number];
+/** Row after row. */
+export type Matrix3 = readonly number[];
 
+export const AXES = [0, 1, 2] as const;
 export const ZERO: Vector3 = [0, 0, 0];
+export const IDENTITY: Matrix3 = [1, 0, 0, 0, 1, 0, 0, 0, 1];
 
-export const plus = (a: Vector3, b: Vector3): Vector3 => [a[0] + b[0], a[1] + b[1], a[2] + b[2]];
+export const vectorOf = (component: (axis: number) => number): Vector3 => [
+  component(0),
+  component(1),
+  component(2),
+];
+
+/** a + scale·b. */
+export const plus = (a: Vector3, b: Vector3, scale = 1): Vector3 => [
+  a[0] + scale * b[0],
+  a[1] + scale * b[1],
+  a[2] + scale * b[2],
+];
 export const minus = (a: Vector3, b: Vector3): Vector3 => [a[0] - b[0], a[1] - b[1], a[2] - b[2]];
 export const times = (a: Vector3, factor: number): Vector3 => [a[0] * factor, a[1] * factor, a[2] * factor];
 export const dot = (a: Vector3, b: Vector3): number => a[0] * b[0] + a[1] * b[1] + a[2] * b[2];

@@ -3,7 +3,7 @@ import { play } from '../../src/interpreter/events.js';
 import { decodeScan } from '../../src/scan/decode.js';
 import { encodeScan } from '../../src/scan/encode.js';
 import type { ScanVersion } from '../../src/scan/model.js';
-import { daqModule, hardPulse, scanOf, trapezoid } from '../../test/support/scans.js';
+import { daqModule, hardPulse, scanOf, trapezoid } from '../support/scans.js';
 import type { Target } from './target.js';
 
 /** A small scan that has every kind of file that its version can have. */

@@ -1,0 +1,5 @@
+export const clamp = (value: number, least: number, most: number): number =>
+  Math.max(Math.min(value, most), least);
+
+/** To within ±π. */
+export const wrapped = (rad: number): number => rad - 2 * Math.PI * Math.round(rad / (2 * Math.PI));
