@@ -28,6 +28,9 @@ const line = (name: string, { seconds, peakMb }: Measured, value?: number, unit?
   unit,
 });
 
+const againstAll = (single: Measured, all: Measured, indent: string): Result =>
+  line(`${indent}on one thread`, single, single.seconds / all.seconds, `× the time on ${THREADS}`);
+
 const runOn = (folder: string, scan: string, flags: string[], tries = 1): Measured =>
   toppeSim(['run', scan, '--out', join(folder, 'P00001.7'), ...flags], tries);
 
@@ -59,10 +62,15 @@ const points: Group = async function* (folder) {
     native.seconds / ours.seconds,
     '× as fast as native',
   );
-  const single = runOn(folder, scan, ['--phantom', table, '--raw', raw, '--threads', '1'], 3);
-  yield line('  on one thread', single, single.seconds / ours.seconds, `× the time on ${THREADS}`);
-  const more = runOn(folder, scan, ['--phantom', writeSpins(folder, 10 * SPINS)]);
+  yield againstAll(
+    runOn(folder, scan, ['--phantom', table, '--raw', raw, '--threads', '1'], 3),
+    ours,
+    '    ',
+  );
+  const longer = writeSpins(folder, 10 * SPINS);
+  const more = runOn(folder, scan, ['--phantom', longer]);
   yield line('  ten times the spins', more, more.seconds / ours.seconds, '× the time');
+  yield againstAll(runOn(folder, scan, ['--phantom', longer, '--threads', '1']), more, '    ');
 };
 
 const tissue: Group = async function* (folder) {
@@ -77,10 +85,14 @@ const tissue: Group = async function* (folder) {
     scanner / plain.seconds,
     '× the scanner',
   );
-  const single = runOn(folder, scan, ['--phantom', 'brain', '--threads', '1']);
-  yield line('  on one thread', single, single.seconds / plain.seconds, `× the time on ${THREADS}`);
-  const mapped = runOn(folder, scan, ['--phantom', 'brain-b0', '--coils', '8']);
+  yield againstAll(runOn(folder, scan, ['--phantom', 'brain', '--threads', '1'], 2), plain, '  ');
+  const array = ['--phantom', 'brain-b0', '--coils', '8'];
+  const mapped = runOn(folder, scan, array);
   yield line('  with a B0 map and 8 coils', mapped, scanner / mapped.seconds, '× the scanner');
+  const single = runOn(folder, scan, [...array, '--threads', '1']);
+  yield againstAll(single, mapped, '    ');
+  const shard = runOn(folder, scan, [...array, '--threads', '1', '--shard', '0/4']);
+  yield line('    one of four shards, on one thread', shard, shard.seconds / single.seconds, '× the time');
   const finer = withLibrary(
     `await sim.run(await sim.loadScan(args[0]), { phantom: sim.builtinPhantom('brain', { voxelMm: 2 / Math.cbrt(10) }), out: args[1] });`,
     [scan, join(folder, 'P00001.7')],

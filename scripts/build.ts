@@ -1,8 +1,18 @@
 // Builds dist/: the kernels, the library, the command, the worker, the report page and, with --types, the declarations.
 import { execFileSync } from 'node:child_process';
-import { chmodSync, existsSync, mkdirSync, readdirSync, readFileSync, rmSync, statSync } from 'node:fs';
+import {
+  chmodSync,
+  existsSync,
+  mkdirSync,
+  mkdtempSync,
+  readdirSync,
+  readFileSync,
+  rmSync,
+  statSync,
+} from 'node:fs';
 import { createRequire } from 'node:module';
-import { join } from 'node:path';
+import { tmpdir } from 'node:os';
+import { dirname, join } from 'node:path';
 import { build, type BuildOptions, type Plugin } from 'esbuild';
 
 const KERNELS = 'src/solver/kernels';
@@ -55,7 +65,20 @@ function buildPrograms(entryPoints: Record<string, string>, more: BuildOptions =
   });
 }
 
+function saveBytecode(): void {
+  const scan = join(mkdtempSync(join(tmpdir(), 'toppe-sim-build-')), 'scan');
+  const node = (...args: string[]): unknown => execFileSync(process.execPath, args);
+  try {
+    node('dist/cli.cjs', 'example', 'spin-warp', '--out', scan);
+    node('--import', 'tsx', 'scripts/save-bytecode.ts', 'check', scan);
+  } finally {
+    rmSync(dirname(scan), { recursive: true, force: true });
+  }
+}
+
 async function buildBundles(): Promise<void> {
+  // V8 would take old bytecode for that of any new code of the same length.
+  rmSync('dist/check.cjs.bytecode', { force: true });
   rmSync('dist/chunks', { recursive: true, force: true });
   await build({
     ...FOR_NODE,
@@ -85,6 +108,7 @@ async function buildBundles(): Promise<void> {
 mkdirSync('dist', { recursive: true });
 buildKernels();
 await buildBundles();
+saveBytecode();
 if (process.argv.includes('--types')) {
   rmSync('dist/types', { recursive: true, force: true });
   runTool('typescript/bin/tsc', ['--project', 'tsconfig.types.json']);

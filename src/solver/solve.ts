@@ -110,6 +110,7 @@ export async function solve(
   sink: WindowSink,
 ): Promise<SolveReport> {
   const coils = channelsOf(phantom, options);
+  options.onProgress?.(0);
   const plan = planRun(program, phantom, options);
   const { scannerChosen, scanner, ...settings } = program.settings;
   const { loop } = program.scan;

@@ -132,6 +132,7 @@ describe.each([
   test.each(otherNodes)('the command runs on Node %i', (major) => {
     const node = bin(project(`node@${major}`), 'node');
     expect(sh(folder, node, '--version')).toMatch(`v${major}.`);
+    expect(sh(folder, node, bin(folder, 'toppe-sim'), 'check', 'spin-warp')).toContain('Passed');
     sh(folder, node, bin(folder, 'toppe-sim'), ...mainJob(`node${major}`));
     const [own, other] = ['command.7', `node${major}.7`].map(
       (name) => new Int16Array(new Uint8Array(read(name)).buffer),

@@ -12,6 +12,7 @@ import {
   type RunOptions,
   type Scan,
 } from '../../index.js';
+import { counted } from '../../scan/text.js';
 import { openScan, SCAN_HELP, withScanFlags, type ScanFlags } from '../options.js';
 import { JSON_HELP } from '../running/flags.js';
 import { withSolverFlags, type SolverFlags } from '../running/run-flags.js';
@@ -58,28 +59,21 @@ function interpret(scan: Scan, settings: RunOptions): void {
   while (!events.next().done);
 }
 
-/** Times a run into a temporary folder. Its own check comes before the first diagnostic or progress, and is left out. */
-async function timeRun(
-  scan: Scan,
-  options: RunOptions & { phantom: Phantom },
-  checkSeconds: number,
-): Promise<Laps> {
+/** Times a run into a temporary folder. The solver starts with the first progress, after the run's own check. */
+async function timeRun(scan: Scan, options: RunOptions & { phantom: Phantom }): Promise<Laps> {
   const folder = mkdtempSync(join(tmpdir(), 'toppe-sim-bench-'));
   try {
-    const startMs = performance.now();
-    let solvedMs = startMs;
+    const solvingMs: number[] = [];
     const onProgress: Control['onProgress'] = (fraction, stage) => {
-      if (stage === 'solving') solvedMs = performance.now();
+      if (stage === 'solving') solvingMs[Math.min(solvingMs.length, 1)] = performance.now();
       options.onProgress?.(fraction, stage);
     };
     const { solver } = await run(scan, { ...options, onProgress, out: join(folder, 'P00001.7') });
     if (!solver) return [];
+    const [firstMs, lastMs] = solvingMs;
     return [
-      [
-        `solve, ${solver.threads} ${solver.threads === 1 ? 'thread' : 'threads'}`,
-        Math.max((solvedMs - startMs) / 1000 - checkSeconds, 1e-3),
-      ],
-      ['write the Pfile', (performance.now() - solvedMs) / 1000],
+      [`solve, ${counted(solver.threads, 'thread')}`, (lastMs - firstMs) / 1000],
+      ['write the Pfile', (performance.now() - lastMs) / 1000],
     ];
   } finally {
     rmSync(folder, { recursive: true, force: true });
@@ -91,16 +85,13 @@ async function measure(path: string, flags: BenchFlags, control: Control): Promi
   const { scan, settings } = await timed(laps, 'read the scan', () => openScan(path, flags));
   await timed(laps, 'interpret', () => interpret(scan, settings));
   const { rows, durationUs } = await timed(laps, 'check', () => check(scan, settings));
-  const checkSeconds = laps[laps.length - 1][1];
   const phantom = await timed(laps, 'make the phantom', () => loadPhantom(flags.phantom ?? 'brain'));
 
   const options = { ...flags, ...settings, scanner: settings.scanner, ...control, phantom };
-  const all = await timeRun(scan, options, checkSeconds);
+  const all = await timeRun(scan, options);
   laps.push(...all);
   const compare = flags.scaling && all.length > 0 && (flags.threads ?? availableParallelism()) > 1;
-  const [one] = compare
-    ? await timeRun(scan, { ...options, threads: 1, onDiagnostic: undefined }, checkSeconds)
-    : [];
+  const [one] = compare ? await timeRun(scan, { ...options, threads: 1, onDiagnostic: undefined }) : [];
   const total: Laps[number] = ['all of the above', laps.reduce((sum, [, seconds]) => sum + seconds, 0)];
   return {
     rows,
@@ -113,7 +104,7 @@ async function measure(path: string, flags: BenchFlags, control: Control): Promi
       timesScanner: durationUs / 1e6 / seconds,
     })),
     speedUp: one && one[1] / all[0][1],
-    peakMemoryMb: Math.round(process.resourceUsage().maxRSS / 1000),
+    peakMemoryMb: Math.round((process.resourceUsage().maxRSS * 1024) / 1e6),
   };
 }
 

@@ -1,5 +1,6 @@
 #!/usr/bin/env node
-// `check` has a small bundle of its own, because most of its time on a short scan goes into loading code.
 import { createRequire } from 'node:module';
+import { startCheck } from './quick-start.js';
 
-createRequire(import.meta.url)(process.argv[2] === 'check' ? './check.cjs' : './commands.cjs');
+if (process.argv[2] === 'check') startCheck();
+else createRequire(import.meta.url)('./commands.cjs');

@@ -11,7 +11,7 @@ export interface Skeleton {
 }
 
 /** The rms error, for a spin of size 1, that is left at the worst sample. */
-const TOLERANCE = 3e-4;
+const TOLERANCE = 5e-4;
 /** A pivot below this is rounding noise. */
 const NOISE = 1e-13;
 
