@@ -20,12 +20,14 @@ async function errorOf(name: string, settings: Settings) {
     phantom,
   });
   expect([acquisitions, samples]).toEqual([expected.acquisitions, expected.spins[0].re.length]);
-  return relativeError(
+  const error = relativeError(
     expected.spins.flatMap(({ acquisition }) => [
       ...data.subarray(2 * samples * acquisition, 2 * samples * (acquisition + 1)),
     ]),
     expected.spins.flatMap(({ re, im }) => re.flatMap((value, j) => [value, im[j]])),
   );
+  console.info(`${name} ${JSON.stringify(settings)}: ${error.toExponential(1)}`);
+  return error;
 }
 
 describe('as written', () => {

@@ -28,8 +28,7 @@ const spoiled = (pulses, shots = 16, row = {}) =>
 async function errorOf(scan, object, stepsMm: number[], { voxelMm = 2, turnDeg = 0, ...options } = {}) {
   const tissue = await solved(scan, object.tissue(voxelMm, turnDeg), options);
   const error = relativeError(tissue.all, (await solved(scan, object.spins(stepsMm), options)).all);
-  if (process.env.VERBOSE)
-    console.info(expect.getState().currentTestName, error, tissue.report.estimatedError);
+  console.info(`error ${error.toExponential(1)}, estimated ${tissue.report.estimatedError.toExponential(1)}`);
   return { error, ...tissue.report };
 }
 
@@ -143,6 +142,18 @@ describe('tissue agrees within 1 % with densely packed spins', () => {
   test('under a B0 map, over a long readout', () => {
     const zigzag = moduleOf({ daq: 4000, gx: repeat(20, (i) => lobe(i % 2 ? -0.15 : 0.15, 200)) });
     return expectAgreement(scanOf([{ module: kick(90) }, { module: zigzag }]), blob(b0), [1, 1, 1]);
+  });
+
+  test.each([0.0002, 0.0005, 0.002, 0.008])('in SSFP that is unbalanced by %f cycles/mm', (excess) => {
+    const [pulse, rest] = [kick(40), moduleOf({ gx: lobe(excess, 30) })];
+    const scan = scanOf(
+      repeat(60, (i) => [
+        { module: pulse, transmitPhase: 180 * (i % 2) },
+        { module: readout, gy: Math.sin(i) },
+        { module: rest, textra: 3000 },
+      ]),
+    );
+    return expectAgreement(scan, blob({ t2Ms: 60, dfHz: 70, centreMm: [1, -5, 1] }), [0.5, 2.5, 2.5]);
   });
 
   test('under a B0 map, in balanced SSFP', () => {

@@ -7,6 +7,8 @@ import { addRow, turnRow } from './rows';
 
 /** States further apart than this are never merged, however weak. */
 const WIDEST_MERGE_RAD: f64 = 0.3;
+/** Further apart than this, the threshold bounds a merge's error: such steps are designed, and their errors would add up. */
+const WIDEST_LOOSE_RAD: f64 = 0.1;
 /** Along resolved axes, in cycles a fine voxel: the longest move, and the most that a node's moves may add up to. */
 const LONGEST_MOVE: f64 = 0.03;
 const MOST_BLUR: f64 = 0.08;
@@ -143,10 +145,8 @@ export function place(
   for (let n = built - 1; n >= max(built - MOST_NEIGHBOURS, 0); n--) {
     const other = load<f64>(drafts + n * DRAFT_BYTES);
     if (projection - other > WIDEST_MERGE_RAD) break;
-    const allowed = max(
-      mergeRad,
-      <f64>(max(threshold, mergeError) / min(size, load<f32>(drafts + n * DRAFT_BYTES, 8))),
-    );
+    const weaker = <f64>min(size, load<f32>(drafts + n * DRAFT_BYTES, 8));
+    const allowed = max(max(mergeRad, threshold / weaker), min(mergeError / weaker, WIDEST_LOOSE_RAD));
     // Near a projection of 0, the node may hold the mirror image.
     for (let side = 0; side < (n > 0 && projection + other <= WIDEST_MERGE_RAD ? 2 : 1); side++) {
       const a = side ? f64x2.neg(xy) : xy;

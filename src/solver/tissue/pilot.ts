@@ -3,7 +3,7 @@
 import type { Program } from '../../interpreter/predownload.js';
 import { acquires, shots } from '../../interpreter/startseq.js';
 import { rangeOf } from '../../math/lists.js';
-import { AXES, dot, norm, plus, times, type Vector3 } from '../../math/vector.js';
+import { AXES, dot, norm, plus, times, ZERO, type Vector3 } from '../../math/vector.js';
 import type { Grid } from '../../phantom/model.js';
 import type { Accuracy } from './accuracy.js';
 import { factsOf, type ScanFacts } from './facts.js';
@@ -26,6 +26,8 @@ export interface PilotContext {
   materials: Material[];
   /** Those that the pulses need one by one, for each dimension of the phantom. */
   subdivisions: number[];
+  /** Whether some pulse has a gradient along each. */
+  selective: boolean[];
   /** The slabs that hold the slices with their edges, and their cores. */
   slabs?: Slab[];
   cores?: Slab[];
@@ -46,11 +48,18 @@ interface Excerpt {
   windows: [number, number];
 }
 
+interface Played {
+  signal: number[];
+  overflowed: boolean;
+}
+
 const PULSES = { enough: 64, most: 1000 };
 /** Of a scan that goes on, only the excerpt's last windows are typical. */
 const WINDOWS = 6;
 const FACTORS = [1, 1.5, 2, 3, 4];
 const REFERENCE_FACTOR = 6;
+/** In voxels. So thin a line through the isocentre feels no gradient across it, and so no spoiler there either. */
+const THIN = 1e-6;
 /** Past this many points on a line, a pilot would cost more than the run. */
 const MOST_POINTS = 40_000;
 /** The time that one line's graph may take, at nominal speeds. */
@@ -69,12 +78,13 @@ function excerptOf(whole: Program): Excerpt {
   return { program, facts, windows: [cut ? facts.windows - WINDOWS : 0, facts.windows] };
 }
 
-/** The slowest-relaxing tissue along one dimension, through a point. `across` subdivides its cross-section. */
+/** The slowest-relaxing tissue along one dimension, through a point. `across` subdivides its cross-section along selective dimensions, and along others it is `thickness` voxels thick. */
 function lineThrough(
   point: Vector3,
   dimension: number,
   across: number[],
-  { grid, materials, slabs }: PilotContext,
+  { grid, materials, selective, slabs }: PilotContext,
+  thickness: number,
 ): Omit<Line, 'weight'> {
   const step = columnOf(grid, dimension);
   const crossed = slabs?.filter(({ normal }) => Math.abs(dot(normal, step)) > 1e-6);
@@ -83,7 +93,9 @@ function lineThrough(
   const [first, last] = spans.length > 0 ? rangeOf(spans.flat()) : [0, 0];
   const density = new Float32Array(last - first + 3).fill(1);
 
-  const columns = AXES.map((i) => (i === dimension ? step : times(columnOf(grid, i), 1 / across[i])));
+  const columns = AXES.map((i) =>
+    i === dimension ? step : times(columnOf(grid, i), selective[i] ? 1 / across[i] : thickness),
+  );
   columns.push(plus(point, step, first - 1));
   const line: Grid = { size: [1, 1, 1], affine: AXES.flatMap((row) => columns.map((column) => column[row])) };
   line.size[dimension] = density.length;
@@ -103,17 +115,13 @@ function lineThrough(
 }
 
 /** A line through the middle of every slice and, where it runs within a slice, one beside that slice. */
-function linesAlong(dimension: number, context: PilotContext): Line[] {
+function linesAlong(dimension: number, context: PilotContext, thickness: number): Line[] {
   const { grid, materials, subdivisions, slabs = [], cores = [] } = context;
-  const centre = AXES.reduce(
-    (sum, i) => plus(sum, columnOf(grid, i), (grid.size[i] - 1) / 2),
-    columnOf(grid, 3),
-  );
   const middle = cores.reduce(
     (point, { normal, least, most }) => plus(point, normal, (least + most) / 2 - dot(normal, point)),
-    centre,
+    ZERO,
   );
-  const inner = lineThrough(middle, dimension, subdivisions, context);
+  const inner = lineThrough(middle, dimension, subdivisions, context, thickness);
   const holdsLine = ({ normal }: Slab): boolean => Math.abs(dot(normal, columnOf(grid, dimension))) <= 1e-6;
   const [core, slab] = [cores.find(holdsLine), slabs.find(holdsLine)];
   if (!core || !slab) return [{ ...inner, weight: 1 }];
@@ -122,7 +130,7 @@ function linesAlong(dimension: number, context: PilotContext): Line[] {
   const beside = plus(middle, normal, slab.most - dot(normal, middle) + slab.most - slab.least);
   const heights = materials.flatMap(({ positions }) => positions.map((r) => dot(normal, r)));
   const [lowest, highest] = rangeOf(heights);
-  const outer = lineThrough(beside, dimension, [1, 1, 1], context);
+  const outer = lineThrough(beside, dimension, [1, 1, 1], context, thickness);
   const sectionMm2 = (line: Grid): number =>
     AXES.reduce<number>((product, i) => (i === dimension ? product : product * norm(columnOf(line, i))), 1);
   return [
@@ -137,7 +145,7 @@ function playLine(
   { grid, material, weight }: Line,
   subdivisions: number[],
   accuracy: Accuracy,
-): number[] {
+): Played {
   const frame = frameFor(grid, facts, subdivisions);
   const { settings, scale } = settingsFor(facts, grid, [material], { frame }, accuracy);
   const [first, last] = fineBounds(material, frame[2]);
@@ -145,33 +153,45 @@ function playLine(
   const units = [{ setting: settings[0], planes, budgetNs: TRIAL_BUDGET_NS / facts.played, windows }];
   const task = { method: 'tissue', units, frame, steps: facts.steps, diffuses: false, ring: false } as const;
   const signal: number[] = [];
-  for (const output of runTissue(program, { withAdc: false, coils: 1 }, task)) {
-    if ('sums' in output) for (const sum of output.sums) signal.push(sum * scale * weight);
+  const outputs = runTissue(program, { withAdc: false, coils: 1 }, task);
+  for (;;) {
+    const { done, value } = outputs.next();
+    if (done) return { signal, overflowed: value[0].overflowed };
+    if ('sums' in value) for (const sum of value.sums) signal.push(sum * scale * weight);
   }
-  return signal;
 }
 
 /** Tries ever finer subdivisions of one dimension against a much finer one, until one is good enough. */
 export function tryOut(dimension: number, context: PilotContext): Trial[] {
   const { subdivisions, accuracy } = context;
   const excerpt = excerptOf(context.program);
-  const lines = linesAlong(dimension, context);
+  let lines = linesAlong(dimension, context, 1);
   const finest = REFERENCE_FACTOR * subdivisions[dimension];
   if (excerpt.facts.windows === 0 || finest * lines[0].grid.size[dimension] > MOST_POINTS) return [];
 
-  const play = (subdivision: number): number[] => {
+  const play = (subdivision: number): Played => {
     const along = AXES.map((i) => (i === dimension ? subdivision : 1));
     return lines
       .map((line) => playLine(excerpt, line, along, accuracy))
-      .reduce((sum, signal) => sum.map((value, i) => value + signal[i]));
+      .reduce((a, b) => ({
+        signal: a.signal.map((value, i) => value + b.signal[i]),
+        overflowed: a.overflowed || b.overflowed,
+      }));
   };
-  const reference = play(finest);
-  const power = reference.reduce((sum, value) => sum + value * value, 0);
+  let reference = play(finest);
+  if (reference.overflowed) {
+    // The states of phase encodes that are never rewound crowd out those on trial.
+    lines = linesAlong(dimension, context, THIN);
+    reference = play(finest);
+  }
+  const power = reference.signal.reduce((sum, value) => sum + value * value, 0);
   const trials: Trial[] = [];
   for (const subdivision of new Set(FACTORS.map((factor) => Math.ceil(factor * subdivisions[dimension])))) {
-    const error = Math.sqrt(
-      play(subdivision).reduce((sum, value, i) => sum + (value - reference[i]) ** 2, 0) / (power || 1),
+    const missed = play(subdivision).signal.reduce(
+      (sum, value, i) => sum + (value - reference.signal[i]) ** 2,
+      0,
     );
+    const error = Math.sqrt(missed / (power || 1));
     trials.push({ subdivision, error });
     if (error < accuracy.subdivision) break;
   }

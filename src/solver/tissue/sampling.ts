@@ -57,18 +57,18 @@ export function sampleFor(
   const slabsAbove = slabFinder(facts.pulses, extremes, leastSpread(grid));
 
   const strong = extremes.b1 * largestFlipRad(facts) > GENTLE_FLIP_RAD;
+  const selective = AXES.map((i) => plain.some((axis) => axis.dimension === i && axis.selective));
   const pilot = {
     program,
     grid,
     materials,
     subdivisions: needed,
+    selective,
     slabs: slabsAbove(TIPS.strongestNeglected),
     cores: slabsAbove(TIPS.core),
     accuracy,
   };
-  const trials = AXES.map((i) =>
-    strong && plain.some((axis) => axis.dimension === i && axis.selective) ? tryOut(i, pilot) : [],
-  );
+  const trials = AXES.map((i) => (strong && selective[i] ? tryOut(i, pilot) : []));
   let subdivisions = AXES.map((i) => trials[i].at(-1)?.subdivision ?? needed[i]);
 
   const tooMuch = (slabs?: Slab[]): boolean => {

@@ -44,8 +44,8 @@ const BYTES_PER_ECHO = 400;
 /** Every so many windows the floor is lowered if the probes stray too far, down to this part of where it began. */
 const REVIEW_WINDOWS = 16;
 const LOWEST_FLOOR = 1 / 64;
-/** A merge may err by this many floors. Rounding leaves rotated readouts slightly unbalanced, and so splits every state into many. */
-const MERGE_FLOORS = 8;
+/** A merge over a small angle may err by this many floors. Rounding leaves rotated readouts slightly unbalanced, and so splits every state into many. */
+const MERGE_FLOORS = 4;
 /** The share of a unit's time that its graph is taken to need, for the progress bar. */
 const GRAPH_SHARE = 0.4;
 
