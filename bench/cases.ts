@@ -45,7 +45,7 @@ function relativeError(got: Float32Array, expected: Float64Array): number {
 const points: Group = async function* (folder) {
   const [scan, table, raw] = [corpusScan('gre2d-v2c'), writeSpins(folder, SPINS), join(folder, 'raw.npy')];
   const baseline = prepareBaseline(await loadScan(scan), (await loadPhantom(table)) as Spins, folder);
-  const native = measure(baseline.command);
+  const native = measure(baseline.command, 2);
   yield line(
     'gre2d-v2c, 204,800 spins: native C',
     native,
@@ -53,7 +53,7 @@ const points: Group = async function* (folder) {
     'ns a spin, sample and core',
   );
 
-  const ours = runOn(folder, scan, ['--phantom', table, '--raw', raw], 3);
+  const ours = runOn(folder, scan, ['--phantom', table, '--raw', raw], 5);
   const error = relativeError(readNpy(raw), baseline.signal());
   if (!(error < LARGEST_ERROR)) throw new Error(`The signal differs from the baseline's by ${error}.`);
   yield line(

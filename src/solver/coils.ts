@@ -14,12 +14,17 @@ const fallOff = (squareMm2: number): number => {
 /** Writes a coil's complex sensitivity at a place into `out`. */
 export type Sensitivity = (xMm: number, yMm: number, zMm: number, out: Float64Array) => void;
 
+const uniform: Sensitivity = (_x, _y, _z, out) => {
+  out[0] = 1;
+  out[1] = 0;
+};
+
 /**
  * Coils spaced evenly on a ring about z, the first on +x. Their root sum of squares is 1 at the isocentre.
  * A single coil is uniform.
  */
 export function ringCoils(count: number): Sensitivity[] {
-  if (count === 1) return [(_x, _y, _z, out) => out.set([1, 0])];
+  if (count === 1) return [uniform];
   const gain = 1 / (Math.sqrt(count) * fallOff(RING_RADIUS_MM ** 2));
   return Array.from({ length: count }, (_, coil): Sensitivity => {
     const angle = (2 * Math.PI * coil) / count;

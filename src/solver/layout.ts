@@ -29,8 +29,8 @@ export const NODES_BYTES = 128;
 /** A cell, in float64: its centre (x, y, z, cycles per µs), its first spin, its spins, and the cells within it, which follow it. */
 export const CELL_BYTES = 56;
 
-/** A level of the tree in one stretch, in int32: its nodes' address, their quads, and its matrix's address or 0. */
-export const STAGE_BYTES = 12;
+/** A level of the tree in one stretch, in int32: its nodes' address, their quads, those that it shares with the level above, and its matrix's address. */
+export const STAGE_BYTES = 16;
 
 /** A readout is planned in stretches: planning grows with the cube of their length, and each costs a few nodes more. */
 export const STRETCH_SAMPLES = 1024;

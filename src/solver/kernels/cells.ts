@@ -29,7 +29,7 @@ function sumLevel(cell: usize, end: usize, x: f64, y: f64, z: f64, df: f64, stag
     // prettier-ignore
     else sumSpins(quads, first, count, cx, cy, cz, cdf, weights, coilBytes, coils, load<usize>(below), nodeQuads, longestUs, wide, signal);
     // prettier-ignore
-    addToParent(signal, nodeQuads, load<usize>(below, 8), cx - x, cy - y, cz - z, cdf - df, load<usize>(stage), load<i32>(stage, 4), coils, sum);
+    addToParent(signal, nodeQuads, load<i32>(below, 8), load<usize>(below, 12), cx - x, cy - y, cz - z, cdf - df, load<usize>(stage), load<i32>(stage, 4), coils, sum);
     cell = next;
   }
 }

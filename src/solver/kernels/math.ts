@@ -66,18 +66,20 @@ export function quartic(u: v128, c0: f32, c1: f32, c2: f32, c3: f32, c4: f32): v
   return inline.always(mad(mad(mad(mad(splat(c4), u, splat(c3)), u, splat(c2)), u, splat(c1)), u, splat(c0)));
 }
 
-/** sin 2πt and cos 2πt for |t| ≤ ½, within 6e-6: enough where errors do not build up. */
-export function sinTurns(t: v128): v128 {
-  return inline.always(
-    mul(t, quartic(mul(t, t), 6.28305409, -41.3311229, 81.3654986, -74.4709775, 32.7689024)),
-  );
+function cubic(u: v128, c0: f32, c1: f32, c2: f32, c3: f32): v128 {
+  return inline.always(mad(mad(mad(splat(c3), u, splat(c2)), u, splat(c1)), u, splat(c0)));
 }
 
-export function cosTurns(t: v128): v128 {
-  const u = mul(t, t);
-  return inline.always(
-    mad(u, quartic(u, -19.7389804, 64.9286574, -85.2716215, 58.7904921, -21.0711056), splat(0.999999211)),
-  );
+/**
+ * s = √2·sin πt and c = √2·cos πt, for |t| ≤ ½. Then cos 2πt = 1 − s² and sin 2πt = s·c, within 2e-5:
+ * enough where errors do not build up.
+ */
+export function rootSin(t: v128): v128 {
+  return inline.always(mul(t, cubic(mul(t, t), 4.44286783, -7.30744118, 3.59476989, -0.784331973)));
+}
+
+export function rootCos(t: v128): v128 {
+  return inline.always(cubic(mul(t, t), 1.41420401, -6.9776371, 5.71518487, -1.72820427));
 }
 
 /** sin πt and cos πt for |t| ≤ ½, to float32's precision. */

@@ -15,7 +15,6 @@ import {
 import {
   add,
   addExactly,
-  cosTurns,
   decay,
   dotWide,
   mad,
@@ -23,8 +22,10 @@ import {
   narrow,
   reduce,
   reduceWide,
-  sinTurns,
+  rootCos,
+  rootSin,
   splat,
+  sub,
   timesIm,
   timesRe,
 } from './math';
@@ -153,8 +154,11 @@ function addFirstCoil(count: i32, out: usize): void {
   const end = SPINS + count * SPIN_BYTES;
   do {
     const turns = v128.load(at, FACTOR);
-    const fr = mul(inline.always(cosTurns(turns)), v128.load(at, FACTOR + 16));
-    const fi = mul(inline.always(sinTurns(turns)), v128.load(at, FACTOR + 16));
+    const size = v128.load(at, FACTOR + 16);
+    const s = inline.always(rootSin(turns));
+    const scaled = mul(s, size);
+    const fr = sub(size, mul(scaled, s));
+    const fi = mul(scaled, inline.always(rootCos(turns)));
     v128.store(at, fr, FACTOR);
     v128.store(at, fi, FACTOR + 16);
     re = add(re, timesRe(v128.load(at, WEIGHT), v128.load(at, WEIGHT + 16), fr, fi));
@@ -223,11 +227,17 @@ export function clear(out: usize, complexQuads: i32): void {
 /** A cell's values, each in all four lanes: real, imaginary. */
 const SPREAD = memory.data(MOST_NODES * COMPLEX_BYTES, 16);
 
+function spreadFour(four: v128, to: usize): void {
+  v128.store(to, v128.shuffle<f32>(four, four, 0, 0, 0, 0));
+  v128.store(to, v128.shuffle<f32>(four, four, 1, 1, 1, 1), 32);
+  v128.store(to, v128.shuffle<f32>(four, four, 2, 2, 2, 2), 64);
+  v128.store(to, v128.shuffle<f32>(four, four, 3, 3, 3, 3), 96);
+}
+
 function spread(values: usize, quadCount: i32, stride: i32): void {
-  for (let node = 0; node < 4 * quadCount; node++) {
-    const from = values + (node >> 2) * stride + (node & 3) * 4;
-    v128.store(SPREAD + node * COMPLEX_BYTES, v128.load32_splat(from));
-    v128.store(SPREAD + node * COMPLEX_BYTES, v128.load32_splat(from + 16), 16);
+  for (let to = SPREAD; to < SPREAD + quadCount * 128; to += 128, values += stride) {
+    inline.always(spreadFour(v128.load(values), to));
+    inline.always(spreadFour(v128.load(values, 16), to + 16));
   }
 }
 
@@ -242,13 +252,19 @@ function weighFour(matrix: usize, at: usize): v128 {
 /** The phase of a cell's centre at each of its parent's nodes. */
 const TURNED = memory.data((STRETCH_SAMPLES / 4) * COMPLEX_BYTES, 16);
 
+function addTurned(to: usize, re: v128, im: v128, turned: usize): void {
+  v128.store(to, add(v128.load(to), timesRe(re, im, v128.load(turned), v128.load(turned, 16))));
+  v128.store(to, add(v128.load(to, 16), timesIm(re, im, v128.load(turned), v128.load(turned, 16))), 16);
+}
+
 /**
- * Adds a cell's signal to its parent's. `matrix` interpolates from the cell's nodes to the parent's, or is 0 where
- * they are the same. (x, y, z, df) is the cell's centre from the parent's.
+ * Adds a cell's signal to its parent's. The parent's first `sharedQuads` quads of nodes are the cell's own, and
+ * `matrix` interpolates to the rest. (x, y, z, df) is the cell's centre from the parent's.
  */
 export function addToParent(
   cell: usize,
   cellQuads: i32,
+  sharedQuads: i32,
   matrix: usize,
   x: f64,
   y: f64,
@@ -266,28 +282,25 @@ export function addToParent(
   for (let n = 0; n < nodeQuads; n++) {
     const at = nodes + n * NODES_BYTES;
     const turns = inline.always(reduceWide(dotWide(at, nx, ny, nz, ndf), dotWide(at + 16, nx, ny, nz, ndf)));
-    v128.store(TURNED + n * COMPLEX_BYTES, inline.always(cosTurns(turns)));
-    v128.store(TURNED + n * COMPLEX_BYTES, inline.always(sinTurns(turns)), 16);
+    const s = inline.always(rootSin(turns));
+    v128.store(TURNED + n * COMPLEX_BYTES, sub(splat(1), mul(s, s)));
+    v128.store(TURNED + n * COMPLEX_BYTES, mul(s, inline.always(rootCos(turns))), 16);
   }
   const stride = coils * COMPLEX_BYTES;
   for (let coil = 0; coil < stride; coil += COMPLEX_BYTES) {
-    if (matrix != 0) spread(cell + coil, cellQuads, stride);
-    for (let n = 0, row = matrix; n < nodeQuads; n++) {
-      const at = n * stride + coil;
-      let re = matrix == 0 ? v128.load(cell + at) : splat(0);
-      let im = matrix == 0 ? v128.load(cell + at, 16) : splat(0);
-      for (
-        let values = SPREAD, end = SPREAD + (matrix == 0 ? 0 : cellQuads * 128);
-        values < end;
-        values += 128, row += 64
-      ) {
+    for (let n = 0, at = coil; n < sharedQuads; n++, at += stride)
+      inline.always(
+        addTurned(parent + at, v128.load(cell + at), v128.load(cell + at, 16), TURNED + n * COMPLEX_BYTES),
+      );
+    if (sharedQuads < nodeQuads) spread(cell + coil, cellQuads, stride);
+    for (let n = sharedQuads, row = matrix; n < nodeQuads; n++) {
+      let re = splat(0);
+      let im = splat(0);
+      for (let values = SPREAD; values < SPREAD + cellQuads * 128; values += 128, row += 64) {
         re = add(re, inline.always(weighFour(row, values)));
         im = add(im, inline.always(weighFour(row, values + 16)));
       }
-      const cos = v128.load(TURNED + n * COMPLEX_BYTES);
-      const sin = v128.load(TURNED + n * COMPLEX_BYTES, 16);
-      v128.store(parent + at, add(v128.load(parent + at), timesRe(re, im, cos, sin)));
-      v128.store(parent + at, add(v128.load(parent + at, 16), timesIm(re, im, cos, sin)), 16);
+      inline.always(addTurned(parent + n * stride + coil, re, im, TURNED + n * COMPLEX_BYTES));
     }
   }
 }

@@ -1,7 +1,7 @@
 // The spectra of four planes at a time: transformed once on an oversampled grid, then interpolated along trajectories.
 // A table has `rows` rows of `columns` complex quads, and each row repeats its start for MOST_TAPS more.
 import { COMPLEX_BYTES, KERNEL_PHASES, MOST_TAPS, PLACE_BYTES } from '../layout';
-import { add, addExactly, cosTurns, mad, mul, reduce, sinTurns, splat, sub, timesIm, timesRe } from './math';
+import { add, addExactly, mad, mul, reduce, rootCos, rootSin, splat, sub, timesIm, timesRe } from './math';
 
 /** A radix-2 transform of `count` values `stride` apart, done in `scratch`. `twiddles` holds exp(−i2πj/count) for j < count/2. */
 function transformLine(line: usize, stride: i32, count: i32, twiddles: usize, scratch: usize): void {
@@ -174,8 +174,9 @@ export function sumPlanes(
       prepared = here;
       for (let at: usize = 0; at < usedBytes; at += COMPLEX_BYTES) {
         const turns = reduce(mul(splat(-here), v128.load(heights + (at >> 1))));
-        const cos = inline.always(cosTurns(turns));
-        const sin = inline.always(sinTurns(turns));
+        const s = inline.always(rootSin(turns));
+        const cos = sub(splat(1), mul(s, s));
+        const sin = mul(s, inline.always(rootCos(turns)));
         const re = v128.load(amplitudes + at);
         const im = v128.load(amplitudes + at, 16);
         v128.store(scratch + at, timesRe(re, im, cos, sin));

@@ -59,15 +59,13 @@ export function storeStretch(
 ): StoredStretch {
   const { first, samples } = stretch;
   const { shape, weights, gap } = step;
-  const stages = [[storeNodes(machine, step, first, samples), quadsFor(samples), 0]];
-  for (const { nodes, matrix } of stretch.stages) {
-    if (!matrix) stages.push(stages[stages.length - 1].with(2, 0));
-    else
-      stages.push([
-        storeNodes(machine, step, first, nodes.length, nodes),
-        quadsFor(nodes.length),
-        matrixAt(matrix),
-      ]);
+  const stages = [[storeNodes(machine, step, first, samples), quadsFor(samples), 0, 0]];
+  for (const { nodes, shared, matrix } of stretch.stages) {
+    const address =
+      matrix.length === 0
+        ? stages[stages.length - 1][0]
+        : storeNodes(machine, step, first, nodes.length, nodes);
+    stages.push([address, quadsFor(nodes.length), quadsFor(shared), matrixAt(matrix)]);
   }
   const k = shape.curves.reduce((sum, curve, c) => plus(sum, weights[c], curve[first]), gap.k);
   return {

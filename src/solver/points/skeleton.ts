@@ -3,12 +3,8 @@
 /** How the signal of a random spin in the box correlates between two samples. It is at most 1. */
 export type Correlation = (a: number, b: number) => number;
 
-export interface Skeleton {
-  /** The chosen samples, as positions in the candidates. Their number is a multiple of 4. */
-  chosen: number[];
-  /** For each quad of candidates and each chosen sample, the four weights. */
-  matrix: Float32Array;
-}
+/** For each chosen sample, its weight at each candidate. Their number is a multiple of 4. */
+export type Skeleton = Map<number, Float64Array>;
 
 /** The rms error, for a spin of size 1, that is left at the worst sample. */
 const TOLERANCE = 5e-4;
@@ -19,24 +15,14 @@ function subtract(from: Float64Array, values: Float64Array, share: number): void
   for (let j = 0; j < from.length; j++) from[j] -= values[j] * share;
 }
 
-/** Solves for the weights that give each candidate's row of the factor from the chosen rows. */
-function interpolationMatrix(
-  factor: Float64Array[],
-  pivots: number[],
-  count: number,
-  width: number,
-): Float32Array {
+/** Turns the factor's columns into the weights that give each candidate's row from the chosen rows. */
+function solveForWeights(factor: Float64Array[], pivots: number[]): void {
   for (let l = pivots.length - 1; l >= 0; l--) {
     const column = factor[l];
     const atPivots = pivots.map((pivot) => column[pivot]);
     for (let later = l + 1; later < pivots.length; later++) subtract(column, factor[later], atPivots[later]);
-    for (let j = 0; j < count; j++) column[j] /= atPivots[l];
+    for (let j = 0; j < column.length; j++) column[j] /= atPivots[l];
   }
-  const matrix = new Float32Array(Math.ceil(count / 4) * width * 4);
-  factor.forEach((weights, l) => {
-    for (let j = 0; j < count; j++) matrix[((j >> 2) * width + l) * 4 + (j & 3)] = weights[j];
-  });
-  return matrix;
 }
 
 /**
@@ -70,7 +56,9 @@ export function findSkeleton(
     factor.push(column);
     pivots.push(pivot);
   }
-  const width = 4 * Math.ceil(pivots.length / 4);
-  const chosen = Array.from({ length: width }, (_, l) => pivots[l] ?? 0);
-  return { chosen, matrix: interpolationMatrix(factor, pivots, count, width) };
+  solveForWeights(factor, pivots);
+  const skeleton: Skeleton = new Map(pivots.map((pivot, l) => [candidates[pivot], factor[l]]));
+  for (let j = 0; skeleton.size % 4 > 0 || skeleton.size === 0; j++)
+    if (!skeleton.has(candidates[j])) skeleton.set(candidates[j], new Float64Array(count));
+  return skeleton;
 }

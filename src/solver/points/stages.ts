@@ -2,15 +2,16 @@ import { rangeOf } from '../../math/lists.js';
 import { dot } from '../../math/vector.js';
 import { MOST_NODES, STRETCH_SAMPLES } from '../layout.js';
 import type { ShapeUse } from '../survey.js';
-import { findSkeleton, type Correlation } from './skeleton.js';
+import { findSkeleton, type Correlation, type Skeleton } from './skeleton.js';
 import type { Point4, Tree } from './tree.js';
 
 /** How one level of the tree takes part in a stretch of a readout. */
 export interface Stage {
   /** The samples at which its cells' signals are computed, from the stretch's first. */
   nodes: number[];
-  /** Interpolates to the nodes of the level above. Absent where they are the same. */
-  matrix?: Float32Array;
+  /** So many are also the first nodes of the level above. For each quad of the others and each node, `matrix` has four weights. */
+  shared: number;
+  matrix: Float32Array;
 }
 
 export interface Stretch {
@@ -73,13 +74,43 @@ function correlationIn(
   };
 }
 
+/** A level's nodes, chosen from those above it. Without a skeleton it takes them all. */
+interface Choice {
+  above: number[];
+  nodes: number[];
+  skeleton?: Skeleton;
+}
+
+/** Puts each level's nodes first in the level above, where they need no interpolation. Only the samples keep their order. */
+function stagesOf(choices: Choice[]): Stage[] {
+  const coarsest = choices.findIndex(({ skeleton }) => skeleton);
+  const stages: Stage[] = [];
+  let nodes = choices[choices.length - 1].nodes;
+  for (let level = choices.length - 1; level >= 0; level--) {
+    const { above, skeleton } = choices[level];
+    const shared = level === coarsest ? [] : nodes;
+    const others = skeleton
+      ? [...above.keys()].filter((j) => level === coarsest || !skeleton.has(above[j]))
+      : [];
+    const matrix = new Float32Array(4 * Math.ceil(others.length / 4) * nodes.length);
+    nodes.forEach((node, l) => {
+      const weights = skeleton?.get(node);
+      for (let i = 0; i < others.length; i++)
+        matrix[((i >> 2) * nodes.length + l) * 4 + (i & 3)] = weights![others[i]];
+    });
+    stages.unshift({ nodes, shared: shared.length, matrix });
+    nodes = [...shared, ...others.map((j) => above[j])];
+  }
+  return stages;
+}
+
 function planStretch(use: ShapeUse, first: number, samples: number, spins: Population): Stretch {
   const { dwellUs } = use.shape;
   const worthwhile = spins.count * use.uses * samples > WORTH_PLANNING;
   const decays = new Float64Array(worthwhile ? 2 * samples : 0).map((_, j) =>
     meanDecay(spins.r2PerUs, j * dwellUs, samples * dwellUs),
   );
-  const stages: Stage[] = [];
+  const choices: Choice[] = [];
   let best = { cost: Infinity, depth: 1, wide: true };
   let above = Array.from({ length: samples }, (_, j) => j);
   let passingUp = 0;
@@ -90,20 +121,20 @@ function planStretch(use: ShapeUse, first: number, samples: number, spins: Popul
     const skeleton = worthwhile
       ? findSkeleton(above, correlationIn(turns, half[3], dwellUs, decays), most)
       : undefined;
-    const nodes = skeleton?.chosen.map((position) => above[position]) ?? above;
-    stages.push({ nodes, matrix: skeleton?.matrix });
+    const nodes = skeleton ? [...skeleton.keys()] : above;
+    choices.push({ above, nodes, skeleton });
 
-    passingUp +=
-      (above.length * (COST.parentNode + (skeleton ? COST.matrixElement * nodes.length : 0))) / perCell;
+    const elements = (above.length - nodes.length) * nodes.length;
+    passingUp += (COST.parentNode * above.length + COST.matrixElement * elements) / perCell;
     if (passingUp + nodes.length < best.cost) {
       const spanned = turns
         .map(rangeOf)
         .reduce((sum, [least, most]) => sum + most - least, half[3] * samples * dwellUs * 1e-6);
-      best = { cost: passingUp + nodes.length, depth: stages.length, wide: spanned > FLOAT32_TURNS };
+      best = { cost: passingUp + nodes.length, depth: choices.length, wide: spanned > FLOAT32_TURNS };
     }
     above = nodes;
   }
-  return { first, samples, stages: stages.slice(0, best.depth), wide: best.wide };
+  return { first, samples, stages: stagesOf(choices.slice(0, best.depth)), wide: best.wide };
 }
 
 /** Cuts a readout into stretches, and finds for each the cheapest way down the tree. */
