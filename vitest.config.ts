@@ -14,6 +14,7 @@ export default defineConfig({
     ],
   },
   test: {
+    maxWorkers: '100%',
     testTimeout: 180_000,
     hookTimeout: 300_000,
     projects: [

@@ -1,5 +1,5 @@
 import { remembered } from '../math/memo.js';
-import { IDENTITY, type Matrix3, type Vector3 } from '../math/vector.js';
+import { IDENTITY, type Vector3 } from '../math/vector.js';
 import { dot, type Stretch } from './polyline.js';
 import type { Block, GradientShape } from './sequence.js';
 
