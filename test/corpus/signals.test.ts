@@ -65,7 +65,10 @@ describe('against JEMRIS', () => {
       const [j, part] = [Math.floor(position), position % 1];
       // A Lagrange polynomial: a straight line between samples would itself err by 1 to 3 %.
       const weights = NEIGHBOURS.map((n) =>
-        NEIGHBOURS.reduce((weight, other) => (other === n ? weight : (weight * (part - other)) / (n - other)), 1),
+        NEIGHBOURS.reduce(
+          (weight, other) => (other === n ? weight : (weight * (part - other)) / (n - other)),
+          1,
+        ),
       );
       return [0, 1].map((i) => NEIGHBOURS.reduce((sum, n, w) => sum + weights[w] * data[2 * (j + n) + i], 0));
     });
