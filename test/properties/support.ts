@@ -1,6 +1,6 @@
 import fc from 'fast-check';
 import { FULL_SCALE, play, TIMING_PROFILES } from 'toppe-sim';
-import { arbitraryScan, rowsOf, withRows, type Row } from 'toppe-sim/testing';
+import { arbitraryScan, rowsOf, withRows, type LoopRow } from 'toppe-sim/testing';
 
 export const ALL_VERSIONS = [1, 2, 3, 4, 5, 6] as const;
 
@@ -13,7 +13,7 @@ export const runs = (count: number) => ({
   numRuns: count * Number(process.env.TOPPE_SIM_PROPERTY_RUNS ?? 1),
 });
 
-export const changeRows = (scan, change: (row: Row, index: number) => Partial<Row>) =>
+export const changeRows = (scan, change: (row: LoopRow, index: number) => Partial<LoopRow>) =>
   withRows(
     scan,
     rowsOf(scan).map((row, index) => ({ ...row, ...change(row, index) })),
