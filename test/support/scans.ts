@@ -1,7 +1,7 @@
 import { FULL_SCALE, GAMMA_HZ_PER_GAUSS, RASTER_US } from '../../src/scan/constants.js';
 import { floatParamsOf, padParams } from '../../src/scan/mod-header.js';
 import type { ModFile, Module, Scan } from '../../src/scan/model.js';
-import { loopOf, type Row } from '../../src/testing/rows.js';
+import { loopOf, type LoopRow } from '../../src/testing/rows.js';
 
 /** A share of full scale as the nearest even integer. */
 export const even = (share: number) => 2 * Math.round((share * FULL_SCALE) / 2) + 0;
@@ -74,7 +74,7 @@ export function hardPulse(flipDeg: number, samples = 100, spec: ModuleSpec = {})
 }
 
 /** A row in the file's integers. Amplitudes default to full scale, slice, view and waveform to 1, and `acquire` to 0. */
-export type RowSpec = Partial<Row>;
+export type RowSpec = Partial<LoopRow>;
 
 export { loopOf };
 
