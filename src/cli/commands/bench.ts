@@ -12,7 +12,8 @@ import {
   type RunOptions,
   type Scan,
 } from '../../index.js';
-import { counted } from '../../scan/text.js';
+import { DEFAULT_PHANTOM } from '../../run/options.js';
+import { counted, formatCount } from '../../scan/text.js';
 import { openScan, SCAN_HELP, withScanFlags, type ScanFlags } from '../options.js';
 import { JSON_HELP } from '../running/flags.js';
 import { withSolverFlags, type SolverFlags } from '../running/run-flags.js';
@@ -85,7 +86,7 @@ async function measure(path: string, flags: BenchFlags, control: Control): Promi
   const { scan, settings } = await timed(laps, 'read the scan', () => openScan(path, flags));
   await timed(laps, 'interpret', () => interpret(scan, settings));
   const { rows, durationUs } = await timed(laps, 'check', () => check(scan, settings));
-  const phantom = await timed(laps, 'make the phantom', () => loadPhantom(flags.phantom ?? 'brain'));
+  const phantom = await timed(laps, 'make the phantom', () => loadPhantom(flags.phantom ?? DEFAULT_PHANTOM));
 
   const options = { ...flags, ...settings, scanner: settings.scanner, ...control, phantom };
   const all = await timeRun(scan, options);
@@ -113,7 +114,7 @@ function describe({ rows, durationUs, phantom, stages, speedUp, peakMemoryMb }: 
   const line = (stage: string, ...cells: string[]): string =>
     stage.padEnd(20) + cells.map((cell) => cell.padStart(14)).join('');
   return [
-    `${rows.toLocaleString('en-US')} rows, ${figure(durationUs / 1e6)} s on the scanner, on the phantom ${JSON.stringify(phantom)}`,
+    `${formatCount(rows)} rows, ${figure(durationUs / 1e6)} s on the scanner, on the phantom ${JSON.stringify(phantom)}`,
     '',
     line('stage', 'seconds', 'rows/s', '× scanner'),
     ...stages.map((lap) =>

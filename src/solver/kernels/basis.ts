@@ -1,14 +1,10 @@
 // Expands a row over the classes in each plane's basis; tissue/basis.ts explains why.
 import { COMPLEX_BYTES, PATTERN_HEAD_BYTES, SHEET_BYTES } from '../layout';
-import { add, mad, mul, splat, sub, timesIm, timesRe } from './math';
+import { add, complexLane, mad, mul, splat, sub, timesIm, timesRe } from './math';
 
 function total(x: v128): f32 {
   const pairs = add(x, v128.shuffle<f32>(x, x, 2, 3, 0, 1));
   return f32x4.extract_lane(pairs, 0) + f32x4.extract_lane(pairs, 1);
-}
-
-function lane(values: usize, index: i32): usize {
-  return values + (index >> 2) * COMPLEX_BYTES + (index & 3) * 4;
 }
 
 /** Takes each pattern of a chain out of `rest`, and adds its amplitude to its lane. */
@@ -31,7 +27,7 @@ function takeOut(pattern: usize, rest: usize, bytes: usize, amplitudes: usize): 
       v128.store(rest + at, sub(v128.load(rest + at), timesRe(pr, pi, re, im)));
       v128.store(rest + at, sub(v128.load(rest + at, 16), timesIm(pr, pi, re, im)), 16);
     }
-    const to = lane(amplitudes, load<i32>(pattern, 4));
+    const to = complexLane(amplitudes, load<i32>(pattern, 4));
     store<f32>(to, load<f32>(to) + f32x4.extract_lane(re, 0));
     store<f32>(to, load<f32>(to, 16) + f32x4.extract_lane(im, 0), 16);
   }
@@ -66,9 +62,9 @@ export function expandRow(
     v128.store(rest + bytes - 32, splat(0));
     v128.store(rest + bytes - 16, splat(0));
     for (let i = 0, list = load<usize>(sheet); i < classes; i++) {
-      const from = inline.always(lane(row, load<i32>(list + 4 * i)));
-      store<f32>(inline.always(lane(rest, i)), load<f32>(from));
-      store<f32>(inline.always(lane(rest, i)), load<f32>(from, 16), 16);
+      const from = inline.always(complexLane(row, load<i32>(list + 4 * i)));
+      store<f32>(inline.always(complexLane(rest, i)), load<f32>(from));
+      store<f32>(inline.always(complexLane(rest, i)), load<f32>(from, 16), 16);
     }
     takeOut(load<usize>(sheet, 8), rest, bytes, amplitudes);
     if (load<i32>(sheet, 12) == classes || powerOf(rest, quadCount) <= neglected * neglected * <f32>classes)

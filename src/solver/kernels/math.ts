@@ -1,4 +1,5 @@
 // Four-lane arithmetic. Angles are in turns, so that reducing them is exact.
+import { COMPLEX_BYTES } from '../layout';
 
 export function splat(value: f32): v128 {
   return f32x4.splat(value);
@@ -28,6 +29,11 @@ export function timesRe(ar: v128, ai: v128, br: v128, bi: v128): v128 {
 
 export function timesIm(ar: v128, ai: v128, br: v128, bi: v128): v128 {
   return f32x4.add(f32x4.mul(ar, bi), f32x4.mul(ai, br));
+}
+
+/** The address of one real part among complex quads. Its imaginary part is 16 bytes further on. */
+export function complexLane(values: usize, index: i32): usize {
+  return values + (index >> 2) * COMPLEX_BYTES + (index & 3) * 4;
 }
 
 /** Four float64 values as float32. */

@@ -15,6 +15,7 @@ import {
 import {
   add,
   addExactly,
+  complexLane,
   decay,
   dotWide,
   mad,
@@ -47,10 +48,6 @@ const GENTLE_DECAY: f32 = 0.2;
 
 function wideLane(quads: usize, spin: i32): usize {
   return quads + (spin >> 2) * QUAD_BYTES + (spin & 3) * 8;
-}
-
-function complexLane(values: usize, spin: i32): usize {
-  return values + (spin >> 2) * COMPLEX_BYTES + (spin & 3) * 4;
 }
 
 /** Fills SPINS, and gives whether all decay gently. Time is counted in `longestUs`, from −½ to ½. */

@@ -27,5 +27,5 @@ export function factsOf(program: Program, withAdc: boolean): ScanFacts {
   };
 }
 
-export const largestFlipRad = ({ pulses }: ScanFacts): number =>
+export const largestFlipRad = ({ pulses }: Pick<ScanFacts, 'pulses'>): number =>
   pulses.reduce((most, { flipRad }) => Math.max(most, flipRad), 0);

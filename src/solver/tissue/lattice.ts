@@ -1,6 +1,7 @@
 // Classes lie on a lattice in whatever changes a spin's history: position along the pulses' gradients, and each mapped property.
 import { dot, plus, vectorOf, type Vector3 } from '../../math/vector.js';
 import type { Accuracy } from './accuracy.js';
+import { largestFlipRad } from './facts.js';
 import { positionOf, type Frame } from './frame.js';
 import type { Material, PropertyName } from './material.js';
 import { directionsOf, normOf, type PulseSpread } from './pulse-spread.js';
@@ -120,7 +121,7 @@ function positionDimensions(
 export function latticeFor(material: Material, context: LatticeContext): Lattice {
   const { pulses, durationUs, accuracy } = context;
   const lattice = positionDimensions(material, context);
-  const flipRad = pulses.reduce((most, pulse) => Math.max(most, pulse.flipRad), 0);
+  const flipRad = largestFlipRad(context);
   // How fast the signal can vary with each, in radians a unit. A rate far below 1 / duration is as good as 0.
   const measures: [name: PropertyName, radPerUnit: number, knee?: number][] = [
     ['b1', Math.max(flipRad, 2 / material.b1.mean)],

@@ -25,7 +25,10 @@ export interface Line {
   weight: number;
 }
 
-/** The slowest-relaxing tissue along one dimension, through a point. `across` subdivides its cross-section along selective dimensions, and along others it is `thickness` voxels thick. */
+/**
+ * The slowest-relaxing tissue along one dimension, through a point.
+ * `across` subdivides its cross-section along selective dimensions, and along others it is `thickness` voxels thick.
+ */
 function lineThrough(
   point: Vector3,
   dimension: number,
