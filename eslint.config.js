@@ -7,19 +7,21 @@ const MAY_IMPORT = {
   math: [],
   scan: [],
   interpreter: ['scan'],
-  design: ['scan', 'interpreter'],
+  physics: ['scan', 'interpreter'],
+  design: ['scan', 'interpreter', 'physics'],
   pulseq: ['scan', 'interpreter', 'design'],
-  trajectory: ['scan', 'interpreter'],
-  checks: ['scan', 'interpreter', 'trajectory'],
+  trajectory: ['scan', 'interpreter', 'physics'],
+  checks: ['scan', 'interpreter', 'physics', 'trajectory'],
   files: ['scan', 'interpreter', 'pulseq'],
   phantom: ['scan', 'files'],
-  solver: ['scan', 'interpreter', 'phantom', 'files'],
-  receiver: ['scan', 'interpreter', 'trajectory', 'files'],
-  recon: ['scan', 'interpreter', 'trajectory', 'receiver', 'files'],
-  report: ['scan', 'interpreter', 'trajectory', 'checks', 'solver', 'receiver', 'recon', 'files'],
+  solver: ['scan', 'interpreter', 'physics', 'phantom', 'files'],
+  receiver: ['scan', 'interpreter', 'physics', 'trajectory', 'files'],
+  recon: ['scan', 'interpreter', 'physics', 'trajectory', 'receiver', 'files'],
+  report: ['scan', 'interpreter', 'physics', 'trajectory', 'checks', 'solver', 'receiver', 'recon', 'files'],
   run: [
     'scan',
     'interpreter',
+    'physics',
     'trajectory',
     'checks',
     'phantom',
@@ -33,7 +35,7 @@ const MAY_IMPORT = {
 };
 
 /** These also run in the report page. */
-const WITHOUT_NODE = ['math', 'scan', 'interpreter', 'trajectory', 'checks', 'design'];
+const WITHOUT_NODE = ['math', 'scan', 'interpreter', 'physics', 'trajectory', 'checks', 'design'];
 
 const layers = Object.entries(MAY_IMPORT).map(([folder, allowed]) => {
   const barred = [...Object.keys(MAY_IMPORT), 'cli'].filter((f) => ![folder, 'math', ...allowed].includes(f));

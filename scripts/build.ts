@@ -25,7 +25,7 @@ function runTool(path: string, args: string[]): void {
 }
 
 function buildKernels(): void {
-  const sources = [...readdirSync(KERNELS).map((name) => join(KERNELS, name)), 'src/solver/layout.ts'];
+  const sources = [...readdirSync(KERNELS).map((name) => join(KERNELS, name)), 'src/solver/simd/layout.ts'];
   const edited = Math.max(...sources.map((path) => statSync(path).mtimeMs));
   if (existsSync(WASM) && statSync(WASM).mtimeMs > edited) return;
   const flags =
@@ -88,7 +88,7 @@ async function buildBundles(): Promise<void> {
     packages: 'external',
     chunkNames: 'chunks/[name]-[hash]',
   });
-  await buildPrograms({ cli: 'src/cli/entries/cli.ts', worker: 'src/solver/worker.ts' });
+  await buildPrograms({ cli: 'src/cli/entries/cli.ts', worker: 'src/solver/pool/worker.ts' });
   chmodSync('dist/cli.cjs', 0o755);
   const licence = readFileSync('node_modules/commander/LICENSE', 'utf8');
   await buildPrograms(

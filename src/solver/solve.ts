@@ -9,7 +9,7 @@ import { planPoints } from './points/plan.js';
 import type { Job, Plan } from './pool/job.js';
 import { runJobs } from './pool/pool.js';
 import { shared } from './pool/shared.js';
-import { planReference } from './reference.js';
+import { planReference } from './reference/reference.js';
 import { planTissue } from './tissue/plan.js';
 
 const MAX_THREADS = 1024;

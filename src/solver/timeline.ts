@@ -6,10 +6,10 @@ import { windowFinder, type SampleWindow } from '../interpreter/windows.js';
 import { remembered } from '../math/memo.js';
 import type { Vector3 } from '../math/vector.js';
 import { GAMMA_HZ_PER_GAUSS, RASTER_US } from '../scan/constants.js';
-import { extendGap, NO_GAP, type Gap } from './gap.js';
-import { burstsOf, type Burst } from './bursts.js';
-import { RF_SAMPLE_BYTES } from './layout.js';
-import { areaAt, feltRows, momentBetween, type Track } from './rows.js';
+import { extendGap, NO_GAP, type Gap } from '../physics/gap.js';
+import { burstsOf, type Burst } from '../physics/pulses.js';
+import { RF_SAMPLE_BYTES } from './simd/layout.js';
+import { areaAt, feltRows, momentBetween, type Track } from '../physics/gradients.js';
 
 export interface PulseStep {
   type: 'pulse';

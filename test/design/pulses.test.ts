@@ -10,7 +10,7 @@ import {
 } from 'toppe-sim';
 import { predownload } from '../../src/interpreter/predownload.js';
 import { startseq } from '../../src/interpreter/startseq.js';
-import { pulseProfile } from '../../src/solver/profile.js';
+import { pulseProfile } from '../../src/physics/profile.js';
 import { relativeError } from '../support/signal.js';
 import {
   anyScanner,

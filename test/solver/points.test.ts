@@ -1,7 +1,7 @@
 import { describe, expect, test } from 'vitest';
 import { spinsFrom } from '../../src/index.js';
 import { ringCoils } from '../../src/solver/coils.js';
-import { MapSlots } from '../../src/solver/map-slots.js';
+import { MapSlots } from '../../src/solver/simd/map-slots.js';
 import { relativeError } from '../support/signal.js';
 import { CYCLES_PER_MM, filled, kick, moduleOf, repeat, scanOf, sinc, solved, uniform } from './support.js';
 

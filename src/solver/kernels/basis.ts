@@ -1,5 +1,5 @@
 // Expands a row over the classes in each plane's basis; tissue/basis.ts explains why.
-import { COMPLEX_BYTES, PATTERN_HEAD_BYTES, SHEET_BYTES } from '../layout';
+import { COMPLEX_BYTES, PATTERN_HEAD_BYTES, SHEET_BYTES } from '../simd/layout';
 import { add, complexLane, mad, mul, splat, sub, timesIm, timesRe } from './math';
 
 function total(x: v128): f32 {

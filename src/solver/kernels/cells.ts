@@ -1,5 +1,5 @@
 // Walks the tree of cells for one stretch of a readout; points/readout.ts explains the method.
-import { CELL_BYTES, STAGE_BYTES } from '../layout';
+import { CELL_BYTES, STAGE_BYTES } from '../simd/layout';
 import { addToParent, clear, sumSpins } from './readout';
 
 let quads: usize = 0;

@@ -1,6 +1,6 @@
 // The phase graph's bookkeeping: which states survive a gap, and in what order they meet the next pulse.
 // Nodes are kept sorted by one projection of q. A gradient keeps that order, so finding neighbours is a merge of sorted lists.
-import { ALONG, COMPLEX_BYTES, MINUS, PLUS, Q_BYTES, TWO_PI_SQUARED } from '../layout';
+import { ALONG, COMPLEX_BYTES, MINUS, PLUS, Q_BYTES, TWO_PI_SQUARED } from '../simd/layout';
 import { decay, splat } from './math';
 import { finishMerging, openMerging, place, project, startMerging } from './merging';
 import { addDamped } from './rows';

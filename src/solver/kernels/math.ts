@@ -1,5 +1,5 @@
 // Four-lane arithmetic. Angles are in turns, so that reducing them is exact.
-import { COMPLEX_BYTES } from '../layout';
+import { COMPLEX_BYTES } from '../simd/layout';
 
 export function splat(value: f32): v128 {
   return f32x4.splat(value);

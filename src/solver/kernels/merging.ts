@@ -1,7 +1,7 @@
 // Gathers states into the nodes of the next pulse, merging those that lie close.
 // Along a resolved axis every class knows its position, so a state can move to another q exactly, by a phase on each class.
 // That only blurs the node: its classes then vary a little faster, which the fine grid has room for up to a limit.
-import { ALONG, COMPLEX_BYTES, MINUS, NODE_BYTES, PLUS, Q_BYTES } from '../layout';
+import { ALONG, COMPLEX_BYTES, MINUS, NODE_BYTES, PLUS, Q_BYTES } from '../simd/layout';
 import { splat } from './math';
 import { addRow, turnRow } from './rows';
 

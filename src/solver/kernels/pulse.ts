@@ -10,7 +10,7 @@ import {
   QUAD_Y,
   QUAD_Z,
   RF_SAMPLE_BYTES,
-} from '../layout';
+} from '../simd/layout';
 import { add, cosHalfTurns, loss, mad, mul, narrow, quartic, reduce, sinHalfTurns, splat, sub } from './math';
 
 /** Rotations are joined without relaxing while the decay stays below this; the error is a small part of it. */

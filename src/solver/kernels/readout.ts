@@ -11,7 +11,7 @@ import {
   QUAD_X,
   QUAD_Y,
   QUAD_Z,
-} from '../layout';
+} from '../simd/layout';
 import {
   add,
   addExactly,

@@ -8,7 +8,7 @@ import {
   QUAD_BYTES,
   QUAD_R1,
   QUAD_R2,
-} from '../layout';
+} from '../simd/layout';
 import {
   add,
   cosHalfTurns,

@@ -1,6 +1,6 @@
 // The spectra of four planes at a time: transformed once on an oversampled grid, then interpolated along trajectories.
 // A table has `rows` rows of `columns` complex quads, and each row repeats its start for MOST_TAPS more.
-import { COMPLEX_BYTES, KERNEL_PHASES, MOST_TAPS, PLACE_BYTES } from '../layout';
+import { COMPLEX_BYTES, KERNEL_PHASES, MOST_TAPS, PLACE_BYTES } from '../simd/layout';
 import { add, addExactly, mad, mul, reduce, rootCos, rootSin, splat, sub, timesIm, timesRe } from './math';
 
 /** A radix-2 transform of `count` values `stride` apart, done in `scratch`. `twiddles` holds exp(−i2πj/count) for j < count/2. */

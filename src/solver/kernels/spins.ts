@@ -1,5 +1,14 @@
 // Moves point spins from pulse to pulse.
-import { COMPLEX_BYTES, MAP_BYTES, QUAD_BYTES, QUAD_MX, QUAD_MY, QUAD_MZ, QUAD_R1, QUAD_R2 } from '../layout';
+import {
+  COMPLEX_BYTES,
+  MAP_BYTES,
+  QUAD_BYTES,
+  QUAD_MX,
+  QUAD_MY,
+  QUAD_MZ,
+  QUAD_R1,
+  QUAD_R2,
+} from '../simd/layout';
 import {
   add,
   cosHalfTurns,

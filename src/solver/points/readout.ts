@@ -2,9 +2,9 @@
 // samples (nodes) fix all the others. Spins are summed only at the nodes of the smallest cells; each cell's signal is
 // then interpolated to its parent's nodes and added there, up to the samples themselves. It holds for any trajectory.
 import { plus, type Vector3 } from '../../math/vector.js';
-import { COMPLEX_BYTES, NODES_BYTES, STRETCH_SAMPLES } from '../layout.js';
-import type { Machine } from '../machine.js';
-import { quadsFor } from '../quads.js';
+import { COMPLEX_BYTES, NODES_BYTES, STRETCH_SAMPLES } from '../simd/layout.js';
+import type { Machine } from '../simd/machine.js';
+import { quadsFor } from '../simd/quads.js';
 import type { ReadoutStep } from '../timeline.js';
 import type { Stretch } from './stages.js';
 

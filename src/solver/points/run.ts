@@ -2,9 +2,9 @@
 import type { Program } from '../../interpreter/predownload.js';
 import { remembered } from '../../math/memo.js';
 import { ringCoils, type Sensitivity } from '../coils.js';
-import { CELL_BYTES, COMPLEX_BYTES, MAP_BYTES, QUAD_BYTES } from '../layout.js';
-import { Machine } from '../machine.js';
-import { MapSlots } from '../map-slots.js';
+import { CELL_BYTES, COMPLEX_BYTES, MAP_BYTES, QUAD_BYTES } from '../simd/layout.js';
+import { Machine } from '../simd/machine.js';
+import { MapSlots } from '../simd/map-slots.js';
 import type { Job, Output } from '../pool/job.js';
 import {
   complexIndex,
@@ -14,8 +14,8 @@ import {
   setLane,
   storePulse,
   strongestTip,
-} from '../quads.js';
-import type { SharedSpins } from '../spin-share.js';
+} from '../simd/quads.js';
+import type { SharedSpins } from './spin-share.js';
 import { batchesOf, timeline, type PulseStep, type ReadoutStep } from '../timeline.js';
 import type { Piece, PointsTask } from './plan.js';
 import { Readout, storeStretch, type StoredPiece } from './readout.js';

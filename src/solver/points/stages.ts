@@ -1,6 +1,6 @@
 import { rangeOf } from '../../math/lists.js';
 import { dot } from '../../math/vector.js';
-import { MOST_NODES, STRETCH_SAMPLES } from '../layout.js';
+import { MOST_NODES, STRETCH_SAMPLES } from '../simd/layout.js';
 import type { ShapeUse } from '../survey.js';
 import { findSkeleton, type Correlation, type Skeleton } from './skeleton.js';
 import type { Point4, Tree } from './tree.js';

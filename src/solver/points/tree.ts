@@ -1,6 +1,6 @@
 // Sorts spins into nested boxes in (x, y, z, off-resonance). All boxes of a level have one size.
 import { rangeOf } from '../../math/lists.js';
-import { CELL_BYTES } from '../layout.js';
+import { CELL_BYTES } from '../simd/layout.js';
 
 /** x, y, z in mm, and off-resonance in Hz. */
 export type Point4 = [number, number, number, number];

@@ -2,7 +2,7 @@ import type { Settings } from '../../interpreter/settings.js';
 import type { Scan } from '../../scan/model.js';
 import type { SolveReport } from '../api.js';
 import type { PointsTask } from '../points/plan.js';
-import type { ReferenceTask } from '../reference.js';
+import type { ReferenceTask } from '../reference/reference.js';
 import type { TissueTask } from '../tissue/run.js';
 
 /** One thread's part of a run. */

@@ -1,6 +1,6 @@
 import { predownload } from '../../interpreter/predownload.js';
 import { runPoints } from '../points/run.js';
-import { runReference } from '../reference.js';
+import { runReference } from '../reference/reference.js';
 import { runTissue } from '../tissue/run.js';
 import type { Job, Output } from './job.js';
 

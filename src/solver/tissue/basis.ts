@@ -1,8 +1,8 @@
 // The echoes of a scan differ from class to class in only a few ways. So each plane keeps a small orthonormal basis over its
 // classes, grown as echoes need it, and only the basis is Fourier transformed: the cost does not follow the number of classes.
-import { COMPLEX_BYTES, PATTERN_HEAD_BYTES, SHEET_BYTES } from '../layout.js';
-import type { Machine } from '../machine.js';
-import { complexIndex, quadsFor } from '../quads.js';
+import { COMPLEX_BYTES, PATTERN_HEAD_BYTES, SHEET_BYTES } from '../simd/layout.js';
+import type { Machine } from '../simd/machine.js';
+import { complexIndex, quadsFor } from '../simd/quads.js';
 import type { Sheet } from './classes.js';
 
 export interface SheetBasis {

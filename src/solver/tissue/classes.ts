@@ -1,7 +1,7 @@
 // Finds the classes that some planes need, and spreads values on classes back over a plane's sites.
 import { remembered } from '../../math/memo.js';
 import { plus } from '../../math/vector.js';
-import { complexIndex, type LaneValues } from '../quads.js';
+import { complexIndex, type LaneValues } from '../simd/quads.js';
 import { coordinateOf, stencilAt, valueAt, type Dimension, type Lattice } from './lattice.js';
 import type { Material } from './material.js';
 import type { Sites } from './sites.js';

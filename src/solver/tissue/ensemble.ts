@@ -1,7 +1,7 @@
 // The classes of a unit in a machine's memory, and what each pulse does to them.
-import { MAP_BYTES, MIXER_BYTES, QUAD_BYTES } from '../layout.js';
-import type { Machine } from '../machine.js';
-import { MapSlots } from '../map-slots.js';
+import { MAP_BYTES, MIXER_BYTES, QUAD_BYTES } from '../simd/layout.js';
+import type { Machine } from '../simd/machine.js';
+import { MapSlots } from '../simd/map-slots.js';
 import {
   complexIndex,
   integratePulse,
@@ -10,7 +10,7 @@ import {
   setLane,
   storePulse,
   strongestTip,
-} from '../quads.js';
+} from '../simd/quads.js';
 import type { PulseStep } from '../timeline.js';
 import type { Classes } from './classes.js';
 import type { PulseSpread } from './pulse-spread.js';

@@ -1,9 +1,9 @@
 // The phase graph: m(r) = Σ F_q·exp(−i2π q·r) and Mz(r) = Σ Z_q·exp(−i2π q·r), with the time spent dephasing as a fourth
 // coordinate of q. A node at q holds the three states that a pulse mixes, F_q, F_−q and Z_q, each as a row over the classes.
 import type { Vector3 } from '../../math/vector.js';
-import type { Gap } from '../gap.js';
-import { ALONG, COMPLEX_BYTES, MINUS, NODE_BYTES, Q_BYTES, REGROUP_BYTES } from '../layout.js';
-import type { Machine } from '../machine.js';
+import type { Gap } from '../../physics/gap.js';
+import { ALONG, COMPLEX_BYTES, MINUS, NODE_BYTES, Q_BYTES, REGROUP_BYTES } from '../simd/layout.js';
+import type { Machine } from '../simd/machine.js';
 import type { Shift } from './pulse-spread.js';
 import type { Setting } from './setting.js';
 

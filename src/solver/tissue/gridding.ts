@@ -1,5 +1,5 @@
 // One axis of the oversampled grid on which a plane's spectrum is tabulated, with its Kaiser-Bessel interpolation kernel.
-import { KERNEL_PHASES, MOST_TAPS } from '../layout.js';
+import { KERNEL_PHASES, MOST_TAPS } from '../simd/layout.js';
 
 export interface GridAxis {
   /** A power of two. */

@@ -2,7 +2,7 @@
 import { remembered } from '../../math/memo.js';
 import type { Field } from '../../phantom/model.js';
 import type { Sensitivity } from '../coils.js';
-import { COMPLEX_BYTES, MOST_TAPS } from '../layout.js';
+import { COMPLEX_BYTES, MOST_TAPS } from '../simd/layout.js';
 import type { Basis } from './basis.js';
 import { spreadOverSites, type Sheet } from './classes.js';
 import { positionOf } from './frame.js';

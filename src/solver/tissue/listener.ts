@@ -1,9 +1,9 @@
 // Finds the states that emit during a window, and files them as echoes under the routes that they take.
 import { remembered } from '../../math/memo.js';
 import { dot, norm, vectorOf, type Vector3 } from '../../math/vector.js';
-import type { Gap } from '../gap.js';
-import { COMPLEX_BYTES } from '../layout.js';
-import type { Machine } from '../machine.js';
+import type { Gap } from '../../physics/gap.js';
+import { COMPLEX_BYTES } from '../simd/layout.js';
+import type { Machine } from '../simd/machine.js';
 import { partsOf, type Part } from './attenuation.js';
 import { Basis } from './basis.js';
 import type { Sheet } from './classes.js';

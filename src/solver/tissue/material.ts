@@ -2,7 +2,7 @@
 import { vectorOf, type Vector3 } from '../../math/vector.js';
 import type { ComplexField, Field, Grid, Tissue } from '../../phantom/model.js';
 import { shared } from '../pool/shared.js';
-import { ratePerUs } from '../quads.js';
+import { ratePerUs } from '../simd/quads.js';
 
 export const PROPERTIES = ['r1PerUs', 'r2PerUs', 'r2PrimePerUs', 'adcMm2PerUs', 'dfHz', 'b1'] as const;
 export type PropertyName = (typeof PROPERTIES)[number];

@@ -2,7 +2,7 @@
 import { rangeOf } from '../../math/lists.js';
 import { remembered } from '../../math/memo.js';
 import { dot } from '../../math/vector.js';
-import type { Machine } from '../machine.js';
+import type { Machine } from '../simd/machine.js';
 import type { ReadoutStep } from '../timeline.js';
 import type { Frame } from './frame.js';
 

@@ -2,7 +2,7 @@
 import { rangeOf } from '../../math/lists.js';
 import { dot, minus, norm, plus, times, ZERO, type Vector3 } from '../../math/vector.js';
 import { RASTER_US } from '../../scan/constants.js';
-import { flipOf } from '../quads.js';
+import { flipOf } from '../simd/quads.js';
 import { RF_SAMPLE_FLOATS } from '../timeline.js';
 
 /** A move of every transverse state: a moment in cycles/mm, and a time. */

@@ -1,5 +1,5 @@
 // A route is a way through a plane's spectrum. Echoes that take the same one, as the partitions of a 3D scan do, share its interpolation.
-import type { Machine } from '../machine.js';
+import type { Machine } from '../simd/machine.js';
 import type { Amplitudes } from './basis.js';
 import type { Path, Window } from './paths.js';
 

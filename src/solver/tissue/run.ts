@@ -1,7 +1,7 @@
 // The tissue solver: Bloch pulses on a phase graph. docs/solvers.md gives the method.
 import type { Program } from '../../interpreter/predownload.js';
 import { remembered } from '../../math/memo.js';
-import { Machine } from '../machine.js';
+import { Machine } from '../simd/machine.js';
 import type { Job, Output } from '../pool/job.js';
 import { batchesOf, timeline, type Step } from '../timeline.js';
 import type { CentredPulse } from './ensemble.js';

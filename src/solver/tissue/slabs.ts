@@ -1,8 +1,8 @@
 // Finds the part of space that the pulses reach, so that the rest of the phantom costs nothing.
 import { cross, dot, norm, times, type Vector3 } from '../../math/vector.js';
-import { MAP_BYTES, QUAD_BYTES } from '../layout.js';
-import { Machine } from '../machine.js';
-import { integratePulse, mapIndex, quadsFor, setLane, storePulse } from '../quads.js';
+import { MAP_BYTES, QUAD_BYTES } from '../simd/layout.js';
+import { Machine } from '../simd/machine.js';
+import { integratePulse, mapIndex, quadsFor, setLane, storePulse } from '../simd/quads.js';
 import { directionsOf, reachOf, type PulseSpread } from './pulse-spread.js';
 
 /** The space where `least` ≤ normal·r ≤ `most`. */

@@ -1,8 +1,8 @@
 // Turns filed echoes into signal: tabulates each lane's spectrum, interpolates it along each route, and sums the planes.
 import { ringCoils } from '../coils.js';
-import { COMPLEX_BYTES, MOST_TAPS, PLACE_BYTES } from '../layout.js';
-import type { Machine } from '../machine.js';
-import { quadsFor } from '../quads.js';
+import { COMPLEX_BYTES, MOST_TAPS, PLACE_BYTES } from '../simd/layout.js';
+import type { Machine } from '../simd/machine.js';
+import { quadsFor } from '../simd/quads.js';
 import { dephasedAt, erasOf, nodeWeight, type Era, type Leg } from './eras.js';
 import type { GridAxis } from './gridding.js';
 import { channelFactors, dephasingFactors, imagesOf, paint, type Factors, type Image } from './images.js';

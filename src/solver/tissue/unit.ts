@@ -1,7 +1,7 @@
 // A unit is some planes of one tissue, with a phase graph of their own. Units are the pieces of work that threads and shards share.
-import { joinGaps, NO_GAP, straightGap } from '../gap.js';
-import { COMPLEX_BYTES } from '../layout.js';
-import type { Machine } from '../machine.js';
+import { joinGaps, NO_GAP, straightGap } from '../../physics/gap.js';
+import { COMPLEX_BYTES } from '../simd/layout.js';
+import type { Machine } from '../simd/machine.js';
 import { classify, type Classes } from './classes.js';
 import { Ensemble, type CentredPulse } from './ensemble.js';
 import { PhaseGraph, type GraphMemory } from './graph.js';

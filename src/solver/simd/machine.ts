@@ -1,6 +1,6 @@
 import { readFileSync } from 'node:fs';
-import { builtFile } from '../files/assets.js';
-import { inputError } from '../scan/diagnostic.js';
+import { builtFile } from '../../files/assets.js';
+import { inputError } from '../../scan/diagnostic.js';
 
 type Kernel = (...args: number[]) => number;
 

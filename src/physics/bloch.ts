@@ -2,7 +2,7 @@
 import { b1Gauss, playsModule } from '../interpreter/fields.js';
 import type { Vector3 } from '../math/vector.js';
 import { GAMMA_HZ_PER_GAUSS, RASTER_US } from '../scan/constants.js';
-import { endOf, momentBetween, type FeltRow } from './rows.js';
+import { endOf, momentBetween, type FeltRow } from './gradients.js';
 
 export interface Magnetisation {
   mx: number;

@@ -1,8 +1,8 @@
 // The entry point of a worker thread: it performs one job and ends.
 import { parentPort } from 'node:worker_threads';
-import { InputError } from '../scan/diagnostic.js';
-import type { Assignment, Message } from './pool/messages.js';
-import { perform } from './pool/perform.js';
+import { InputError } from '../../scan/diagnostic.js';
+import type { Assignment, Message } from './messages.js';
+import { perform } from './perform.js';
 
 const port = parentPort!;
 const send = (message: Message, transfer: ArrayBuffer[] = []): void => port.postMessage(message, transfer);

@@ -1,13 +1,13 @@
 // The reference solver: every spin through every 4 µs sample, in float64. All other paths are tested against it.
-import type { Program } from '../interpreter/predownload.js';
-import { windowFinder } from '../interpreter/windows.js';
-import type { Spins } from '../phantom/model.js';
-import type { SolveOptions } from './api.js';
-import { advance, intervalsOf, type Spin } from './bloch.js';
-import { ringCoils } from './coils.js';
-import { exactly, type Job, type Output, type Plan } from './pool/job.js';
-import { feltRows } from './rows.js';
-import { shareOf, shareSpins, type SharedSpins } from './spin-share.js';
+import type { Program } from '../../interpreter/predownload.js';
+import { windowFinder } from '../../interpreter/windows.js';
+import type { Spins } from '../../phantom/model.js';
+import type { SolveOptions } from '../api.js';
+import { advance, intervalsOf, type Spin } from '../../physics/bloch.js';
+import { ringCoils } from '../coils.js';
+import { exactly, type Job, type Output, type Plan } from '../pool/job.js';
+import { feltRows } from '../../physics/gradients.js';
+import { shareOf, shareSpins, type SharedSpins } from '../points/spin-share.js';
 
 export interface ReferenceTask {
   method: 'reference';

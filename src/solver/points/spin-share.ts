@@ -1,6 +1,6 @@
-import type { Spins } from '../phantom/model.js';
-import type { SolveOptions } from './api.js';
-import { shared } from './pool/shared.js';
+import type { Spins } from '../../phantom/model.js';
+import type { SolveOptions } from '../api.js';
+import { shared } from '../pool/shared.js';
 
 const COLUMNS = ['xMm', 'yMm', 'zMm', 'pd', 't1Ms', 't2Ms', 'dfHz', 'b1'] as const;
 

@@ -1,5 +1,5 @@
-import type { Vector3 } from '../math/vector.js';
-import { RASTER_US } from '../scan/constants.js';
+import type { Vector3 } from '../../math/vector.js';
+import { RASTER_US } from '../../scan/constants.js';
 import * as layout from './layout.js';
 import type { Machine } from './machine.js';
 
