@@ -2,16 +2,16 @@ import { predownload } from '../interpreter/predownload.js';
 import type { Settings } from '../interpreter/settings.js';
 import type { Diagnostic } from '../scan/diagnostic.js';
 import type { Scan, ScanVersion } from '../scan/model.js';
-import { Findings } from './findings.js';
-import { checkModules } from './module-rules.js';
+import { RuleFindings } from './findings.js';
+import { checkModules } from './rules/modules.js';
 import { Playthrough } from './playthrough.js';
-import type { Range } from './range.js';
-import type { Averages } from './rf-power.js';
-import { checkIndices, checkScaledValues, checkTextra } from './row-rules.js';
-import { checkSegments } from './segment-rules.js';
-import { checkDuration, checkSizes } from './size-rules.js';
+import type { Range } from './summary/range.js';
+import type { Averages } from './safety/rf-power.js';
+import { checkIndices, checkScaledValues, checkTextra } from './rules/rows.js';
+import { checkSegments } from './rules/segments.js';
+import { checkDuration, checkSizes } from './rules/sizes.js';
 import { withRowsBlanked } from './stand-in.js';
-import type { Summary } from './summary.js';
+import type { Summary } from './summary/summary.js';
 
 export interface CheckSettings extends Settings {
   /** A warning too makes `ok` false. */
@@ -70,7 +70,7 @@ export function inspect(
   summed = false,
 ): Omit<CheckReport, 'summary'> & { summary?: Summary } {
   const program = predownload(scan, settings);
-  const findings = new Findings(scan);
+  const findings = new RuleFindings(scan);
   const unplayable = checkIndices(program, findings);
   const playsWhole = unplayable.length === 0;
   const {

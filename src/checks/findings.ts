@@ -34,7 +34,7 @@ export class RowTally {
 }
 
 /** Gathers what the rules find. */
-export class Findings {
+export class RuleFindings {
   private readonly found: Diagnostic[] = [];
   private readonly byKind = new Map<string, Diagnostic[]>();
 

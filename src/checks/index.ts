@@ -1,3 +1,3 @@
 export { check, stoppingErrors, type CheckReport, type CheckSettings } from './check.js';
-export { describeCheck, type SummaryLine } from './describe.js';
-export type { Summary } from './summary.js';
+export { describeCheck, type SummaryLine } from './summary/describe.js';
+export type { Summary } from './summary/summary.js';

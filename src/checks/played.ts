@@ -4,7 +4,7 @@ import { RASTER_US } from '../scan/constants.js';
 import type { Waveform } from '../scan/model.js';
 
 /** A row's waveforms in place: what every rule on the hardware starts from. */
-export interface Played {
+export interface PlacedRow {
   shot: ModuleShot;
   /** From the file's integers to G/cm on the physical axes. */
   matrix: Matrix3;
@@ -12,7 +12,7 @@ export interface Played {
   endUs: number;
 }
 
-export function place(shot: ModuleShot): Played {
+export function place(shot: ModuleShot): PlacedRow {
   const startUs = shot.startUs + shot.core.gradientStartUs;
   return { shot, matrix: gradientMatrix(shot), startUs, endUs: startUs + shot.core.mod.samples * RASTER_US };
 }

@@ -2,15 +2,15 @@ import { playsModule } from '../interpreter/fields.js';
 import type { Program } from '../interpreter/predownload.js';
 import { acquires, shots } from '../interpreter/startseq.js';
 import { tracker } from '../trajectory/tracker.js';
-import { EchoSpacingWatch } from './echo-spacing.js';
-import { GradientWatch } from './gradients.js';
-import { HeatingWatch } from './heating.js';
-import { PhaseWatch } from './phases.js';
+import { EchoSpacingWatch } from './rules/echo-spacing.js';
+import { GradientWatch } from './rules/gradients.js';
+import { HeatingWatch } from './safety/heating.js';
+import { PhaseWatch } from './rules/phases.js';
 import { place } from './played.js';
-import { RfWatch } from './rf-power.js';
-import { SlotWatch } from './slot-rules.js';
-import { PnsWatch } from './stimulation.js';
-import { DesignWatch } from './summary.js';
+import { RfWatch } from './safety/rf-power.js';
+import { SlotWatch } from './rules/slots.js';
+import { PnsWatch } from './safety/stimulation.js';
+import { DesignWatch } from './summary/summary.js';
 
 /** One pass over a scan, with everything that watches it. */
 export class Playthrough {

@@ -1,6 +1,7 @@
 import { InvalidArgumentError, Option, type Command } from 'commander';
 import { loadScan, loadScanner, TIMING_CV_NAMES, TIMING_PROFILES } from '../index.js';
 import type { Scan, Settings, TimingCvs, TimingProfile } from '../index.js';
+import type { RowRange } from '../report/diagram/timeline.js';
 
 /** A parser for a numeric flag. A bad value is a usage error. */
 export function numberIn(least: number, most: number, whole = false): (text: string) => number {
@@ -15,11 +16,7 @@ export function numberIn(least: number, most: number, whole = false): (text: str
 export const integerIn = (least: number, most = Number.MAX_SAFE_INTEGER): ((text: string) => number) =>
   numberIn(least, most, true);
 
-/** Rows from 1, both ends included. */
-export interface RowRange {
-  first: number;
-  last: number;
-}
+export type { RowRange };
 
 /** Parses `a:b`, `a:`, `:b` or `a`. */
 export function parseRows(text: string): RowRange {

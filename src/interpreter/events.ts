@@ -15,7 +15,7 @@ interface RowEvent<Type> {
   row: number;
 }
 
-interface Span<Type> extends RowEvent<Type> {
+interface LastingEvent<Type> extends RowEvent<Type> {
   durationUs: number;
 }
 
@@ -34,12 +34,12 @@ export type InterpreterEvent =
       /** Of a row without `textra`. */
       durationUs: number;
     }
-  | Span<'trigger-wait'>
+  | LastingEvent<'trigger-wait'>
   | (RowEvent<'loaddab'> & Pick<Receive, 'slice' | 'echo' | 'view' | 'mode'>)
-  | (Span<'startseq'> & { module: number; waveform: number; textraUs: number })
-  | (Span<'gradient'> & { amplitudes: Vector3; rotation: Matrix3 })
-  | (Span<'rf'> & Transmit)
-  | (Span<'daq'> & { samples: number } & Pick<Receive, 'mode' | 'phaseRad' | 'frequencyHz'>)
+  | (LastingEvent<'startseq'> & { module: number; waveform: number; textraUs: number })
+  | (LastingEvent<'gradient'> & { amplitudes: Vector3; rotation: Matrix3 })
+  | (LastingEvent<'rf'> & Transmit)
+  | (LastingEvent<'daq'> & { samples: number } & Pick<Receive, 'mode' | 'phaseRad' | 'frequencyHz'>)
   | RowEvent<'trigger-out'>;
 
 function createseqEvent({ module, file, kind, mod, minimumUs, rowUs }: Core): InterpreterEvent {

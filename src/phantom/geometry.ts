@@ -2,7 +2,7 @@ import { AXES } from '../math/vector.js';
 import { inputError } from '../scan/diagnostic.js';
 import { perAxis, type Triple } from './grid.js';
 
-export type Geometry = {
+export type ShapeGeometry = {
   /** Default: the isocentre. */
   centreMm?: Triple;
   /** Right-handed turns about x, then y, then z, through the centre. */
@@ -28,7 +28,7 @@ export interface Body {
 /** Beyond this many standard deviations a Gaussian is below 4e-6 of its peak, and is cut. */
 export const GAUSSIAN_REACH = 5;
 
-function halfAxesMm(geometry: Geometry): Triple {
+function halfAxesMm(geometry: ShapeGeometry): Triple {
   switch (geometry.shape) {
     case 'sphere':
       return perAxis(() => geometry.radiusMm);
@@ -43,7 +43,7 @@ function halfAxesMm(geometry: Geometry): Triple {
       return perAxis((axis) => GAUSSIAN_REACH * (typeof sigmaMm === 'number' ? sigmaMm : sigmaMm?.[axis]));
     }
     default:
-      throw inputError('phantom-shape', `there is no shape "${(geometry as Geometry).shape}"`, {
+      throw inputError('phantom-shape', `there is no shape "${(geometry as ShapeGeometry).shape}"`, {
         remedy: 'use sphere, ellipsoid, box, cylinder or gaussian',
       });
   }
@@ -65,7 +65,7 @@ function turnedAxes(rotationDeg: Triple): Triple[] {
   });
 }
 
-export function bodyOf(geometry: Geometry): Body {
+export function bodyOf(geometry: ShapeGeometry): Body {
   const { shape, centreMm = [0, 0, 0], rotationDeg = [0, 0, 0] } = geometry;
   const half = halfAxesMm(geometry);
   if (!half.every((length) => length > 0 && length < Infinity)) {

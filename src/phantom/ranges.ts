@@ -1,7 +1,7 @@
 import type { Field, Grid } from './model.js';
 
 /** The values that a property may take. NaN is in no range. */
-export interface Range {
+export interface AllowedRange {
   least: number;
   most: number;
   /** Completes "it must be …". */
@@ -11,18 +11,19 @@ export interface Range {
 // The largest float32, as the maps and the fast solvers hold nothing larger.
 const LARGEST = 3.4e38;
 
-export const FINITE: Range = { least: -LARGEST, most: LARGEST, wanted: 'a finite number' };
-export const NOT_NEGATIVE: Range = { least: 0, most: LARGEST, wanted: 'finite and not negative' };
-export const RELAXATION: Range = {
+export const FINITE: AllowedRange = { least: -LARGEST, most: LARGEST, wanted: 'a finite number' };
+export const NOT_NEGATIVE: AllowedRange = { least: 0, most: LARGEST, wanted: 'finite and not negative' };
+export const RELAXATION: AllowedRange = {
   least: Number.MIN_VALUE,
   most: Infinity,
   wanted: 'above 0 (infinite for no decay)',
 };
 
-export const isIn = (value: number, range: Range): boolean => value >= range.least && value <= range.most;
+export const isIn = (value: number, range: AllowedRange): boolean =>
+  value >= range.least && value <= range.most;
 
 /** The index of the first value out of range, or −1. Where `density` is 0, only NaN counts. */
-export function firstOutside(values: ArrayLike<number>, range: Range, density?: Float32Array): number {
+export function firstOutside(values: ArrayLike<number>, range: AllowedRange, density?: Float32Array): number {
   const { least, most } = range;
   for (let i = 0; i < values.length; i++) {
     const value = values[i];
@@ -34,7 +35,7 @@ export function firstOutside(values: ArrayLike<number>, range: Range, density?: 
 /** What is wrong with a field, as in "is -5 at voxel (1, 2, 0); it must be …"; `unit` divides the value shown. */
 export function fieldFault(
   field: Field,
-  range: Range,
+  range: AllowedRange,
   grid: Grid,
   density?: Float32Array,
   unit = 1,

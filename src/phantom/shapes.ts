@@ -1,13 +1,13 @@
 import { inputError } from '../scan/diagnostic.js';
 import { phantomFromArrays, type TissueArrays, type TissueProperties } from './arrays.js';
-import { bodyOf, type Geometry } from './geometry.js';
+import { bodyOf, type ShapeGeometry } from './geometry.js';
 import { gridAround, perAxis, voxelCount, voxelEdgesMm, type Triple } from './grid.js';
 import { requireWithinLimit } from './limits.js';
 import type { TissuePhantom } from './model.js';
 import { addGaussians, paintSolids, type Placed } from './paint.js';
 import { NOT_NEGATIVE, isIn } from './ranges.js';
 
-export type Shape = Geometry &
+export type Shape = ShapeGeometry &
   TissueProperties & {
     /** The density inside, or at a Gaussian's peak. Default: 1. A solid with 0 cuts a hole. */
     pd?: number;

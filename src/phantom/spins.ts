@@ -1,7 +1,7 @@
 import { inputError } from '../scan/diagnostic.js';
 import { requireWithinLimit } from './limits.js';
 import type { Spins } from './model.js';
-import { FINITE, NOT_NEGATIVE, RELAXATION, firstOutside, type Range } from './ranges.js';
+import { FINITE, NOT_NEGATIVE, RELAXATION, firstOutside, type AllowedRange } from './ranges.js';
 
 /** One isochromat. What is left out is a unit spin at the isocentre, on resonance, that does not relax. */
 export interface Spin {
@@ -19,7 +19,7 @@ export interface SpinProperty {
   key: keyof Spin;
   /** Its heading in a spin table. */
   column: string;
-  range: Range;
+  range: AllowedRange;
   fallback: number;
 }
 

@@ -2,7 +2,7 @@ import { inputError } from '../scan/diagnostic.js';
 import { validateGrid, voxelCount } from './grid.js';
 import { requireWithinLimit } from './limits.js';
 import type { Field, Grid, Phantom, Tissue } from './model.js';
-import { FINITE, NOT_NEGATIVE, RELAXATION, fieldFault, type Range } from './ranges.js';
+import { FINITE, NOT_NEGATIVE, RELAXATION, fieldFault, type AllowedRange } from './ranges.js';
 import { validateSpins } from './spins.js';
 
 const TISSUE_RANGES = {
@@ -16,7 +16,7 @@ const TISSUE_RANGES = {
 
 function validateTissue(tissue: Tissue, grid: Grid): void {
   const voxels = voxelCount(grid);
-  const validate = (label: string, field: Field, range: Range, density?: Float32Array): void => {
+  const validate = (label: string, field: Field, range: AllowedRange, density?: Float32Array): void => {
     const subject = `${label} of tissue "${tissue.name}"`;
     const isUniform = typeof field === 'number' && density !== undefined;
     if (!isUniform && !(field instanceof Float32Array)) {

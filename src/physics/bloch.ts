@@ -10,7 +10,7 @@ export interface Magnetisation {
   mz: number;
 }
 
-export interface Spin extends Magnetisation {
+export interface Isochromat extends Magnetisation {
   positionMm: Vector3;
   t1Ms: number;
   t2Ms: number;
@@ -52,7 +52,7 @@ export function intervalsOf({ shot, fromUs, toUs, tracks }: FeltRow, timesUs: nu
     });
 }
 
-function relax(spin: Spin, ms: number): void {
+function relax(spin: Isochromat, ms: number): void {
   if (ms === 0) return;
   const e2 = Math.exp(-ms / spin.t2Ms);
   spin.mx *= e2;
@@ -61,7 +61,7 @@ function relax(spin: Spin, ms: number): void {
 }
 
 /** dM/dt = 2πγ·M × B: a left-handed turn about B, by Rodrigues' formula. B is given as the turns that it makes. */
-function rotate(spin: Spin, bx: number, by: number, bz: number): void {
+function rotate(spin: Isochromat, bx: number, by: number, bz: number): void {
   const turns = Math.sqrt(bx * bx + by * by + bz * bz);
   if (turns === 0) return;
   const nx = bx / turns;
@@ -77,7 +77,7 @@ function rotate(spin: Spin, bx: number, by: number, bz: number): void {
 }
 
 /** Relax half, rotate exactly, relax half. */
-export function advance(spin: Spin, { durationUs, b1ReGauss, b1ImGauss, k }: Interval): void {
+export function advance(spin: Isochromat, { durationUs, b1ReGauss, b1ImGauss, k }: Interval): void {
   const r = spin.positionMm;
   const seconds = durationUs * 1e-6;
   const turnsPerGauss = GAMMA_HZ_PER_GAUSS * seconds * spin.b1;

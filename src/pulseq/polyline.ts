@@ -25,7 +25,7 @@ export function areaOf({ timesNs, values }: Polyline, fromNs: number, toNs: numb
 }
 
 /** A stretch of a shape, on the shape's own clock. */
-export interface Stretch {
+export interface ShapeStretch {
   fromNs: number;
   toNs: number;
 }
@@ -56,7 +56,7 @@ function takeTip(means: Float64Array, at: number, inner: number): number {
  */
 export function resample(
   line: Polyline,
-  stretch: Stretch,
+  stretch: ShapeStretch,
   originNs: number,
   samples: number,
 ): { first: number; means: Float64Array } {

@@ -1,10 +1,10 @@
 import { remembered } from '../math/memo.js';
 import { IDENTITY, type Vector3 } from '../math/vector.js';
-import { dot, type Stretch } from './polyline.js';
+import { dot, type ShapeStretch } from './polyline.js';
 import type { Block, GradientShape } from './sequence.js';
 
 /** One shape played in one direction. The gradient is the sum of such terms. */
-export interface Term extends Stretch {
+export interface Term extends ShapeStretch {
   shape: GradientShape;
   /** When the shape's own clock starts. */
   originNs: number;
@@ -49,8 +49,8 @@ function mixOf(shape: GradientShape, bases: Base[]): Mix {
 const MOST_LOBES = 64;
 
 /** The stretches between a shape's zeros. */
-function findLobes({ timesNs, values }: GradientShape): Stretch[] {
-  const lobes: Stretch[] = [];
+function findLobes({ timesNs, values }: GradientShape): ShapeStretch[] {
+  const lobes: ShapeStretch[] = [];
   for (let i = 1; i < values.length; i++) {
     if (timesNs[i] === timesNs[i - 1] || (values[i] === 0 && values[i - 1] === 0)) continue;
     const open = lobes.at(-1);
@@ -66,7 +66,7 @@ function findLobes({ timesNs, values }: GradientShape): Stretch[] {
 export function termFinder(): (block: Block) => Term[] {
   const families = new Map<string, Base[]>();
   const mixes = new Map<GradientShape, Mix>();
-  const lobes = new Map<GradientShape, Stretch[]>();
+  const lobes = new Map<GradientShape, ShapeStretch[]>();
   const findMix = (shape: GradientShape): Mix => {
     if (shape.values.length < LEAST_CORNERS) return [{ shape, weight: 1 }];
     return mixOf(

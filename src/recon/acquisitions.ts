@@ -9,7 +9,7 @@ import { tracker } from '../trajectory/tracker.js';
 import { RECON_LIMITS, type ReconOptions } from './model.js';
 
 /** A stroke whose samples the Pfile holds. */
-export type Stored = Stroke & { shot: { daq: Receive } };
+export type StoredStroke = Stroke & { shot: { daq: Receive } };
 
 export const noImage = (why: string, remedy = 'look at the raw data instead'): InputError =>
   inputError('no-image', `the scan forms no image: ${why}`, { remedy });
@@ -36,10 +36,10 @@ export function demandMatch({ header, path }: Pfile, { layout }: Program): void 
 }
 
 /** The strokes of the acquisitions that are left in the Pfile's slots, in the order played. */
-export function storedStrokes(program: Program, { samples, rows }: ReconOptions): Stored[] {
+export function storedStrokes(program: Program, { samples, rows }: ReconOptions): StoredStroke[] {
   const track = tracker(program);
   const sweepsOf = readoutFinder(program, samples && { first: samples.first - 1, end: samples.last });
-  const slots = new Map<number, Stored[]>();
+  const slots = new Map<number, StoredStroke[]>();
   let [held, excited] = [0, false];
   for (const shot of shots(program)) {
     const { echo } = track(shot);
@@ -51,7 +51,7 @@ export function storedStrokes(program: Program, { samples, rows }: ReconOptions)
     if (mode === 'add' && slots.get(slot)?.length) continue;
     excited ||= echo !== undefined;
     const wanted = echo && (!rows || (shot.row >= rows.first && shot.row <= rows.last));
-    const strokes = wanted ? (strokesOf(shot, echo, sweepsOf(shot, echo)) as Stored[]) : [];
+    const strokes = wanted ? (strokesOf(shot, echo, sweepsOf(shot, echo)) as StoredStroke[]) : [];
     held += strokes.length - (slots.get(slot)?.length ?? 0);
     if (held > RECON_LIMITS.sweeps) {
       const message = `the scan has more than ${RECON_LIMITS.sweeps.toLocaleString('en-US')} readout lines`;

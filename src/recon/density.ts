@@ -2,14 +2,14 @@ import { groupBy } from '../math/lists.js';
 import { across, dot, minus, norm, ZERO, type Vector3 } from '../math/vector.js';
 import type { Geometry } from '../trajectory/geometry.js';
 import { idOf, SAME_K } from '../trajectory/strokes.js';
-import type { Stored } from './acquisitions.js';
-import { Grid, type ImageAxis } from './grid.js';
+import type { StoredStroke } from './acquisitions.js';
+import { KspaceGrid, type ImageAxis } from './grid.js';
 import { isCartesian } from './plan.js';
 import { trajectoryOf } from './samples.js';
 import { placeOf } from './series.js';
 
 /** For the strokes of an image: the share of k-space that each sample stands for. */
-export type Weigher = (strokes: Stored[]) => (stroke: Stored, k: Float64Array) => Float32Array;
+export type Weigher = (strokes: StoredStroke[]) => (stroke: StoredStroke, k: Float64Array) => Float32Array;
 
 const ROUNDS = { least: 2, most: 8, cellVisits: 3e8 };
 const MOST_REMEMBERED_SAMPLES = 2 ** 24;
@@ -33,7 +33,7 @@ const cartesianWeights: Weigher = (strokes) => {
 };
 
 /** Pipe and Menon's iteration: divide each weight by the density that the weighted samples have around it. */
-function evenOut(grid: Grid, trajectories: Float64Array[], weights: Float32Array[]): void {
+function evenOut(grid: KspaceGrid, trajectories: Float64Array[], weights: Float32Array[]): void {
   const count = weights.reduce((sum, { length }) => sum + length, 0);
   const rounds = Math.min(Math.max(ROUNDS.cellVisits / (count * grid.footprint), ROUNDS.least), ROUNDS.most);
   const samples = new Float64Array(2 * weights.reduce((most, { length }) => Math.max(most, length), 0));
@@ -53,10 +53,10 @@ function evenOut(grid: Grid, trajectories: Float64Array[], weights: Float32Array
 }
 
 /** Cut at the gaps, as rounding to cells would split a plane whose k wavers across an edge. */
-function planesOf(strokes: Stored[], normal: Vector3): Stored[][] {
-  const height = ({ nearest }: Stored): number => dot(nearest, normal);
+function planesOf(strokes: StoredStroke[], normal: Vector3): StoredStroke[][] {
+  const height = ({ nearest }: StoredStroke): number => dot(nearest, normal);
   const sorted = strokes.toSorted((a, b) => height(a) - height(b));
-  const planes: Stored[][] = [];
+  const planes: StoredStroke[][] = [];
   sorted.forEach((stroke, i) => {
     if (i === 0 || height(stroke) - height(sorted[i - 1]) > 2 * SAME_K) planes.push([]);
     planes[planes.length - 1].push(stroke);
@@ -68,9 +68,11 @@ function planesOf(strokes: Stored[], normal: Vector3): Stored[][] {
 function iteratedWeights(geometry: Geometry, axes: ImageAxis[]): Weigher {
   const stack = geometry.axes.findIndex(({ encoding }) => encoding !== 'read');
   const normal = stack < 0 ? ZERO : axes[stack].direction;
-  const grid = new Grid(axes.map((axis, i) => (i === stack ? { ...axis, matrix: 1, lattice: 0 } : axis)));
+  const grid = new KspaceGrid(
+    axes.map((axis, i) => (i === stack ? { ...axis, matrix: 1, lattice: 0 } : axis)),
+  );
   const flat = (k: Vector3): Vector3 => across(k, normal);
-  const shapeOf = ({ from, to }: Stored): number => idOf(flat(from), minus(to, from));
+  const shapeOf = ({ from, to }: StoredStroke): number => idOf(flat(from), minus(to, from));
   const leastRadius = 0.25 / Math.min(...axes.filter((_, i) => i !== stack).map(({ fovMm }) => fovMm));
   const firstGuess = (k: Float64Array): Float32Array =>
     stepsOf(k, 1).map((step, n) => {
@@ -81,7 +83,7 @@ function iteratedWeights(geometry: Geometry, axes: ImageAxis[]): Weigher {
   const known = new Map<string, Float32Array[]>();
   let remembered = 0;
   return (strokes) => {
-    const weightsOf = new Map<Stored, Float32Array>();
+    const weightsOf = new Map<StoredStroke, Float32Array>();
     for (const plane of planesOf(strokes, normal)) {
       plane.sort((a, b) => shapeOf(a) - shapeOf(b));
       const key = plane.map((stroke) => `${shapeOf(stroke)} ${stroke.sweep.end - stroke.sweep.first}`).join();

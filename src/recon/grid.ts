@@ -65,7 +65,7 @@ class GridAxis {
 }
 
 /** A periodic grid in k-space, of complex values. */
-export class Grid {
+export class KspaceGrid {
   private readonly axes: GridAxis[] = [];
   private readonly values: Float32Array;
   /** The rows along the first axis that the sample last placed reaches, and its weight on each. */

@@ -2,14 +2,14 @@ import { rangeOf } from '../math/lists.js';
 import { across, dot, plus, times, type Vector3 } from '../math/vector.js';
 import { inputError } from '../scan/diagnostic.js';
 import { areParallel } from '../trajectory/frame.js';
-import type { Axis } from '../trajectory/geometry.js';
+import type { SampledAxis } from '../trajectory/geometry.js';
 import { cellsAlong, type ImageAxis } from './grid.js';
 import { RECON_LIMITS, type ReconOptions, type Reconstruction } from './model.js';
-import type { Plan } from './plan.js';
+import type { ReconPlan } from './plan.js';
 import type { SliceGroup } from './slices.js';
 
 /** Where the images lie in space, and in the volume that they fill together. */
-export interface Layout extends Pick<Reconstruction, 'size' | 'voxelMm' | 'affine' | 'sliceAxis'> {
+export interface ImageLayout extends Pick<Reconstruction, 'size' | 'voxelMm' | 'affine' | 'sliceAxis'> {
   /** Of the image of one slice or slab. */
   axes: ImageAxis[];
   /** Each slice's centre, and the first plane of the volume that it fills. */
@@ -21,7 +21,7 @@ const ON_LATTICE = 0.03;
 /** Slices within this share of their spacing are evenly spaced. */
 const EVEN = 0.05;
 
-function sliceAxisOf({ geometry, images }: Plan): 0 | 1 | 2 {
+function sliceAxisOf({ geometry, images }: ReconPlan): 0 | 1 | 2 {
   const { axes } = geometry;
   const normal = images[0].slice.plane?.normal;
   const several = images.some(({ slice }) => slice !== images[0].slice);
@@ -40,7 +40,7 @@ function overrideFor(values: number[] | undefined, index: number, sliceAxis: num
     : values[Math.min(index > sliceAxis ? index - 1 : index, values.length - 1)];
 }
 
-function imageAxis(axis: Axis, plan: Plan, givenFovMm?: number, givenMatrix?: number): ImageAxis {
+function imageAxis(axis: SampledAxis, plan: ReconPlan, givenFovMm?: number, givenMatrix?: number): ImageAxis {
   const { direction, encoding } = axis;
   if (encoding === 'none') return { direction, matrix: 1, fovMm: givenFovMm ?? Infinity, lattice: 0 };
   const fovMm = givenFovMm ?? axis.fovMm;
@@ -88,7 +88,7 @@ function demandRoom(axes: ImageAxis[]): void {
   );
 }
 
-export function layOut(plan: Plan, options: ReconOptions, notes: string[]): Layout {
+export function layOut(plan: ReconPlan, options: ReconOptions, notes: string[]): ImageLayout {
   const sliceAxis = sliceAxisOf(plan);
   const axes = plan.geometry.axes.map((axis, i) =>
     imageAxis(

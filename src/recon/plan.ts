@@ -3,7 +3,7 @@ import { best, rangeOf } from '../math/lists.js';
 import { norm } from '../math/vector.js';
 import { Coverage } from '../trajectory/coverage.js';
 import { dimensionsOf, type Geometry } from '../trajectory/geometry.js';
-import { noImage, storedStrokes, type Stored } from './acquisitions.js';
+import { noImage, storedStrokes, type StoredStroke } from './acquisitions.js';
 import type { ReconOptions } from './model.js';
 import { byCount, byEcho, byRepeat, placeOf } from './series.js';
 import { bySlice, type SliceGroup } from './slices.js';
@@ -14,10 +14,10 @@ export interface Image {
   /** Both from 0. */
   echo: number;
   volume: number;
-  strokes: Stored[];
+  strokes: StoredStroke[];
 }
 
-export interface Plan {
+export interface ReconPlan {
   geometry: Geometry;
   images: Image[];
   echoTimesUs: number[];
@@ -29,9 +29,10 @@ const LEAST_SHARE = { ofSeries: 0.5, ofAll: 0.2 };
 
 export const isCartesian = ({ kind }: Geometry): boolean => kind === 'cartesian' || kind === 'echo-planar';
 
-export const acquisitionsIn = (strokes: Stored[]): number => new Set(strokes.map(({ shot }) => shot)).size;
+export const acquisitionsIn = (strokes: StoredStroke[]): number =>
+  new Set(strokes.map(({ shot }) => shot)).size;
 
-function geometryOf(strokes: Stored[]): Geometry {
+function geometryOf(strokes: StoredStroke[]): Geometry {
   const coverage = new Coverage();
   for (const stroke of strokes) coverage.add(stroke);
   const geometry = coverage.geometry();
@@ -40,10 +41,10 @@ function geometryOf(strokes: Stored[]): Geometry {
 }
 
 /** Works out which acquisitions form which image. */
-export function planImages(program: Program, options: ReconOptions, notes: string[]): Plan {
+export function planImages(program: Program, options: ReconOptions, notes: string[]): ReconPlan {
   const slices = bySlice(storedStrokes(program, options), notes);
   const all = slices.flatMap(({ strokes }) => strokes);
-  const keyOf = isCartesian(geometryOf(all)) ? placeOf : ({ id }: Stored): number => id;
+  const keyOf = isCartesian(geometryOf(all)) ? placeOf : ({ id }: StoredStroke): number => id;
   const { acquisitionsPerImage } = options;
 
   const found = slices.flatMap((slice) =>

@@ -6,10 +6,10 @@ import type { Scan } from '../scan/model.js';
 import { demandMatch } from './acquisitions.js';
 import { densityWeights } from './density.js';
 import { loadTransforms } from './fourier.js';
-import { Grid } from './grid.js';
-import { layOut, type Layout } from './layout.js';
+import { KspaceGrid } from './grid.js';
+import { layOut, type ImageLayout } from './layout.js';
 import { RECON_LIMITS, type ReconOptions, type Reconstruction } from './model.js';
-import { acquisitionsIn, planImages, type Image, type Plan } from './plan.js';
+import { acquisitionsIn, planImages, type Image, type ReconPlan } from './plan.js';
 import { phaseSlipRad, sampleReader, spanOf, trajectoryOf } from './samples.js';
 import { demandOptions, demandWithin } from './validate.js';
 
@@ -20,7 +20,7 @@ const SLIP_RAD = 0.05;
 function insert(
   volume: Float32Array,
   power: Float32Array,
-  { axes, size, sliceAxis }: Layout,
+  { axes, size, sliceAxis }: ImageLayout,
   plane: number,
 ): void {
   const start = plane * [1, size[0], size[0] * size[1]][sliceAxis];
@@ -35,8 +35,8 @@ function insert(
 
 async function formImages(
   pfile: Pfile,
-  plan: Plan,
-  layout: Layout,
+  plan: ReconPlan,
+  layout: ImageLayout,
   options: ReconOptions,
 ): Promise<Float32Array> {
   const { geometry, echoTimesUs } = plan;
@@ -50,7 +50,7 @@ async function formImages(
   }
   const data = new Float32Array(total);
   const power = new Float32Array(layout.axes.reduce((product, { matrix }) => product * matrix, 1));
-  const grid = new Grid(layout.axes);
+  const grid = new KspaceGrid(layout.axes);
   const addPower = grid.imager(await loadTransforms());
   const weigh = densityWeights(geometry, layout.axes);
   const read = sampleReader(pfile, geometry, options);
@@ -87,7 +87,7 @@ function receiverStrays({ strokes }: Image): boolean {
   );
 }
 
-function volumeIntervalUs({ images }: Plan): number {
+function volumeIntervalUs({ images }: ReconPlan): number {
   const series = images.filter(({ slice, echo }) => slice === images[0].slice && echo === images[0].echo);
   const startUs = (image: Image): number => image.strokes[0].shot.startUs;
   return series.length > 1

@@ -4,15 +4,15 @@ import { RASTER_US } from '../scan/constants.js';
 import { SAMPLE_S } from '../trajectory/envelope.js';
 import type { Geometry } from '../trajectory/geometry.js';
 import { windowTrajectory } from '../trajectory/moments.js';
-import type { Span } from '../trajectory/pulse-shapes.js';
-import type { Stored } from './acquisitions.js';
+import type { SampleRange } from '../trajectory/pulse-shapes.js';
+import type { StoredStroke } from './acquisitions.js';
 import type { ReconOptions } from './model.js';
 
 /** The waveform samples of a stroke that go into the image. */
-export const spanOf = ({ sweep }: Stored, { rampSampled }: Geometry): Span =>
+export const spanOf = ({ sweep }: StoredStroke, { rampSampled }: Geometry): SampleRange =>
   rampSampled ? sweep.ramps : sweep;
 
-export function trajectoryOf(stroke: Stored, geometry: Geometry): Float64Array {
+export function trajectoryOf(stroke: StoredStroke, geometry: Geometry): Float64Array {
   const { first, end } = spanOf(stroke, geometry);
   const window = {
     shot: stroke.shot,
@@ -24,11 +24,11 @@ export function trajectoryOf(stroke: Stored, geometry: Geometry): Float64Array {
 }
 
 /** By how much the receiver's phase is ahead of the magnetisation's. */
-export const phaseSlipRad = ({ shot, echo }: Stored): number => shot.daq.phaseRad - echo.phaseRad;
+export const phaseSlipRad = ({ shot, echo }: StoredStroke): number => shot.daq.phaseRad - echo.phaseRad;
 
 /** Gives a stroke's samples in time order, weighted, and as if the object's point `centreMm` lay at the isocentre. */
 export type SampleReader = (
-  stroke: Stored,
+  stroke: StoredStroke,
   coil: number,
   k: Float64Array,
   weights: Float32Array,
@@ -39,7 +39,7 @@ export function sampleReader(pfile: Pfile, geometry: Geometry, options: ReconOpt
   const { reversed = pfile.header.reversed, keepPhase } = options;
   const { frameSize } = pfile.header;
   const samples = new Float64Array(2 * frameSize);
-  let last: { shot: Stored['shot']; coil: number; view: ArrayLike<number> } | undefined;
+  let last: { shot: StoredStroke['shot']; coil: number; view: ArrayLike<number> } | undefined;
   return (stroke, coil, k, weights, [x, y, z]) => {
     const { shot } = stroke;
     const { daq } = shot;

@@ -1,7 +1,7 @@
 import { best } from '../math/lists.js';
 import { dot, times, ZERO, type Vector3 } from '../math/vector.js';
 import { areParallel } from '../trajectory/frame.js';
-import type { Stored } from './acquisitions.js';
+import type { StoredStroke } from './acquisitions.js';
 
 /** The strokes that come from one slice or slab. */
 export interface SliceGroup {
@@ -9,7 +9,7 @@ export interface SliceGroup {
   centreMm: Vector3;
   /** Absent where the excitation selects no plane. */
   plane?: { normal: Vector3; thicknessMm: number };
-  strokes: Stored[];
+  strokes: StoredStroke[];
 }
 
 /** Excitations closer than this share of their thickness are of one slice. */
@@ -18,8 +18,8 @@ const SAME_SLICE = 0.4;
 const MOST_ORIENTATIONS = 8;
 
 /** Sorts strokes by the slice that was excited. Of slices in several orientations, it keeps the commonest. */
-export function bySlice(strokes: Stored[], notes: string[]): SliceGroup[] {
-  const orientations: { normal?: Vector3; strokes: Stored[] }[] = [];
+export function bySlice(strokes: StoredStroke[], notes: string[]): SliceGroup[] {
+  const orientations: { normal?: Vector3; strokes: StoredStroke[] }[] = [];
   for (const stroke of strokes) {
     const normal = stroke.echo.excitation.slice?.normal;
     const known = orientations.find((o) =>
@@ -38,7 +38,7 @@ export function bySlice(strokes: Stored[], notes: string[]): SliceGroup[] {
   const { normal } = main;
   if (!normal) return [{ centreMm: ZERO, strokes: main.strokes }];
 
-  const groups: { firstMm: number; sumMm: number; thicknessMm: number; strokes: Stored[] }[] = [];
+  const groups: { firstMm: number; sumMm: number; thicknessMm: number; strokes: StoredStroke[] }[] = [];
   for (const stroke of main.strokes) {
     const { slice } = stroke.echo.excitation;
     if (!slice) continue;

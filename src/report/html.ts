@@ -3,8 +3,8 @@ import { readFile } from 'node:fs/promises';
 import { gzipSync } from 'node:zlib';
 import { builtFile } from '../files/assets.js';
 import { escapeText } from './diagram/markup.js';
-import { pack } from './pack.js';
-import type { Payloads } from './payloads.js';
+import { pack } from './payload/pack.js';
+import type { Payloads } from './payload/payloads.js';
 
 const hashOf = (text: string): string => `'sha256-${createHash('sha256').update(text).digest('base64')}'`;
 

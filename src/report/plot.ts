@@ -1,4 +1,4 @@
-import { pnsByRow } from '../checks/pns.js';
+import { pnsByRow } from '../checks/safety/pns.js';
 import { predownload } from '../interpreter/predownload.js';
 import type { Settings } from '../interpreter/settings.js';
 import { rowsPastEnd } from '../scan/columns.js';

@@ -1,4 +1,4 @@
-import type { SummaryLine } from '../checks/describe.js';
+import type { SummaryLine } from '../checks/summary/describe.js';
 import { saveFile } from '../files/atomic.js';
 import type { Settings } from '../interpreter/settings.js';
 import type { Pfile } from '../receiver/pfile/read.js';
@@ -25,8 +25,8 @@ export interface ReportContents {
 /** Writes one HTML file that shows a scan and, if given, its data. It gives the diagnostics that the page lists. */
 export async function saveReport(path: string, contents: ReportContents): Promise<Diagnostic[]> {
   const [{ scanPayload }, { dataPayload }, { pageHtml }] = await Promise.all([
-    import('./scan-payload.js'),
-    import('./data-payload.js'),
+    import('./payload/scan-payload.js'),
+    import('./payload/data-payload.js'),
     import('./html.js'),
   ]);
   const payloads = { scan: scanPayload(contents), data: await dataPayload(contents) };

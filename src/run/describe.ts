@@ -1,4 +1,4 @@
-import type { SummaryLine } from '../checks/describe.js';
+import type { SummaryLine } from '../checks/summary/describe.js';
 import { figure } from '../checks/format.js';
 import type { PfileSummary } from '../receiver/pfile/write.js';
 import { counted } from '../scan/text.js';

@@ -6,7 +6,7 @@ import { dataBytes, holdsSlot, slotIndex, viewBytes } from '../receiver/pfile/he
 import { rawFormatOf } from '../receiver/raw/formats.js';
 import { rawShapeOf, type RawShape } from '../receiver/raw/writer.js';
 import { MOST_SLOTS, SLOT_MEMORY_BYTES } from '../receiver/slots.js';
-import { demandFitsPage } from '../report/limits.js';
+import { demandFitsPage } from '../report/payload/limits.js';
 import { PFILE_HEADER_BYTES } from '../scan/constants.js';
 import { inputError } from '../scan/diagnostic.js';
 import { LIMITS } from '../scan/limits.js';

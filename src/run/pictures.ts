@@ -1,4 +1,4 @@
-import type { SummaryLine } from '../checks/describe.js';
+import type { SummaryLine } from '../checks/summary/describe.js';
 import { openPfile, type Pfile } from '../receiver/pfile/read.js';
 import { describeReconstruction } from '../recon/describe.js';
 import type { Reconstruction } from '../recon/model.js';

@@ -1,11 +1,11 @@
 import { formatCount, inputError, type InputError } from './diagnostic.js';
 
-export type Encoding = 'utf-8' | 'utf-16le' | 'utf-16be';
+export type TextEncoding = 'utf-8' | 'utf-16le' | 'utf-16be';
 
 const SNIFFED_BYTES = 256;
 
 /** By the byte-order mark or, without one, by where the zero bytes lie. */
-export function detectEncoding(bytes: Uint8Array, file: string): Encoding {
+export function detectEncoding(bytes: Uint8Array, file: string): TextEncoding {
   const startsWith = (...mark: number[]): boolean => mark.every((byte, i) => bytes[i] === byte);
   if (startsWith(0xff, 0xfe, 0, 0) || startsWith(0, 0, 0xfe, 0xff)) {
     throw inputError('file-syntax', 'the text is in UTF-32', { file, line: 1, remedy: 'save it as UTF-8' });

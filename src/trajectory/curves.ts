@@ -2,13 +2,13 @@ import { best } from '../math/lists.js';
 import { across, cross, dot, norm, plus, unit, ZERO, type Vector3 } from '../math/vector.js';
 import { samplesOf, type Path } from './path.js';
 import { lengthOf } from './plateaus.js';
-import type { Span } from './pulse-shapes.js';
+import type { SampleRange } from './pulse-shapes.js';
 
 /** A sample goes round the centre while the cosine between its step and its radius is below this. */
 const ROUND = 0.8;
 
 /** The axis that the gradient turns about over a span, times the net angle in radians. */
-export function turnOf(path: Path, span: Span): Vector3 {
+export function turnOf(path: Path, span: SampleRange): Vector3 {
   let turn = ZERO;
   let before = ZERO;
   for (const i of samplesOf(span)) {
@@ -21,14 +21,14 @@ export function turnOf(path: Path, span: Span): Vector3 {
 }
 
 /** The axis of a curve, or zero for none. Its ends are left out, as encoding gradients there would tilt it. */
-export function axisOf(path: Path, span: Span): Vector3 {
+export function axisOf(path: Path, span: SampleRange): Vector3 {
   const margin = lengthOf(span) >> 2;
   const turn = turnOf(path, { first: span.first + margin, end: span.end - margin });
   return norm(turn) > 0 ? unit(turn) : ZERO;
 }
 
 /** The part of a span that winds, without the straight gradients that lead to it and from it. */
-export function windingPart(path: Path, span: Span): Span {
+export function windingPart(path: Path, span: SampleRange): SampleRange {
   const axis = axisOf(path, span);
   const radius = (place: number): number => norm(across(path.at(place), axis));
   const speed = (i: number): number => norm(across(path.step(i), axis));
@@ -40,7 +40,7 @@ export function windingPart(path: Path, span: Span): Span {
   const arms = runs.filter((run) => lengthOf(run) >= 0.5 * lengthOf(longest));
 
   /** Where the readout stops, going by `way` from `edge`, the last place of an arm. */
-  const stop = (arm: Span, edge: number, way: 1 | -1): number => {
+  const stop = (arm: SampleRange, edge: number, way: 1 | -1): number => {
     const outermost = best(way > 0 ? samplesOf(arm) : samplesOf(arm).reverse(), radius) ?? edge;
     const inside = (place: number): boolean => place >= span.first && place <= span.end;
     let place = edge;

@@ -7,7 +7,7 @@ import { Path, samplesOf } from './path.js';
 import { directionOf, SAME_K, type Stroke } from './strokes.js';
 
 /** What the sampling along one direction can resolve. */
-export interface Axis {
+export interface SampledAxis {
   /** A unit vector on the physical axes. */
   direction: Vector3;
   /** `phase` is encoded in steps, `read` along the readout, and `none` not at all. */
@@ -24,7 +24,7 @@ export interface Axis {
 export interface Geometry {
   kind: 'cartesian' | 'echo-planar' | 'radial' | 'spiral';
   /** In the order of the physical axes that they lie nearest. */
-  axes: [Axis, Axis, Axis];
+  axes: [SampledAxis, SampledAxis, SampledAxis];
   /** Whether an echo-planar readout needs its ramps to reach the resolution of its phase encoding. */
   rampSampled: boolean;
   /** The sampling does not fix the field of view along the readout, so it is a usual one for a head. */
@@ -46,7 +46,7 @@ function gapsBetween(values: number[]): Float64Array {
 }
 
 /** An axis along which each stroke keeps one k. */
-function phaseAxis(strokes: Stroke[], direction: Vector3): Axis {
+function phaseAxis(strokes: Stroke[], direction: Vector3): SampledAxis {
   const values = strokes.map(({ nearest }) => dot(nearest, direction));
   const kRange = rangeOf(values);
   const gaps = gapsBetween(values);
@@ -62,7 +62,7 @@ function phaseAxis(strokes: Stroke[], direction: Vector3): Axis {
   return { direction, encoding: 'phase', kRange, resolutionMm: fovMm / matrix, fovMm, matrix };
 }
 
-function readAxis(direction: Vector3, kRange: [number, number], reach: number, fovMm: number): Axis {
+function readAxis(direction: Vector3, kRange: [number, number], reach: number, fovMm: number): SampledAxis {
   // A plateau is a few samples longer than the readout that it was made for.
   const matrix = Math.max(2 * Math.round(reach * fovMm - 0.25), 2);
   return { direction, encoding: 'read', kRange, resolutionMm: fovMm / matrix, fovMm, matrix };

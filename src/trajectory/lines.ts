@@ -2,12 +2,12 @@ import { best } from '../math/lists.js';
 import { dot, minus, norm, unit, type Vector3 } from '../math/vector.js';
 import { samplesOf, type Path } from './path.js';
 import { lengthOf, likeliestPlateaus, type Plateau } from './plateaus.js';
-import type { Span } from './pulse-shapes.js';
+import type { SampleRange } from './pulse-shapes.js';
 
 /** A straight stretch of readout. */
-export interface Line extends Span {
+export interface ReadoutLine extends SampleRange {
   /** With the ramps on either side, as far as no other gradient plays. */
-  ramps: Span;
+  ramps: SampleRange;
 }
 
 const LEAST_LOBE_SAMPLES = 8;
@@ -28,8 +28,8 @@ function passesCentre(path: Path, from: number, to: number): boolean {
 }
 
 /** The plateaus that read an echo. */
-export function plateauLines(path: Path, plateaus: Plateau[]): Line[] {
-  const lines = new Map<Plateau, Line>();
+export function plateauLines(path: Path, plateaus: Plateau[]): ReadoutLine[] {
+  const lines = new Map<Plateau, ReadoutLine>();
   for (const plateau of plateaus) {
     const size = norm(path.step(plateau.first));
     if (size === 0) continue;
@@ -46,12 +46,12 @@ export function plateauLines(path: Path, plateaus: Plateau[]): Line[] {
 }
 
 /** For a readout without plateaus: the triangular or sinusoidal lobes that read an echo. */
-export function lobeLines(path: Path): Line[] {
+export function lobeLines(path: Path): ReadoutLine[] {
   const straight = path.runs(
     (i) => norm(path.step(i)) > 0 && runsAlong(path.step(i + 1), unit(path.step(i))),
   );
-  const chordOf = ({ first, end }: Span): number => norm(minus(path.at(end), path.at(first)));
-  const isStraight = (span: Span): boolean =>
+  const chordOf = ({ first, end }: SampleRange): number => norm(minus(path.at(end), path.at(first)));
+  const isStraight = (span: SampleRange): boolean =>
     samplesOf(span).reduce((sum, i) => sum + norm(path.step(i)), 0) < 1.002 * chordOf(span);
   const lobes = straight.filter(
     (span) =>

@@ -2,14 +2,14 @@ import { gradientMatrix, waveformOf, type ModuleShot } from '../interpreter/fiel
 import { apply, ZERO, type Matrix3, type Vector3 } from '../math/vector.js';
 import type { Waveform } from '../scan/model.js';
 import { K_PER_SAMPLE, pathOf } from './moments.js';
-import type { Span } from './pulse-shapes.js';
+import type { SampleRange } from './pulse-shapes.js';
 
 /** One row's way through k-space, by waveform sample. */
 export class Path {
   /** k in cycles/mm at a place: the middle of sample i is i + ½. */
   readonly at: (place: number) => Vector3;
   /** The samples that are acquired. */
-  readonly window: Span;
+  readonly window: SampleRange;
   private readonly waveform: Waveform;
   private readonly matrix: Matrix3;
 
@@ -28,8 +28,8 @@ export class Path {
   }
 
   /** The unbroken runs of samples in a span that pass a test. */
-  runs(holds: (sample: number) => boolean, { first, end }: Span = this.window): Span[] {
-    const runs: Span[] = [];
+  runs(holds: (sample: number) => boolean, { first, end }: SampleRange = this.window): SampleRange[] {
+    const runs: SampleRange[] = [];
     for (let i = first; i < end; i++) {
       if (!holds(i)) continue;
       const last = runs.at(-1);
@@ -40,12 +40,12 @@ export class Path {
   }
 
   /** Widens a span, inside the window, for as long as the samples pass a test. */
-  widen({ first, end }: Span, holds: (sample: number) => boolean): Span {
+  widen({ first, end }: SampleRange, holds: (sample: number) => boolean): SampleRange {
     while (first > this.window.first && holds(first - 1)) first--;
     while (end < this.window.end && holds(end)) end++;
     return { first, end };
   }
 }
 
-export const samplesOf = ({ first, end }: Span): number[] =>
+export const samplesOf = ({ first, end }: SampleRange): number[] =>
   Array.from({ length: Math.max(end - first, 0) }, (_, i) => first + i);

@@ -7,7 +7,7 @@ import type { Waveform } from '../scan/model.js';
 import { Coherences, PATHWAYS, type Pathway } from './coherences.js';
 import { pathOf } from './moments.js';
 import { lengthOf, likeliestPlateaus, plateausOf } from './plateaus.js';
-import type { Span } from './pulse-shapes.js';
+import type { SampleRange } from './pulse-shapes.js';
 
 /** The pathway that a DAQ module reads when it comes after `earlier` other readouts of one pulse. */
 export type PathwayOf = (module: number, earlier: number) => Pathway | 'direct and reversed';
@@ -34,7 +34,7 @@ const SURVEY = { leastRows: 512, mostRows: 100_000, everyUpTo: 512, thenEvery: 1
 const MOST_DESS_PLATEAUS = 6;
 
 /** The straight pieces of a window in which an echo may lie. */
-function piecesOf(shot: ModuleShot): Span[] {
+function piecesOf(shot: ModuleShot): SampleRange[] {
   const { windowFirst, windowSamples } = shot.core;
   const plateaus = likeliestPlateaus(plateausOf(shot.core, waveformOf(shot)));
   if (plateaus.reduce((sum, plateau) => sum + lengthOf(plateau), 0) >= 0.1 * windowSamples) return plateaus;
@@ -47,7 +47,7 @@ function piecesOf(shot: ModuleShot): Span[] {
 
 function survey(program: Program): Tally[] {
   const tallies = new Map<number, Tally>();
-  const pieces = new Map<Waveform, Span[]>();
+  const pieces = new Map<Waveform, SampleRange[]>();
   const coherences = new Coherences(program);
   const unseen = new Set(program.cores.filter(({ kind }) => kind === 'daq'));
   let open = 0;
@@ -82,7 +82,7 @@ function survey(program: Program): Tally[] {
   return [...tallies.values()];
 }
 
-function note(tally: Tally, shot: ModuleShot, pieces: Span[], coherences: Coherences): void {
+function note(tally: Tally, shot: ModuleShot, pieces: SampleRange[], coherences: Coherences): void {
   const momentAt = pathOf(shot, ZERO);
   const ends = pieces.map(({ first, end }): [Vector3, Vector3] => [momentAt(first), momentAt(end)]);
   PATHWAYS.forEach((pathway, i) => {

@@ -1,9 +1,9 @@
 import type { Core } from '../interpreter/createseq.js';
 import type { Waveform } from '../scan/model.js';
-import type { Span } from './pulse-shapes.js';
+import type { SampleRange } from './pulse-shapes.js';
 
 /** A stretch of constant gradient. `size` is in the file's integers. */
-export interface Plateau extends Span {
+export interface Plateau extends SampleRange {
   size: number;
 }
 
@@ -11,7 +11,7 @@ const LEAST_SAMPLES = 6;
 /** Resampling and rounding leave this much ripple. */
 const RIPPLE = 4;
 
-export const lengthOf = ({ first, end }: Span): number => end - first;
+export const lengthOf = ({ first, end }: SampleRange): number => end - first;
 
 /** The plateaus inside a module's DAQ window, in order. */
 export function plateausOf({ windowFirst, windowSamples }: Core, { gx, gy, gz }: Waveform): Plateau[] {

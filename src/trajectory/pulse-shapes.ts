@@ -6,13 +6,13 @@ import { SAMPLE_S } from './envelope.js';
 import { areaUpTo } from './moments.js';
 
 /** Samples `first` up to, but not including, `end`. */
-export interface Span {
+export interface SampleRange {
   first: number;
   end: number;
 }
 
 /** One pulse of a waveform, apart from any row's scale. Places count samples; areas are those of `areaUpTo`. */
-export interface PulseShape extends Span {
+export interface PulseShape extends SampleRange {
   centre: number;
   /** The gradient area at which k is zero for what it excites. */
   origin: Vector3;
@@ -30,22 +30,22 @@ const COMPOSITE = { gapUs: 2500, cyclesPerMm: 0.03, flipDeg: 80 };
 const STRAIGHT = 0.01;
 
 /** Whether an axis's gradient keeps one value through a span. */
-function isLevel(gradient: Int16Array, { first, end }: Span): boolean {
+function isLevel(gradient: Int16Array, { first, end }: SampleRange): boolean {
   for (let i = first + 1; i < end; i++) if (gradient[i] !== gradient[first]) return false;
   return true;
 }
 
-const allLevel = ({ gx, gy, gz }: Waveform, span: Span): boolean =>
+const allLevel = ({ gx, gy, gz }: Waveform, span: SampleRange): boolean =>
   [gx, gy, gz].every((axis) => isLevel(axis, span));
 
-function burstsOf(waveform: Waveform, { windowFirst, windowSamples }: Core): Span[] {
+function burstsOf(waveform: Waveform, { windowFirst, windowSamples }: Core): SampleRange[] {
   const rho = waveform.rho[0];
   const isZeroCrossing = (first: number, end: number): boolean =>
     (end - first) * RASTER_US < LEAST_GAP_US ||
     ((end - first) * RASTER_US < FAINT.gapUs &&
       Math.max(Math.abs(rho[first - 1]), Math.abs(rho[end])) <= FAINT.units &&
       allLevel(waveform, { first, end }));
-  const bursts: Span[] = [];
+  const bursts: SampleRange[] = [];
   for (let i = windowFirst; i < windowFirst + windowSamples; i++) {
     // The lowest bit only marks the end of a waveform.
     if (Math.abs(rho[i]) <= 1) continue;
@@ -63,7 +63,7 @@ function meanArea(rho: Int16Array, path: Vector3[]): Vector3 {
 }
 
 /** The middle of a symmetric pulse, and the peak of any other. */
-function centreOf(rho: Int16Array, span: Span): number {
+function centreOf(rho: Int16Array, span: SampleRange): number {
   const { first, end } = span;
   let [sum, energy] = [0, 0];
   for (let i = first; i < end; i++) {
@@ -77,10 +77,10 @@ function centreOf(rho: Int16Array, span: Span): number {
   return first + (sizes.indexOf(peak) + sizes.lastIndexOf(peak) + 1) / 2;
 }
 
-function joinComposites(bursts: Span[], waveform: Waveform, core: Core): Span[] {
+function joinComposites(bursts: SampleRange[], waveform: Waveform, core: Core): SampleRange[] {
   const [rho, theta] = [waveform.rho[0], waveform.theta[0]];
   const degreesPerUnit = (360 * GAMMA_HZ_PER_GAUSS * SAMPLE_S * core.b1MaxGauss) / FULL_SCALE;
-  const isWeak = ({ first, end }: Span): boolean => {
+  const isWeak = ({ first, end }: SampleRange): boolean => {
     let [x, y] = [0, 0];
     for (let i = first; i < end; i++) {
       x += rho[i] * Math.cos((Math.PI * theta[i]) / FULL_SCALE);
@@ -90,14 +90,14 @@ function joinComposites(bursts: Span[], waveform: Waveform, core: Core): Span[] 
     // An off-resonant or adiabatic pulse has little net area, and is strong all the same.
     return Math.max(Math.hypot(x, y), whole / 2) * degreesPerUnit < COMPOSITE.flipDeg;
   };
-  const areaAt = (span: Span): Vector3 => areaUpTo(waveform, centreOf(rho, span));
-  const belongTogether = (a: Span, b: Span): boolean =>
+  const areaAt = (span: SampleRange): Vector3 => areaUpTo(waveform, centreOf(rho, span));
+  const belongTogether = (a: SampleRange, b: SampleRange): boolean =>
     (b.first - a.end) * RASTER_US <= COMPOSITE.gapUs &&
     (norm(minus(areaAt(b), areaAt(a))) * core.gMaxGaussPerCm) / FULL_SCALE < COMPOSITE.cyclesPerMm &&
     isWeak(a) &&
     isWeak(b);
 
-  const joined: Span[] = [];
+  const joined: SampleRange[] = [];
   bursts.forEach((burst, i) => {
     if (i > 0 && belongTogether(bursts[i - 1], burst)) joined[joined.length - 1].end = burst.end;
     else joined.push({ ...burst });
@@ -105,7 +105,7 @@ function joinComposites(bursts: Span[], waveform: Waveform, core: Core): Span[] 
   return joined;
 }
 
-function shapeOf(waveform: Waveform, span: Span): PulseShape {
+function shapeOf(waveform: Waveform, span: SampleRange): PulseShape {
   const rho = waveform.rho[0];
   const areaAt = (place: number): Vector3 => areaUpTo(waveform, place);
   const centre = centreOf(rho, span);

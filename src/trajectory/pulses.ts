@@ -43,7 +43,7 @@ export interface Pulse {
 }
 
 /** What a pulse does at full amplitude to the spin on which it acts most. */
-interface Response {
+interface PulseResponse {
   flipRad: (amplitude: number) => number;
   phaseRad: number;
   frequencyHz: number;
@@ -88,7 +88,7 @@ function responseOf(
   shape: PulseShape,
   thetaAmplitude: number,
   selective: boolean,
-): Response {
+): PulseResponse {
   const { core } = shot;
   const b1 = b1Gauss(shot, { amplitude: 1, thetaAmplitude, phaseRad: 0, frequencyHz: 0 });
   const cut = (part: Float64Array): Float64Array =>
@@ -167,7 +167,7 @@ interface KnownPulse {
   slope: Vector3;
   /** The module's axes that have a gradient under it. */
   activeAxes: number[];
-  response: Record<'selective' | 'plain', (thetaAmplitude: number) => Response>;
+  response: Record<'selective' | 'plain', (thetaAmplitude: number) => PulseResponse>;
 }
 
 const cache = new WeakMap<Core, KnownPulse[][]>();

@@ -5,14 +5,14 @@ import { across, minus, norm } from '../math/vector.js';
 import { RASTER_US } from '../scan/constants.js';
 import type { AdcEvent } from '../scan/model.js';
 import { axisOf, turnOf, windingPart } from './curves.js';
-import { lobeLines, plateauLines, type Line } from './lines.js';
+import { lobeLines, plateauLines, type ReadoutLine } from './lines.js';
 import { Path, samplesOf } from './path.js';
 import { lengthOf, plateausOf } from './plateaus.js';
-import type { Span } from './pulse-shapes.js';
+import type { SampleRange } from './pulse-shapes.js';
 import type { Echo } from './tracker.js';
 
 /** One sweep through k-space, in waveform samples: a line of a Cartesian, echo-planar or radial scan, or a spiral arm. */
-export interface Sweep extends Line {
+export interface Sweep extends ReadoutLine {
   straight: boolean;
   /** The place at which a curve comes nearest the centre. */
   centre: number;
@@ -29,9 +29,13 @@ const CLEAR_SHARE = 0.35;
 /** The toolbox's Cartesian readouts note their plateau's length and, in kHz, their bandwidth. */
 const HINT = { plateauSamples: 3, bandwidthKhz: 19 };
 
-const asLine = (line: Line): Sweep => ({ ...line, straight: true, centre: (line.first + line.end) / 2 });
+const asLine = (line: ReadoutLine): Sweep => ({
+  ...line,
+  straight: true,
+  centre: (line.first + line.end) / 2,
+});
 
-function asCurve(path: Path, span: Span): Sweep {
+function asCurve(path: Path, span: SampleRange): Sweep {
   const axis = axisOf(path, span);
   const radius = (place: number): number => norm(across(path.at(place), axis));
   const centre = best([...samplesOf(span), span.end], (place) => -radius(place)) ?? span.first;
@@ -39,7 +43,7 @@ function asCurve(path: Path, span: Span): Sweep {
 }
 
 /** A span that the user or a Pulseq file has chosen. */
-function asGiven(path: Path, span: Span): Sweep[] {
+function asGiven(path: Path, span: SampleRange): Sweep[] {
   const length = samplesOf(span).reduce((sum, i) => sum + norm(path.step(i)), 0);
   if (length === 0) return [];
   const straight = length < 1.01 * norm(minus(path.at(span.end), path.at(span.first)));
@@ -58,7 +62,7 @@ function fromAdc(path: Path, { firstSampleUs, dwellUs, samples }: AdcEvent): Swe
 function fromGradients(shot: ModuleShot, path: Path): Sweep[] {
   const plateaus = plateausOf(shot.core, waveformOf(shot));
   const onPlateaus = plateauLines(path, plateaus);
-  const asLines = (lines: Line[]): Sweep[] =>
+  const asLines = (lines: ReadoutLine[]): Sweep[] =>
     lines.map((line) => ({ ...asLine(line), dwellUs: hintedDwellUs(shot, line) }));
   const filled = onPlateaus.reduce((sum, line) => sum + lengthOf(line), 0);
   if (filled > CLEAR_SHARE * lengthOf(path.window)) return asLines(onPlateaus);
@@ -67,7 +71,7 @@ function fromGradients(shot: ModuleShot, path: Path): Sweep[] {
   for (const { first, end } of plateaus) flat.fill(1, first, end);
   const moving = path.runs((i) => !flat[i] && norm(path.step(i)) > 0);
   const turns = moving.map((span) => ({ span, turn: turnOf(path, span) }));
-  const curve = ({ span }: { span: Span }): Sweep => asCurve(path, windingPart(path, span));
+  const curve = ({ span }: { span: SampleRange }): Sweep => asCurve(path, windingPart(path, span));
   const winding = turns.filter(({ turn }) => norm(turn) > WINDING_RAD);
   const longest = best(winding, ({ span }) => lengthOf(span));
   if (longest && plateaus.every((plateau) => lengthOf(plateau) < lengthOf(longest.span))) {
@@ -103,7 +107,7 @@ function shareOut(paths: [Path, Path], find: (path: Path) => Sweep[]): Sweep[] {
   return shared.sort((a, b) => a.first - b.first);
 }
 
-function hintedDwellUs({ core: { mod } }: ModuleShot, line: Line): number | undefined {
+function hintedDwellUs({ core: { mod } }: ModuleShot, line: ReadoutLine): number | undefined {
   const bandwidthKhz = mod.floatParams[HINT.bandwidthKhz];
   const fits = Math.abs(mod.intParams[HINT.plateauSamples] - lengthOf(line)) <= 4;
   return fits && bandwidthKhz > 0 && bandwidthKhz <= 125 ? 500 / bandwidthKhz : undefined;
@@ -113,7 +117,10 @@ function hintedDwellUs({ core: { mod } }: ModuleShot, line: Line): number | unde
  * Works out which samples of an acquisition are the readout, as against ramps, encoding and spoilers.
  * Call the result with the rows in order. `chosen` overrides it with samples of the frame, from 0.
  */
-export function readoutFinder(program: Program, chosen?: Span): (shot: ModuleShot, echo: Echo) => Sweep[] {
+export function readoutFinder(
+  program: Program,
+  chosen?: SampleRange,
+): (shot: ModuleShot, echo: Echo) => Sweep[] {
   const events = program.scan.adcEvents ?? [];
   const known = new Map<number | string, Sweep[]>();
   let next = 0;

@@ -1,7 +1,7 @@
 import { describe, expect, it } from 'vitest';
 import { check, stoppingErrors } from 'toppe-sim';
-import { Findings } from '../../src/checks/findings.js';
-import { checkSizes } from '../../src/checks/size-rules.js';
+import { RuleFindings } from '../../src/checks/findings.js';
+import { checkSizes } from '../../src/checks/rules/sizes.js';
 import { predownload } from '../../src/interpreter/predownload.js';
 import { hardPulse, lineShape, moduleOf, setRow, soundScan, withModule, zeros } from './planting.js';
 
@@ -143,7 +143,7 @@ describe('a planted fault', () => {
     const rules = (rows, version) => {
       const scan = soundScan(version);
       scan.loop.rows = rows;
-      const findings = new Findings(scan);
+      const findings = new RuleFindings(scan);
       checkSizes(predownload(scan), findings);
       return findings.diagnostics().map(({ rule }) => rule);
     };

@@ -1,8 +1,8 @@
 import fc from 'fast-check';
 import { describe, expect, it } from 'vitest';
 import { check, FULL_SCALE as FS, SCANNERS } from 'toppe-sim';
-import { KERNEL } from '../../src/checks/nerves.js';
-import { pnsByRow, pnsCurve } from '../../src/checks/pns.js';
+import { KERNEL } from '../../src/checks/safety/nerves.js';
+import { pnsByRow, pnsCurve } from '../../src/checks/safety/pns.js';
 import { predownload } from '../../src/interpreter/predownload.js';
 import { rowClocksUs } from '../../src/interpreter/startseq.js';
 import { directPns, expand, peakOf } from './direct.js';

@@ -1,7 +1,7 @@
 import fc from 'fast-check';
 import { describe, expect, it } from 'vitest';
 import { check, FULL_SCALE as FS, SCANNERS } from 'toppe-sim';
-import { SlidingWindow } from '../../src/checks/sliding-window.js';
+import { SlidingWindow } from '../../src/checks/safety/sliding-window.js';
 import { flat, moduleOf, scanOf, withModule } from './planting.js';
 
 /** Bursts of pulses of 1 ms at 0.25 G, each burst [seconds, TR in ms]. */

@@ -3,11 +3,11 @@ import { describe, expect, it } from 'vitest';
 
 import { predownload } from '../../src/interpreter/predownload.js';
 import { startseq } from '../../src/interpreter/startseq.js';
-import { PARTS, partsOf } from '../../src/report/module-timing.js';
-import { outlineOf } from '../../src/report/outline.js';
-import { fromColumns, pack, toColumns, unpack } from '../../src/report/pack.js';
-import { halfWidthOf, spatialProfile, spectralProfile } from '../../src/report/profile.js';
-import { scanPayload } from '../../src/report/scan-payload.js';
+import { PARTS, partsOf } from '../../src/report/analysis/module-timing.js';
+import { outlineOf } from '../../src/report/payload/outline.js';
+import { fromColumns, pack, toColumns, unpack } from '../../src/report/payload/pack.js';
+import { halfWidthOf, spatialProfile, spectralProfile } from '../../src/report/analysis/profile.js';
+import { scanPayload } from '../../src/report/payload/scan-payload.js';
 import { pulsesOf } from '../../src/trajectory/pulses.js';
 import {
   constant,

@@ -1,11 +1,11 @@
 import fc from 'fast-check';
 import { describe, expect, it } from 'vitest';
-import { pnsByRow } from '../../src/checks/pns.js';
+import { pnsByRow } from '../../src/checks/safety/pns.js';
 import { predownload } from '../../src/interpreter/predownload.js';
 import { ticksIn, timeAxis } from '../../src/report/diagram/axes.js';
 import { BoxTree } from '../../src/report/diagram/box-tree.js';
 import { CHANNEL, COLUMN_SIZE } from '../../src/report/diagram/envelope.js';
-import { Polyline } from '../../src/report/diagram/markup.js';
+import { SvgPath } from '../../src/report/diagram/markup.js';
 import { Timeline } from '../../src/report/diagram/timeline.js';
 import { Tracer } from '../../src/report/diagram/traces.js';
 import {
@@ -114,7 +114,7 @@ describe('traces', () => {
 
 describe('a polyline', () => {
   it('keeps only the corners of a trapezoid', () => {
-    const line = new Polyline();
+    const line = new SvgPath();
     trapezoid(50, 100, 200).forEach((y, x) => line.add(x, y));
     expect(pointsOf(line.finish())).toEqual([
       [0, 0],
@@ -129,7 +129,7 @@ describe('a polyline', () => {
     const property = fc.property(steps, (list) => {
       let y = 0;
       const heights = list.map((step) => (y += step / 100));
-      const line = new Polyline();
+      const line = new SvgPath();
       heights.forEach((height, x) => line.add(x, height));
       const kept = pointsOf(line.finish());
       heights.forEach((height, x) => {

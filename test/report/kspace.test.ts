@@ -1,7 +1,7 @@
 import { expect, it } from 'vitest';
 import { predownload } from '../../src/interpreter/predownload.js';
 import { Timeline } from '../../src/report/diagram/timeline.js';
-import { outlineOf } from '../../src/report/outline.js';
+import { outlineOf } from '../../src/report/payload/outline.js';
 import { KPaths } from '../../src/report/page/kspace-paths.js';
 import { daqModule, hardPulse, scanOf, trapezoid } from '../support/scans.js';
 

@@ -1,6 +1,6 @@
 import { describe, expect, it } from 'vitest';
-import { imageStack } from '../../src/report/image-stack.js';
-import { rawStack } from '../../src/report/raw-stack.js';
+import { imageStack } from '../../src/report/stacks/image-stack.js';
+import { rawStack } from '../../src/report/stacks/raw-stack.js';
 
 /** Stands in for an open Pfile whose samples are real. `value` is given a sample's place as stored. */
 function pfileOf(shape, value) {

@@ -8,7 +8,7 @@ type Operator = '+' | '-' | '*' | '/';
 export type Expression = number | Variable | { operator: Operator; left: Expression; right: Expression };
 
 /** A map as a file holds it. */
-export interface Values {
+export interface MapValues {
   re: Float64Array;
   im?: Float64Array;
 }
@@ -67,7 +67,7 @@ function variance(values: Float64Array): number {
   return sum / values.length;
 }
 
-function statistic(name: Exclude<Variable, 'x'>, { re, im }: Values): Complex {
+function statistic(name: Exclude<Variable, 'x'>, { re, im }: MapValues): Complex {
   if (name === 'x_mean') return [mean(re), im ? mean(im) : 0];
   if (name === 'x_std') return [Math.sqrt(variance(re) + (im ? variance(im) : 0)), 0];
   if (im) throw new SyntaxError(`a complex map has no ${name}`);
@@ -85,7 +85,7 @@ function combine(operator: Operator, [a, b]: Complex, [c, d]: Complex): Complex 
 }
 
 /** The statistics are over the whole volume, background included. Throws a SyntaxError where one has no meaning. */
-export function applyFunc(expression: Expression, map: Values): Values {
+export function applyFunc(expression: Expression, map: MapValues): MapValues {
   const statistics = new Map<Variable, Complex>();
   function compile(node: Expression): (voxel: number) => Complex {
     if (node === 'x') return (voxel) => [map.re[voxel], map.im ? map.im[voxel] : 0];

@@ -47,7 +47,7 @@ const DATA_TYPES: Record<number, DataType | undefined> = {
   1792: { ...F64, isComplex: true },
 };
 
-type Place = readonly [offset: number, type: DataType];
+type HeaderField = readonly [offset: number, type: DataType];
 
 /** Where NIfTI-1 and NIfTI-2 keep each field. */
 const FIELDS = {
@@ -60,7 +60,7 @@ const FIELDS = {
   formCodes: [[252, I16], [344, I32]],
   quaternion: [[256, F32], [352, F64]],
   srow: [[280, F32], [400, F64]],
-} as const satisfies Record<string, readonly [Place, Place]>; // prettier-ignore
+} as const satisfies Record<string, readonly [HeaderField, HeaderField]>; // prettier-ignore
 
 const VERSIONS = [
   { headerBytes: 348, magic: 'n+1', magicAt: 344 },

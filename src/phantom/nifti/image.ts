@@ -1,12 +1,12 @@
 import { constants, gunzipSync, type ZlibOptions } from 'node:zlib';
 import { formatCount } from '../../scan/text.js';
 import { voxelCount } from '../grid.js';
-import type { Values } from './func.js';
+import type { MapValues } from './func.js';
 import { niftiError, readNiftiHeader, type NiftiHeader } from './header.js';
 
 export interface NiftiImage extends NiftiHeader {
   /** One volume of the fourth dimension, scaled. */
-  volume(index: number): Values;
+  volume(index: number): MapValues;
 }
 
 /** Enough of a gzip stream for the header. Deflate expands it about a thousand times at the most. */
@@ -53,7 +53,7 @@ export function readNifti(stored: Uint8Array, file: string): NiftiImage {
     }
     return values;
   }
-  function volume(index: number): Values {
+  function volume(index: number): MapValues {
     const first = dataOffset + index * voxels * stride;
     return { re: part(first), im: type.isComplex ? part(first + type.bytes) : undefined };
   }

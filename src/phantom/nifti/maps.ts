@@ -6,7 +6,7 @@ import { voxelCount, voxelVolumeMm3 } from '../grid.js';
 import { requireWithinLimit } from '../limits.js';
 import type { Grid } from '../model.js';
 import type { MapValue } from './description.js';
-import { applyFunc, parseFunc, type Values } from './func.js';
+import { applyFunc, parseFunc, type MapValues } from './func.js';
 import { readNifti, type NiftiImage } from './image.js';
 
 /** Reads a file that lies beside the .json file, and says how to name it to the user. */
@@ -100,7 +100,7 @@ export class Maps {
     return map;
   }
 
-  private transform(values: Values, func: string, subject: string): Values {
+  private transform(values: MapValues, func: string, subject: string): MapValues {
     requireWithinLimit('funcCharacters', func.length, this.file);
     try {
       return applyFunc(parseFunc(func), values);

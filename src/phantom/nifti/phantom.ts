@@ -3,7 +3,7 @@ import { quote } from '../../scan/text.js';
 import { finding } from '../findings.js';
 import { requireWithinLimit } from '../limits.js';
 import type { ComplexField, Field, Tissue, TissuePhantom } from '../model.js';
-import { FINITE, NOT_NEGATIVE, RELAXATION, fieldFault, type Range } from '../ranges.js';
+import { FINITE, NOT_NEGATIVE, RELAXATION, fieldFault, type AllowedRange } from '../ranges.js';
 import { foldTransmit } from './channels.js';
 import { readDescription, type MapValue, type TissueEntry } from './description.js';
 import { Maps, type ReadBeside } from './maps.js';
@@ -52,7 +52,7 @@ async function readTissue(name: string, entry: TissueEntry, reading: Reading): P
     diagnostics.push(finding('warning', 'phantom-value', message, { file: stored.path }));
   }
 
-  const real = async (key: string, value: MapValue, range: Range, factor = 1): Promise<Field> => {
+  const real = async (key: string, value: MapValue, range: AllowedRange, factor = 1): Promise<Field> => {
     const { re, im, path } = await load(key, value, factor);
     refuse(key, realFault(im) ?? fieldFault(re, range, maps.grid, density, factor), path);
     return re;

@@ -4,7 +4,7 @@ import { quote } from '../../scan/text.js';
 import { finding } from '../findings.js';
 import { SPIN_PROPERTIES } from '../spins.js';
 
-export interface Layout {
+export interface TableLayout {
   /** A space stands for any run of blanks. */
   delimiter: string;
   /** Without the empty ones at the end. */
@@ -52,7 +52,7 @@ export function asHeader(line: string): { delimiter: string; headings: string[];
   }).reduce((best, next) => (next.known > best.known ? next : best));
 }
 
-export function layoutOf(header: string, place: { file: string; line: number }): Layout {
+export function layoutOf(header: string, place: { file: string; line: number }): TableLayout {
   const { delimiter, headings } = asHeader(header);
   const names = headings.map(plain);
   const cellOf = PLAIN_COLUMNS.map((column) => names.indexOf(column));

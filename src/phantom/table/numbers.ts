@@ -6,7 +6,7 @@ const INFINITE = /^\+?(?:inf|infinity|∞)$/i;
 const MAY_BE_THOUSANDS = /^\D?[1-9]\d{0,2}[.,]\d{3}$/;
 const GROUPED = /^\D?\d{1,3}(?:[.,'’\s]\d{2,3})+(?:[.,]\d+)?$/;
 
-interface Cell {
+interface TableCell {
   text: string;
   column: string;
   line: number;
@@ -15,7 +15,7 @@ interface Cell {
 /** Reads the cells of one table, and holds it to one decimal mark. */
 export class NumberReader {
   /** The first cell with each mark. */
-  private readonly firstWith = new Map<string, Cell>();
+  private readonly firstWith = new Map<string, TableCell>();
   /** The decimal mark, once a cell has shown it beyond doubt. */
   mark?: string;
 
@@ -24,7 +24,7 @@ export class NumberReader {
     private readonly delimiter: string,
   ) {}
 
-  read(cell: Cell): number {
+  read(cell: TableCell): number {
     const { text } = cell;
     if (INFINITE.test(text)) return Infinity;
     const value = parseNumber(text.replace(',', '.'));
@@ -55,7 +55,7 @@ export class NumberReader {
     );
   }
 
-  private error({ text, column, line }: Cell, fault: string, remedy: string): InputError {
+  private error({ text, column, line }: TableCell, fault: string, remedy: string): InputError {
     const message = text === '' ? `${column} is empty` : `${column} is ${quote(text)}, ${fault}`;
     return inputError('phantom-format', message, { file: this.file, line, remedy });
   }

@@ -6,7 +6,7 @@ import { requireWithinLimit } from '../limits.js';
 import type { Spins } from '../model.js';
 import { isIn } from '../ranges.js';
 import { SPIN_PROPERTIES, spinsOf } from '../spins.js';
-import { HEADER_REMEDY, asHeader, layoutOf, splitCells, type Layout } from './layout.js';
+import { HEADER_REMEDY, asHeader, layoutOf, splitCells, type TableLayout } from './layout.js';
 import { NumberReader } from './numbers.js';
 import { RowScanner } from './scanner.js';
 
@@ -70,7 +70,7 @@ class Lines {
   }
 }
 
-function readHeader(lines: Lines): Layout {
+function readHeader(lines: Lines): TableLayout {
   let best = { known: 0, text: '', at: 0, line: 1 };
   while (!lines.isDone && lines.line < HEADER_WITHIN_LINES && best.known < SPIN_PROPERTIES.length - 1) {
     const text = lines.take();
@@ -83,7 +83,7 @@ function readHeader(lines: Lines): Layout {
 }
 
 /** The slow path: any line that the scanner leaves. Fills `values` by cell; false for a line without a spin. */
-function readLine(lines: Lines, layout: Layout, numbers: NumberReader, values: Float64Array): boolean {
+function readLine(lines: Lines, layout: TableLayout, numbers: NumberReader, values: Float64Array): boolean {
   const text = lines.take();
   const { delimiter, headings, cellOf } = layout;
   const cells = splitCells(text, delimiter);

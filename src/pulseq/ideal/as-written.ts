@@ -11,7 +11,7 @@ import { assignSlots } from '../slots.js';
 import { adcEventsOf, phaseUnits } from '../span.js';
 import { termFinder } from '../terms.js';
 import { cutOnGrid, endOfSpan, gradientFinder, gridBefore, type GridSpan } from './cut.js';
-import { LONGEST_FRAME, storeTemplates, tagOf, windowOf, type Stored } from './modules.js';
+import { LONGEST_FRAME, storeTemplates, tagOf, windowOf, type StoredTemplate } from './modules.js';
 
 /** The version whose columns hold all that a block can ask for. */
 const VERSION = 6;
@@ -26,7 +26,7 @@ function writeRow(
   row: Float64Array,
   span: GridSpan,
   use: Use,
-  { module, waveform, gradients, rho }: Stored,
+  { module, waveform, gradients, rho }: StoredTemplate,
 ): void {
   row[COLUMN.module] = module;
   row[COLUMN.waveform] = waveform;
@@ -57,7 +57,7 @@ function writeRow(
 }
 
 /** A row, which is a delay where it has no span. */
-interface Step {
+interface WrittenRow {
   startNs: number;
   block: Block;
   span?: GridSpan;
@@ -65,8 +65,8 @@ interface Step {
   waits?: boolean;
 }
 
-function stepsOf({ blocks }: Sequence, spans: GridSpan[], uses: Use[], waiting: Block[]): Step[] {
-  const steps: Step[] = spans[0]?.startNs === 0 ? [] : [{ startNs: 0, block: blocks[0] }];
+function stepsOf({ blocks }: Sequence, spans: GridSpan[], uses: Use[], waiting: Block[]): WrittenRow[] {
+  const steps: WrittenRow[] = spans[0]?.startNs === 0 ? [] : [{ startNs: 0, block: blocks[0] }];
   let [next, freeNs] = [0, 0];
   const waitUpTo = (line: number, latestNs: number): void => {
     for (; waiting[next]?.line <= line; next++) {

@@ -2,7 +2,7 @@
 import { IDENTITY } from '../../math/vector.js';
 import { inputError } from '../../scan/diagnostic.js';
 import { demandAtMost, SEQ_LIMITS } from '../limits.js';
-import type { Stretch } from '../polyline.js';
+import type { ShapeStretch } from '../polyline.js';
 import { adcEndNs, RASTER_NS, type Block, type Sequence } from '../sequence.js';
 import { hasAdc, hasRf, type AdcBlock, type RfBlock, type Span, type SpanGradients } from '../span.js';
 import { isOnAt, type Term } from '../terms.js';
@@ -16,7 +16,7 @@ export interface GridSpan extends Span {
 }
 
 /** When a span transmits or receives, on the sequence's clock, less this share of a dwell time at each end. */
-export function activeTime({ pulses, readouts }: Span, dwells = 0): Stretch | undefined {
+export function activeTime({ pulses, readouts }: Span, dwells = 0): ShapeStretch | undefined {
   const [pulse, lastPulse, readout, lastReadout] = [
     pulses.at(0),
     pulses.at(-1),
@@ -37,7 +37,7 @@ export function activeTime({ pulses, readouts }: Span, dwells = 0): Stretch | un
 }
 
 /** What must lie inside a span: its pulses, or the moments of its samples. */
-const needs = (span: Span): Stretch | undefined => activeTime(span, 0.5);
+const needs = (span: Span): ShapeStretch | undefined => activeTime(span, 0.5);
 
 function place(span: GridSpan, startNs: number, endNs: number): GridSpan {
   span.startNs = startNs;

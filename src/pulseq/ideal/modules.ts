@@ -39,7 +39,7 @@ function waveformOf({ span, mtPerM, b1Gauss, phasesDeg }: Template): Waveform {
 }
 
 /** Where a template is stored, and the amplitudes that play it at its own size. */
-export interface Stored {
+export interface StoredTemplate {
   module: number;
   waveform: number;
   gradients: number[];
@@ -47,13 +47,13 @@ export interface Stored {
 }
 
 /** Every channel is stored at full scale, and its size is left to the row's unrounded amplitudes. */
-export function storeTemplates(uses: Use[]): { modules: Module[]; stored: Map<Template, Stored> } {
+export function storeTemplates(uses: Use[]): { modules: Module[]; stored: Map<Template, StoredTemplate> } {
   const groups = new Map<string, Template[]>();
   for (const template of new Set(uses.map((use) => use.template))) {
     const { span } = template;
     remembered(groups, `${span.kind} ${span.samples} ${tagOf(span)}`, () => []).push(template);
   }
-  const stored = new Map<Template, Stored>();
+  const stored = new Map<Template, StoredTemplate>();
   const counts = { rf: 0, daq: 0, gradient: 0 };
   const modules = Array.from(groups.values(), (templates, index): Module => {
     const { span } = templates[0];

@@ -32,14 +32,14 @@ const isMultiple = (
   within: number,
 ): boolean => values.every((value, i) => Math.abs(value - scale * unit[i]) <= within);
 
-interface Unit {
+interface UnitShape {
   id: number;
   values: number[];
 }
 
 /** Gives one object for all lists that are multiples of each other. */
-function unitFinder(): (values: readonly number[]) => Unit {
-  const buckets = new Map<number, Unit[]>();
+function unitFinder(): (values: readonly number[]) => UnitShape {
+  const buckets = new Map<number, UnitShape[]>();
   let count = 0;
   return (values) => {
     const peak = peakOf(values);
@@ -91,11 +91,11 @@ export function factor(rows: readonly Weights[]): Factors[] {
     const floor = NEGLIGIBLE * Math.max(...weights.map(peakOf));
     return weights.map((values) => (peakOf(values) > floor ? unitOf(values) : undefined));
   });
-  const keyOf = (units: (Unit | undefined)[]): string => units.map((unit) => unit?.id).join();
+  const keyOf = (units: (UnitShape | undefined)[]): string => units.map((unit) => unit?.id).join();
   const patterns = new Map<string, Pattern>();
   const turnable: Pattern[] = [];
 
-  const factorsOf = (weights: Weights, units: (Unit | undefined)[]): Factors => {
+  const factorsOf = (weights: Weights, units: (UnitShape | undefined)[]): Factors => {
     let pattern = patterns.get(keyOf(units));
     if (!pattern) {
       for (const candidate of turnable) {

@@ -1,7 +1,7 @@
 import { demandAtMost, SEQ_LIMITS, type Place } from '../limits.js';
 import { NS_PER_US } from '../sequence.js';
 import type { Header } from './header.js';
-import { syntaxError, type Entry, type Section } from './sections.js';
+import { syntaxError, type SectionLine, type Section } from './sections.js';
 
 /** What the readers of events share. */
 export class Context {
@@ -22,7 +22,7 @@ export class Context {
   }
 
   /** A shape that must have one sample for each of the event's. */
-  matching(entry: Entry, column: number, what: string, samples: number): Float64Array | undefined {
+  matching(entry: SectionLine, column: number, what: string, samples: number): Float64Array | undefined {
     const shape = entry.optional(column, 'shape', this.shapes);
     if (!shape || shape.length === samples) return shape;
     throw syntaxError(entry, `the ${what} has ${shape.length} samples, but the event has ${samples}`);
@@ -30,11 +30,16 @@ export class Context {
 }
 
 /** A column in µs. */
-export const timeNs = (entry: Entry, column: number, what: string): number =>
+export const timeNs = (entry: SectionLine, column: number, what: string): number =>
   Math.round(entry.size(column, what) * NS_PER_US);
 
 /** A time shape, counted in raster steps, as times from the block's start. */
-export function timesOf(steps: Float64Array, rasterNs: number, delayNs: number, entry: Entry): Float64Array {
+export function timesOf(
+  steps: Float64Array,
+  rasterNs: number,
+  delayNs: number,
+  entry: SectionLine,
+): Float64Array {
   const timesNs = steps.map((step) => delayNs + Math.round(step * rasterNs));
   if (timesNs.every((ns, i) => ns >= (timesNs[i - 1] ?? delayNs))) return timesNs;
   throw syntaxError(

@@ -5,19 +5,19 @@ import { finding } from '../findings.js';
 import { demandAtMost, SEQ_LIMITS } from '../limits.js';
 import type { Extras, LabelChange } from '../sequence.js';
 import { timeNs, type Context } from './context.js';
-import { readTable, syntaxError, type Entry, type Section } from './sections.js';
+import { readTable, syntaxError, type SectionLine, type Section } from './sections.js';
 
 /** What one entry of an extension does to a block. */
 type Effect = (extras: Extras) => void;
 
 const TRIGGER_OUT = 1;
 
-const labelOf = (entry: Entry): LabelChange => ({
+const labelOf = (entry: SectionLine): LabelChange => ({
   value: entry.whole(1, "the label's value", -Infinity),
   label: entry.words[2].toUpperCase(),
 });
 
-function rotationOf(entry: Entry): Matrix3 {
+function rotationOf(entry: SectionLine): Matrix3 {
   const parts = [1, 2, 3, 4].map((column) => entry.number(column, 'a part of the quaternion'));
   const norm = Math.hypot(...parts);
   if (Math.abs(norm - 1) > 0.01) {
@@ -32,7 +32,7 @@ function rotationOf(entry: Entry): Matrix3 {
 }
 
 /** The extensions that change what is played. */
-const PLAYED: Record<string, { columns: string[]; read: (entry: Entry) => Effect }> = {
+const PLAYED: Record<string, { columns: string[]; read: (entry: SectionLine) => Effect }> = {
   LABELSET: {
     columns: ['id', 'value', 'label'],
     read(entry) {
@@ -88,7 +88,7 @@ const UNPLAYED: Record<string, Pick<Diagnostic, 'rule' | 'severity' | 'message' 
 
 const isKnown = (name: string): boolean => Object.hasOwn(PLAYED, name) || Object.hasOwn(UNPLAYED, name);
 
-function demandKnown(required: Entry | undefined): void {
+function demandKnown(required: SectionLine | undefined): void {
   const names = required?.words.slice(1).flatMap((word) => word.split(',')) ?? [];
   const unknown = names.filter((name) => name !== '' && !isKnown(name.toUpperCase()));
   if (!required || unknown.length === 0) return;
@@ -118,7 +118,7 @@ function noticeOf(section: Section): Diagnostic[] {
 
 export interface Extensions {
   /** What the list that a block's column names comes to. */
-  extrasOf(block: Entry, column: number): Extras | undefined;
+  extrasOf(block: SectionLine, column: number): Extras | undefined;
   diagnostics: Diagnostic[];
 }
 
@@ -142,11 +142,11 @@ export function readExtensions({ sections, header }: Context): Extensions {
     ['id', 'type', 'ref', 'next'],
     (e) => e,
   );
-  const lists = new Map<Entry, Extras>();
-  const follow = (head: Entry): Extras => {
+  const lists = new Map<SectionLine, Extras>();
+  const follow = (head: SectionLine): Extras => {
     const extras: Extras = { sets: [], increments: [], endNs: 0 };
-    const seen = new Set<Entry>();
-    for (let link: Entry | undefined = head; link; link = link.optional(3, 'extension list', links)) {
+    const seen = new Set<SectionLine>();
+    for (let link: SectionLine | undefined = head; link; link = link.optional(3, 'extension list', links)) {
       if (seen.has(link))
         throw syntaxError(link, 'this extension list leads back to itself', 'end it with next 0');
       demandAtMost(seen.add(link).size, SEQ_LIMITS.extensions, 'extensions on one block', head);

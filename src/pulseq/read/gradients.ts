@@ -2,7 +2,7 @@ import { peakOf } from '../../math/lists.js';
 import { remembered } from '../../math/memo.js';
 import { endOf, startOf, type Block, type Gradient, type GradientShape } from '../sequence.js';
 import { timeNs, timesOf, type Context } from './context.js';
-import { readTable, syntaxError, type Entry } from './sections.js';
+import { readTable, syntaxError, type SectionLine } from './sections.js';
 
 /** The time shape id of a gradient that is sampled twice in each raster step. */
 const OVERSAMPLED = -1;
@@ -52,7 +52,7 @@ export class GradientReader {
     readTable(sections.get('TRAP'), 'a gradient', trapezoid, (e) => this.trapezoid(e), this.events);
   }
 
-  private trapezoid(entry: Entry): Gradient {
+  private trapezoid(entry: SectionLine): Gradient {
     const names = ['the rise time', 'the flat time', 'the fall time', 'the delay'];
     const [rise, flat, fall, delay] = names.map((name, i) => timeNs(entry, i + 2, name));
     const shape = remembered(this.shapes, `trapezoid ${rise} ${flat} ${fall} ${delay}`, () => ({
@@ -63,7 +63,7 @@ export class GradientReader {
     return { shape, amplitudeHzPerM: entry.number(1, 'the amplitude') };
   }
 
-  private arbitrary(entry: Entry, columns: string[]): Gradient {
+  private arbitrary(entry: SectionLine, columns: string[]): Gradient {
     const { context } = this;
     const { minor, gradientRasterNs } = context.header;
     const amplitudeHzPerM = entry.number(1, 'the amplitude');

@@ -1,5 +1,5 @@
 import { inputError } from '../../scan/diagnostic.js';
-import { entriesOf, syntaxError, type Entry, type Section } from './sections.js';
+import { entriesOf, syntaxError, type SectionLine, type Section } from './sections.js';
 
 /** What [VERSION] and [DEFINITIONS] settle for the rest of the file. */
 export interface Header {
@@ -8,11 +8,11 @@ export interface Header {
   gradientRasterNs: number;
   rfRasterNs: number;
   blockRasterNs: number;
-  requiredExtensions?: Entry;
+  requiredExtensions?: SectionLine;
 }
 
 /** The `name value…` lines of a section, by their names in lower case. */
-export const namedEntries = (section: Section | undefined): Map<string, Entry> =>
+export const namedEntries = (section: Section | undefined): Map<string, SectionLine> =>
   new Map(Array.from(entriesOf(section), (entry) => [entry.words[0].toLowerCase(), entry]));
 
 function readMinor(section: Section | undefined, file: string): number {

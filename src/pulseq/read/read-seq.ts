@@ -8,7 +8,14 @@ import { readExtensions, type Extensions } from './extensions.js';
 import { GradientReader } from './gradients.js';
 import { readHeader } from './header.js';
 import { readAdc, readRf } from './rf.js';
-import { entriesOf, readTable, splitSections, syntaxError, type Entry, type Section } from './sections.js';
+import {
+  entriesOf,
+  readTable,
+  splitSections,
+  syntaxError,
+  type SectionLine,
+  type Section,
+} from './sections.js';
 import { readShapes } from './shapes.js';
 import { checkSignature } from './signature.js';
 
@@ -37,7 +44,7 @@ function readBlocks(context: Context, gradients: GradientReader, extensions: Ext
   );
   const [pulses, adcs] = [readRf(context), readAdc(context)];
   const what = `a block of version 1.${minor}`;
-  const gradientAt = (entry: Entry, column: number): Gradient | undefined =>
+  const gradientAt = (entry: SectionLine, column: number): Gradient | undefined =>
     entry.optional(column, 'gradient', gradients.events);
 
   const blocks: Block[] = [];

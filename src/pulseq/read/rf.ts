@@ -4,7 +4,7 @@ import { demandAtMost, SEQ_LIMITS } from '../limits.js';
 import { areaOf } from '../polyline.js';
 import type { Adc, Offsets, Rf, RfShape } from '../sequence.js';
 import { timeNs, timesOf, type Context } from './context.js';
-import { readTable, syntaxError, type Entry } from './sections.js';
+import { readTable, syntaxError, type SectionLine } from './sections.js';
 
 const PPM_OFFSETS = ['freqPPM', 'phasePPM', 'freq', 'phase'];
 
@@ -14,7 +14,7 @@ function rfColumns(minor: number): string[] {
   return [...shapes, ...(minor === 4 ? ['time_id'] : []), 'delay', 'freq', 'phase'];
 }
 
-function offsetsOf(entry: Entry, columns: string[], { larmorMhz }: Context): Offsets {
+function offsetsOf(entry: SectionLine, columns: string[], { larmorMhz }: Context): Offsets {
   const value = (name: string): number =>
     columns.includes(name) ? entry.number(columns.indexOf(name), name) : 0;
   return {
@@ -55,7 +55,7 @@ interface TimedShape {
   paddedEndNs: number;
 }
 
-function readShape(entry: Entry, delayNs: number, context: Context): TimedShape {
+function readShape(entry: SectionLine, delayNs: number, context: Context): TimedShape {
   const { minor, rfRasterNs } = context.header;
   const magnitude = entry.lookUp(2, 'shape', context.shapes);
   const turns = context.matching(entry, 3, 'phase shape', magnitude.length);

@@ -22,7 +22,7 @@ const LARGEST = 1e15;
 const DIGITS = /^\d+$/;
 
 /** One line of a section. */
-export class Entry {
+export class SectionLine {
   constructor(
     readonly file: string,
     readonly line: number,
@@ -78,7 +78,7 @@ export class Entry {
 }
 
 /** A section's lines, without comments and blank lines. */
-export function* entriesOf(section: Section | undefined): Generator<Entry> {
+export function* entriesOf(section: Section | undefined): Generator<SectionLine> {
   if (!section) return;
   const { text, file } = section;
   for (let start = 0, line = section.line; start < text.length; line++) {
@@ -86,7 +86,7 @@ export function* entriesOf(section: Section | undefined): Generator<Entry> {
     const end = newline < 0 ? text.length : newline;
     const whole = text.slice(start, end);
     const content = (whole.includes('#') ? whole.slice(0, whole.indexOf('#')) : whole).trim();
-    if (content !== '') yield new Entry(file, line, content.split(/\s+/));
+    if (content !== '') yield new SectionLine(file, line, content.split(/\s+/));
     start = end + 1;
   }
 }
@@ -96,7 +96,7 @@ export function readTable<T>(
   section: Section | undefined,
   what: string,
   columns: readonly string[],
-  read: (entry: Entry) => T,
+  read: (entry: SectionLine) => T,
   table = new Map<number, T>(),
 ): Map<number, T> {
   for (const entry of entriesOf(section)) {

@@ -1,8 +1,8 @@
 import { demandAtMost, SEQ_LIMITS } from '../limits.js';
-import { entriesOf, syntaxError, type Entry, type Section } from './sections.js';
+import { entriesOf, syntaxError, type SectionLine, type Section } from './sections.js';
 
 interface PackedShape {
-  heading: Entry;
+  heading: SectionLine;
   id: number;
   samples?: number;
   packed: number[];

@@ -1,17 +1,17 @@
-import type { Stretch } from '../polyline.js';
+import type { ShapeStretch } from '../polyline.js';
 import { adcEndNs, type Block, type Sequence } from '../sequence.js';
 import { hasAdc, hasRf, type AdcBlock, type RfBlock } from '../span.js';
 import { isOnAt, termFinder, type Term } from '../terms.js';
 import type { BlockRange } from './refusal.js';
 
 /** A stretch of the sequence that cannot be cut: at every moment a gradient, the RF or the ADC is on. */
-export interface Atom extends Stretch, BlockRange {
+export interface Atom extends ShapeStretch, BlockRange {
   terms: Term[];
   pulses: RfBlock[];
   readouts: AdcBlock[];
 }
 
-interface Item extends Stretch {
+interface Item extends ShapeStretch {
   term?: Term;
   pulse?: RfBlock;
   readout?: AdcBlock;

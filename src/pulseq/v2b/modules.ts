@@ -34,7 +34,7 @@ function plateauShares({ span, mtPerM }: Template, fullScale: number): number[] 
 }
 
 /** Where a template is stored, and the amplitudes that play it at its own size. */
-export interface Place {
+export interface TemplateSlot {
   /** Both from 1. */
   module: number;
   waveform: number;
@@ -45,7 +45,7 @@ export interface Place {
 export function packModules(
   templates: Template[],
   scanner: Scanner,
-): { modules: Module[]; places: Map<Template, Place> } {
+): { modules: Module[]; places: Map<Template, TemplateSlot> } {
   const counts = { rf: 0, daq: 0, gradient: 0 };
   const moduleOf = (kind: ModuleKind, description: string, waves: Waves[]): Module => {
     const file = `${NAMES[kind]}${++counts[kind] > 1 ? counts[kind] : ''}.mod`;
@@ -57,7 +57,7 @@ export function packModules(
   const groups = new Map<string, Template[]>();
   for (const template of templates)
     remembered(groups, `${template.span.kind} ${template.span.samples}`, () => []).push(template);
-  const places = new Map<Template, Place>();
+  const places = new Map<Template, TemplateSlot>();
   const most = scanner.maxGradientMtPerM;
   const modules = Array.from(groups.values(), (group, index): Module => {
     const waves = group.map((template, i): Waves => {

@@ -4,13 +4,18 @@ import { FULL_SCALE } from '../../scan/constants.js';
 import type { Use } from '../modules/library.js';
 import { leadOf, transmitPhaseRad } from '../modules/pulses.js';
 import { phaseUnits, type Span } from '../span.js';
-import type { Place } from './modules.js';
+import type { TemplateSlot } from './modules.js';
 
 const amplitudeUnits = (factor: number): number => nearestEven(factor * FULL_SCALE);
 const evenPhase = (radians: number): number => nearestEven(phaseUnits(radians));
 
 /** The columns that say what a row plays. */
-export function writeRow(row: Int32Array, span: Span, use: Use, { module, waveform, shares }: Place): void {
+export function writeRow(
+  row: Int32Array,
+  span: Span,
+  use: Use,
+  { module, waveform, shares }: TemplateSlot,
+): void {
   row[COLUMN.module] = module;
   row[COLUMN.waveform] = waveform;
   use.amplitudes.forEach(

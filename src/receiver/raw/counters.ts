@@ -1,7 +1,7 @@
 // What each acquisition encodes, as ISMRMRD's counters and flags. A loop's slots need not say, so it comes from k.
 import type { Program } from '../../interpreter/predownload.js';
 import { dot } from '../../math/vector.js';
-import type { Axis } from '../../trajectory/geometry.js';
+import type { SampledAxis } from '../../trajectory/geometry.js';
 import { readPhaseSlice, tracedWindows, type KSpace, type TracedWindow } from './kspace.js';
 import { rawWindows } from './writer.js';
 
@@ -34,9 +34,9 @@ const SAME_SLICE_MM = 0.05;
 export const APART = FLAGS.noise | FLAGS.dummy;
 
 /** The step that holds k = 0. */
-export const centreStep = ({ matrix }: Axis): number => matrix >> 1;
+export const centreStep = ({ matrix }: SampledAxis): number => matrix >> 1;
 
-function stepOn(axis: Axis, { readouts }: TracedWindow): number {
+function stepOn(axis: SampledAxis, { readouts }: TracedWindow): number {
   if (axis.encoding !== 'phase' || readouts.length === 0) return 0;
   // Where the steps lie half a step off the centre, rounding must not waver between neighbours.
   const offset = axis.kRange[0] * axis.fovMm;

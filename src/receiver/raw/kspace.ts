@@ -6,9 +6,9 @@ import { ZERO, type Vector3 } from '../../math/vector.js';
 import { RASTER_US } from '../../scan/constants.js';
 import { Coverage } from '../../trajectory/coverage.js';
 import { PHYSICAL } from '../../trajectory/frame.js';
-import type { Axis, Geometry } from '../../trajectory/geometry.js';
+import type { SampledAxis, Geometry } from '../../trajectory/geometry.js';
 import { windowTrajectory } from '../../trajectory/moments.js';
-import type { Span } from '../../trajectory/pulse-shapes.js';
+import type { SampleRange } from '../../trajectory/pulse-shapes.js';
 import { readoutFinder } from '../../trajectory/readout.js';
 import { strokesOf, type Stroke } from '../../trajectory/strokes.js';
 import { tracker, type Echo } from '../../trajectory/tracker.js';
@@ -19,7 +19,7 @@ export interface TracedWindow {
   /** Absent before the first excitation. */
   echo?: Echo;
   /** The lines or arms that it samples, each with its samples of the window. */
-  readouts: (Span & { stroke: Stroke })[];
+  readouts: (SampleRange & { stroke: Stroke })[];
 }
 
 /** Each of `rawWindows(program)`, with its way through k-space. */
@@ -50,7 +50,7 @@ export interface KSpace {
   /** Absent where no readout passes through k-space. */
   kind?: Geometry['kind'];
   /** In the order of the physical axes that they lie nearest. */
-  axes: Axis[];
+  axes: SampledAxis[];
   echoTimesUs: number[];
 }
 
@@ -61,7 +61,7 @@ export function surveyKSpace(program: Program): KSpace {
   const coverage = new Coverage();
   for (const { readouts } of tracedWindows(program)) for (const { stroke } of readouts) coverage.add(stroke);
   const geometry = coverage.geometry();
-  const nominal = (direction: Vector3): Axis => ({
+  const nominal = (direction: Vector3): SampledAxis => ({
     direction,
     encoding: 'read',
     kRange: [-0.5, 0.5],
@@ -71,15 +71,15 @@ export function surveyKSpace(program: Program): KSpace {
   return { kind: geometry?.kind, axes, echoTimesUs: coverage.echoTimesUs() };
 }
 
-const ENCODING_ORDER: Axis['encoding'][] = ['read', 'phase', 'none'];
+const ENCODING_ORDER: SampledAxis['encoding'][] = ['read', 'phase', 'none'];
 
-export const readPhaseSlice = ({ axes }: KSpace): Axis[] =>
+export const readPhaseSlice = ({ axes }: KSpace): SampledAxis[] =>
   ENCODING_ORDER.flatMap((encoding) => axes.filter((axis) => axis.encoding === encoding));
 
 /** Each sample's k along each of `axes`, times that axis's `scale`. It is 0 along an axis that is not encoded. */
 export function scaledTrajectory(
   { window, echo }: TracedWindow,
-  axes: Axis[],
+  axes: SampledAxis[],
   scale: 'fovMm' | 'resolutionMm',
 ): Float32Array {
   const k = windowTrajectory(window, echo?.startK ?? ZERO);

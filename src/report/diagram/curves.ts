@@ -1,14 +1,14 @@
 import { RASTER_US } from '../../scan/constants.js';
-import { CHANNEL, COLUMN_SIZE, type Channel } from './envelope.js';
-import { COLOUR, nearX, type Lane, type Layout } from './layout.js';
-import { path, Polyline, stroke } from './markup.js';
-import { wrapPhase, type Piece } from './pieces.js';
-import type { Curve, Traces } from './traces.js';
+import { CHANNEL, COLUMN_SIZE, type TraceChannel } from './envelope.js';
+import { COLOUR, nearX, type Lane, type DiagramLayout } from './layout.js';
+import { path, SvgPath, stroke } from './markup.js';
+import { wrapPhase, type TracePiece } from './pieces.js';
+import type { TraceName, Traces } from './traces.js';
 
 /** From this width on, a sample is drawn as the step that it is. */
 const STEP_PIXELS = 3;
 
-function addSamples(line: Polyline, { startUs, values }: Piece, layout: Layout, lane: Lane): void {
+function addSamples(line: SvgPath, { startUs, values }: TracePiece, layout: DiagramLayout, lane: Lane): void {
   const { fromUs, toUs } = layout.range;
   const stepped = layout.x(RASTER_US) - layout.x(0) >= STEP_PIXELS;
   const first = Math.max(Math.floor((fromUs - startUs) / RASTER_US) - 1, 0);
@@ -27,8 +27,8 @@ function addSamples(line: Polyline, { startUs, values }: Piece, layout: Layout, 
 }
 
 /** One line through all the pieces, at zero between those that do not meet. */
-function fieldLine(pieces: Piece[], layout: Layout, lane: Lane): string {
-  const line = new Polyline();
+function fieldLine(pieces: TracePiece[], layout: DiagramLayout, lane: Lane): string {
+  const line = new SvgPath();
   const rest = (timeUs: number): void => line.add(nearX(layout, timeUs), lane.y(0));
   let endUs = -Infinity;
   for (const piece of pieces) {
@@ -40,8 +40,8 @@ function fieldLine(pieces: Piece[], layout: Layout, lane: Lane): string {
   return line.finish();
 }
 
-function phaseLine(pieces: Piece[], layout: Layout, lane: Lane): string {
-  const line = new Polyline();
+function phaseLine(pieces: TracePiece[], layout: DiagramLayout, lane: Lane): string {
+  const line = new SvgPath();
   for (const piece of pieces) {
     addSamples(line, piece, layout, lane);
     line.lift();
@@ -52,8 +52,8 @@ function phaseLine(pieces: Piece[], layout: Layout, lane: Lane): string {
 /** Calls `visit` with the middle of each column, and a channel's least and greatest value there. */
 export function eachColumn(
   envelope: Float32Array,
-  channel: Channel,
-  { left, right }: Layout,
+  channel: TraceChannel,
+  { left, right }: DiagramLayout,
   visit: (x: number, least: number, most: number) => void,
 ): void {
   const columns = envelope.length / COLUMN_SIZE;
@@ -63,8 +63,13 @@ export function eachColumn(
   }
 }
 
-function envelopeOutline(envelope: Float32Array, channel: Channel, layout: Layout, lane: Lane): string {
-  const sides = [new Polyline(), new Polyline()];
+function envelopeOutline(
+  envelope: Float32Array,
+  channel: TraceChannel,
+  layout: DiagramLayout,
+  lane: Lane,
+): string {
+  const sides = [new SvgPath(), new SvgPath()];
   const rest = (timeUs: number): void => sides.forEach((side) => side.add(nearX(layout, timeUs), lane.y(0)));
   rest(-Infinity);
   sides.forEach((side) => side.add(layout.left, lane.y(0)));
@@ -77,7 +82,7 @@ function envelopeOutline(envelope: Float32Array, channel: Channel, layout: Layou
   return sides.map((side) => side.finish()).join('');
 }
 
-function phaseBars(envelope: Float32Array, channel: Channel, layout: Layout, lane: Lane): string {
+function phaseBars(envelope: Float32Array, channel: TraceChannel, layout: DiagramLayout, lane: Lane): string {
   const width = ((layout.right - layout.left) * COLUMN_SIZE) / envelope.length;
   let d = '';
   eachColumn(envelope, channel, layout, (x, least, most) => {
@@ -87,7 +92,7 @@ function phaseBars(envelope: Float32Array, channel: Channel, layout: Layout, lan
   return path(d, { stroke: colour, 'stroke-width': width * 1.2, opacity: 0.75 });
 }
 
-function drawPhase({ pieces, shots = [], envelope }: Traces, layout: Layout, lane: Lane): string {
+function drawPhase({ pieces, shots = [], envelope }: Traces, layout: DiagramLayout, lane: Lane): string {
   if (!pieces) {
     return phaseBars(envelope, 'receivePhase', layout, lane) + phaseBars(envelope, 'phase', layout, lane);
   }
@@ -104,7 +109,7 @@ function drawPhase({ pieces, shots = [], envelope }: Traces, layout: Layout, lan
 }
 
 /** A lane's curve: its samples where the traces hold them, and its envelope otherwise. */
-export function drawCurve(curve: Curve, traces: Traces, layout: Layout, lane: Lane): string {
+export function drawCurve(curve: TraceName, traces: Traces, layout: DiagramLayout, lane: Lane): string {
   if (curve === 'phase') return drawPhase(traces, layout, lane);
   const paint = { stroke: COLOUR[curve], fill: COLOUR[curve] };
   return traces.pieces

@@ -1,7 +1,7 @@
 import type { AdcEvent } from '../../scan/model.js';
 import { timeAxis } from './axes.js';
 import { drawCurve } from './curves.js';
-import { COLOUR, nearX, type Lane, type Layout } from './layout.js';
+import { COLOUR, nearX, type Lane, type DiagramLayout } from './layout.js';
 import { box, escapeText, label, path, stroke, tag } from './markup.js';
 import { drawBoundaries, drawModules, drawWindows } from './strips.js';
 import type { TimeRange } from './timeline.js';
@@ -25,7 +25,7 @@ const PIXELS_A_TIME_TICK = 58;
 const PNS_LIMITS_PERCENT = [80, 100];
 const LIMIT_FONT_SIZE = 9;
 
-function drawLaneAxis(lane: Lane, { left }: Layout): string {
+function drawLaneAxis(lane: Lane, { left }: DiagramLayout): string {
   const middle = lane.top + lane.height / 2;
   const name = label(8, middle + (lane.unit ? -2 : 4), lane.title, { 'font-size': 13 });
   if (!lane.unit) return name;
@@ -39,7 +39,7 @@ function drawLaneAxis(lane: Lane, { left }: Layout): string {
   ].join('');
 }
 
-function drawTimeAxis({ left, right, bottom, range, x }: Layout): string {
+function drawTimeAxis({ left, right, bottom, range, x }: DiagramLayout): string {
   const { title, ticks } = timeAxis(range, (right - left) / PIXELS_A_TIME_TICK);
   const marks = ticks.map(({ timeUs }) => stroke(x(timeUs), bottom, 0, TICK));
   return tag(
@@ -51,7 +51,7 @@ function drawTimeAxis({ left, right, bottom, range, x }: Layout): string {
   );
 }
 
-function drawPnsLimits(lane: Lane, { left, right }: Layout): string {
+function drawPnsLimits(lane: Lane, { left, right }: DiagramLayout): string {
   const d = PNS_LIMITS_PERCENT.map((percent) => stroke(left, lane.y(percent), right - left, 0));
   const [lower, upper] = PNS_LIMITS_PERCENT.map(lane.y);
   const push = Math.max(LIMIT_FONT_SIZE - (lower - upper), 0) / 2;
@@ -65,7 +65,7 @@ function drawPnsLimits(lane: Lane, { left, right }: Layout): string {
 }
 
 /** A tint behind the selected row, and a bar above it. */
-function drawHighlight({ fromUs, toUs }: TimeRange, layout: Layout): string {
+function drawHighlight({ fromUs, toUs }: TimeRange, layout: DiagramLayout): string {
   const from = nearX(layout, fromUs);
   const width = Math.max(nearX(layout, toUs) - from, 2);
   return (
@@ -74,7 +74,7 @@ function drawHighlight({ fromUs, toUs }: TimeRange, layout: Layout): string {
   );
 }
 
-function drawLane(lane: Lane, traces: Traces, layout: Layout, adcEvents: AdcEvent[]): string {
+function drawLane(lane: Lane, traces: Traces, layout: DiagramLayout, adcEvents: AdcEvent[]): string {
   const { name } = lane;
   if (name === 'modules') return drawModules(traces, layout, lane);
   if (name === 'daq') return drawWindows(traces, adcEvents, layout, lane);
@@ -83,7 +83,7 @@ function drawLane(lane: Lane, traces: Traces, layout: Layout, adcEvents: AdcEven
 }
 
 /** The sequence diagram as SVG. It has no style sheet, so that drawing programs read it as browsers do. */
-export function drawDiagram(traces: Traces, layout: Layout, options: DiagramOptions): string {
+export function drawDiagram(traces: Traces, layout: DiagramLayout, options: DiagramOptions): string {
   const { title, highlight, notes = [], adcEvents = [] } = options;
   const { width, height, left, right, bottom, lanes } = layout;
 

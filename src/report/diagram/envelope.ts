@@ -16,7 +16,7 @@ export const CHANNEL = {
   phase: 12,
   receivePhase: 14,
 } as const;
-export type Channel = keyof typeof CHANNEL;
+export type TraceChannel = keyof typeof CHANNEL;
 export const COLUMN_SIZE = 16;
 
 /** The values of the `daq` channel. */

@@ -1,6 +1,6 @@
 import { numeral, roundLimit } from './axes.js';
 import type { TimeRange } from './timeline.js';
-import type { Curve, Peaks } from './traces.js';
+import type { TraceName, Peaks } from './traces.js';
 
 /** After Okabe and Ito, so that they stay apart for colour-blind readers. */
 export const COLOUR = {
@@ -20,7 +20,7 @@ export const COLOUR = {
 } as const;
 
 export interface Lane {
-  name: Curve | 'daq' | 'modules';
+  name: TraceName | 'daq' | 'modules';
   title: string;
   unit?: string;
   top: number;
@@ -31,7 +31,7 @@ export interface Lane {
 }
 
 /** Where everything lies in a diagram, in pixels. */
-export interface Layout {
+export interface DiagramLayout {
   width: number;
   height: number;
   left: number;
@@ -81,7 +81,13 @@ function laneSpecs(peaks: Peaks): LaneSpec[] {
   ];
 }
 
-export function layOut(width: number, height: number, range: TimeRange, peaks: Peaks, foot = 0): Layout {
+export function layOut(
+  width: number,
+  height: number,
+  range: TimeRange,
+  peaks: Peaks,
+  foot = 0,
+): DiagramLayout {
   const specs = laneSpecs(peaks);
   const [left, right, bottom] = [MARGIN.left, width - MARGIN.right, height - MARGIN.bottom - foot];
   const strips = specs.filter(({ share }) => share === 0).length;
@@ -102,5 +108,5 @@ export function layOut(width: number, height: number, range: TimeRange, peaks: P
 }
 
 /** The place of a time, held just outside the plot so that a deep zoom gives no huge coordinates. */
-export const nearX = ({ x, left, right }: Layout, timeUs: number): number =>
+export const nearX = ({ x, left, right }: DiagramLayout, timeUs: number): number =>
   Math.min(Math.max(x(timeUs), left - 8), right + 8);

@@ -39,7 +39,7 @@ export const path = (d: string, attributes: Attributes): string =>
 const TOLERANCE = 0.12;
 
 /** Path data for a line that runs from left to right. It keeps only the points that show. */
-export class Polyline {
+export class SvgPath {
   private text = '';
   private drawing = false;
   /** The last point written, and the last point given. */

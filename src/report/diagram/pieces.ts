@@ -3,12 +3,12 @@ import type { Shot } from '../../interpreter/startseq.js';
 import { MT_PER_M_PER_GAUSS_PER_CM } from '../../scan/constants.js';
 
 /** A run of samples, 4 µs each, on the sequencer's clock. */
-export interface Piece {
+export interface TracePiece {
   startUs: number;
   values: Float64Array | Float32Array;
 }
 
-export type Field = 'b1' | 'phase' | 'gx' | 'gy' | 'gz';
+export type DrawnField = 'b1' | 'phase' | 'gx' | 'gy' | 'gz';
 
 /** Files hold a half turn as +π or as −π. Both are drawn at the top. */
 const HALF_TURN_SLACK_RAD = 1e-3;
@@ -19,8 +19,8 @@ export function wrapPhase(phaseRad: number): number {
 }
 
 /** What some rows play: |B1| in gauss, its phase in radians (NaN where B1 is 0) and the gradients in mT/m. */
-export function piecesOf(shots: Shot[]): Record<Field, Piece[]> {
-  const pieces: Record<Field, Piece[]> = { b1: [], phase: [], gx: [], gy: [], gz: [] };
+export function piecesOf(shots: Shot[]): Record<DrawnField, TracePiece[]> {
+  const pieces: Record<DrawnField, TracePiece[]> = { b1: [], phase: [], gx: [], gy: [], gz: [] };
   for (const shot of shots.filter(playsModule)) {
     const gradients = gradientsGaussPerCm(shot);
     (['gx', 'gy', 'gz'] as const).forEach((field, axis) => {

@@ -5,7 +5,7 @@ import type { AdcEvent } from '../../scan/model.js';
 import { whole } from '../../checks/format.js';
 import { eachColumn } from './curves.js';
 import { COLUMN_SIZE, DAQ } from './envelope.js';
-import { COLOUR, nearX, type Lane, type Layout } from './layout.js';
+import { COLOUR, nearX, type Lane, type DiagramLayout } from './layout.js';
 import { box, label, path, stroke } from './markup.js';
 import type { Traces } from './traces.js';
 
@@ -18,14 +18,14 @@ const LEAST_SAMPLE_PIXELS = 5;
 const fits = (characters: number, pixels: number): boolean => characters * CHARACTER_PIXELS + 4 <= pixels;
 const stemOf = (file: string): string => file.replace(/\.mod$/, '');
 
-function spanBox(layout: Layout, lane: Lane, fromUs: number, toUs: number, inset = 0): string {
+function spanBox(layout: DiagramLayout, lane: Lane, fromUs: number, toUs: number, inset = 0): string {
   const from = nearX(layout, fromUs);
   const width = nearX(layout, toUs) - from;
   return box(from, lane.top + inset, Math.max(width, 0.4), lane.height - 2 * inset);
 }
 
 /** The first of the texts that fits in the part of a span that shows. */
-function spanLabel(layout: Layout, lane: Lane, fromUs: number, toUs: number, texts: string[]): string {
+function spanLabel(layout: DiagramLayout, lane: Lane, fromUs: number, toUs: number, texts: string[]): string {
   const from = Math.max(layout.x(fromUs), layout.left);
   const to = Math.min(layout.x(toUs), layout.right);
   const text = texts.find(({ length }) => fits(length, to - from));
@@ -33,7 +33,7 @@ function spanLabel(layout: Layout, lane: Lane, fromUs: number, toUs: number, tex
   return text === undefined ? '' : label((from + to) / 2, lane.top + lane.height / 2 + 4, text, paint);
 }
 
-function rowLabel({ row, core, startUs, durationUs }: Shot, layout: Layout, lane: Lane): string {
+function rowLabel({ row, core, startUs, durationUs }: Shot, layout: DiagramLayout, lane: Lane): string {
   const name = core?.file ?? 'delay';
 
   const texts = [`${name} · row ${whole(row)}`, name, stemOf(name), ...(core ? [String(core.module)] : [])];
@@ -41,7 +41,7 @@ function rowLabel({ row, core, startUs, durationUs }: Shot, layout: Layout, lane
 }
 
 /** Each row as a box with its module's name, and the triggers. */
-export function drawModules({ shots, rows, range }: Traces, layout: Layout, lane: Lane): string {
+export function drawModules({ shots, rows, range }: Traces, layout: DiagramLayout, lane: Lane): string {
   if (!shots) {
     const text = `rows ${whole(rows.first)} to ${whole(rows.last)}, as an envelope`;
     return (
@@ -74,7 +74,7 @@ export function drawModules({ shots, rows, range }: Traces, layout: Layout, lane
 }
 
 /** The names of the modules whose boxes have room only for their number, as far as they fit on one line. */
-export function moduleKey({ shots = [] }: Traces, { x, width }: Layout): string | undefined {
+export function moduleKey({ shots = [] }: Traces, { x, width }: DiagramLayout): string | undefined {
   const numbered = shots.flatMap(({ core, durationUs }) => {
     const pixels = x(durationUs) - x(0);
     return core && fits(String(core.module).length, pixels) && !fits(stemOf(core.file).length, pixels)
@@ -88,7 +88,7 @@ export function moduleKey({ shots = [] }: Traces, { x, width }: Layout): string 
 }
 
 /** A line down the whole diagram where each row begins. */
-export function drawBoundaries({ shots = [] }: Traces, layout: Layout): string {
+export function drawBoundaries({ shots = [] }: Traces, layout: DiagramLayout): string {
   if (shots.length * LEAST_BOUNDARY_PIXELS > layout.right - layout.left) return '';
   const top = layout.lanes[0].top;
   const times = new Set(shots.flatMap(({ startUs, durationUs }) => [startUs, startUs + durationUs]));
@@ -97,7 +97,13 @@ export function drawBoundaries({ shots = [] }: Traces, layout: Layout): string {
 }
 
 /** A mark at each sample, once there is room for them. */
-function sampleMarks(layout: Layout, lane: Lane, firstUs: number, dwellUs: number, samples: number): string {
+function sampleMarks(
+  layout: DiagramLayout,
+  lane: Lane,
+  firstUs: number,
+  dwellUs: number,
+  samples: number,
+): string {
   if (layout.x(dwellUs) - layout.x(0) < LEAST_SAMPLE_PIXELS) return '';
   const first = Math.max(Math.ceil((layout.range.fromUs - firstUs) / dwellUs), 0);
   const last = Math.min(Math.floor((layout.range.toUs - firstUs) / dwellUs), samples - 1);
@@ -108,7 +114,7 @@ function sampleMarks(layout: Layout, lane: Lane, firstUs: number, dwellUs: numbe
 }
 
 /** Boxes over the runs of columns in which windows are open. */
-function windowRuns({ envelope }: Traces, layout: Layout, lane: Lane, level: number): string {
+function windowRuns({ envelope }: Traces, layout: DiagramLayout, lane: Lane, level: number): string {
   const half = ((layout.right - layout.left) * COLUMN_SIZE) / envelope.length / 2;
   const runs: [number, number][] = [];
   eachColumn(envelope, 'daq', layout, (x, _, most) => {
@@ -125,7 +131,12 @@ const receiverZeroUs = (core: Core, startUs: number): number =>
   startUs + core.windowStartUs - core.windowFirst * RASTER_US;
 
 /** The DAQ windows: filled where the samples are kept. A Pulseq file's own ADC events are darker. */
-export function drawWindows(traces: Traces, adcEvents: AdcEvent[], layout: Layout, lane: Lane): string {
+export function drawWindows(
+  traces: Traces,
+  adcEvents: AdcEvent[],
+  layout: DiagramLayout,
+  lane: Lane,
+): string {
   const { shots, rows } = traces;
   const d = { on: '', off: '', adc: '', samples: '' };
   if (!shots) {

@@ -1,10 +1,10 @@
-import { pnsCurve } from '../../checks/pns.js';
+import { pnsCurve } from '../../checks/safety/pns.js';
 import type { Shot } from '../../interpreter/startseq.js';
 import { CHANNEL, Envelopes } from './envelope.js';
-import { piecesOf, type Field, type Piece } from './pieces.js';
+import { piecesOf, type DrawnField, type TracePiece } from './pieces.js';
 import type { RowRange, Timeline, TimeRange } from './timeline.js';
 
-export type Curve = Field | 'pns';
+export type TraceName = DrawnField | 'pns';
 
 /** What a stretch of a scan looks like at some width. */
 export interface Traces {
@@ -13,12 +13,12 @@ export interface Traces {
   /** The rows, where they are few enough to tell apart. */
   shots?: Shot[];
   /** The samples, where they are few enough to draw. */
-  pieces?: Record<Curve, Piece[]>;
+  pieces?: Record<TraceName, TracePiece[]>;
   /** The extents in each column: see `CHANNEL`. */
   envelope: Float32Array;
 }
 
-export type Peaks = Record<Exclude<Curve, 'phase'>, number>;
+export type Peaks = Record<Exclude<TraceName, 'phase'>, number>;
 
 const LEAST_COLUMNS_A_ROW = 4;
 const MOST_SAMPLES_A_COLUMN = 60;

@@ -26,7 +26,7 @@ import UPlot from 'uplot';
 import 'uplot/dist/uPlot.min.css';
 import { numeral } from '../diagram/axes.js';
 import { COLOUR } from '../diagram/layout.js';
-import type { Scale, Stack } from '../stack.js';
+import type { Scale, Stack } from '../stacks/stack.js';
 import { el } from './dom.js';
 
 const FONT = 'system-ui, sans-serif';
@@ -73,14 +73,20 @@ function mount(host: HTMLElement, options: UPlot.Options, data: UPlot.AlignedDat
   return chart;
 }
 
-export interface Line {
+export interface ChartLine {
   name: string;
   colour: string;
   values: number[];
 }
 
 /** Fills `host` with curves over `places`. The legend reads the values under the pointer. */
-export function lineChart(host: HTMLElement, x: Scale, y: Scale, places: number[], lines: Line[]): UPlot {
+export function lineChart(
+  host: HTMLElement,
+  x: Scale,
+  y: Scale,
+  places: number[],
+  lines: ChartLine[],
+): UPlot {
   const value = (_: UPlot, number: number | null): string => (number === null ? '–' : numeral(number, 3));
   const series = lines.map(({ name, colour }) => ({ label: name, stroke: colour, width: 1.6, value }));
   const options = {

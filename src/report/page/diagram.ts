@@ -3,7 +3,7 @@ import { whole } from '../../checks/format.js';
 import { numeral, timeText } from '../diagram/axes.js';
 import { drawDiagram } from '../diagram/draw.js';
 import { layOut, MARGIN } from '../diagram/layout.js';
-import type { Curve, Peaks, Tracer, Traces } from '../diagram/traces.js';
+import type { TraceName, Peaks, Tracer, Traces } from '../diagram/traces.js';
 import { el } from './dom.js';
 import type { Viewport } from './viewport.js';
 
@@ -12,7 +12,7 @@ const PIXELS_A_WHEEL_LINE = 30;
 /** A press that moves less than this is a click. */
 const DRAG_PIXELS = 4;
 
-const READINGS: [Curve, name: string, unit: string][] = [
+const READINGS: [TraceName, name: string, unit: string][] = [
   ['b1', '|B1|', 'G'],
   ['phase', 'phase', 'rad'],
   ['gx', 'Gx', 'mT/m'],

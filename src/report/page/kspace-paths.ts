@@ -2,8 +2,8 @@ import { playsModule } from '../../interpreter/fields.js';
 import { times, type Vector3 } from '../../math/vector.js';
 import { pathOf } from '../../trajectory/moments.js';
 import type { Timeline } from '../diagram/timeline.js';
-import { K_UNIT, type Outline } from '../outline.js';
-import { cell } from '../pack.js';
+import { K_UNIT, type Outline } from '../payload/outline.js';
+import { cell } from '../payload/pack.js';
 
 /** Points in k-space, in cycles/mm, to be joined by lines. */
 export type KPath = Vector3[];

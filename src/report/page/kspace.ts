@@ -1,7 +1,7 @@
 import { AXES, whole } from '../../checks/format.js';
 import { counted } from '../../scan/text.js';
 import { COLOUR } from '../diagram/layout.js';
-import type { Scale } from '../stack.js';
+import type { Scale } from '../stacks/stack.js';
 import { FRAME, paintedChart, type Painter } from './chart.js';
 import { card, el, note, onWidth, select } from './dom.js';
 import type { KPath, KPaths } from './kspace-paths.js';

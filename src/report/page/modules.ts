@@ -3,14 +3,14 @@ import type { Core } from '../../interpreter/createseq.js';
 import type { Program } from '../../interpreter/predownload.js';
 import { RASTER_US } from '../../scan/constants.js';
 import { counted } from '../../scan/text.js';
-import { PARTS, partsOf, type Part } from '../module-timing.js';
-import type { Outline } from '../outline.js';
+import { PARTS, partsOf, type ModulePart } from '../analysis/module-timing.js';
+import type { Outline } from '../payload/outline.js';
 import { button, card, el, note, someOf } from './dom.js';
 
 const SHOWN_AT_A_TIME = 24;
 const KIND_NAMES = { rf: 'RF', daq: 'DAQ', gradient: 'gradients' } as const;
 
-function bar(parts: Record<Part, number>): HTMLElement {
+function bar(parts: Record<ModulePart, number>): HTMLElement {
   const pieces = PARTS.filter((name) => parts[name] > 0).map((name) => {
     const piece = el('span', { class: `part-${name}`, title: `${name}: ${whole(parts[name])} µs` });
     piece.style.flexGrow = String(parts[name]);

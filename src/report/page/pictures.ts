@@ -1,5 +1,5 @@
 import { numeral } from '../diagram/axes.js';
-import type { Scale, Stack } from '../stack.js';
+import type { Scale, Stack } from '../stacks/stack.js';
 import { FRAME, pictureChart, titleOf } from './chart.js';
 import { card, el, labelled, note, onWidth, select } from './dom.js';
 

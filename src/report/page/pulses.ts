@@ -7,9 +7,9 @@ import { pulsesOf, type Pulse } from '../../trajectory/pulses.js';
 import { numeral, roundLimit, timeText } from '../diagram/axes.js';
 import { COLOUR } from '../diagram/layout.js';
 import type { Timeline } from '../diagram/timeline.js';
-import type { PulseEntry } from '../outline.js';
-import { halfWidthOf, spatialProfile, spectralProfile, type Profile } from '../profile.js';
-import type { Scale } from '../stack.js';
+import type { PulseEntry } from '../payload/outline.js';
+import { halfWidthOf, spatialProfile, spectralProfile, type Profile } from '../analysis/profile.js';
+import type { Scale } from '../stacks/stack.js';
 import { FRAME, lineChart, pictureChart } from './chart.js';
 import { button, card, el, labelled, note, onWidth, select, someOf } from './dom.js';
 

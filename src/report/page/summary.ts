@@ -1,14 +1,18 @@
-import type { SummaryLine } from '../../checks/describe.js';
+import type { SummaryLine } from '../../checks/summary/describe.js';
 import { duration, whole } from '../../checks/format.js';
 import { counted } from '../../scan/text.js';
 import type { Timeline } from '../diagram/timeline.js';
-import type { Finding } from '../findings.js';
+import type { LocatedDiagnostic } from '../payload/findings.js';
 import { button, card, el, facts, note, placeText } from './dom.js';
 
 const SEVERITIES = ['error', 'warning', 'note'] as const;
 
 /** The page's head: what is played, and how it fared. */
-export function masthead(name: string, { program, durationUs }: Timeline, findings: Finding[]): HTMLElement {
+export function masthead(
+  name: string,
+  { program, durationUs }: Timeline,
+  findings: LocatedDiagnostic[],
+): HTMLElement {
   const { scan, settings } = program;
   const about = [
     scan.adcEvents ? `Pulseq, ${scan.asWritten ? 'as written' : 'converted'}` : `TOPPE ${scan.version}`,
@@ -35,7 +39,7 @@ export function masthead(name: string, { program, durationUs }: Timeline, findin
 export const summaryCard = (lines: SummaryLine[]): HTMLElement =>
   card('summary', 'Summary', [], facts(lines.map(({ label, value }) => [label, value])));
 
-function findingItem(finding: Finding, goToRow: (row: number) => void): HTMLElement {
+function findingItem(finding: LocatedDiagnostic, goToRow: (row: number) => void): HTMLElement {
   const { rule, severity, message, remedy, file, line, count, rows } = finding;
   const place = file === undefined ? '' : ` · ${placeText(file, line)}`;
   const links = rows.map((row) => button(`row ${whole(row)}`, () => goToRow(row), { class: 'link' }));
@@ -54,7 +58,7 @@ function findingItem(finding: Finding, goToRow: (row: number) => void): HTMLElem
   return item;
 }
 
-export function diagnosticsCard(findings: Finding[], goToRow: (row: number) => void): HTMLElement {
+export function diagnosticsCard(findings: LocatedDiagnostic[], goToRow: (row: number) => void): HTMLElement {
   const items = SEVERITIES.flatMap((severity) => findings.filter((finding) => finding.severity === severity));
   return card(
     'diagnostics',

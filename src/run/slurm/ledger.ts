@@ -5,7 +5,7 @@ import { saveFile } from '../../files/atomic.js';
 import type { SlurmJob } from './client.js';
 
 /** A job that we submitted. */
-export interface Entry extends SlurmJob {
+export interface LedgerEntry extends SlurmJob {
   /** For an array, the digest and the count of the shards that it makes. A merge has none. */
   makes?: string;
 }
@@ -22,7 +22,7 @@ const entries = v.array(
 );
 
 /** Without a readable ledger, the worst that can happen is that a shard is made twice. */
-export async function readLedger(folder: string): Promise<Entry[]> {
+export async function readLedger(folder: string): Promise<LedgerEntry[]> {
   try {
     return v.parse(entries, JSON.parse(await readFile(join(folder, NAME), 'utf8')));
   } catch {
@@ -30,5 +30,5 @@ export async function readLedger(folder: string): Promise<Entry[]> {
   }
 }
 
-export const saveLedger = (folder: string, jobs: Entry[]): Promise<void> =>
+export const saveLedger = (folder: string, jobs: LedgerEntry[]): Promise<void> =>
   saveFile(join(folder, NAME), `${JSON.stringify(jobs, null, 2)}\n`);

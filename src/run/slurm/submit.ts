@@ -10,7 +10,7 @@ import { stageOutputs } from '../outputs.js';
 import { digestOf } from '../shard/digest.js';
 import { ShardReader } from '../shard/read.js';
 import { liveTasks, sbatch, scancel } from './client.js';
-import { readLedger, saveLedger, type Entry } from './ledger.js';
+import { readLedger, saveLedger, type LedgerEntry } from './ledger.js';
 import { batchScript, indexRanges, logPattern, quote } from './script.js';
 
 export interface SlurmOptions extends RunOptions {
@@ -40,8 +40,8 @@ async function settleEarlierJobs(
   folder: string,
   makes: string,
   monitor: Monitor,
-): Promise<{ arrays: Entry[]; tasks: Set<number>; cancelledJobs: string[] }> {
-  const settled = { arrays: [] as Entry[], tasks: new Set<number>(), cancelledJobs: [] as string[] };
+): Promise<{ arrays: LedgerEntry[]; tasks: Set<number>; cancelledJobs: string[] }> {
+  const settled = { arrays: [] as LedgerEntry[], tasks: new Set<number>(), cancelledJobs: [] as string[] };
   for (const job of await readLedger(folder)) {
     const tasks = await liveTasks(job).catch((error: InputError) => {
       const message = `job ${job.id} is taken to have ended, because ${error.diagnostics[0].message}`;

@@ -11,7 +11,7 @@ import type { Population } from './stages.js';
 import { buildTree, packCells, type Cell } from './tree.js';
 
 /** Spins that stay in the cache together while they run through many rows. */
-export interface Piece {
+export interface SpinBlock {
   indices: Uint32Array;
   cells: Float64Array;
 }
@@ -19,7 +19,7 @@ export interface Piece {
 export interface PointsTask {
   method: 'points';
   spins: SharedSpins;
-  pieces: Piece[];
+  pieces: SpinBlock[];
   survey: Survey;
   population: Population;
   /** How many pulse maps may be kept. */

@@ -17,7 +17,7 @@ import {
 } from '../simd/quads.js';
 import type { SharedSpins } from './spin-share.js';
 import { batchesOf, timeline, type PulseStep, type ReadoutStep } from '../timeline.js';
-import type { Piece, PointsTask } from './plan.js';
+import type { SpinBlock, PointsTask } from './plan.js';
 import { Readout, storeStretch, type StoredPiece } from './readout.js';
 import { planStretches, type Stretch } from './stages.js';
 
@@ -35,7 +35,7 @@ const BATCH_SAMPLES = 1 << 17;
 function storePiece(
   machine: Machine,
   spins: SharedSpins,
-  { indices, cells }: Piece,
+  { indices, cells }: SpinBlock,
   ring: Sensitivity[],
   mapSlots: number,
 ): ResidentPiece {

@@ -6,7 +6,7 @@ import { findSkeleton, type Correlation, type Skeleton } from './skeleton.js';
 import type { Point4, Tree } from './tree.js';
 
 /** How one level of the tree takes part in a stretch of a readout. */
-export interface Stage {
+export interface LevelStage {
   /** The samples at which its cells' signals are computed, from the stretch's first. */
   nodes: number[];
   /** So many are also the first nodes of the level above. For each quad of the others and each node, `matrix` has four weights. */
@@ -18,7 +18,7 @@ export interface Stretch {
   first: number;
   samples: number;
   /** From the coarsest level to the one whose cells are summed spin by spin. */
-  stages: Stage[];
+  stages: LevelStage[];
   /** Whether those cells span too many turns for float32. */
   wide: boolean;
 }
@@ -82,9 +82,9 @@ interface Choice {
 }
 
 /** Puts each level's nodes first in the level above, where they need no interpolation. Only the samples keep their order. */
-function stagesOf(choices: Choice[]): Stage[] {
+function stagesOf(choices: Choice[]): LevelStage[] {
   const coarsest = choices.findIndex(({ skeleton }) => skeleton);
-  const stages: Stage[] = [];
+  const stages: LevelStage[] = [];
   let nodes = choices[choices.length - 1].nodes;
   for (let level = choices.length - 1; level >= 0; level--) {
     const { above, skeleton } = choices[level];

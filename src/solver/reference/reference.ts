@@ -3,7 +3,7 @@ import type { Program } from '../../interpreter/predownload.js';
 import { windowFinder } from '../../interpreter/windows.js';
 import type { Spins } from '../../phantom/model.js';
 import type { SolveOptions } from '../api.js';
-import { advance, intervalsOf, type Spin } from '../../physics/bloch.js';
+import { advance, intervalsOf, type Isochromat } from '../../physics/bloch.js';
 import { ringCoils } from '../coils.js';
 import { exactly, type Job, type Output, type Plan } from '../pool/job.js';
 import { feltRows } from '../../physics/gradients.js';
@@ -38,7 +38,7 @@ export function planReference(
 }
 
 /** Each spin at equilibrium, with pd × sensitivity for each coil. */
-function prepare({ spins, indices }: ReferenceTask, coils: number): [Spin, Float64Array[]][] {
+function prepare({ spins, indices }: ReferenceTask, coils: number): [Isochromat, Float64Array[]][] {
   const { xMm, yMm, zMm, pd, t1Ms, t2Ms, dfHz, b1, scale } = spins;
   const ring = ringCoils(coils);
   return Array.from(indices, (i) => [

@@ -1,17 +1,17 @@
-import { check } from '../checks/check.js';
-import { describeCheck } from '../checks/describe.js';
-import { pnsByRow } from '../checks/pns.js';
-import { predownload } from '../interpreter/predownload.js';
+import { check } from '../../checks/check.js';
+import { describeCheck } from '../../checks/summary/describe.js';
+import { pnsByRow } from '../../checks/safety/pns.js';
+import { predownload } from '../../interpreter/predownload.js';
 
-import { Timeline } from './diagram/timeline.js';
-import { Tracer } from './diagram/traces.js';
+import { Timeline } from '../diagram/timeline.js';
+import { Tracer } from '../diagram/traces.js';
 import { findingsOf } from './findings.js';
 import { demandFitsPage } from './limits.js';
 import { outlineOf } from './outline.js';
 import { toColumns } from './pack.js';
 import type { ScanPayload } from './payloads.js';
-import { playable } from './playable.js';
-import type { ReportContents } from './save-report.js';
+import { playable } from '../playable.js';
+import type { ReportContents } from '../save-report.js';
 
 /** Checks a scan and walks it once, so that the page can then play any part of it on its own. */
 export function scanPayload(contents: ReportContents): ScanPayload {

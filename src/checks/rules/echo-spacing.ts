@@ -1,14 +1,14 @@
 // Oscillating readouts, whether one module holds the whole train or each row one line of it.
-import type { ModuleShot } from '../interpreter/fields.js';
-import type { Program } from '../interpreter/predownload.js';
-import { apply, dot, minus, ZERO, type Vector3 } from '../math/vector.js';
-import { RASTER_US } from '../scan/constants.js';
-import type { Waveform } from '../scan/model.js';
-import { areaUpTo } from '../trajectory/moments.js';
-import { RowTally, type Findings } from './findings.js';
-import { whole } from './format.js';
-import { perWaveform, type Played } from './played.js';
-import { widen, type Range } from './range.js';
+import type { ModuleShot } from '../../interpreter/fields.js';
+import type { Program } from '../../interpreter/predownload.js';
+import { apply, dot, minus, ZERO, type Vector3 } from '../../math/vector.js';
+import { RASTER_US } from '../../scan/constants.js';
+import type { Waveform } from '../../scan/model.js';
+import { areaUpTo } from '../../trajectory/moments.js';
+import { RowTally, type RuleFindings } from '../findings.js';
+import { whole } from '../format.js';
+import { perWaveform, type PlacedRow } from '../played.js';
+import { widen, type Range } from '../summary/range.js';
 
 /** A train has this many lobes or more, of one size at one spacing. A spiral's lobes grow, and so make none. */
 const LEAST_LOBES = 4;
@@ -85,7 +85,7 @@ export class EchoSpacingWatch {
 
   constructor(private readonly program: Program) {}
 
-  play({ shot, matrix, startUs }: Played): void {
+  play({ shot, matrix, startUs }: PlacedRow): void {
     if (shot.rf) this.lines.end();
     if (!shot.daq) return;
     const { spacingsUs, area } = this.readoutOf(shot);
@@ -102,7 +102,7 @@ export class EchoSpacingWatch {
     if (spacingUs !== undefined) this.note(Math.round(spacingUs), shot.row);
   }
 
-  report(findings: Findings): void {
+  report(findings: RuleFindings): void {
     findings.addRows(this.forbidden, () => ({
       rule: 'echo-spacing',
       severity: 'warning',

@@ -1,9 +1,9 @@
-import type { Program } from '../interpreter/predownload.js';
-import { RowTally, type Findings } from './findings.js';
-import { figure } from './format.js';
+import type { Program } from '../../interpreter/predownload.js';
+import { RowTally, type RuleFindings } from '../findings.js';
+import { figure } from '../format.js';
 import { Nerves } from './nerves.js';
-import { Peak } from './peak.js';
-import type { Played } from './played.js';
+import { Peak } from '../peaks/peak.js';
+import type { PlacedRow } from '../played.js';
 
 /** The limits of the two operating modes, in percent. */
 const NORMAL_MODE = 80;
@@ -20,7 +20,7 @@ export class PnsWatch {
     this.nerves = new Nerves(program);
   }
 
-  play(played: Played): void {
+  play(played: PlacedRow): void {
     if (played.startUs > this.nerves.endUs) this.finish();
     this.lastRow = played.shot.row;
     this.nerves.play(played);
@@ -32,7 +32,7 @@ export class PnsWatch {
     this.offer(this.nerves.after(0));
   }
 
-  report(findings: Findings): void {
+  report(findings: RuleFindings): void {
     const { scan, settings } = this.program;
     const percent = this.peak.value;
     const slower = (limit: number): string => `${Math.ceil(100 - (100 * limit) / percent)} %`;

@@ -1,17 +1,17 @@
 // What was designed, as read back from the scan.
-import type { ModuleShot } from '../interpreter/fields.js';
-import type { Program, RawLayout } from '../interpreter/predownload.js';
-import { acquires } from '../interpreter/startseq.js';
-import type { ModuleKind } from '../interpreter/timing.js';
+import type { ModuleShot } from '../../interpreter/fields.js';
+import type { Program, RawLayout } from '../../interpreter/predownload.js';
+import { acquires } from '../../interpreter/startseq.js';
+import type { ModuleKind } from '../../interpreter/timing.js';
 
-import { minus, norm, plus, type Vector3 } from '../math/vector.js';
-import { PFILE_HEADER_BYTES } from '../scan/constants.js';
-import type { PlayedPulse, PulseRole } from '../trajectory/coherences.js';
-import { Coverage } from '../trajectory/coverage.js';
-import { dimensionsOf, type Geometry } from '../trajectory/geometry.js';
-import { readoutFinder } from '../trajectory/readout.js';
-import { strokesOf } from '../trajectory/strokes.js';
-import type { TrackedRow } from '../trajectory/tracker.js';
+import { minus, norm, plus, type Vector3 } from '../../math/vector.js';
+import { PFILE_HEADER_BYTES } from '../../scan/constants.js';
+import type { PlayedPulse, PulseRole } from '../../trajectory/coherences.js';
+import { Coverage } from '../../trajectory/coverage.js';
+import { dimensionsOf, type Geometry } from '../../trajectory/geometry.js';
+import { readoutFinder } from '../../trajectory/readout.js';
+import { strokesOf } from '../../trajectory/strokes.js';
+import type { TrackedRow } from '../../trajectory/tracker.js';
 import { widen, type Range } from './range.js';
 
 export interface ModuleSummary {

@@ -1,10 +1,10 @@
 // The nerve stimulation model of IEC 60601-2-33, a row at a time.
-import type { ModuleShot } from '../interpreter/fields.js';
-import type { Program } from '../interpreter/predownload.js';
-import { MT_PER_M_PER_GAUSS_PER_CM, RASTER_US } from '../scan/constants.js';
-import type { Waveform } from '../scan/model.js';
-import { PeakSearch } from './peak-search.js';
-import { perWaveform, type Played } from './played.js';
+import type { ModuleShot } from '../../interpreter/fields.js';
+import type { Program } from '../../interpreter/predownload.js';
+import { MT_PER_M_PER_GAUSS_PER_CM, RASTER_US } from '../../scan/constants.js';
+import type { Waveform } from '../../scan/model.js';
+import { PeakSearch } from '../peaks/peak-search.js';
+import { perWaveform, type PlacedRow } from '../played.js';
 
 /**
  * 1/(1 + x)² ≈ Σ weight·exp(−rate·x), by least squares. The misfit varies by 1.4e-4 in all over x ≥ 0, so on each
@@ -30,7 +30,7 @@ const TINY = 1e-25;
 const sizeOf = (squares: number): number => (squares > TINY ? Math.sqrt(squares) : 0);
 
 /** What a waveform does from rest, in percent for 1 G/cm a unit. It steps from 0 at its start and to 0 at its end. */
-interface Response {
+interface NerveResponse {
   channels: Float32Array[];
   /** The largest size of each axis's response. */
   largest: Float64Array;
@@ -49,12 +49,12 @@ export class Nerves {
   endUs = -Infinity;
   private readonly ratesPerUs: number[];
   private readonly decays: Float32Array[];
-  private readonly responseOf: (shot: ModuleShot) => Response;
+  private readonly responseOf: (shot: ModuleShot) => NerveResponse;
   /** The terms at `endUs`. */
   private readonly terms = new Float64Array(3 * TERMS);
   /** For the last row: its matrix and the terms at its start, axis by axis. */
   private readonly weights = new Float64Array(3 * WIDTH);
-  private response?: Response;
+  private response?: NerveResponse;
   /** The last row's PNS stays below this. */
   private bound = 0;
 
@@ -77,7 +77,7 @@ export class Nerves {
     this.endUs = -Infinity;
   }
 
-  play({ shot, matrix, startUs, endUs }: Played): void {
+  play({ shot, matrix, startUs, endUs }: PlacedRow): void {
     const { terms, weights } = this;
     const response = (this.response = this.responseOf(shot));
     const { end, across, overPause, largest } = response;
@@ -140,7 +140,7 @@ export class Nerves {
     return sizeOf(x * x + y * y + z * z);
   }
 
-  private respond({ gx, gy, gz }: Waveform): Response {
+  private respond({ gx, gy, gz }: Waveform): NerveResponse {
     const { alphaM, rheobaseTPerS, chronaxieUs } = this.program.settings.scanner;
     const percentPerStep = (100 * alphaM * MT_PER_M_PER_GAUSS_PER_CM * 1e3) / (rheobaseTPerS * chronaxieUs);
     const steps = Float64Array.from(this.ratesPerUs, (rate) => Math.exp(-rate * RASTER_US));

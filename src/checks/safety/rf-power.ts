@@ -1,13 +1,13 @@
 // Peak B1, B1 rms and the estimate of SAR.
-import type { ModuleShot } from '../interpreter/fields.js';
-import type { Program } from '../interpreter/predownload.js';
-import { FULL_SCALE, RASTER_US } from '../scan/constants.js';
-import { fileNamesOf } from '../scan/columns.js';
-import type { Waveform } from '../scan/model.js';
-import { RowTally, type Findings } from './findings.js';
-import { duration, figure } from './format.js';
-import { Peak } from './peak.js';
-import { perWaveform, type Played } from './played.js';
+import type { ModuleShot } from '../../interpreter/fields.js';
+import type { Program } from '../../interpreter/predownload.js';
+import { FULL_SCALE, RASTER_US } from '../../scan/constants.js';
+import { fileNamesOf } from '../../scan/columns.js';
+import type { Waveform } from '../../scan/model.js';
+import { RowTally, type RuleFindings } from '../findings.js';
+import { duration, figure } from '../format.js';
+import { Peak } from '../peaks/peak.js';
+import { perWaveform, type PlacedRow } from '../played.js';
 import { SlidingWindow } from './sliding-window.js';
 
 /** A figure over the worst 10 s and the worst 6 min, with nothing before or after the scan; and over the scan itself. */
@@ -57,7 +57,7 @@ export class RfWatch {
 
   constructor(private readonly program: Program) {}
 
-  play({ shot, startUs }: Played): void {
+  play({ shot, startUs }: PlacedRow): void {
     if (!shot.rf || shot.rf.amplitude === 0) return;
     const { amplitude } = shot.rf;
     const { peak, energy, fromUs, toUs } = this.measure(shot);
@@ -80,7 +80,7 @@ export class RfWatch {
     );
   }
 
-  report(findings: Findings, durationUs: number): void {
+  report(findings: RuleFindings, durationUs: number): void {
     const { scan, settings } = this.program;
     findings.addRows(this.over, () => ({
       rule: 'b1-limit',

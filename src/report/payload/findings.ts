@@ -1,17 +1,21 @@
-import { fileNamesOf, lineOfRow } from '../scan/columns.js';
-import type { Diagnostic } from '../scan/diagnostic.js';
-import type { Scan } from '../scan/model.js';
+import { fileNamesOf, lineOfRow } from '../../scan/columns.js';
+import type { Diagnostic } from '../../scan/diagnostic.js';
+import type { Scan } from '../../scan/model.js';
 import type { Outline } from './outline.js';
 
 const FIRST_MODULE_LINE = 4;
 
 /** A diagnostic, with the rows that show it. */
-export interface Finding extends Diagnostic {
+export interface LocatedDiagnostic extends Diagnostic {
   rows: number[];
 }
 
 /** A line of the loop leads to its row. A module's line or file leads to the first row that plays it. */
-export function findingsOf(diagnostics: Diagnostic[], scan: Scan, use: Outline['moduleUse']): Finding[] {
+export function findingsOf(
+  diagnostics: Diagnostic[],
+  scan: Scan,
+  use: Outline['moduleUse'],
+): LocatedDiagnostic[] {
   const names = fileNamesOf(scan);
   const linesOf = ({ line, lines }: Diagnostic): number[] => [
     ...new Set([...(line === undefined ? [] : [line]), ...(lines ?? [])]),

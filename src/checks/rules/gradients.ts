@@ -1,21 +1,21 @@
 // The peak gradient and slew rate on the physical axes, and the steps at the ends of waveforms.
-import type { ModuleShot } from '../interpreter/fields.js';
-import type { Program } from '../interpreter/predownload.js';
-import type { Matrix3 } from '../math/vector.js';
-import { MT_PER_M_PER_GAUSS_PER_CM, RASTER_US } from '../scan/constants.js';
-import type { Waveform } from '../scan/model.js';
-import { RowTally, type Findings } from './findings.js';
-import { AXES, figure } from './format.js';
-import { axesOf, Mixer } from './mixer.js';
-import { Peak } from './peak.js';
-import { perWaveform, type Played } from './played.js';
+import type { ModuleShot } from '../../interpreter/fields.js';
+import type { Program } from '../../interpreter/predownload.js';
+import type { Matrix3 } from '../../math/vector.js';
+import { MT_PER_M_PER_GAUSS_PER_CM, RASTER_US } from '../../scan/constants.js';
+import type { Waveform } from '../../scan/model.js';
+import { RowTally, type RuleFindings } from '../findings.js';
+import { AXES, figure } from '../format.js';
+import { axesOf, Mixer } from '../peaks/mixer.js';
+import { Peak } from '../peaks/peak.js';
+import { perWaveform, type PlacedRow } from '../played.js';
 
 /** A step of 1 G/cm between two samples, in T/m/s. */
 const SLEW_PER_STEP = (MT_PER_M_PER_GAUSS_PER_CM * 1e3) / RASTER_US;
 /** Rounding to even integers moves a sample, or a step, by up to this many units; and amplitudes by this share. */
 const ROUNDING = { units: 2, share: 2e-4 };
 
-interface Shape {
+interface GradientWaveform {
   gradient: Mixer;
   steps: Mixer;
   first: Float64Array;
@@ -24,7 +24,7 @@ interface Shape {
   closed: boolean;
 }
 
-function shapeOf({ gx, gy, gz }: Waveform): Shape {
+function shapeOf({ gx, gy, gz }: Waveform): GradientWaveform {
   const axes = [gx, gy, gz].map((samples) => new Float32Array(samples));
   return {
     gradient: new Mixer(axes),
@@ -42,7 +42,7 @@ class Limit {
 
   constructor(readonly most: number) {}
 
-  scan(mixer: Mixer, { matrix, shot }: Played, axis: number): void {
+  scan(mixer: Mixer, { matrix, shot }: PlacedRow, axis: number): void {
     const threshold = this.most + roundingOf(matrix, axis);
     this.offer(axis, mixer.peak(matrix, axis, threshold, this.peaks[axis].value), threshold, shot.row);
   }
@@ -72,7 +72,7 @@ export class GradientWatch {
   private readonly looseEnds = new Map<string, LooseEnds>();
   private readonly shapeOf = perWaveform(shapeOf);
   /** The last row if it may have left a gradient on, that gradient, and the rounding in it. */
-  private last?: Played;
+  private last?: PlacedRow;
   private readonly held = new Float64Array(3);
   private readonly heldRounding = new Float64Array(3);
   private endUs = -Infinity;
@@ -83,7 +83,7 @@ export class GradientWatch {
     this.slew = new Limit((maxSlewTPerMPerS / SLEW_PER_STEP) * (1 + ROUNDING.share));
   }
 
-  play(played: Played): void {
+  play(played: PlacedRow): void {
     const { gradient, slew } = this;
     const { shot, matrix } = played;
     if (this.last && played.startUs > this.endUs) this.finish();
@@ -124,7 +124,7 @@ export class GradientWatch {
     return this.slew.peaks.map(({ value }) => value * SLEW_PER_STEP);
   }
 
-  report(findings: Findings): void {
+  report(findings: RuleFindings): void {
     const { scan, settings } = this.program;
     const { name, maxGradientMtPerM, maxSlewTPerMPerS } = settings.scanner;
     const worst = ({ peaks }: Limit, scale: number, unit: string): string => {
@@ -157,7 +157,7 @@ export class GradientWatch {
   }
 
   /** The step from what the last row left, or from zero, to a row's first sample. */
-  private join(played: Played, { first, last, closed }: Shape): void {
+  private join(played: PlacedRow, { first, last, closed }: GradientWaveform): void {
     const { slew, held, heldRounding } = this;
     const { shot, matrix, startUs } = played;
     for (let axis = 0; axis < 3; axis++) {

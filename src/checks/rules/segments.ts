@@ -1,11 +1,11 @@
-import type { Program } from '../interpreter/predownload.js';
-import { COLUMN } from '../scan/columns.js';
-import { counted } from '../scan/text.js';
-import { RowTally, type Findings } from './findings.js';
-import { valueAt } from './row-rules.js';
+import type { Program } from '../../interpreter/predownload.js';
+import { COLUMN } from '../../scan/columns.js';
+import { counted } from '../../scan/text.js';
+import { RowTally, type RuleFindings } from '../findings.js';
+import { valueAt } from './rows.js';
 
 /** Version 6: consecutive rows must spell out the segment that they name. */
-export function checkSegments({ scan, cores }: Program, findings: Findings): void {
+export function checkSegments({ scan, cores }: Program, findings: RuleFindings): void {
   const { loop, segments } = scan;
   if (!segments) return;
   segments.forEach((modules, index) => {

@@ -1,9 +1,9 @@
-import { AXES } from '../checks/format.js';
-import { describeReconstruction } from '../recon/describe.js';
-import type { Reconstruction } from '../recon/model.js';
+import { AXES } from '../../checks/format.js';
+import { describeReconstruction } from '../../recon/describe.js';
+import type { Reconstruction } from '../../recon/model.js';
 
-import { whiteOf } from '../recon/montage.js';
-import { numeral } from './diagram/axes.js';
+import { whiteOf } from '../../recon/montage.js';
+import { numeral } from '../diagram/axes.js';
 import { choices, MOST_PIXELS, numbered, thin, thinned } from './stack.js';
 import type { Scale, Selector, Stack } from './stack.js';
 

@@ -1,10 +1,10 @@
 // PNS for plots, in percent of the mean threshold of stimulation.
-import { playsModule } from '../interpreter/fields.js';
-import type { Program } from '../interpreter/predownload.js';
-import { shots, startseq } from '../interpreter/startseq.js';
-import { RASTER_US } from '../scan/constants.js';
+import { playsModule } from '../../interpreter/fields.js';
+import type { Program } from '../../interpreter/predownload.js';
+import { shots, startseq } from '../../interpreter/startseq.js';
+import { RASTER_US } from '../../scan/constants.js';
 import { Nerves } from './nerves.js';
-import { place } from './played.js';
+import { place } from '../played.js';
 
 /** The PNS from the start of a row's waveforms, a value every 4 µs, until the next waveforms or it has died away. */
 export interface PnsPiece {

@@ -1,8 +1,8 @@
-import { counted } from '../scan/text.js';
-import type { CheckReport } from './check.js';
-import { AXES, duration, figure, whole } from './format.js';
+import { counted } from '../../scan/text.js';
+import type { CheckReport } from '../check.js';
+import { AXES, duration, figure, whole } from '../format.js';
 import type { Range } from './range.js';
-import type { Averages } from './rf-power.js';
+import type { Averages } from '../safety/rf-power.js';
 import type { EncodedAxis, ModuleSummary, Summary } from './summary.js';
 
 /** An empty label continues the line above. */
@@ -12,7 +12,7 @@ export interface SummaryLine {
 }
 
 /** A label with its lines. One that has none is left out. */
-type Entry = [label: string, value: string | string[] | undefined | false];
+type SummaryItem = [label: string, value: string | string[] | undefined | false];
 
 const MOST_MODULES = 20;
 const MOST_ECHO_TIMES = 8;
@@ -62,7 +62,7 @@ function axisName({ direction }: EncodedAxis): string {
   return AXES[direction.findIndex((part) => part > 0.9999)] ?? `(${direction.map(toPlaces(2)).join(', ')})`;
 }
 
-function kSpaceEntries({ kSpace, sampledShare }: Summary): Entry[] {
+function kSpaceEntries({ kSpace, sampledShare }: Summary): SummaryItem[] {
   if (!kSpace) return [];
   const list = (axes: EncodedAxis[], text: (axis: EncodedAxis) => string): string =>
     axes.map((axis) => `${axisName(axis)} ${text(axis)}`).join(', ');
@@ -80,7 +80,7 @@ function kSpaceEntries({ kSpace, sampledShare }: Summary): Entry[] {
   ];
 }
 
-function designEntries(report: CheckReport): Entry[] {
+function designEntries(report: CheckReport): SummaryItem[] {
   const { summary, echoSpacingUs } = report;
   const { modules, trUs, teUs, spoilerCyclesPerMm, pfile, slicesToPrescribe } = summary;
   const asWritten = slicesToPrescribe === undefined;
@@ -111,7 +111,7 @@ function designEntries(report: CheckReport): Entry[] {
   ];
 }
 
-function hardwareEntries(report: CheckReport): Entry[] {
+function hardwareEntries(report: CheckReport): SummaryItem[] {
   const { peakPnsPercent, peakPnsRow, peakB1Gauss } = report;
   const averages = ({ tenSeconds, sixMinutes, wholeScan }: Averages, scale: number, unit: string): string =>
     `${figure(tenSeconds * scale)} ${unit} over 10 s, ${figure(sixMinutes * scale)} over 6 min, ${figure(wholeScan * scale)} over the scan`;

@@ -1,14 +1,14 @@
 // The rules on the scan's size and length.
-import type { Program } from '../interpreter/predownload.js';
-import { fileNamesOf } from '../scan/columns.js';
-import { V2B_MOST } from '../scan/limits.js';
-import type { Findings } from './findings.js';
-import { duration, figure, whole } from './format.js';
-import { LONGEST_US } from './row-rules.js';
+import type { Program } from '../../interpreter/predownload.js';
+import { fileNamesOf } from '../../scan/columns.js';
+import { V2B_MOST } from '../../scan/limits.js';
+import type { RuleFindings } from '../findings.js';
+import { duration, figure, whole } from '../format.js';
+import { LONGEST_US } from './rows.js';
 
 const LIMIT = { rule: 'interpreter-limit', severity: 'warning' } as const;
 
-export function checkSizes({ scan }: Program, findings: Findings): void {
+export function checkSizes({ scan }: Program, findings: RuleFindings): void {
   const { modules, loop } = scan;
   if (scan.version <= 2 && modules.length > V2B_MOST.modules) {
     findings.add({
@@ -56,7 +56,7 @@ export function checkSizes({ scan }: Program, findings: Findings): void {
 }
 
 /** `playedUs` leaves out the waits for a trigger, which no header can know. */
-export function checkDuration({ scan }: Program, playedUs: number, findings: Findings): void {
+export function checkDuration({ scan }: Program, playedUs: number, findings: RuleFindings): void {
   const claimedUs = scan.loop.durationUs;
   if (claimedUs === undefined || Math.abs(claimedUs - playedUs) <= 0.01 * playedUs) return;
   const ratio = playedUs > 0 ? ` (${figure((100 * claimedUs) / playedUs)} % of it)` : '';

@@ -1,11 +1,11 @@
 // The rules on the numbers in each row, as they stand in the file.
-import type { Program } from '../interpreter/predownload.js';
-import { COLUMN } from '../scan/columns.js';
-import { FULL_SCALE, RASTER_US } from '../scan/constants.js';
-import type { Loop } from '../scan/model.js';
-import { counted } from '../scan/text.js';
-import { RowTally, type Findings } from './findings.js';
-import { whole } from './format.js';
+import type { Program } from '../../interpreter/predownload.js';
+import { COLUMN } from '../../scan/columns.js';
+import { FULL_SCALE, RASTER_US } from '../../scan/constants.js';
+import type { Loop } from '../../scan/model.js';
+import { counted } from '../../scan/text.js';
+import { RowTally, type RuleFindings } from '../findings.js';
+import { whole } from '../format.js';
 
 const LARGEST = FULL_SCALE + 1;
 export const LONGEST_US = 2 ** 31 - 1;
@@ -46,7 +46,7 @@ class ColumnTally extends RowTally {
 }
 
 /** Gives the rows that name a module or a waveform that does not exist, and so cannot be played. */
-export function checkIndices({ scan, cores, traits }: Program, findings: Findings): number[] {
+export function checkIndices({ scan, cores, traits }: Program, findings: RuleFindings): number[] {
   const { loop } = scan;
   const unplayable: number[] = [];
   const modules = new RowTally();
@@ -78,7 +78,7 @@ export function checkIndices({ scan, cores, traits }: Program, findings: Finding
   return unplayable;
 }
 
-export function checkScaledValues({ scan, cores }: Program, findings: Findings): void {
+export function checkScaledValues({ scan, cores }: Program, findings: RuleFindings): void {
   const { loop } = scan;
   const { values, columns } = loop;
   const rotation = columns > COLUMN.matrix ? MATRIX : [COLUMN.rotation];
@@ -112,7 +112,7 @@ export function checkScaledValues({ scan, cores }: Program, findings: Findings):
   }));
 }
 
-export function checkTextra({ scan, traits }: Program, findings: Findings): void {
+export function checkTextra({ scan, traits }: Program, findings: RuleFindings): void {
   const { loop } = scan;
   const [negative, long, offRaster] = [new RowTally(), new RowTally(), new RowTally()];
   const textraOf = (row: number): number => valueAt(loop, row, COLUMN.textra);

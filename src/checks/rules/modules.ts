@@ -1,18 +1,18 @@
 // The rules on modules.txt and the .mod files.
-import { windowOf } from '../interpreter/createseq.js';
-import type { Program } from '../interpreter/predownload.js';
-import { fileNamesOf } from '../scan/columns.js';
-import { FULL_SCALE, MT_PER_M_PER_GAUSS_PER_CM, RASTER_US } from '../scan/constants.js';
-import type { Module, Waveform } from '../scan/model.js';
-import type { Findings } from './findings.js';
-import { figure, whole } from './format.js';
+import { windowOf } from '../../interpreter/createseq.js';
+import type { Program } from '../../interpreter/predownload.js';
+import { fileNamesOf } from '../../scan/columns.js';
+import { FULL_SCALE, MT_PER_M_PER_GAUSS_PER_CM, RASTER_US } from '../../scan/constants.js';
+import type { Module, Waveform } from '../../scan/model.js';
+import type { RuleFindings } from '../findings.js';
+import { figure, whole } from '../format.js';
 
 /** The headers give scales to six decimals. */
 const SCALE_TOLERANCE = 1e-3;
 
 const isZero = (samples: Int16Array): boolean => samples.every((value) => value === 0);
 
-function checkNames({ scan }: Program, findings: Findings): void {
+function checkNames({ scan }: Program, findings: RuleFindings): void {
   const required = [
     { name: 'tipdown.mod', flag: 'hasRf', kind: 'RF', use: 'its B1 scaling' },
     { name: 'readout.mod', flag: 'hasDaq', kind: 'DAQ', use: 'the frame size' },
@@ -39,7 +39,7 @@ function checkNames({ scan }: Program, findings: Findings): void {
   }
 }
 
-function checkReadoutLengths({ scan }: Program, findings: Findings): void {
+function checkReadoutLengths({ scan }: Program, findings: RuleFindings): void {
   const readouts = scan.modules.filter(({ hasDaq, hasRf }) => hasDaq && !hasRf);
   const reference =
     readouts.find(({ mod }) => mod === scan.references?.frame) ??
@@ -57,7 +57,7 @@ function checkReadoutLengths({ scan }: Program, findings: Findings): void {
   }
 }
 
-function checkEntry({ scan, cores }: Program, index: number, findings: Findings): void {
+function checkEntry({ scan, cores }: Program, index: number, findings: RuleFindings): void {
   const { file, durationUs, hasRf, hasDaq } = scan.modules[index];
   const { minimumUs } = cores[index];
   if (hasRf && hasDaq) {
@@ -92,7 +92,7 @@ function checkEntry({ scan, cores }: Program, index: number, findings: Findings)
   }
 }
 
-function checkWindow({ file, mod, hasDaq }: Module, findings: Findings): void {
+function checkWindow({ file, mod, hasDaq }: Module, findings: RuleFindings): void {
   const { samples } = windowOf(mod);
   const [npre = 0, rfres = 0] = mod.intParams;
   if (samples !== rfres || npre < 0 || samples < (hasDaq ? 4 : 1)) {
@@ -118,7 +118,7 @@ function playedChannels({ rho, theta, gx, gy, gz }: Waveform, hasRf: boolean): [
   return Object.entries({ ...(hasRf && { rho: rho[0], theta: theta[0] }), gx, gy, gz });
 }
 
-function checkOddSamples({ file, mod, hasRf }: Module, findings: Findings): void {
+function checkOddSamples({ file, mod, hasRf }: Module, findings: RuleFindings): void {
   const [odd, pi] = [0, 1].map(() => ({ count: 0, first: '' }));
   mod.waveforms.forEach((waveform, index) => {
     for (const [name, samples] of playedChannels(waveform, hasRf)) {
@@ -147,7 +147,7 @@ function checkOddSamples({ file, mod, hasRf }: Module, findings: Findings): void
   }
 }
 
-function checkDummyRf({ file, mod, hasRf }: Module, findings: Findings): void {
+function checkDummyRf({ file, mod, hasRf }: Module, findings: RuleFindings): void {
   if (!mod.waveforms.every(({ rho }) => isZero(rho[0]))) return;
   findings.add({
     rule: 'dummy-rf',
@@ -160,7 +160,7 @@ function checkDummyRf({ file, mod, hasRf }: Module, findings: Findings): void {
   });
 }
 
-function checkScales(program: Program, { file, mod, hasRf }: Module, findings: Findings): void {
+function checkScales(program: Program, { file, mod, hasRf }: Module, findings: RuleFindings): void {
   const { settings, b1ReferenceGauss = mod.b1MaxGauss } = program;
   const { name, maxGradientMtPerM } = settings.scanner;
   const fullScale = maxGradientMtPerM / MT_PER_M_PER_GAUSS_PER_CM;
@@ -185,7 +185,7 @@ function checkScales(program: Program, { file, mod, hasRf }: Module, findings: F
   }
 }
 
-export function checkModules(program: Program, findings: Findings): void {
+export function checkModules(program: Program, findings: RuleFindings): void {
   const { scan, traits } = program;
   if (traits.requiredNames) checkNames(program, findings);
   checkReadoutLengths(program, findings);

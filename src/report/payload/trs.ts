@@ -1,7 +1,7 @@
-import type { Shot } from '../interpreter/startseq.js';
-import { COLUMN } from '../scan/columns.js';
-import type { Loop } from '../scan/model.js';
-import type { PlayedPulse, PulseRole } from '../trajectory/coherences.js';
+import type { Shot } from '../../interpreter/startseq.js';
+import { COLUMN } from '../../scan/columns.js';
+import type { Loop } from '../../scan/model.js';
+import type { PlayedPulse, PulseRole } from '../../trajectory/coherences.js';
 
 /**
  * Cuts a scan into TRs. One begins with an excitation, or with the pulses that prepare for it. Where that module

@@ -1,6 +1,6 @@
-import { MT_PER_M_PER_GAUSS_PER_CM, RASTER_US } from '../scan/constants.js';
-import type { Waveform } from '../scan/model.js';
-import { perWaveform, type Played } from './played.js';
+import { MT_PER_M_PER_GAUSS_PER_CM, RASTER_US } from '../../scan/constants.js';
+import type { Waveform } from '../../scan/model.js';
+import { perWaveform, type PlacedRow } from '../played.js';
 import { TEN_SECONDS_US } from './rf-power.js';
 import { SlidingWindow } from './sliding-window.js';
 
@@ -27,7 +27,7 @@ export class HeatingWatch {
   private readonly productsOf = perWaveform(productsOf);
   private readonly squares = new Float64Array(3);
 
-  play({ shot, matrix, startUs, endUs }: Played): void {
+  play({ shot, matrix, startUs, endUs }: PlacedRow): void {
     const p = this.productsOf(shot);
     for (let axis = 0; axis < 3; axis++) {
       const x = matrix[3 * axis];

@@ -1,8 +1,8 @@
 // Whether the receive phase follows the transmit phase.
-import { acquires, type Shot } from '../interpreter/startseq.js';
-import { wrapped } from '../math/scalars.js';
-import type { PlayedPulse } from '../trajectory/coherences.js';
-import { RowTally, type Findings } from './findings.js';
+import { acquires, type Shot } from '../../interpreter/startseq.js';
+import { wrapped } from '../../math/scalars.js';
+import type { PlayedPulse } from '../../trajectory/coherences.js';
+import { RowTally, type RuleFindings } from '../findings.js';
 
 /** The receiver may follow any of this many pulses, the latest first; or, last, the phase of a spin echo. */
 const PULSES = 8;
@@ -108,7 +108,7 @@ export class PhaseWatch {
     if (this.streams.size < MOST_STREAMS) this.streams.set(frequencyHz, this.current);
   }
 
-  report(findings: Findings): void {
+  report(findings: RuleFindings): void {
     const straying = [...this.streams.values()].flat().filter((stream) => stream.strays());
     findings.addRows(RowTally.joined(straying.map(({ missed }) => missed)), () => ({
       rule: 'phase-mismatch',

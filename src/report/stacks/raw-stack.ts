@@ -1,8 +1,8 @@
 import { setImmediate } from 'node:timers/promises';
-import { whole } from '../checks/format.js';
-import type { Pfile } from '../receiver/pfile/read.js';
-import { RASTER_US } from '../scan/constants.js';
-import { counted } from '../scan/text.js';
+import { whole } from '../../checks/format.js';
+import type { Pfile } from '../../receiver/pfile/read.js';
+import { RASTER_US } from '../../scan/constants.js';
+import { counted } from '../../scan/text.js';
 import { choices, MOST_PIXELS, numbered, thin, thinned, type Selector, type Stack } from './stack.js';
 
 const MOST = { width: 2048, height: 512 };

@@ -1,6 +1,6 @@
-import { lineOfRow } from '../scan/columns.js';
-import type { Loop } from '../scan/model.js';
-import { whole } from './format.js';
+import { lineOfRow } from '../../scan/columns.js';
+import type { Loop } from '../../scan/model.js';
+import { whole } from '../format.js';
 
 /** A later row is named only if it is higher by this factor: repeats of one TR differ by less. */
 const CLEARLY = 1.001;

@@ -1,4 +1,4 @@
-import type { Matrix3 } from '../math/vector.js';
+import type { Matrix3 } from '../../math/vector.js';
 import { PEAK_TOLERANCE, PeakSearch } from './peak-search.js';
 
 /** The logical axes that a physical one draws on, a bit each. */

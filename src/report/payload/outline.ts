@@ -1,8 +1,8 @@
-import type { Program } from '../interpreter/predownload.js';
-import { acquires, shots, type Shot } from '../interpreter/startseq.js';
-import type { PulseRole } from '../trajectory/coherences.js';
-import { readoutFinder, type Sweep } from '../trajectory/readout.js';
-import { tracker } from '../trajectory/tracker.js';
+import type { Program } from '../../interpreter/predownload.js';
+import { acquires, shots, type Shot } from '../../interpreter/startseq.js';
+import type { PulseRole } from '../../trajectory/coherences.js';
+import { readoutFinder, type Sweep } from '../../trajectory/readout.js';
+import { tracker } from '../../trajectory/tracker.js';
 import { toColumns, type Column } from './pack.js';
 import { TrCutter } from './trs.js';
 

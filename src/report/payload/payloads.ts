@@ -1,11 +1,11 @@
-import type { SummaryLine } from '../checks/describe.js';
-import type { Settings } from '../interpreter/settings.js';
-import type { Loop, Scan } from '../scan/model.js';
-import type { Peaks } from './diagram/traces.js';
-import type { Finding } from './findings.js';
+import type { SummaryLine } from '../../checks/summary/describe.js';
+import type { Settings } from '../../interpreter/settings.js';
+import type { Loop, Scan } from '../../scan/model.js';
+import type { Peaks } from '../diagram/traces.js';
+import type { LocatedDiagnostic } from './findings.js';
 import type { Outline } from './outline.js';
 import type { Column } from './pack.js';
-import type { Stack } from './stack.js';
+import type { Stack } from '../stacks/stack.js';
 
 export interface ScanPayload {
   name: string;
@@ -16,7 +16,7 @@ export interface ScanPayload {
   /** How many rows play the stand-in that is then the scan's last module. */
   refusedRows: number;
   summary: SummaryLine[];
-  findings: Finding[];
+  findings: LocatedDiagnostic[];
   outline: Outline;
   /** Of the whole scan. The diagram keeps one scale, so that what changes from TR to TR is seen to change. */
   peaks: Peaks;

@@ -1,12 +1,12 @@
 // The rules on where the data go.
-import type { Program } from '../interpreter/predownload.js';
-import type { Receive } from '../interpreter/startseq.js';
-import { COLUMN } from '../scan/columns.js';
-import type { Loop } from '../scan/model.js';
-import { counted } from '../scan/text.js';
-import { RowTally, type Findings } from './findings.js';
-import { whole } from './format.js';
-import { valueAt } from './row-rules.js';
+import type { Program } from '../../interpreter/predownload.js';
+import type { Receive } from '../../interpreter/startseq.js';
+import { COLUMN } from '../../scan/columns.js';
+import type { Loop } from '../../scan/model.js';
+import { counted } from '../../scan/text.js';
+import { RowTally, type RuleFindings } from '../findings.js';
+import { whole } from '../format.js';
+import { valueAt } from './rows.js';
 
 const SLOTS_PER_WORD = 16;
 
@@ -49,7 +49,7 @@ export class SlotWatch {
     }
   }
 
-  report(findings: Findings): void {
+  report(findings: RuleFindings): void {
     const { maxSlice, maxEcho, maxView } = this.loop;
     findings.addRows(this.outside, (row) => ({
       rule: 'slot-range',
