@@ -3,7 +3,7 @@ import { join } from 'node:path';
 import { builtinPhantom, check, loadPhantom, loadScan, type Spins } from '../src/index.js';
 import { prepareBaseline } from './baseline.js';
 import { corpusScan, readNpy, writeFingerprinting, writeRepeated, writeSpins } from './inputs.js';
-import { bareToppeSim, measure, toppeSim, withLibrary, type Measured } from './process.js';
+import { measure, toppeSim, withLibrary, type Measured } from './process.js';
 
 /** One line of the table: a whole process, and the figure that it is judged by. */
 export interface Result {
@@ -154,12 +154,6 @@ const loops: Group = async function* (folder) {
   );
   const played = withLibrary('for (const event of sim.play(await sim.loadScan(args[0])));', [long], 3);
   yield line(`every event of ${rows.toLocaleString('en-US')} rows`, played, rows / played.seconds, 'rows/s');
-
-  const [small, idle] = [
-    bareToppeSim(['check', corpusScan('gre2d-v2c')], 9),
-    measure([process.execPath, '--eval', '0'], 9),
-  ];
-  yield line('check, gre2d-v2c', small, small.seconds / idle.seconds, "× Node's own start");
 };
 
 export const GROUPS: Record<string, Group> = { points, tissue, example, fingerprinting, loops };

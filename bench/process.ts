@@ -37,10 +37,6 @@ export function measure([program, ...args]: string[], tries = 1): Measured {
 export const toppeSim = (args: string[], tries = 1): Measured =>
   measure([process.execPath, '--import', REPORT_MEMORY, fileURLToPath(built('cli.cjs')), ...args], tries);
 
-/** The command with nothing preloaded, for timing its start. */
-export const bareToppeSim = (args: string[], tries: number): Measured =>
-  measure([process.execPath, fileURLToPath(built('cli.cjs')), ...args], tries);
-
 /** Runs a program in which `sim` is the built library and `args` are its arguments. */
 export function withLibrary(source: string, args: string[], tries = 1): Measured {
   const program = `import * as sim from ${JSON.stringify(built('index.js').href)}; const args = process.argv.slice(1); ${source}`;
