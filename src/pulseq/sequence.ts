@@ -15,6 +15,9 @@ export interface Polyline {
 /** Events that differ only in amplitude share one shape. */
 export interface GradientShape extends Polyline {
   id: number;
+  /** How the file gives it. On a `raster`, the first and last corners are edges, and the others its samples. */
+  form: 'trapezoid' | 'raster' | 'timed';
+  delayNs: number;
 }
 
 export interface Gradient {
@@ -35,12 +38,16 @@ export interface RfShape {
   peakNs: number;
   /** The flip angle for an amplitude of 1 Hz. */
   flipDegPerHz: number;
+  /** The file's own samples, padding included: on its raster, or at `timesNs` from the block's start. */
+  written: { magnitudes: Float64Array; turns?: Float64Array; timesNs?: Float64Array; rasterNs: number };
 }
 
 /** A frequency and a phase in Pulseq's own sense, with the parts given in ppm added in. */
 export interface Offsets {
   frequencyHz: number;
   phaseRad: number;
+  /** The share of each that was given in ppm, if any was. */
+  fromPpm?: { frequencyHz: number; phaseRad: number };
 }
 
 export interface Rf extends Offsets {
@@ -69,6 +76,10 @@ export interface Extras {
   increments: LabelChange[];
   rotation?: Matrix3;
   triggerIn?: boolean;
+  /** The inputs that it waits for: 1 is physio1. */
+  triggerChannels?: number[];
+  /** The block lasts the operator's input / factor + offset. */
+  softDelay?: { offsetNs: number; factor: number };
   triggerOutNs?: number;
   /** When its last trigger ends. */
   endNs: number;

@@ -3,7 +3,7 @@ import { inputError, type Diagnostic } from '../../scan/diagnostic.js';
 import { quote } from '../../scan/text.js';
 import { finding } from '../findings.js';
 import { demandAtMost, SEQ_LIMITS } from '../limits.js';
-import type { Extras, LabelChange } from '../sequence.js';
+import { NS_PER_US, type Extras, type LabelChange } from '../sequence.js';
 import { timeNs, type Context } from './context.js';
 import { readTable, syntaxError, type SectionLine, type Section } from './sections.js';
 
@@ -31,8 +31,8 @@ function rotationOf(entry: SectionLine): Matrix3 {
   ].flat();
 }
 
-/** The extensions that change what is played. */
-const PLAYED: Record<string, { columns: string[]; read: (entry: SectionLine) => Effect }> = {
+/** The extensions whose entries are read. */
+const READ: Record<string, { columns: string[]; read: (entry: SectionLine) => Effect }> = {
   LABELSET: {
     columns: ['id', 'value', 'label'],
     read(entry) {
@@ -61,12 +61,24 @@ const PLAYED: Record<string, { columns: string[]; read: (entry: SectionLine) => 
     columns: ['id', 'type', 'channel', 'delay', 'duration'],
     read(entry) {
       const isOutput = entry.whole(1, "the trigger's type") === TRIGGER_OUT;
+      const channel = entry.whole(2, "the trigger's channel");
       const delayNs = timeNs(entry, 3, 'the delay');
       const endNs = delayNs + timeNs(entry, 4, 'the duration');
       return (extras) => {
         Object.assign(extras, isOutput ? { triggerOutNs: delayNs } : { triggerIn: true });
+        if (!isOutput) (extras.triggerChannels ??= []).push(channel);
         extras.endNs = Math.max(extras.endNs, endNs);
       };
+    },
+  },
+  DELAYS: {
+    columns: ['id', 'num', 'offset', 'factor', 'hint'],
+    read(entry) {
+      const softDelay = {
+        offsetNs: entry.number(2, 'the offset') * NS_PER_US,
+        factor: entry.number(3, 'the factor'),
+      };
+      return (extras) => (extras.softDelay = softDelay);
     },
   },
 };
@@ -86,13 +98,13 @@ const UNPLAYED: Record<string, Pick<Diagnostic, 'rule' | 'severity' | 'message' 
   },
 };
 
-const isKnown = (name: string): boolean => Object.hasOwn(PLAYED, name) || Object.hasOwn(UNPLAYED, name);
+const isKnown = (name: string): boolean => Object.hasOwn(READ, name) || Object.hasOwn(UNPLAYED, name);
 
 function demandKnown(required: SectionLine | undefined): void {
   const names = required?.words.slice(1).flatMap((word) => word.split(',')) ?? [];
   const unknown = names.filter((name) => name !== '' && !isKnown(name.toUpperCase()));
   if (!required || unknown.length === 0) return;
-  const known = [...Object.keys(PLAYED), ...Object.keys(UNPLAYED)].join(', ');
+  const known = Object.keys({ ...READ, ...UNPLAYED }).join(', ');
   throw inputError(
     'seq-extension',
     `the file requires the unknown extension ${unknown.map(quote).join(', ')}`,
@@ -108,7 +120,7 @@ const nameOf = (section: Section): string => section.name.slice('extension '.len
 
 function noticeOf(section: Section): Diagnostic[] {
   const name = nameOf(section);
-  if (Object.hasOwn(PLAYED, name)) return [];
+  if (isKnown(name) && !Object.hasOwn(UNPLAYED, name)) return [];
   const message = `the unknown extension ${quote(name)} is ignored, as the file does not list it as required`;
   const text = isKnown(name)
     ? UNPLAYED[name]
@@ -129,7 +141,7 @@ export function readExtensions({ sections, header }: Context): Extensions {
   for (const section of declared) {
     const [name, type] = [nameOf(section), section.extensionType ?? 0];
     if (types.has(type)) throw syntaxError(section, `two extensions have the type ${type}`);
-    const played = Object.hasOwn(PLAYED, name) ? PLAYED[name] : undefined;
+    const played = Object.hasOwn(READ, name) ? READ[name] : undefined;
     types.set(type, {
       name,
       effects: played && readTable(section, `a ${name} entry`, played.columns, played.read),

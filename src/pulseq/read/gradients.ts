@@ -57,6 +57,8 @@ export class GradientReader {
     const [rise, flat, fall, delay] = names.map((name, i) => timeNs(entry, i + 2, name));
     const shape = remembered(this.shapes, `trapezoid ${rise} ${flat} ${fall} ${delay}`, () => ({
       id: this.context.reserve(4, entry),
+      form: 'trapezoid' as const,
+      delayNs: delay,
       timesNs: Float64Array.of(0, rise, rise + flat, rise + flat + fall).map((ns) => delay + ns),
       values: Float64Array.of(0, 1, 1, 0),
     }));
@@ -81,16 +83,20 @@ export class GradientReader {
     const edges = minor >= 5 && !steps ? [edge(2), edge(3)] : undefined;
 
     const shape = remembered(this.shapes, [entry.words[shapeColumn], timeId, delayNs, edges].join(), () => {
-      const id = context.reserve(samples.length + 2, entry);
+      const head = {
+        id: context.reserve(samples.length + 2, entry),
+        form: steps ? 'timed' : 'raster',
+        delayNs,
+      } as const;
       const clean = samples.map((value) => (Math.abs(value) < SILENCE ? 0 : value));
-      if (steps) return { id, timesNs: timesOf(steps, gradientRasterNs, delayNs, entry), values: clean };
+      if (steps) return { ...head, timesNs: timesOf(steps, gradientRasterNs, delayNs, entry), values: clean };
       const [first, last] = edges ?? freeEdges(clean);
       const values = new Float64Array(clean.length + 2);
       values.set(clean, 1);
       [values[0], values[clean.length + 1]] = [first, last];
       const stepAt = (i: number): number =>
         timeId === OVERSAMPLED ? i / 2 : Math.min(Math.max(i - 0.5, 0), clean.length);
-      const made = { id, timesNs: values.map((_, i) => delayNs + stepAt(i) * gradientRasterNs), values };
+      const made = { ...head, timesNs: values.map((_, i) => delayNs + stepAt(i) * gradientRasterNs), values };
       if (!edges) this.guessed.add(made);
       return made;
     });
@@ -122,8 +128,8 @@ export class GradientReader {
     const value = Number((hzPerM / (amplitudeHzPerM || Infinity)).toFixed(5));
     if (!this.guessed.has(shape) || shape.values[corner] === value) return gradient;
     const joined = remembered(this.shapes, `joined ${shape.id} ${corner} ${value}`, () => ({
+      ...shape,
       id: this.context.reserve(shape.values.length, place),
-      timesNs: shape.timesNs,
       values: shape.values.with(corner, value),
     }));
     this.guessed.add(joined);

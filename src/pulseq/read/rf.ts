@@ -17,9 +17,11 @@ function rfColumns(minor: number): string[] {
 function offsetsOf(entry: SectionLine, columns: string[], { larmorMhz }: Context): Offsets {
   const value = (name: string): number =>
     columns.includes(name) ? entry.number(columns.indexOf(name), name) : 0;
+  const fromPpm = { frequencyHz: value('freqPPM') * larmorMhz, phaseRad: value('phasePPM') * larmorMhz };
   return {
-    frequencyHz: value('freq') + value('freqPPM') * larmorMhz,
-    phaseRad: value('phase') + value('phasePPM') * larmorMhz,
+    frequencyHz: value('freq') + fromPpm.frequencyHz,
+    phaseRad: value('phase') + fromPpm.phaseRad,
+    ...((fromPpm.frequencyHz !== 0 || fromPpm.phaseRad !== 0) && { fromPpm }),
   };
 }
 
@@ -74,8 +76,9 @@ function readShape(entry: SectionLine, delayNs: number, context: Context): Timed
   const atTop = (size: number): boolean => Math.abs(size) >= top;
   const peakNs = (timesNs[sizes.findIndex(atTop)] + timesNs[sizes.findLastIndex(atTop)]) / 2;
   const flipDegPerHz = 360e-9 * Math.hypot(areaOf(re, startNs, endNs), areaOf(im, startNs, endNs));
+  const written = { magnitudes: magnitude, turns, timesNs: explicitNs, rasterNs: rfRasterNs };
   return {
-    shape: { id, re, im, delayNs, startNs, endNs, peakNs, flipDegPerHz },
+    shape: { id, re, im, delayNs, startNs, endNs, peakNs, flipDegPerHz, written },
     paddedEndNs: explicitNs?.at(-1) ?? delayNs + magnitude.length * rfRasterNs,
   };
 }
