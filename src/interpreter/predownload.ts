@@ -1,96 +1,19 @@
-import { COLUMN } from '../scan/columns.js';
-import { MT_PER_M_PER_GAUSS_PER_CM } from '../scan/constants.js';
-import type { ModFile, Scan } from '../scan/model.js';
-import { createseq, kindOf, windowOf, type Core } from './createseq.js';
-import { resolveSettings, type ResolvedSettings, type Settings } from './settings.js';
-import { idealRule, type ModuleKind } from './timing.js';
-import { VERSIONS, type VersionTraits } from './versions.js';
+import { inputError } from '../scan/diagnostic.js';
+import type { Scan } from '../scan/model.js';
+import { loadPge2 } from './pge2/load.js';
+import type { Program } from './program.js';
+import { resolveSettings, type Settings } from './settings.js';
+import { loadToppe } from './toppe/load.js';
 
-/** The size of the raw data. */
-export interface RawLayout {
-  /** Complex samples in a view. */
-  frameSize: number;
-  slices: number;
-  echoes: number;
-  /** Not counting the baseline slot, view 0. */
-  views: number;
-}
+export type { RawLayout } from './event-types.js';
+export type { Program } from './program.js';
 
-/** A scan, loaded and ready to play. */
-export interface Program {
-  scan: Scan;
-  settings: ResolvedSettings;
-  traits: VersionTraits;
-  /** One for each line of modules.txt. */
-  cores: Core[];
-  layout: RawLayout;
-  /** What the scanner takes RF full scale to be, up to version 3. Absent without an RF module. */
-  b1ReferenceGauss?: number;
-  /** Version 6: 1 for each row that the gap between segments follows. */
-  segmentEnds?: Uint8Array;
-}
-
-/** The float parameter that holds B1 at full scale. */
-const B1_MAX_PARAM = 7;
-
-/** The receiver takes samples in fours. */
-const frameOf = (mod: ModFile): number => 4 * Math.floor(windowOf(mod).samples / 4);
-
-function referenceModule(scan: Scan, kind: ModuleKind, usualName: string): ModFile | undefined {
-  const candidates = scan.modules.filter((module) => kindOf(module) === kind);
-  return (candidates.find(({ file }) => file === usualName) ?? candidates[0])?.mod;
-}
-
-/** A segment ends after its last module, or early where the next row names another. */
-function findSegmentEnds({ loop, segments }: Scan): Uint8Array {
-  const ends = new Uint8Array(loop.rows);
-  const segmentAt = (index: number): number => loop.values[index * loop.columns + COLUMN.segment];
-  let played = 0;
-  for (let index = 0; index < loop.rows; index++) {
-    const segment = segmentAt(index);
-    played++;
-    if (played >= (segments?.[segment - 1]?.length ?? 1) || segmentAt(index + 1) !== segment) {
-      ends[index] = 1;
-      played = 0;
-    }
-  }
-  return ends;
-}
-
-/** Sizes the raw data and runs `createseq` for each module. */
+/** Loads a scan into the interpreter that it was made for. */
 export function predownload(scan: Scan, given: Settings = {}): Program {
   const settings = resolveSettings(given);
-  const traits = VERSIONS[scan.version];
-  const profile = scan.asWritten ? 'ideal' : settings.timing;
-
-  const b1Module = scan.references?.b1 ?? referenceModule(scan, 'rf', 'tipdown.mod');
-  const b1ReferenceGauss = b1Module && (b1Module.floatParams[B1_MAX_PARAM] || b1Module.b1MaxGauss);
-  const frameModule = scan.references?.frame ?? referenceModule(scan, 'daq', 'readout.mod');
-  const sharedFrame = frameModule ? frameOf(frameModule) : 0;
-
-  const context = {
-    rule: profile === 'ideal' ? idealRule : traits.rules[profile],
-    cvLayers: [settings.cvs, scan.timing, traits.cvs],
-    frameSizeOf: (mod: ModFile): number => (scan.asWritten ? windowOf(mod).samples : sharedFrame),
-    ...(settings.scannerChosen &&
-      !traits.ownScale &&
-      !scan.asWritten && {
-        gMaxGaussPerCm: settings.scanner.maxGradientMtPerM / MT_PER_M_PER_GAUSS_PER_CM,
-        b1MaxGauss: b1ReferenceGauss,
-      }),
-  };
-  const cores = scan.modules.map((entry, index) => createseq(entry, index + 1, context));
-
-  const { maxSlice, maxEcho, maxView } = scan.loop;
-  const layout = {
-    frameSize: cores.reduce(
-      (most, core) => (core.kind === 'daq' ? Math.max(most, core.windowSamples) : most),
-      0,
-    ),
-    slices: maxSlice + 1,
-    echoes: maxEcho + 1,
-    views: maxView + (maxView % 2),
-  };
-  const segmentEnds = traits.segmented && profile !== 'ideal' ? findSegmentEnds(scan) : undefined;
-  return { scan, settings, traits, cores, layout, b1ReferenceGauss, segmentEnds };
+  if (scan.pge2) return loadPge2(scan, scan.pge2, settings);
+  if (settings.timing !== 'pge2') return loadToppe(scan, settings, settings.timing);
+  throw inputError('setting', 'pge2 plays only a .seq file that was loaded for it, or a .pge file', {
+    remedy: "for a TOPPE scan, choose another timing; in a program, give loadScan { timing: 'pge2' } too",
+  });
 }

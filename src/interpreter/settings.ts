@@ -5,10 +5,14 @@ import { SCANNERS, type Scanner, type ScannerName } from './scanners.js';
 export const TIMING_PROFILES = ['guide', 'toolbox', 'interpreter', 'ideal'] as const;
 export type TimingProfile = (typeof TIMING_PROFILES)[number];
 
+/** The profiles, which fit any scan, and the pge2 interpreter, which plays only .seq and .pge files. */
+export const TIMINGS = [...TIMING_PROFILES, 'pge2'] as const;
+export type Timing = (typeof TIMINGS)[number];
+
 /** What the operator and the site decide, as against what the scan's files say. */
 export interface Settings {
   /** Default: `guide`. Versions 3 to 6 have one rule each, so there only `ideal` differs. */
-  timing?: TimingProfile;
+  timing?: Timing;
   /** Play at this scanner's full scale and check against its limits. Default: each file's own scale, and an MR750's limits. */
   scanner?: ScannerName | Scanner;
   /** These win over timing.txt. */
@@ -48,9 +52,9 @@ export function resolveSettings(settings: Settings): ResolvedSettings {
     heartRateBpm = 60,
   } = settings;
   demand(
-    TIMING_PROFILES.includes(timing),
+    TIMINGS.includes(timing),
     `there is no timing profile "${timing}"`,
-    `use one of ${TIMING_PROFILES.join(', ')}`,
+    `use one of ${TIMINGS.join(', ')}`,
   );
   for (const [name, value] of Object.entries(cvs)) {
     const known = (TIMING_CV_NAMES as readonly string[]).includes(name);

@@ -1,4 +1,5 @@
 import type { Diagnostic } from './diagnostic.js';
+import type { SegmentedLoop } from './pge2.js';
 
 export type ScanVersion = 1 | 2 | 3 | 4 | 5 | 6;
 
@@ -102,10 +103,12 @@ export interface Scan {
   /** A scan made from a Pulseq file: that file's own ADC events, in the order played. */
   adcEvents?: AdcEvent[];
   /**
-   * A Pulseq file as written, for `ideal` timing. No interpreter's rules on names, counts and lengths hold,
-   * and each DAQ module keeps its own window.
+   * A Pulseq file's own waveforms, for `ideal` or `pge2` timing. None of TOPPE's rules on names, counts and lengths
+   * hold, and each DAQ module keeps its own window.
    */
   asWritten?: boolean;
+  /** A scan for the pge2 interpreter: its base blocks and segments, and each row's place in them. */
+  pge2?: SegmentedLoop;
   /** Warnings and notes from reading the files. `check` passes them on. */
   diagnostics?: Diagnostic[];
 }

@@ -1,0 +1,24 @@
+import type { ResolvedSettings } from '../settings.js';
+
+/** What pge2 adds to a file's own times, in µs. */
+export interface Pge2Timing {
+  /** Before each instance, and after it. */
+  deadUs: number;
+  ringdownUs: number;
+  /** How much later than the gradients the sequencer starts RF and ADC events. The gradient chain lags as much. */
+  rfWaitUs: number;
+  adcWaitUs: number;
+}
+
+const DEAD_US = 12;
+const AFTER_SSI_US = 5;
+
+export function pge2Timing({ timing, cvs }: ResolvedSettings): Pge2Timing {
+  if (timing === 'ideal') return { deadUs: 0, ringdownUs: 0, rfWaitUs: 0, adcWaitUs: 0 };
+  return {
+    deadUs: DEAD_US,
+    ringdownUs: (cvs.timessi ?? 100) + AFTER_SSI_US,
+    rfWaitUs: cvs.psd_rf_wait ?? cvs.myrfdel ?? 100,
+    adcWaitUs: cvs.psd_grd_wait ?? cvs.daqdel ?? 100,
+  };
+}
