@@ -9,7 +9,7 @@ const MAY_IMPORT = {
   interpreter: ['scan'],
   physics: ['scan', 'interpreter'],
   design: ['scan', 'interpreter', 'physics'],
-  pulseq: ['scan', 'interpreter', 'design'],
+  pulseq: ['scan', 'interpreter', 'physics', 'design'],
   trajectory: ['scan', 'interpreter', 'physics'],
   checks: ['scan', 'interpreter', 'physics', 'trajectory'],
   files: ['scan', 'interpreter', 'pulseq'],

@@ -1,4 +1,5 @@
-import { gradientMatrix, waveformOf, type ModuleShot } from '../interpreter/fields.js';
+import { waveformOf, type ModuleShot } from '../interpreter/fields.js';
+import { gradientMatrix } from '../physics/gradients.js';
 import type { Matrix3 } from '../math/vector.js';
 import { RASTER_US } from '../scan/constants.js';
 import type { Waveform } from '../scan/model.js';

@@ -1,12 +1,13 @@
 import type { Scanner } from '../interpreter/scanners.js';
 import { peakOf } from '../math/lists.js';
-import { FULL_SCALE, GAMMA_HZ_PER_GAUSS, MT_PER_M_PER_GAUSS_PER_CM, RASTER_US } from '../scan/constants.js';
+import { smallTip } from '../physics/envelope.js';
+import { FULL_SCALE, MT_PER_M_PER_GAUSS_PER_CM, RASTER_US } from '../scan/constants.js';
 import { floatParamsOf, padParams } from '../scan/mod-header.js';
 import type { Module, Waveform } from '../scan/model.js';
 import { refuse } from './arguments.js';
 import type { ModuleDesign } from './module.js';
 import { angleUnits, roundKeepingArea } from './rounding.js';
-import { joinWaves, silence, sumOf, type Channel, type FullWaves } from './waves.js';
+import { joinWaves, silence, type Channel, type FullWaves } from './waves.js';
 
 /** The interpreter cannot load a module whose RF is all zero, even though it never plays it. */
 const DUMMY_GAUSS = 0.01;
@@ -47,9 +48,8 @@ function encodeWaveform(file: string, waves: FullWaves, scanner: Scanner): Wavef
 
 /** On resonance, at the isocentre and for a small tip. */
 function flipDegOf({ b1Gauss, b1PhaseDeg }: FullWaves): number {
-  const along = (part: (rad: number) => number): number =>
-    sumOf(b1Gauss.map((b1, i) => b1 * part((b1PhaseDeg[i] * Math.PI) / 180)));
-  return 360 * GAMMA_HZ_PER_GAUSS * RASTER_US * 1e-6 * Math.hypot(along(Math.cos), along(Math.sin));
+  const { flipRad } = smallTip({ re: b1Gauss, im: b1Gauss.map(() => 0) }, (i) => b1PhaseDeg[i] / 360);
+  return (flipRad * 180) / Math.PI;
 }
 
 /** A module in a scanner's integers, filled with zeros to `samples`. */

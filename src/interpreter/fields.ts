@@ -1,4 +1,3 @@
-import type { Matrix3 } from '../math/vector.js';
 import { FULL_SCALE, RASTER_US } from '../scan/constants.js';
 import type { Waveform } from '../scan/model.js';
 import type { Core } from './createseq.js';
@@ -10,29 +9,6 @@ export type ModuleShot = Shot & { core: Core };
 export const playsModule = (shot: Shot): shot is ModuleShot => shot.core !== undefined;
 
 export const waveformOf = (shot: ModuleShot): Waveform => shot.core.mod.waveforms[shot.waveform - 1];
-
-/** Takes the file's integers (gx, gy, gz) to the physical axes in G/cm: scale first, then rotate. */
-export function gradientMatrix({ core, amplitudes, rotation: r }: ModuleShot): Matrix3 {
-  const unit = core.gMaxGaussPerCm / FULL_SCALE;
-  // Written out, as a long check calls this millions of times.
-  const x = amplitudes[0] * unit;
-  const y = amplitudes[1] * unit;
-  const z = amplitudes[2] * unit;
-  return [r[0] * x, r[1] * y, r[2] * z, r[3] * x, r[4] * y, r[5] * z, r[6] * x, r[7] * y, r[8] * z];
-}
-
-/** A row's gradient on physical x, y and z in G/cm, one value for each sample from `core.gradientStartUs` on. */
-export function gradientsGaussPerCm(shot: ModuleShot): [Float64Array, Float64Array, Float64Array] {
-  const { gx, gy, gz } = waveformOf(shot);
-  const matrix = gradientMatrix(shot);
-  const axis = (first: number): Float64Array => {
-    const [x, y, z] = matrix.slice(first, first + 3);
-    const played = new Float64Array(gx.length);
-    for (let i = 0; i < played.length; i++) played[i] = x * gx[i] + y * gy[i] + z * gz[i];
-    return played;
-  };
-  return [axis(0), axis(3), axis(6)];
-}
 
 /** The complex B1 in gauss, one value for each sample of the RF window. */
 export function b1Gauss(shot: ModuleShot, rf: Transmit): { re: Float64Array; im: Float64Array } {

@@ -2,7 +2,12 @@
 import { b1Gauss, playsModule } from '../interpreter/fields.js';
 import type { Vector3 } from '../math/vector.js';
 import { GAMMA_HZ_PER_GAUSS, RASTER_US } from '../scan/constants.js';
-import { endOf, momentBetween, type FeltRow } from './gradients.js';
+import { endOf, momentBetween } from './moments.js';
+import type { FeltRow } from './played.js';
+
+export const SAMPLE_S = RASTER_US * 1e-6;
+/** How far 1 G turns a spin in one sample. */
+export const TURNS_PER_GAUSS_SAMPLE = GAMMA_HZ_PER_GAUSS * SAMPLE_S;
 
 export interface Magnetisation {
   mx: number;
@@ -61,7 +66,7 @@ function relax(spin: Isochromat, ms: number): void {
 }
 
 /** dM/dt = 2πγ·M × B: a left-handed turn about B, by Rodrigues' formula. B is given as the turns that it makes. */
-function rotate(spin: Isochromat, bx: number, by: number, bz: number): void {
+export function rotate(spin: Magnetisation, bx: number, by: number, bz: number): void {
   const turns = Math.sqrt(bx * bx + by * by + bz * bz);
   if (turns === 0) return;
   const nx = bx / turns;

@@ -1,5 +1,5 @@
 import { dot, plus, times, ZERO, type Vector3 } from '../math/vector.js';
-import { areaAt, endOf, momentBetween, type Track } from './gradients.js';
+import { areaAt, endOf, momentBetween, type Track } from './moments.js';
 
 /** A time without RF. */
 export interface Gap {

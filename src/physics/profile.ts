@@ -2,7 +2,7 @@ import type { Shot } from '../interpreter/startseq.js';
 import { ZERO, type Vector3 } from '../math/vector.js';
 import { RASTER_US } from '../scan/constants.js';
 import { advance, intervalsOf, type Magnetisation } from './bloch.js';
-import { trackMaker } from './gradients.js';
+import { trackMaker } from './played.js';
 
 /** The magnetisation that one row's waveforms leave at each position, from equilibrium and without relaxation. */
 export function pulseProfile(shot: Shot, positionsMm: Vector3[], dfHz = 0): Magnetisation[] {

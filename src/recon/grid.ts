@@ -1,6 +1,6 @@
 import type { Vector3 } from '../math/vector.js';
 import { powerOfTwoFrom, type TransformOf } from './fourier.js';
-import { Kernel } from './kernel.js';
+import { KaiserBessel } from '../physics/nufft.js';
 
 /** One axis of an image. Voxel ⌊matrix/2⌋ lies at its centre. */
 export interface ImageAxis {
@@ -13,6 +13,8 @@ export interface ImageAxis {
 
 const LEAST_OVERSAMPLING = 1.4;
 const MOST_WIDTH = 5;
+/** The kernel is tabulated at this many places within a cell. */
+const KERNEL_STEPS = 2048;
 
 export const cellsAlong = ({ matrix, lattice }: ImageAxis): number =>
   lattice === undefined ? powerOfTwoFrom(Math.max(LEAST_OVERSAMPLING * matrix, 8)) : matrix;
@@ -20,7 +22,8 @@ export const cellsAlong = ({ matrix, lattice }: ImageAxis): number =>
 /** One axis of the grid, and the cells and weights on it of the sample last placed. */
 class GridAxis {
   readonly cells: number;
-  readonly kernel: Kernel;
+  readonly kernel: KaiserBessel;
+  readonly table: Float32Array;
   readonly width: number;
   readonly offsets = new Int32Array(MOST_WIDTH);
   /** Where the sample's weights start in the kernel's table. */
@@ -41,7 +44,8 @@ class GridAxis {
     this.cells = cellsAlong(image);
     const oversampling = this.cells / matrix;
     this.width = lattice !== undefined ? 1 : oversampling >= 1.75 ? 4 : MOST_WIDTH;
-    this.kernel = new Kernel(this.width, oversampling);
+    this.kernel = new KaiserBessel(this.width, oversampling);
+    this.table = this.kernel.table(KERNEL_STEPS);
     [this.x, this.y, this.z] = direction.map((part) => (matrix > 1 ? part * fovMm * oversampling : 0));
     this.shift = 2 * this.cells - this.width / 2 - (lattice ?? 0);
     this.reach = this.cells / 2 + 0.05;
@@ -53,7 +57,7 @@ class GridAxis {
     if (Math.abs(place) > this.reach) return false;
     const shifted = place + this.shift;
     const before = shifted | 0;
-    this.weightsAt = (((shifted - before) * Kernel.STEPS + 0.5) | 0) * this.width;
+    this.weightsAt = (((shifted - before) * KERNEL_STEPS + 0.5) | 0) * this.width;
     let cell = before + 1;
     while (cell >= this.cells) cell -= this.cells;
     for (let i = 0; i < this.width; i++) {
@@ -96,8 +100,7 @@ export class KspaceGrid {
   spread(k: Float64Array, samples: Float64Array): void {
     const { values, rows, rowWeights } = this;
     const [along] = this.axes;
-    const { width, offsets } = along;
-    const { table } = along.kernel;
+    const { width, offsets, table } = along;
     for (let n = 0; 3 * n < k.length; n++) {
       if (!this.place(k, n)) continue;
       const re = samples[2 * n];
@@ -125,7 +128,7 @@ export class KspaceGrid {
       const offset = along.offsets[i];
       let column = 0;
       for (let j = 0; j < rows.length; j++) column += rowWeights[j] * values[rows[j] + offset];
-      sum += column * along.kernel.table[along.weightsAt + i];
+      sum += column * along.table[along.weightsAt + i];
     }
     return sum;
   }
@@ -158,7 +161,7 @@ export class KspaceGrid {
     const middle = image.matrix >> 1;
     const gains = Float64Array.from(
       { length: image.matrix },
-      (_, i) => 1 / kernel.shading((i - middle) / cells),
+      (_, i) => 1 / kernel.apodisation((i - middle) / cells),
     );
     const [inner, outer] = this.axes
       .map((axis, i) => ({ stride: axis.stride, count: i < index ? axis.image.matrix : axis.cells }))
@@ -192,10 +195,10 @@ export class KspaceGrid {
     const c = this.axes[2];
     if (!this.axes[0].place(x, y, z) || !b.place(x, y, z) || !c.place(x, y, z)) return false;
     for (let l = 0, row = 0; l < c.width; l++) {
-      const weight = c.kernel.table[c.weightsAt + l];
+      const weight = c.table[c.weightsAt + l];
       for (let j = 0; j < b.width; j++, row++) {
         this.rows[row] = c.offsets[l] + b.offsets[j];
-        this.rowWeights[row] = weight * b.kernel.table[b.weightsAt + j];
+        this.rowWeights[row] = weight * b.table[b.weightsAt + j];
       }
     }
     return true;

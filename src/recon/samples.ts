@@ -1,10 +1,10 @@
 import type { Vector3 } from '../math/vector.js';
 import type { Pfile } from '../receiver/pfile/read.js';
 import { RASTER_US } from '../scan/constants.js';
-import { SAMPLE_S } from '../trajectory/envelope.js';
+import { SAMPLE_S } from '../physics/bloch.js';
 import type { Geometry } from '../trajectory/geometry.js';
-import { windowTrajectory } from '../trajectory/moments.js';
-import type { SampleRange } from '../trajectory/pulse-shapes.js';
+import { windowTrajectory } from '../physics/moments.js';
+import type { SampleRange } from '../physics/pulses.js';
 import type { StoredStroke } from './acquisitions.js';
 import type { ReconOptions } from './model.js';
 

@@ -5,11 +5,13 @@ import type { Transmit } from '../interpreter/startseq.js';
 import { windowFinder, type SampleWindow } from '../interpreter/windows.js';
 import { remembered } from '../math/memo.js';
 import type { Vector3 } from '../math/vector.js';
-import { GAMMA_HZ_PER_GAUSS, RASTER_US } from '../scan/constants.js';
+import { RASTER_US } from '../scan/constants.js';
 import { extendGap, NO_GAP, type Gap } from '../physics/gap.js';
-import { burstsOf, type Burst } from '../physics/pulses.js';
+import { burstsOf, type SampleRange } from '../physics/pulses.js';
 import { RF_SAMPLE_BYTES } from './simd/layout.js';
-import { areaAt, feltRows, momentBetween, type Track } from '../physics/gradients.js';
+import { TURNS_PER_GAUSS_SAMPLE } from '../physics/bloch.js';
+import { areaAt, momentBetween, type Track } from '../physics/moments.js';
+import { feltRows } from '../physics/played.js';
 
 export interface PulseStep {
   type: 'pulse';
@@ -57,7 +59,6 @@ export interface TimelineOptions {
 }
 
 export const RF_SAMPLE_FLOATS = RF_SAMPLE_BYTES / 4;
-const TURNS_PER_GAUSS_SAMPLE = GAMMA_HZ_PER_GAUSS * RASTER_US * 1e-6;
 
 function movesBetween(track: Track, fromUs: number, toUs: number): boolean {
   const { areas } = track.curve;
@@ -75,10 +76,11 @@ const flushed = (value: number): number => (Math.abs(value) < 1e-15 ? 0 : value)
 function pulseSamples(
   shot: ModuleShot,
   rf: Transmit,
-  { first, count }: Burst,
+  { first, end }: SampleRange,
   tracks: Track[],
 ): Float32Array {
   const { re, im } = b1Gauss(shot, { ...rf, phaseRad: 0 });
+  const count = end - first;
   const samples = new Float32Array(count * RF_SAMPLE_FLOATS);
   for (let i = 0; i < count; i++) {
     const inWindow = first + i - shot.core.windowFirst;
@@ -107,7 +109,7 @@ function shapeOf(
 export function* timeline(program: Program, options: TimelineOptions): Generator<Step> {
   const { withAdc = false, withDiffusion = false } = options;
   const windowsOf = windowFinder(program, withAdc);
-  const bursts = new Map<string, Burst[]>();
+  const bursts = new Map<string, SampleRange[]>();
   const pulseIds = new Map<string, number>();
   const shapes = new Map<string, ReadoutShape>();
   let gap = NO_GAP;
@@ -132,7 +134,7 @@ export function* timeline(program: Program, options: TimelineOptions): Generator
       const waveform = `${shot.core.module} ${shot.waveform}`;
       for (const burst of remembered(bursts, waveform, () => burstsOf(shot.core, waveformOf(shot)))) {
         const startUs = burst.first * RASTER_US;
-        const durationUs = burst.count * RASTER_US;
+        const durationUs = (burst.end - burst.first) * RASTER_US;
         const during = tracks.filter((track) => movesBetween(track, startUs, startUs + durationUs));
         const gradients = during.map((track) => `${placeOf(track)} ${track.weight.join()}`).join();
         const { amplitude, phaseRad } = rf;

@@ -1,12 +1,13 @@
-import { gradientMatrix, playsModule, waveformOf } from '../interpreter/fields.js';
+import { playsModule, waveformOf } from '../interpreter/fields.js';
+import { gradientMatrix } from '../physics/gradients.js';
 import type { Program } from '../interpreter/predownload.js';
 import { startseq, type Shot } from '../interpreter/startseq.js';
 import { apply, minus, plus, times, ZERO, type Vector3 } from '../math/vector.js';
 import { COLUMN } from '../scan/columns.js';
-import { areaUpTo } from './moments.js';
+import { areaUpTo } from '../physics/moments.js';
 import { lengthOf } from './plateaus.js';
-import type { PulseShape } from './pulse-shapes.js';
-import { pulsesOf, TURNING_DEG, type Pulse } from './pulses.js';
+import type { PulseShape } from '../physics/pulses.js';
+import { pulsesOf, TURNING_DEG, type Pulse } from '../physics/flips.js';
 
 export type PulseRole = 'excitation' | 'refocusing' | 'inversion' | 'saturation' | 'off-resonant';
 

@@ -2,7 +2,7 @@ import { best } from '../math/lists.js';
 import { across, cross, dot, norm, plus, unit, ZERO, type Vector3 } from '../math/vector.js';
 import { samplesOf, type Path } from './path.js';
 import { lengthOf } from './plateaus.js';
-import type { SampleRange } from './pulse-shapes.js';
+import type { SampleRange } from '../physics/pulses.js';
 
 /** A sample goes round the centre while the cosine between its step and its radius is below this. */
 const ROUND = 0.8;

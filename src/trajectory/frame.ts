@@ -1,6 +1,6 @@
 import { best } from '../math/lists.js';
 import { across, cross, dot, minus, norm, plus, times, unit, ZERO, type Vector3 } from '../math/vector.js';
-import { pathOf } from './moments.js';
+import { pathOf } from '../physics/moments.js';
 import { directionOf, SAME_K, type Stroke } from './strokes.js';
 
 /** Three unit vectors at right angles, on the physical axes. */

@@ -2,7 +2,7 @@ import { best, rangeOf } from '../math/lists.js';
 import { across, cross, dot, norm, type Vector3 } from '../math/vector.js';
 import { RASTER_US } from '../scan/constants.js';
 import { areParallel, cartesianFrame, outlineOf, PHYSICAL, planarFrame, type Frame } from './frame.js';
-import { pathOf } from './moments.js';
+import { pathOf } from '../physics/moments.js';
 import { Path, samplesOf } from './path.js';
 import { directionOf, SAME_K, type Stroke } from './strokes.js';
 

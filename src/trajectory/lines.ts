@@ -2,7 +2,7 @@ import { best } from '../math/lists.js';
 import { dot, minus, norm, unit, type Vector3 } from '../math/vector.js';
 import { samplesOf, type Path } from './path.js';
 import { lengthOf, likeliestPlateaus, type Plateau } from './plateaus.js';
-import type { SampleRange } from './pulse-shapes.js';
+import type { SampleRange } from '../physics/pulses.js';
 
 /** A straight stretch of readout. */
 export interface ReadoutLine extends SampleRange {

@@ -1,8 +1,9 @@
-import { gradientMatrix, waveformOf, type ModuleShot } from '../interpreter/fields.js';
+import { waveformOf, type ModuleShot } from '../interpreter/fields.js';
+import { gradientMatrix } from '../physics/gradients.js';
 import { apply, ZERO, type Matrix3, type Vector3 } from '../math/vector.js';
 import type { Waveform } from '../scan/model.js';
-import { K_PER_SAMPLE, pathOf } from './moments.js';
-import type { SampleRange } from './pulse-shapes.js';
+import { K_PER_SAMPLE, pathOf } from '../physics/moments.js';
+import type { SampleRange } from '../physics/pulses.js';
 
 /** One row's way through k-space, by waveform sample. */
 export class Path {

@@ -5,9 +5,9 @@ import { groupBy } from '../math/lists.js';
 import { between, minus, nearestShare, norm, ZERO, type Vector3 } from '../math/vector.js';
 import type { Waveform } from '../scan/model.js';
 import { Coherences, PATHWAYS, type Pathway } from './coherences.js';
-import { pathOf } from './moments.js';
+import { pathOf } from '../physics/moments.js';
 import { lengthOf, likeliestPlateaus, plateausOf } from './plateaus.js';
-import type { SampleRange } from './pulse-shapes.js';
+import type { SampleRange } from '../physics/pulses.js';
 
 /** The pathway that a DAQ module reads when it comes after `earlier` other readouts of one pulse. */
 export type PathwayOf = (module: number, earlier: number) => Pathway | 'direct and reversed';

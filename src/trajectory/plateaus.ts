@@ -1,6 +1,6 @@
 import type { Core } from '../interpreter/createseq.js';
 import type { Waveform } from '../scan/model.js';
-import type { SampleRange } from './pulse-shapes.js';
+import type { SampleRange } from '../physics/pulses.js';
 
 /** A stretch of constant gradient. `size` is in the file's integers. */
 export interface Plateau extends SampleRange {

@@ -8,7 +8,7 @@ import { axisOf, turnOf, windingPart } from './curves.js';
 import { lobeLines, plateauLines, type ReadoutLine } from './lines.js';
 import { Path, samplesOf } from './path.js';
 import { lengthOf, plateausOf } from './plateaus.js';
-import type { SampleRange } from './pulse-shapes.js';
+import type { SampleRange } from '../physics/pulses.js';
 import type { Echo } from './tracker.js';
 
 /** One sweep through k-space, in waveform samples: a line of a Cartesian, echo-planar or radial scan, or a spiral arm. */

@@ -1,7 +1,7 @@
 import type { ModuleShot } from '../interpreter/fields.js';
 import { across, between, minus, nearestShare, norm, unit, type Vector3 } from '../math/vector.js';
 import { RASTER_US } from '../scan/constants.js';
-import { pathOf } from './moments.js';
+import { pathOf } from '../physics/moments.js';
 import type { Sweep } from './readout.js';
 import type { Echo } from './tracker.js';
 

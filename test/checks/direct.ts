@@ -1,5 +1,6 @@
 // The hardware figures by their definitions, on the scan expanded to samples.
-import { gradientsGaussPerCm, playsModule } from '../../src/interpreter/fields.js';
+import { playsModule } from '../../src/interpreter/fields.js';
+import { gradientsGaussPerCm } from '../../src/physics/gradients.js';
 import type { Program } from '../../src/interpreter/predownload.js';
 import { shots } from '../../src/interpreter/startseq.js';
 

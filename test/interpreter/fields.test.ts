@@ -1,5 +1,6 @@
 import { describe, expect, it } from 'vitest';
-import { b1Gauss, gradientsGaussPerCm, playsModule } from '../../src/interpreter/fields.js';
+import { b1Gauss, playsModule } from '../../src/interpreter/fields.js';
+import { gradientsGaussPerCm } from '../../src/physics/gradients.js';
 import { predownload } from '../../src/interpreter/predownload.js';
 import { shots } from '../../src/interpreter/startseq.js';
 import { gradientModule, rfModule, scanOf } from '../support/scans.js';

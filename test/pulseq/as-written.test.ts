@@ -1,7 +1,8 @@
 import fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
 import { check, play, type Scan } from '../../src/index.js';
-import { gradientsGaussPerCm, playsModule } from '../../src/interpreter/fields.js';
+import { playsModule } from '../../src/interpreter/fields.js';
+import { gradientsGaussPerCm } from '../../src/physics/gradients.js';
 import { predownload } from '../../src/interpreter/predownload.js';
 import { shots } from '../../src/interpreter/startseq.js';
 import { asWritten } from '../../src/pulseq/ideal/as-written.js';

@@ -8,7 +8,7 @@ import { outlineOf } from '../../src/report/payload/outline.js';
 import { fromColumns, pack, toColumns, unpack } from '../../src/report/payload/pack.js';
 import { halfWidthOf, spatialProfile, spectralProfile } from '../../src/report/analysis/profile.js';
 import { scanPayload } from '../../src/report/payload/scan-payload.js';
-import { pulsesOf } from '../../src/trajectory/pulses.js';
+import { pulsesOf } from '../../src/physics/flips.js';
 import {
   constant,
   daqModule,

@@ -6,7 +6,7 @@ import { sampleWindows } from '../../src/interpreter/windows.js';
 import { GAMMA_HZ_PER_GAUSS } from '../../src/scan/constants.js';
 import type { Scan } from '../../src/scan/model.js';
 import { Coverage } from '../../src/trajectory/coverage.js';
-import { windowTrajectory } from '../../src/trajectory/moments.js';
+import { windowTrajectory } from '../../src/physics/moments.js';
 import { readoutFinder } from '../../src/trajectory/readout.js';
 import { strokesOf } from '../../src/trajectory/strokes.js';
 import { tracker } from '../../src/trajectory/tracker.js';

@@ -4,7 +4,7 @@ import type { Program } from '../../interpreter/predownload.js';
 import { apply, dot, minus, ZERO, type Vector3 } from '../../math/vector.js';
 import { RASTER_US } from '../../scan/constants.js';
 import type { Waveform } from '../../scan/model.js';
-import { areaUpTo } from '../../trajectory/moments.js';
+import { areaUpTo } from '../../physics/moments.js';
 import { RowTally, type RuleFindings } from '../findings.js';
 import { whole } from '../format.js';
 import { perWaveform, type PlacedRow } from '../played.js';

@@ -1,9 +1,6 @@
+import { K_PER_SAMPLE } from '../../physics/moments.js';
 import type { Scanner } from '../../interpreter/scanners.js';
-import {
-  CYCLES_PER_MM_PER_GAUSS_PER_CM_US,
-  MT_PER_M_PER_GAUSS_PER_CM,
-  RASTER_US,
-} from '../../scan/constants.js';
+import { MT_PER_M_PER_GAUSS_PER_CM, RASTER_US } from '../../scan/constants.js';
 import { demandPositive, refuse } from '../arguments.js';
 
 /** What a waveform must stay within, on each axis. A `Scanner` will do; lower its slew rate to keep PNS down. */
@@ -11,8 +8,7 @@ export type DesignLimits = Pick<Scanner, 'maxGradientMtPerM' | 'maxSlewTPerMPerS
   Partial<Pick<Scanner, 'forbiddenEchoSpacingUs'>>;
 
 /** The k-space distance that 1 mT/m covers in one sample. */
-export const CYCLES_PER_MM_PER_SAMPLE =
-  (CYCLES_PER_MM_PER_GAUSS_PER_CM_US * RASTER_US) / MT_PER_M_PER_GAUSS_PER_CM;
+export const CYCLES_PER_MM_PER_SAMPLE = K_PER_SAMPLE / MT_PER_M_PER_GAUSS_PER_CM;
 
 /** Rounding to the scanner's integers steepens a ramp a little, so designs stay this far inside the slew limit. */
 const SLEW_SHARE = 0.98;

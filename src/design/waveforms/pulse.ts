@@ -1,5 +1,6 @@
 import { peakOf } from '../../math/lists.js';
-import { GAMMA_HZ_PER_GAUSS, RASTER_US } from '../../scan/constants.js';
+import { TURNS_PER_GAUSS_SAMPLE } from '../../physics/bloch.js';
+import { RASTER_US } from '../../scan/constants.js';
 import { refuse, samplesIn } from '../arguments.js';
 import { sumOf, type Waves } from '../waves.js';
 import type { DesignLimits } from './limits.js';
@@ -11,7 +12,7 @@ export interface RfPulse extends Waves {
 }
 
 /** The flip angle that 1 G gives in one sample. */
-export const DEG_PER_GAUSS_SAMPLE = 360 * GAMMA_HZ_PER_GAUSS * RASTER_US * 1e-6;
+export const DEG_PER_GAUSS_SAMPLE = 360 * TURNS_PER_GAUSS_SAMPLE;
 
 /** Samples a shape whose time runs from −½ to ½. */
 export function sampleShape(durationUs: number, shape: (time: number) => number): Float64Array {

@@ -3,7 +3,7 @@ import { dot, plus, times, ZERO, type Vector3 } from '../../math/vector.js';
 import { RASTER_US } from '../../scan/constants.js';
 import type { Magnetisation } from '../../physics/bloch.js';
 import { pulseProfile } from '../../physics/profile.js';
-import type { Pulse } from '../../trajectory/pulses.js';
+import type { Pulse } from '../../physics/flips.js';
 
 /** What a row leaves of equilibrium magnetisation, along a line in space (mm) or in frequency (Hz). */
 export interface Profile {

@@ -1,4 +1,5 @@
-import { gradientMatrix, playsModule, waveformOf, type ModuleShot } from '../../interpreter/fields.js';
+import { playsModule, waveformOf, type ModuleShot } from '../../interpreter/fields.js';
+import { gradientMatrix } from '../../physics/gradients.js';
 import { FULL_SCALE, MT_PER_M_PER_GAUSS_PER_CM, RASTER_US } from '../../scan/constants.js';
 import type { Waveform } from '../../scan/model.js';
 import { BoxTree } from './box-tree.js';

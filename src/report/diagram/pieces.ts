@@ -1,4 +1,5 @@
-import { b1Gauss, gradientsGaussPerCm, playsModule } from '../../interpreter/fields.js';
+import { b1Gauss, playsModule } from '../../interpreter/fields.js';
+import { gradientsGaussPerCm } from '../../physics/gradients.js';
 import type { Shot } from '../../interpreter/startseq.js';
 import { MT_PER_M_PER_GAUSS_PER_CM } from '../../scan/constants.js';
 

@@ -1,6 +1,6 @@
 import { playsModule } from '../../interpreter/fields.js';
 import { times, type Vector3 } from '../../math/vector.js';
-import { pathOf } from '../../trajectory/moments.js';
+import { pathOf } from '../../physics/moments.js';
 import type { Timeline } from '../diagram/timeline.js';
 import { K_UNIT, type Outline } from '../payload/outline.js';
 import { cell } from '../payload/pack.js';

@@ -3,7 +3,7 @@ import { playsModule, type ModuleShot } from '../../interpreter/fields.js';
 import { plus, times, type Vector3 } from '../../math/vector.js';
 import { RASTER_US } from '../../scan/constants.js';
 import { pulseProfile } from '../../physics/profile.js';
-import { pulsesOf, type Pulse } from '../../trajectory/pulses.js';
+import { pulsesOf, type Pulse } from '../../physics/flips.js';
 import { numeral, roundLimit, timeText } from '../diagram/axes.js';
 import { COLOUR } from '../diagram/layout.js';
 import type { Timeline } from '../diagram/timeline.js';

@@ -2,7 +2,7 @@ import { playsModule } from '../../interpreter/fields.js';
 import type { Shot } from '../../interpreter/startseq.js';
 import { fileNamesOf, lineOfRow } from '../../scan/columns.js';
 import { counted } from '../../scan/text.js';
-import { pulsesOf } from '../../trajectory/pulses.js';
+import { pulsesOf } from '../../physics/flips.js';
 import { whole } from '../../checks/format.js';
 import { numeral, timeText } from '../diagram/axes.js';
 import { wrapPhase } from '../diagram/pieces.js';

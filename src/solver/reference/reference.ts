@@ -6,7 +6,7 @@ import type { SolveOptions } from '../api.js';
 import { advance, intervalsOf, type Isochromat } from '../../physics/bloch.js';
 import { ringCoils } from '../coils.js';
 import { exactly, type Job, type Output, type Plan } from '../pool/job.js';
-import { feltRows } from '../../physics/gradients.js';
+import { feltRows } from '../../physics/played.js';
 import { shareOf, shareSpins, type SharedSpins } from '../points/spin-share.js';
 
 export interface ReferenceTask {

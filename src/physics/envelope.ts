@@ -1,4 +1,4 @@
-import { GAMMA_HZ_PER_GAUSS, RASTER_US } from '../scan/constants.js';
+import { rotate, SAMPLE_S, TURNS_PER_GAUSS_SAMPLE } from './bloch.js';
 
 /** A stretch of complex B1 in gauss, one value a sample. */
 export interface Envelope {
@@ -6,8 +6,15 @@ export interface Envelope {
   im: Float64Array;
 }
 
-export const SAMPLE_S = RASTER_US * 1e-6;
-const RADIANS_PER_GAUSS = 2 * Math.PI * GAMMA_HZ_PER_GAUSS * SAMPLE_S;
+/** B1 as a spin sees it that has turned by `cyclesAt(i)` at sample i. */
+export function turned({ re, im }: Envelope, cyclesAt: (sample: number) => number): Envelope {
+  const cos = re.map((_, i) => Math.cos(2 * Math.PI * cyclesAt(i)));
+  const sin = re.map((_, i) => Math.sin(2 * Math.PI * cyclesAt(i)));
+  return {
+    re: re.map((x, i) => x * cos[i] - im[i] * sin[i]),
+    im: re.map((x, i) => x * sin[i] + im[i] * cos[i]),
+  };
+}
 
 /** The small-tip response of a spin that has turned by `cyclesAt(i)` at sample i: a flip and a phase. */
 export function smallTip(
@@ -22,29 +29,20 @@ export function smallTip(
     x += re[i] * cos - im[i] * sin;
     y += re[i] * sin + im[i] * cos;
   }
-  return { flipRad: Math.hypot(x, y) * RADIANS_PER_GAUSS, phaseRad: Math.atan2(y, x) };
+  return { flipRad: Math.hypot(x, y) * 2 * Math.PI * TURNS_PER_GAUSS_SAMPLE, phaseRad: Math.atan2(y, x) };
 }
 
 /** The angle from +z, up to π, at which the Bloch equation leaves that spin when B1 is scaled by `amplitude`. */
 export function blochFlipRad(
-  { re, im }: Envelope,
+  envelope: Envelope,
   cyclesAt: (sample: number) => number,
   amplitude: number,
 ): number {
-  let [x, y, z] = [0, 0, 1];
-  for (let i = 0; i < re.length; i++) {
-    const angle = amplitude * Math.sqrt(re[i] ** 2 + im[i] ** 2) * RADIANS_PER_GAUSS;
-    const axis = Math.atan2(im[i], re[i]) + 2 * Math.PI * cyclesAt(i);
-    const [u, v] = [Math.cos(axis), Math.sin(axis)];
-    const [cos, sin] = [Math.cos(angle), Math.sin(angle)];
-    const along = (u * x + v * y) * (1 - cos);
-    [x, y, z] = [
-      x * cos - v * z * sin + u * along,
-      y * cos + u * z * sin + v * along,
-      z * cos + (v * x - u * y) * sin,
-    ];
-  }
-  return Math.atan2(Math.hypot(x, y), z);
+  const { re, im } = turned(envelope, cyclesAt);
+  const spin = { mx: 0, my: 0, mz: 1 };
+  const turns = amplitude * TURNS_PER_GAUSS_SAMPLE;
+  for (let i = 0; i < re.length; i++) rotate(spin, turns * re[i], turns * im[i], 0);
+  return Math.atan2(Math.hypot(spin.mx, spin.my), spin.mz);
 }
 
 /** The centre of the spectrum, with the sign of the loop's frequency column. */

@@ -1,19 +1,23 @@
+// What a pulse does as a row plays it: its flip angle, phase and slice.
 import type { Core } from '../interpreter/createseq.js';
-import { b1Gauss, gradientMatrix, waveformOf, type ModuleShot } from '../interpreter/fields.js';
+import { b1Gauss, waveformOf, type ModuleShot } from '../interpreter/fields.js';
+import { gradientMatrix } from './gradients.js';
 import type { Transmit } from '../interpreter/startseq.js';
+import { remembered } from '../math/memo.js';
 import { apply, dot, minus, norm, times, ZERO, type Vector3 } from '../math/vector.js';
 import { FULL_SCALE, RASTER_US } from '../scan/constants.js';
 import {
   bandwidthHz,
   blochFlipRad,
   meanFrequencyHz,
-  SAMPLE_S,
+  turned,
   smallTip,
   staysOnAxis,
   type Envelope,
 } from './envelope.js';
+import { SAMPLE_S } from './bloch.js';
 import { areaUpTo } from './moments.js';
-import { pulseShapes, type PulseShape } from './pulse-shapes.js';
+import { pulseShapes, type PulseShape } from './pulses.js';
 
 /** The plane that a slice-selective pulse acts on. */
 export interface Slice {
@@ -151,16 +155,6 @@ function responseOf(
   };
 }
 
-/** B1 as a spin sees it that has turned by `cyclesAt(i)` at sample i. */
-function turned({ re, im }: Envelope, cyclesAt: (sample: number) => number): Envelope {
-  const cos = re.map((_, i) => Math.cos(2 * Math.PI * cyclesAt(i)));
-  const sin = re.map((_, i) => Math.sin(2 * Math.PI * cyclesAt(i)));
-  return {
-    re: re.map((x, i) => x * cos[i] - im[i] * sin[i]),
-    im: re.map((x, i) => x * sin[i] + im[i] * cos[i]),
-  };
-}
-
 interface KnownPulse {
   shape: PulseShape;
   /** The area that a sample at the centre adds. */
@@ -173,8 +167,7 @@ interface KnownPulse {
 const cache = new WeakMap<Core, KnownPulse[][]>();
 
 function knownPulses(shot: ModuleShot): KnownPulse[] {
-  let byWaveform = cache.get(shot.core);
-  if (!byWaveform) cache.set(shot.core, (byWaveform = []));
+  const byWaveform = remembered(cache, shot.core, () => []);
   const waveform = waveformOf(shot);
   return (byWaveform[shot.waveform] ??= pulseShapes(shot.core, waveform).map((shape) => {
     const areaAt = (place: number): Vector3 => areaUpTo(waveform, place);

@@ -1,0 +1,94 @@
+// k(t) = γ∫G dt. Each waveform is integrated once, and a row only weights the result.
+import { waveformOf, type ModuleShot } from '../interpreter/fields.js';
+import type { SampleWindow } from '../interpreter/windows.js';
+import { remembered } from '../math/memo.js';
+import { apply, plus, ZERO, type Vector3 } from '../math/vector.js';
+import { CYCLES_PER_MM_PER_GAUSS_PER_CM_US, RASTER_US } from '../scan/constants.js';
+import type { Waveform } from '../scan/model.js';
+import { gradientMatrix } from './gradients.js';
+
+/** The k-space distance, in cycles/mm, that 1 G/cm covers in one sample. */
+export const K_PER_SAMPLE = CYCLES_PER_MM_PER_GAUSS_PER_CM_US * RASTER_US;
+
+/** One gradient waveform of a .mod file, integrated. */
+export interface Curve {
+  id: number;
+  /** The area up to each sample's start, and the whole area last, in the file's integers × µs. */
+  areas: Float64Array;
+}
+
+/** A curve as played: it adds `weight` × its area to k, in cycles/mm. */
+export interface Track {
+  curve: Curve;
+  startUs: number;
+  weight: Vector3;
+}
+
+const integrals = new WeakMap<Waveform, Float64Array[]>();
+
+/** The `areas` of gx, gy and gz. */
+export const areasOf = (waveform: Waveform): Float64Array[] =>
+  remembered(integrals, waveform, () =>
+    [waveform.gx, waveform.gy, waveform.gz].map((samples) => {
+      const areas = new Float64Array(samples.length + 1);
+      for (let i = 0; i < samples.length; i++) areas[i + 1] = areas[i] + samples[i] * RASTER_US;
+      return areas;
+    }),
+  );
+
+/** A place counts samples from the waveform's start: the middle of sample i is i + ½. */
+function areaAtPlace(areas: Float64Array, place: number): number {
+  if (place <= 0) return 0;
+  if (place >= areas.length - 1) return areas[areas.length - 1];
+  const sample = Math.floor(place);
+  return areas[sample] + (place - sample) * (areas[sample + 1] - areas[sample]);
+}
+
+export const areaAt = ({ curve, startUs }: Track, us: number): number =>
+  areaAtPlace(curve.areas, (us - startUs) / RASTER_US);
+
+export const endOf = ({ curve, startUs }: Track): number => startUs + (curve.areas.length - 1) * RASTER_US;
+
+/** The gradient's moment between two times, in cycles/mm. */
+export function momentBetween(tracks: Track[], fromUs: number, toUs: number): Vector3 {
+  let k = ZERO;
+  for (const track of tracks) k = plus(k, track.weight, areaAt(track, toUs) - areaAt(track, fromUs));
+  return k;
+}
+
+/** A waveform's area up to a place. A row's `gradientMatrix` takes it to cycles/mm. */
+export function areaUpTo(waveform: Waveform, place: number): Vector3 {
+  const areas = areasOf(waveform);
+  return [
+    areaAtPlace(areas[0], place) * CYCLES_PER_MM_PER_GAUSS_PER_CM_US,
+    areaAtPlace(areas[1], place) * CYCLES_PER_MM_PER_GAUSS_PER_CM_US,
+    areaAtPlace(areas[2], place) * CYCLES_PER_MM_PER_GAUSS_PER_CM_US,
+  ];
+}
+
+/** The nominal k in cycles/mm at any place in a row, given k at the row's start. */
+export function pathOf(shot: ModuleShot, startK: Vector3): (place: number) => Vector3 {
+  const waveform = waveformOf(shot);
+  const matrix = gradientMatrix(shot);
+  return (place) => plus(startK, apply(matrix, areaUpTo(waveform, place)));
+}
+
+/** The nominal k of each sample of a window in cycles/mm, as (x, y, z) after each other. */
+export function windowTrajectory(
+  window: Pick<SampleWindow, 'samples' | 'firstSampleUs' | 'dwellUs'> & { shot: ModuleShot },
+  startK: Vector3,
+): Float64Array {
+  const { shot, samples, firstSampleUs, dwellUs } = window;
+  const [gx, gy, gz] = areasOf(waveformOf(shot));
+  const m = gradientMatrix(shot).map((element) => element * CYCLES_PER_MM_PER_GAUSS_PER_CM_US);
+  const k = new Float64Array(3 * samples);
+  for (let i = 0; i < samples; i++) {
+    const place = (firstSampleUs + i * dwellUs) / RASTER_US;
+    const x = areaAtPlace(gx, place);
+    const y = areaAtPlace(gy, place);
+    const z = areaAtPlace(gz, place);
+    for (let axis = 0; axis < 3; axis++)
+      k[3 * i + axis] = startK[axis] + m[3 * axis] * x + m[3 * axis + 1] * y + m[3 * axis + 2] * z;
+  }
+  return k;
+}
