@@ -6,7 +6,6 @@ import type { Conversion } from '../pulseq/v2b/convert.js';
 import { inputError } from '../scan/diagnostic.js';
 import { LIMITS } from '../scan/limits.js';
 import type { Scan } from '../scan/model.js';
-import { encodeText } from '../scan/text.js';
 import { readInput } from './read.js';
 import { saveScan } from './save-scan.js';
 
@@ -29,8 +28,7 @@ export async function convert(path: string, settings: Settings = {}): Promise<Co
 
 /** Writes a converted scan into a folder, with the file that says where its ADC samples lie. */
 export async function saveConversion({ scan }: Conversion, folder: string): Promise<void> {
-  const { SAMPLE_MAP_FILE, sampleMapOf } = await import('../pulseq/v2b/sample-map.js');
-  await saveScan(scan, folder, new Map([[SAMPLE_MAP_FILE, encodeText(sampleMapOf(scan))]]));
+  await saveScan({ ...scan, stated: { ...scan.stated, adcEvents: scan.adcEvents } }, folder);
 }
 
 /** A Pulseq file as a scan: as written under `ideal` timing, and otherwise converted. */

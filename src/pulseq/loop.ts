@@ -1,6 +1,6 @@
 import { COLUMN } from '../scan/columns.js';
 import type { Loop, Scan } from '../scan/model.js';
-import type { Sequence } from './sequence.js';
+import type { Block, Sequence } from './sequence.js';
 import { extentOf, type Slot } from './slots.js';
 
 export function writeSlot(row: Loop['values'], { slice, echo, view }: Slot): void {
@@ -12,15 +12,28 @@ export function writeSlot(row: Loop['values'], { slice, echo, view }: Slot): voi
 
 /** A scan's loop, with each row placed at a block's line so that diagnostics point into the .seq file. */
 export function loopOf(
-  { file, blocks }: Sequence,
+  { file, blocks, fovMm }: Sequence,
   values: Loop['values'],
-  lines: Uint32Array,
+  named: readonly { block: Block }[],
   slots: Iterable<Slot>,
-): Pick<Scan, 'loop' | 'fileNames'> {
+): Pick<Scan, 'loop' | 'fileNames' | 'stated'> {
   const { slice: maxSlice, echo: maxEcho, view: maxView } = extentOf(slots);
+  const lines = Uint32Array.from(named, ({ block }) => block.line);
+  const ids = Uint32Array.from(named, ({ block }) => block.id);
   const [rows, headerLine] = [lines.length, blocks[0].line];
   return {
-    loop: { rows, columns: values.length / rows, values, maxSlice, maxEcho, maxView, headerLine, lines },
+    loop: {
+      rows,
+      columns: values.length / rows,
+      values,
+      maxSlice,
+      maxEcho,
+      maxView,
+      headerLine,
+      lines,
+      blocks: ids,
+    },
+    ...(fovMm && { stated: { fovMm } }),
     fileNames: { modules: file, loop: file },
   };
 }

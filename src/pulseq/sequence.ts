@@ -1,6 +1,7 @@
 import type { Matrix3 } from '../math/vector.js';
 import { RASTER_US } from '../scan/constants.js';
 import type { Diagnostic } from '../scan/diagnostic.js';
+import type { Labels } from '../scan/model.js';
 
 // Times are in ns, in which every raster in use is a whole number, so that their sums are exact.
 export const NS_PER_US = 1000;
@@ -18,6 +19,11 @@ export interface GradientShape extends Polyline {
   /** How the file gives it. On a `raster`, the first and last corners are edges, and the others its samples. */
   form: 'trapezoid' | 'raster' | 'timed';
   delayNs: number;
+  /**
+   * Before 1.5 a file holds no edge values. Where a zero at the edge, half a step from the outermost sample,
+   * is steeper than any of the file's own steps: the corners, first or last, for which that holds.
+   */
+  openCorners?: number[];
 }
 
 export interface Gradient {
@@ -54,6 +60,8 @@ export interface Rf extends Offsets {
   shape: RfShape;
   amplitudeHz: number;
   centreNs: number;
+  /** Whether the file states its centre, as it does from 1.5 on. */
+  stated: boolean;
   /** The initial of its purpose; `u` where the file does not say. */
   use: string;
 }
@@ -95,12 +103,16 @@ export interface Block {
   gradients: (Gradient | undefined)[];
   adc?: Adc;
   extras?: Extras;
+  /** As they stand at its ADC event. */
+  labels?: Labels;
 }
 
 /** A Pulseq file, with every reference followed. */
 export interface Sequence {
   file: string;
   blocks: Block[];
+  /** The FOV definition, on x, y and z. */
+  fovMm?: number[];
   durationNs: number;
   diagnostics: Diagnostic[];
 }

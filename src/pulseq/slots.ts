@@ -16,10 +16,11 @@ const MOST = { slices: 2048, echoes: 16, views: 32_766 };
 const SPARSEST = { slotsPerAcquisition: 64, spareSlots: 65_536 };
 
 /** Counters that tell one volume from the next, and flags on data that belong to no image. */
-const VOLUME_LABELS = ['REP', 'AVG', 'SET', 'PHS', 'ACQ'];
-const ASIDE_LABELS = ['NAV', 'NOISE', 'OFF'];
+const VOLUME_LABELS = ['REP', 'AVG', 'SET', 'PHS', 'ACQ'] as const;
+const ASIDE_LABELS = ['NAV', 'NOISE', 'OFF'] as const;
 
-interface Labels {
+/** What decides a readout's slot. */
+interface SlotLabels {
   SLC: number;
   PAR: number;
   ECO: number;
@@ -29,32 +30,11 @@ interface Labels {
   aside: boolean;
 }
 
-/** The labels as they stand at each ADC event. In one block, all are set before any is incremented. */
-function labelsAtReadouts({ blocks }: Sequence): Map<Block, Labels> {
-  const hasLines = blocks.some(
-    ({ extras }) => extras && [...extras.sets, ...extras.increments].some(({ label }) => label === 'LIN'),
-  );
-  const values = new Map<string, number>();
-  const valueOf = (label: string): number => values.get(label) ?? 0;
-  const found = new Map<Block, Labels>();
-  let labels: Labels | undefined;
-  for (const block of blocks) {
-    for (const { label, value } of block.extras?.sets ?? []) values.set(label, value);
-    for (const { label, value } of block.extras?.increments ?? []) values.set(label, valueOf(label) + value);
-    if (block.extras) labels = undefined;
-    if (!block.adc) continue;
-    const aside = ASIDE_LABELS.some(valueOf);
-    labels ??= {
-      SLC: valueOf('SLC'),
-      PAR: valueOf('PAR'),
-      ECO: valueOf('ECO'),
-      LIN: hasLines && !aside ? valueOf('LIN') : undefined,
-      volume: aside ? '' : VOLUME_LABELS.map(valueOf).join(),
-      aside,
-    };
-    found.set(block, labels);
-  }
-  return found;
+function slotLabelsOf({ labels = {} }: Block): SlotLabels {
+  const { SLC = 0, PAR = 0, ECO = 0, LIN } = labels;
+  const aside = ASIDE_LABELS.some((name) => labels[name]);
+  const volume = aside ? '' : VOLUME_LABELS.map((name) => labels[name]).join();
+  return { SLC, PAR, ECO, LIN: aside ? undefined : LIN, volume, aside };
 }
 
 /** Gives how often a key has come before. */
@@ -68,7 +48,7 @@ function counter(): (key: string) => number {
 }
 
 /** Slices are SLC, then PAR, then a bank for each volume. What would overwrite a slot goes to a further bank. */
-function slotsByLabel(acquisitions: Labels[]): { slots: Slot[]; repeated: boolean[] } {
+function slotsByLabel(acquisitions: SlotLabels[]): { slots: Slot[]; repeated: boolean[] } {
   const [slc, par, eco, lin] = (['SLC', 'PAR', 'ECO', 'LIN'] as const).map((name) => {
     const least = acquisitions.reduce((low, labels) => Math.min(low, labels[name] ?? 0), 0);
     const most = acquisitions.reduce((high, labels) => Math.max(high, labels[name] ?? 0), 0);
@@ -113,10 +93,9 @@ export function assignSlots(
   sequence: Sequence,
   spans: Span[],
 ): { slots: Map<Span, Slot>; diagnostics: Diagnostic[] } {
-  const labelsAt = labelsAtReadouts(sequence);
   const acquiring = spans.filter(({ readouts }) => readouts.length > 0);
   const acquisitions = acquiring.map(({ readouts }) => {
-    const all = readouts.flatMap((block) => labelsAt.get(block) ?? []);
+    const all = readouts.map(slotLabelsOf);
     return all.find(({ aside }) => !aside) ?? all[0];
   });
   const result = (slots: Slot[], places: Span[], message: string): ReturnType<typeof assignSlots> => ({

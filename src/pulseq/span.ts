@@ -38,7 +38,7 @@ export const phaseUnits = (radians: number): number => (wrapped(radians) / Math.
 export function adcEventsOf(rows: readonly (Span | undefined)[]): AdcEvent[] {
   const modulations = new Map<Float64Array, Float32Array>();
   return rows.flatMap((span, index) =>
-    (span?.readouts ?? []).map(({ adc, startNs }): AdcEvent => {
+    (span?.readouts ?? []).map(({ adc, startNs, labels }): AdcEvent => {
       const { samples, dwellNs, delayNs, phaseRad, frequencyHz, modulationRad: shape } = adc;
       return {
         row: index + 1,
@@ -47,6 +47,7 @@ export function adcEventsOf(rows: readonly (Span | undefined)[]): AdcEvent[] {
         dwellUs: dwellNs / NS_PER_US,
         phaseRad: -phaseRad,
         frequencyHz,
+        ...(labels && { labels }),
         ...(shape && {
           modulationRad: remembered(modulations, shape, () => Float32Array.from(shape, (rad) => -rad)),
         }),

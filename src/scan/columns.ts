@@ -1,3 +1,4 @@
+import { formatCount } from './diagnostic.js';
 import { inputError, type InputError } from './diagnostic.js';
 import type { Loop, Scan, ScanVersion } from './model.js';
 
@@ -58,3 +59,7 @@ export function fileNamesOf(scan: Scan): { modules: string; loop: string } {
 export function rowsPastEnd(row: number, rows: number): InputError {
   return inputError('setting', `there is no row ${row}`, { remedy: `ask for rows from 1 to ${rows}` });
 }
+
+/** A row as its author knows it: in a Pulseq file, by its block. */
+export const nameOfRow = ({ blocks }: Loop, row: number): string =>
+  blocks ? `block ${blocks[row - 1]}` : `row ${formatCount(row)}`;

@@ -1,5 +1,6 @@
 import { versionOfColumns } from './columns.js';
 import { InputError, inputError, type Diagnostic } from './diagnostic.js';
+import { ADC_SAMPLES_FILE, readAdcSamples } from './formats/adc-samples.js';
 import { readCores } from './formats/cores.js';
 import { isEntryName, readEntry, type Entry, type Named } from './formats/entry.js';
 import { chunksOf, readLoopChunks } from './formats/loop-reader.js';
@@ -70,16 +71,21 @@ class ScanReader {
     }
   }
 
-  text<T>(named: Named, read: (bytes: Uint8Array, file: string, warnings: Diagnostic[]) => T): T | undefined {
-    return this.attempt(named, LIMITS.textBytes, (file) => read(file.bytes(), named.name, this.diagnostics));
+  text<T>(
+    named: Named,
+    read: (bytes: Uint8Array, file: string, warnings: Diagnostic[]) => T,
+    limitBytes: number = LIMITS.textBytes,
+  ): T | undefined {
+    return this.attempt(named, limitBytes, (file) => read(file.bytes(), named.name, this.diagnostics));
   }
 
   /** A file that may be absent. One whose name differs only in letter case was surely meant, so that is said. */
   optional<T>(
     name: string,
     read: (bytes: Uint8Array, file: string, warnings: Diagnostic[]) => T,
+    limitBytes?: number,
   ): T | undefined {
-    if (this.source.names.includes(name)) return this.text({ name, file: name }, read);
+    if (this.source.names.includes(name)) return this.text({ name, file: name }, read, limitBytes);
     const file = this.source.names.find(
       (other) => other.toLowerCase().replace(/\.txt\.txt$/, '.txt') === name,
     );
@@ -154,7 +160,7 @@ export function readScan(source: ScanSource, entryName = findEntry(source)): Sca
   const segments = version === 6 ? reader.optional(USUAL.cores, readCores) : undefined;
   const { diagnostics } = reader;
   if (!loop || !version || reader.errors > 0) throw new InputError(diagnostics);
-  return {
+  const scan: Scan = {
     version,
     modules,
     loop,
@@ -162,8 +168,11 @@ export function readScan(source: ScanSource, entryName = findEntry(source)): Sca
     ...(segments && { segments }),
     ...((b1 || frame) && { references: { b1, frame } }),
     ...((fileNames.modules !== USUAL.modules || fileNames.loop !== USUAL.loop) && { fileNames }),
-    ...(diagnostics.length > 0 && { diagnostics }),
   };
+  if (version === 2)
+    reader.optional(ADC_SAMPLES_FILE, (...given) => readAdcSamples(...given, scan), LIMITS.seqBytes);
+  if (reader.errors > 0) throw new InputError(diagnostics);
+  return diagnostics.length > 0 ? { ...scan, diagnostics } : scan;
 }
 
 /** Reads a scan from its files' contents, by name. */

@@ -1,6 +1,7 @@
 import { COLUMN_COUNT } from './columns.js';
 import { USUAL } from './decode.js';
 import { inputError } from './diagnostic.js';
+import { ADC_SAMPLES_FILE, writeAdcSamples } from './formats/adc-samples.js';
 import { writeCores } from './formats/cores.js';
 import { writeEntry } from './formats/entry.js';
 import { writeLoop } from './formats/loop-writer.js';
@@ -9,7 +10,7 @@ import { writeModules } from './formats/modules.js';
 import { writeTiming } from './formats/timing.js';
 import type { ModFile, Module, Scan } from './model.js';
 import { insideName } from './names.js';
-import { quote } from './text.js';
+import { encodeText, quote } from './text.js';
 
 const ENTRY_NAME = 'toppe0.entry';
 
@@ -64,6 +65,7 @@ export function encodeScan(scan: Scan): Map<string, Uint8Array> {
     'give whole µs, 0 or more',
   );
   if (cvs.length > 0) files.set(USUAL.timing, writeTiming(timing));
+  if (scan.stated?.adcEvents) files.set(ADC_SAMPLES_FILE, encodeText(writeAdcSamples(scan)));
   if (segments) files.set(USUAL.cores, writeCores(segments));
 
   if (references?.b1 || references?.frame) {

@@ -3,6 +3,17 @@ import type { SegmentedLoop } from './pge2.js';
 
 export type ScanVersion = 1 | 2 | 3 | 4 | 5 | 6;
 
+export const PULSE_USES = ['excitation', 'refocusing', 'inversion', 'saturation', 'preparation'] as const;
+
+/** An RF event, as a Pulseq file of version 1.5 states it. Times run from the start of its waveform. */
+export interface StatedPulse {
+  fromUs: number;
+  toUs: number;
+  centreUs: number;
+  /** Absent where the file leaves it undefined. */
+  use?: (typeof PULSE_USES)[number];
+}
+
 /** One waveform of a module, in the file's integers. `rho` and `theta` hold one array for each transmit coil. */
 export interface Waveform {
   rho: Int16Array[];
@@ -10,6 +21,10 @@ export interface Waveform {
   gx: Int16Array;
   gy: Int16Array;
   gz: Int16Array;
+  /** In order. No .mod file holds them. */
+  pulses?: StatedPulse[];
+  /** Where a Pulseq file before 1.5 leaves a gradient's edge open, so that the slew there is not the file's. */
+  openEdges?: { axis: number; sample: number }[];
 }
 
 /** The contents of a .mod file. */
@@ -56,6 +71,8 @@ export interface Loop {
   headerLine?: number;
   /** Each row's line in the file, where the rows do not simply run on from line 4. */
   lines?: Uint32Array;
+  /** Of a scan made from a Pulseq file: the block that each row is named by. */
+  blocks?: Uint32Array;
 }
 
 /** The names that timing.txt and `--cv` may set, all in µs. */
@@ -74,6 +91,15 @@ export const TIMING_CV_NAMES = [
 
 export type TimingCvs = Partial<Record<(typeof TIMING_CV_NAMES)[number], number>>;
 
+/** Pulseq's counters, and then its flags, that say what a readout is. */
+export const LABEL_NAMES = [
+  ...(['LIN', 'PAR', 'SLC', 'ECO', 'REP', 'AVG', 'SET', 'PHS', 'SEG', 'ACQ'] as const),
+  ...(['NAV', 'REV', 'REF', 'IMA', 'NOISE', 'OFF'] as const),
+] as const;
+
+/** A label that the file never sets or increments is absent. */
+export type Labels = Partial<Record<(typeof LABEL_NAMES)[number], number>>;
+
 /** Where one ADC event of a Pulseq file lies in the row that plays it. */
 export interface AdcEvent {
   /** From 1. It is a row that acquires. */
@@ -86,7 +112,20 @@ export interface AdcEvent {
   phaseRad: number;
   frequencyHz: number;
   modulationRad?: Float32Array;
+  labels?: Labels;
 }
+
+/** What a Pulseq file states of the whole scan. */
+export interface Statements {
+  /** Its FOV definition, on x, y and z. It is 0 where none is given. */
+  fovMm?: number[];
+  /** Of a converted scan, from its adc-samples.json. They tell where the readouts lie; its raw signal stays the frames. */
+  adcEvents?: AdcEvent[];
+}
+
+/** The ADC events of a Pulseq file, whether the scan is that file or the folder converted from it. */
+export const statedAdcEvents = (scan: Scan): AdcEvent[] | undefined =>
+  scan.adcEvents ?? scan.stated?.adcEvents;
 
 export interface Scan {
   version: ScanVersion;
@@ -102,6 +141,7 @@ export interface Scan {
   fileNames?: { modules: string; loop: string };
   /** A scan made from a Pulseq file: that file's own ADC events, in the order played. */
   adcEvents?: AdcEvent[];
+  stated?: Statements;
   /**
    * A Pulseq file's own waveforms, for `ideal` or `pge2` timing. None of TOPPE's rules on names, counts and lengths
    * hold, and each DAQ module keeps its own window.

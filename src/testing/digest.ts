@@ -47,6 +47,6 @@ export function digestScan(scan: Scan, settings: Settings = {}): string {
     const { module, waveform } = event;
     hash.update((waveforms[module - 1][waveform] ??= waveformDigest(cores[module - 1], waveform)));
   }
-  for (const event of scan.adcEvents ?? []) hash.update(canonical(event));
+  for (const event of scan.adcEvents ?? []) hash.update(canonical({ ...event, labels: undefined }));
   return hash.digest('hex');
 }

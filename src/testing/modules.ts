@@ -22,7 +22,7 @@ const G_MAX_GAUSS_PER_CM = 5;
 const DUMMY_RHO = 1310;
 
 /** A waveform is a line through evenly spaced knots, so it keeps its shape while its length shrinks. */
-type Knots = Record<keyof Waveform, number[]>;
+type Knots = Record<'rho' | 'theta' | 'gx' | 'gy' | 'gz', number[]>;
 
 const HARD_PULSE: Knots = { rho: [FULL_SCALE], theta: [], gx: [], gy: [], gz: [] };
 

@@ -1,7 +1,7 @@
 import { describe, expect, test } from 'vitest';
 import { check, COLUMN, play, simulate, spinsFrom, type Scan, type Settings } from '../../src/index.js';
 import { toVersion2b } from '../../src/pulseq/v2b/convert.js';
-import { sampleMapOf } from '../../src/pulseq/v2b/sample-map.js';
+import { writeAdcSamples } from '../../src/scan/formats/adc-samples.js';
 import { decodeScan } from '../../src/scan/decode.js';
 import { encodeScan } from '../../src/scan/encode.js';
 import { relativeError } from '../support/signal.js';
@@ -219,7 +219,7 @@ test("the sample map leads from a saved scan's frames to the file's own samples"
     .rampedEpi()
     .map((block, i) => (block.adc ? { ...block, adc: { ...block.adc, phase: i, freq: 700 } } : block));
   const { scan } = converted(blocks);
-  const { version, layouts, events } = JSON.parse(sampleMapOf(scan));
+  const { version, layouts, events } = JSON.parse(writeAdcSamples(scan));
   const saved = decodeScan(encodeScan(scan));
   const spin = { xMm: 4, yMm: 30, zMm: 0, dfHz: 10, pd: 1, t1Ms: 900, t2Ms: 80 };
   const { data } = await simulate(saved, { phantom: spinsFrom([spin]), threads: 1 });

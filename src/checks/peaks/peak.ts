@@ -1,6 +1,5 @@
-import { lineOfRow } from '../../scan/columns.js';
+import { lineOfRow, nameOfRow } from '../../scan/columns.js';
 import type { Loop } from '../../scan/model.js';
-import { whole } from '../format.js';
 
 /** A later row is named only if it is higher by this factor: repeats of one TR differ by less. */
 const CLEARLY = 1.001;
@@ -21,6 +20,6 @@ export class Peak {
   }
 
   where(loop: Loop): string {
-    return `row ${whole(this.row)} (line ${lineOfRow(loop, this.row)})`;
+    return `${nameOfRow(loop, this.row)} (line ${lineOfRow(loop, this.row)})`;
   }
 }

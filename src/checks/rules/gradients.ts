@@ -24,13 +24,23 @@ interface GradientWaveform {
   closed: boolean;
 }
 
-function shapeOf({ gx, gy, gz }: Waveform): GradientWaveform {
+/** The steps between samples that an open edge's half raster step may reach. */
+const EDGE_STEPS = 3;
+
+function shapeOf({ gx, gy, gz, openEdges = [] }: Waveform): GradientWaveform {
   const axes = [gx, gy, gz].map((samples) => new Float32Array(samples));
+  const steps = axes.map((samples) => samples.subarray(1).map((value, n) => value - samples[n]));
+  const [first, last] = [0, -1].map((at) => Float64Array.from(axes, (samples) => samples.at(at) ?? 0));
+  for (const { axis, sample } of openEdges) {
+    steps[axis].fill(0, Math.max(sample - EDGE_STEPS, 0), sample + EDGE_STEPS - 1);
+    if (sample < EDGE_STEPS) first[axis] = 0;
+    if (sample > gx.length - EDGE_STEPS) last[axis] = 0;
+  }
   return {
     gradient: new Mixer(axes),
-    steps: new Mixer(axes.map((samples) => samples.subarray(1).map((value, n) => value - samples[n]))),
-    first: Float64Array.from(axes, (samples) => samples[0] ?? 0),
-    last: Float64Array.from(axes, (samples) => samples.at(-1) ?? 0),
+    steps: new Mixer(steps),
+    first,
+    last,
     closed: axes.every((samples) => !samples[0] && !samples.at(-1)),
   };
 }

@@ -126,12 +126,11 @@ export function asWritten(sequence: Sequence, waitForTriggers: boolean): Scan {
     const slot = span && slots.get(span);
     if (slot) writeSlot(row, slot);
   });
-  const lines = Uint32Array.from(steps, ({ block }) => block.line);
   return {
     version: VERSION,
     asWritten: true,
     modules,
-    ...loopOf(sequence, values, lines, slots.values()),
+    ...loopOf(sequence, values, steps, slots.values()),
     timing: {},
     adcEvents: adcEventsOf(steps.map(({ span }) => span)),
     diagnostics: [

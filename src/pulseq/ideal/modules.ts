@@ -26,7 +26,7 @@ const triggerUsOf = ({ triggerOutNs, startNs }: GridSpan): number | undefined =>
 /** What the waveforms of one module have in common, besides their kind and length. */
 export const tagOf = (span: GridSpan): string => `${windowOf(span).join()} ${triggerUsOf(span)}`;
 
-function waveformOf({ span, mtPerM, b1Gauss, phasesDeg }: Template): Waveform {
+function waveformOf({ span, mtPerM, b1Gauss, phasesDeg, stated, openEdges }: Template): Waveform {
   const [rho, gx, gy, gz] = [b1Gauss, ...mtPerM].map((values) => {
     const peak = peakOf(values);
     return peak === 0
@@ -35,7 +35,7 @@ function waveformOf({ span, mtPerM, b1Gauss, phasesDeg }: Template): Waveform {
   });
   const theta = new Int16Array(span.samples);
   theta.set(phasesDeg.map(angleUnits));
-  return { rho: [rho], theta: [theta], gx, gy, gz };
+  return { rho: [rho], theta: [theta], gx, gy, gz, ...stated, ...(openEdges.length > 0 && { openEdges }) };
 }
 
 /** Where a template is stored, and the amplitudes that play it at its own size. */

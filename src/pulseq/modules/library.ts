@@ -1,8 +1,10 @@
 import { remembered } from '../../math/memo.js';
 import type { Matrix3 } from '../../math/vector.js';
 import { GAMMA_HZ_PER_GAUSS } from '../../scan/constants.js';
+import type { Waveform } from '../../scan/model.js';
 import { demandAtMost, SEQ_LIMITS } from '../limits.js';
 import { resample } from '../polyline.js';
+import { RASTER_NS } from '../sequence.js';
 import type { Span, SpanGradients } from '../span.js';
 import type { Term } from '../terms.js';
 import { factor, type Pattern, type Weights } from './factor.js';
@@ -17,6 +19,9 @@ export interface Template {
   mtPerM: Float64Array[];
   b1Gauss: Float64Array;
   phasesDeg: Float64Array;
+  /** What the file states of its pulses, from 1.5 on. */
+  stated: Pick<Waveform, 'pulses'>;
+  openEdges: NonNullable<Waveform['openEdges']>;
 }
 
 /** How one span is played. The factors are from −1 to 1. */
@@ -83,18 +88,26 @@ function placeIn({ weights: known, places }: Family, weights: Weights): number {
 
 function templateOf({ span, terms, pulses, peakHz }: Family, { units, peaksHzPerM }: Pattern): Template {
   const mtPerM = units.map(() => new Float64Array(span.samples));
+  const openEdges: Template['openEdges'] = [];
   terms.forEach((term, k) => {
+    const edgesNs = (term.shape.openCorners ?? [])
+      .map((corner) => term.shape.timesNs[corner])
+      .filter((ns) => ns === term.fromNs || ns === term.toNs);
     const { first, means } = resample(term.shape, term, term.originNs, span.samples);
     mtPerM.forEach((values, axis) => {
       const weight = (units[axis][k] * peaksHzPerM[axis]) / HZ_PER_MT;
-      if (weight !== 0) means.forEach((mean, i) => (values[first + i] += weight * mean));
+      if (weight === 0) return;
+      means.forEach((mean, i) => (values[first + i] += weight * mean));
+      for (const ns of edgesNs)
+        openEdges.push({ axis, sample: Math.round((term.originNs + ns) / RASTER_NS) });
     });
   });
   // A pulse that only ever plays at 0 still needs a waveform that the interpreter can scale.
   const rf = samplePulses(pulses, pulses.length > 0 ? span.samples : 0, (peakHz || 1) / GAMMA_HZ_PER_GAUSS);
   // Without the last digits' noise, a plateau is exactly flat.
   for (const values of [...mtPerM, rf.magnitudes]) values.set(Float32Array.from(values));
-  return { span, mtPerM, b1Gauss: rf.magnitudes, phasesDeg: rf.phasesDeg };
+  const stated = pulses[0]?.stated ? { pulses: pulses.flatMap((pulse) => pulse.stated ?? []) } : {};
+  return { span, mtPerM, b1Gauss: rf.magnitudes, phasesDeg: rf.phasesDeg, stated, openEdges };
 }
 
 /**
@@ -114,7 +127,8 @@ export function shareWaveforms<S extends Span>(
     const pulses = heldPulses(span);
     let key = `${span.kind} ${span.samples} ${tagOf(span)}`;
     for (const t of terms) key += `|${t.shape.id} ${t.originNs} ${t.fromNs} ${t.toNs}`;
-    for (const p of pulses) key += `/${p.shape.id} ${p.originNs} ${p.gain} ${p.phaseRad} ${p.frequencyHz}`;
+    for (const p of pulses)
+      key += `/${p.shape.id} ${p.originNs} ${p.gain} ${p.phaseRad} ${p.frequencyHz} ${p.stated?.centreUs} ${p.stated?.use}`;
     const family = remembered(families, key, () => ({
       span,
       terms,

@@ -1,6 +1,7 @@
 import { wrapped } from '../../math/scalars.js';
+import { PULSE_USES, type StatedPulse } from '../../scan/model.js';
 import { resample } from '../polyline.js';
-import { RASTER_NS, type RfShape } from '../sequence.js';
+import { NS_PER_US, RASTER_NS, type RfShape } from '../sequence.js';
 import type { RfBlock, Span } from '../span.js';
 
 export const RAD_PER_HZ_NS = 2e-9 * Math.PI;
@@ -10,6 +11,7 @@ export interface HeldPulse {
   shape: RfShape;
   originNs: number;
   gain: number;
+  stated?: StatedPulse;
   /** At the start of the waveform, in Pulseq's sense. */
   phaseRad: number;
   frequencyHz: number;
@@ -29,6 +31,15 @@ export function transmitPhaseRad(lead: RfBlock, frequencyHz: number, windowNs: n
   return RAD_PER_HZ_NS * frequencyHz * (centreNs - windowNs) - phaseAt(lead, centreNs);
 }
 
+function statedPulse({ rf, startNs }: RfBlock, span: Span): StatedPulse | undefined {
+  if (!rf.stated) return undefined;
+  const [fromUs, toUs, centreUs] = [rf.shape.startNs, rf.shape.endNs, rf.centreNs].map(
+    (ns) => (startNs + ns - span.startNs) / NS_PER_US,
+  );
+  const use = PULSE_USES.find((name) => name[0] === rf.use);
+  return { fromUs, toUs, centreUs, ...(use && { use }) };
+}
+
 export function heldPulses(span: Span): HeldPulse[] {
   if (span.pulses.length === 0) return [];
   const lead = leadOf(span);
@@ -37,6 +48,7 @@ export function heldPulses(span: Span): HeldPulse[] {
   return span.pulses.map((block) => ({
     shape: block.rf.shape,
     originNs: block.startNs - span.startNs,
+    stated: statedPulse(block, span),
     gain: lead.rf.amplitudeHz === 0 ? 1 : rounded(block.rf.amplitudeHz / lead.rf.amplitudeHz, 5),
     phaseRad: rounded(wrapped(phaseAt(block, span.startNs) - phaseAt(lead, span.startNs)), 3),
     frequencyHz: rounded(block.rf.frequencyHz - lead.rf.frequencyHz, 2),

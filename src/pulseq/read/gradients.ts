@@ -21,12 +21,25 @@ function extrapolate(outer: number, inner: number | undefined): { value: number;
   return { value: outer + step / 2, step: Math.abs(step) };
 }
 
+const steepestStep = (samples: Float64Array): number =>
+  peakOf(samples.map((value, i) => value - (samples[i - 1] ?? value)));
+
+/** A shape whose first and last values are our guess. */
+function withOpenCorners(shape: GradientShape): GradientShape {
+  const { values } = shape;
+  const steepest = steepestStep(values.subarray(1, -1));
+  const openCorners = [0, values.length - 1].filter(
+    (corner) => values[corner] === 0 && Math.abs(values[Math.abs(corner - 1)]) > 0.501 * steepest,
+  );
+  return openCorners.length > 0 ? { ...shape, openCorners } : shape;
+}
+
 /**
  * Before 1.5 the file holds no edge values. A shape that is within one of its own steps of zero starts there.
  * One that jumps, as JEMRIS may write it, is extrapolated, which keeps its area.
  */
 function freeEdges(samples: Float64Array): number[] {
-  const steepest = peakOf(samples.map((value, i) => value - (samples[i - 1] ?? value)));
+  const steepest = steepestStep(samples);
   const edgeOf = (outer: number, inner: number | undefined): number =>
     Math.abs(outer) <= steepest + SILENCE ? 0 : extrapolate(outer, inner).value;
   return [edgeOf(samples[0], samples[1]), edgeOf(samples[samples.length - 1], samples.at(-2))];
@@ -97,8 +110,10 @@ export class GradientReader {
       const stepAt = (i: number): number =>
         timeId === OVERSAMPLED ? i / 2 : Math.min(Math.max(i - 0.5, 0), clean.length);
       const made = { ...head, timesNs: values.map((_, i) => delayNs + stepAt(i) * gradientRasterNs), values };
-      if (!edges) this.guessed.add(made);
-      return made;
+      if (edges) return made;
+      const guess = withOpenCorners(made);
+      this.guessed.add(guess);
+      return guess;
     });
     return { shape, amplitudeHzPerM };
   }
@@ -131,6 +146,7 @@ export class GradientReader {
       ...shape,
       id: this.context.reserve(shape.values.length, place),
       values: shape.values.with(corner, value),
+      openCorners: shape.openCorners?.filter((open) => open !== corner),
     }));
     this.guessed.add(joined);
     return { shape: joined, amplitudeHzPerM };

@@ -1,4 +1,6 @@
-import { inputError } from '../../scan/diagnostic.js';
+import { inputError, type Diagnostic } from '../../scan/diagnostic.js';
+import { parseNumber } from '../../scan/text.js';
+import { finding } from '../findings.js';
 import { entriesOf, syntaxError, type SectionLine, type Section } from './sections.js';
 
 /** What [VERSION] and [DEFINITIONS] settle for the rest of the file. */
@@ -9,6 +11,7 @@ export interface Header {
   rfRasterNs: number;
   blockRasterNs: number;
   requiredExtensions?: SectionLine;
+  fov?: SectionLine;
 }
 
 /** The `name value…` lines of a section, by their names in lower case. */
@@ -60,5 +63,29 @@ export function readHeader(sections: Map<string, Section>, file: string): Header
     rfRasterNs: rasterNs('RadiofrequencyRasterTime', 1000),
     blockRasterNs: rasterNs('BlockDurationRaster', 10_000),
     requiredExtensions: definitions.get('requiredextensions'),
+    fov: definitions.get('fov'),
+  };
+}
+
+/** No scanner's field of view is this many metres, so a larger number is in mm, as early scripts wrote it. */
+const LARGEST_FOV_M = 3;
+
+/** The FOV definition on x, y and z. One number stands for x and y. It changes nothing that plays, so a bad one is no error. */
+export function readFov({ fov }: Header): { fovMm?: number[]; diagnostics: Diagnostic[] } {
+  if (!fov) return { diagnostics: [] };
+  const sizes = fov.words.slice(1).map(parseNumber);
+  const [x, y = x, z = 0] = sizes;
+  const most = Math.max(x, y, z);
+  if (sizes.length <= 3 && Math.min(x, y, z) >= 0 && most <= 1000 * LARGEST_FOV_M) {
+    const mmPerUnit = most > LARGEST_FOV_M ? 1 : 1000;
+    return { fovMm: [x, y, z].map((size) => Number((size * mmPerUnit).toPrecision(9))), diagnostics: [] };
+  }
+  return {
+    diagnostics: finding(fov.file, [fov], {
+      rule: 'encoding-conflict',
+      severity: 'warning',
+      message: 'the FOV definition cannot be read, so the field of view is taken from the gradients',
+      remedy: 'give x, y and z in metres, such as "FOV 0.256 0.256 0.005"',
+    }),
   };
 }

@@ -6,7 +6,8 @@ import { adcEndNs, endOf, NS_PER_US, type Block, type Gradient, type Sequence } 
 import { Context, timeNs } from './context.js';
 import { readExtensions, type Extensions } from './extensions.js';
 import { GradientReader } from './gradients.js';
-import { readHeader } from './header.js';
+import { readFov, readHeader } from './header.js';
+import { resolveLabels } from './labels.js';
 import { readAdc, readRf } from './rf.js';
 import {
   entriesOf,
@@ -109,6 +110,8 @@ export function readSeq(bytes: Uint8Array, file: string, fieldTesla: number): Se
     throw syntaxError(place, 'the sequence has no blocks', 'check that the file is whole, or write it again');
   }
   gradients.join(blocks, file);
-  const diagnostics = [...checkSignature(text, sections.get('SIGNATURE')), ...extensions.diagnostics];
-  return { file, blocks, durationNs: last.startNs + last.durationNs, diagnostics };
+  resolveLabels(blocks);
+  const { fovMm, diagnostics } = readFov(header);
+  diagnostics.push(...checkSignature(text, sections.get('SIGNATURE')), ...extensions.diagnostics);
+  return { file, blocks, fovMm, durationNs: last.startNs + last.durationNs, diagnostics };
 }

@@ -28,25 +28,43 @@ function offsetsOf(entry: SectionLine, columns: string[], { larmorMhz }: Context
 /** What decompression leaves of a zero. */
 const SILENCE = 1e-6;
 
+/** Samples that each hold for one step. */
+interface Steps {
+  startNs: number;
+  stepNs: number;
+}
+
+/**
+ * The steps of a time shape that is evenly spaced, as a pulse with a dwell time of its own has it: each time is the
+ * middle of a step or, from early writers, its end. A shape that starts at 0 lists corners.
+ */
+function evenSteps(timesNs: Float64Array, delayNs: number): Steps | undefined {
+  const [count, firstNs] = [timesNs.length, timesNs[0] - delayNs];
+  const stepNs = count > 1 ? (timesNs[count - 1] - timesNs[0]) / (count - 1) : 2 * firstNs;
+  const near = (a: number, b: number): boolean => Math.abs(a - b) <= 0.01 * stepNs;
+  const even = stepNs > 0 && timesNs.every((ns, i) => near(ns, timesNs[0] + i * stepNs));
+  const starts = near(firstNs, stepNs / 2) || (count > 2 && near(firstNs, stepNs));
+  return even && starts ? { startNs: delayNs, stepNs } : undefined;
+}
+
 /** The corners of a pulse, each as its time and the sample that holds there. */
 function cornersOf(
   magnitude: Float64Array,
-  explicitNs: Float64Array | undefined,
-  rasterNs: number,
-  delayNs: number,
+  times: Float64Array | Steps,
 ): { timesNs: Float64Array; sampleAt: (corner: number) => number } {
   const floor = peakOf(magnitude) * SILENCE;
   const sounds = (value: number): boolean => Math.abs(value) > floor;
   const first = Math.max(magnitude.findIndex(sounds), 0);
   const last = Math.max(magnitude.findLastIndex(sounds), 0);
-  if (explicitNs) {
+  if (times instanceof Float64Array) {
     const from = Math.max(first - 1, 0);
-    return { timesNs: explicitNs.slice(from, last + 2), sampleAt: (corner) => from + corner };
+    return { timesNs: times.slice(from, last + 2), sampleAt: (corner) => from + corner };
   }
-  // On the raster, each sample holds for its whole step.
   const timesNs = new Float64Array(2 * (last - first + 1));
   return {
-    timesNs: timesNs.map((_, corner) => delayNs + (first + Math.ceil(corner / 2)) * rasterNs),
+    timesNs: timesNs.map((_, corner) =>
+      Math.round(times.startNs + (first + Math.ceil(corner / 2)) * times.stepNs),
+    ),
     sampleAt: (corner) => first + Math.floor(corner / 2),
   };
 }
@@ -64,7 +82,10 @@ function readShape(entry: SectionLine, delayNs: number, context: Context): Timed
   const steps = minor >= 4 ? context.matching(entry, 4, 'time shape', magnitude.length) : undefined;
   const id = context.reserve(2 * magnitude.length, entry);
   const explicitNs = steps && timesOf(steps, rfRasterNs, delayNs, entry);
-  const { timesNs, sampleAt } = cornersOf(magnitude, explicitNs, rfRasterNs, delayNs);
+  const times = explicitNs
+    ? (evenSteps(explicitNs, delayNs) ?? explicitNs)
+    : { startNs: delayNs, stepNs: rfRasterNs };
+  const { timesNs, sampleAt } = cornersOf(magnitude, times);
 
   const sizes = timesNs.map((_, corner) => magnitude[sampleAt(corner)]);
   const [re, im] = [Math.cos, Math.sin].map((part) => ({
@@ -96,6 +117,7 @@ export function readRf(context: Context): Map<number, Rf & TimedShape> {
       ...offsetsOf(entry, columns, context),
       amplitudeHz: entry.number(1, 'the amplitude'),
       centreNs: minor >= 5 ? delayNs + timeNs(entry, 5, 'the centre') : timed.shape.peakNs,
+      stated: minor >= 5,
       use: minor >= 5 ? entry.words[11][0].toLowerCase() : 'u',
     };
   });

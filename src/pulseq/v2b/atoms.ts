@@ -1,5 +1,14 @@
+import { remembered } from '../../math/memo.js';
 import type { ShapeStretch } from '../polyline.js';
-import { adcEndNs, type Block, type Sequence } from '../sequence.js';
+import {
+  adcEndNs,
+  endOf,
+  RASTER_NS,
+  startOf,
+  type Block,
+  type GradientShape,
+  type Sequence,
+} from '../sequence.js';
 import { hasAdc, hasRf, type AdcBlock, type RfBlock } from '../span.js';
 import { isOnAt, termFinder, type Term } from '../terms.js';
 import type { BlockRange } from './refusal.js';
@@ -9,6 +18,23 @@ export interface Atom extends ShapeStretch, BlockRange {
   terms: Term[];
   pulses: RfBlock[];
   readouts: AdcBlock[];
+  /** How far its gradients may reach beyond its ends. */
+  marginNs: number;
+}
+
+/** A module is played sample by sample, so there an open edge gets a whole step in which to ramp. */
+function withWholeSteps(shape: GradientShape): GradientShape {
+  const timesNs = shape.timesNs.slice();
+  for (const corner of shape.openCorners ?? [])
+    timesNs[corner] += timesNs[corner] - timesNs[Math.abs(corner - 1)];
+  return { ...shape, timesNs, openCorners: undefined };
+}
+
+function widened(term: Term, shapes: Map<GradientShape, GradientShape>): Term {
+  if (!term.shape.openCorners) return term;
+  const shape = remembered(shapes, term.shape, () => withWholeSteps(term.shape));
+  const fromNs = term.fromNs === startOf(term.shape) ? startOf(shape) : term.fromNs;
+  return { ...term, shape, fromNs, toNs: term.toNs === endOf(term.shape) ? endOf(shape) : term.toNs };
 }
 
 interface Item extends ShapeStretch {
@@ -40,6 +66,7 @@ function added<T>(list: T[], item: T): T[] {
 export function atomsOf({ blocks }: Sequence): Atom[] {
   const termsOf = termFinder();
   const atoms: Atom[] = [];
+  const shapes = new Map<GradientShape, GradientShape>();
   /** When a gradient last ended off zero. */
   let leftOnNs = -1;
   for (const block of blocks) {
@@ -57,12 +84,18 @@ export function atomsOf({ blocks }: Sequence): Atom[] {
           terms: [],
           pulses: [],
           readouts: [],
+          marginNs: 0,
         };
         atoms.push(atom);
       }
       atom.toNs = Math.max(atom.toNs, block.startNs + toNs);
       atom.last = block;
-      if (term) atom.terms = added(atom.terms, term);
+      if (term) {
+        const wide = widened(term, shapes);
+        const beyondNs = Math.max(term.fromNs - wide.fromNs, wide.toNs - term.toNs);
+        atom.marginNs = Math.max(atom.marginNs, RASTER_NS * Math.ceil(beyondNs / RASTER_NS));
+        atom.terms = added(atom.terms, wide);
+      }
       if (pulse) atom.pulses = added(atom.pulses, pulse);
       if (readout) atom.readouts = added(atom.readouts, readout);
       if (term && isOnAt('toNs', term)) leftOnNs = Math.max(leftOnNs, block.startNs + toNs);

@@ -149,12 +149,7 @@ export function toVersion2b(sequence: Sequence, settings: Settings): Conversion 
   const scan: Scan = {
     version: 2,
     modules,
-    ...loopOf(
-      sequence,
-      values,
-      Uint32Array.from(spans, ({ block }) => block.line),
-      slots.values(),
-    ),
+    ...loopOf(sequence, values, spans, slots.values()),
     timing: { ...settings.cvs },
     adcEvents: adcEventsOf(spans),
     diagnostics: [

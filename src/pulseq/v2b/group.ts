@@ -19,7 +19,9 @@ const PADDING_NS = 7 * RASTER_NS;
 
 const transmits = ({ pulses }: Atom): boolean => pulses.length > 0;
 const receives = ({ readouts }: Atom): boolean => readouts.length > 0;
-const lengthOf = (atoms: Atom[]): number => samplesFor(atoms[atoms.length - 1].toNs - atoms[0].fromNs);
+const firstNs = ({ fromNs, marginNs }: Atom): number => fromNs - marginNs;
+const lastNs = ({ toNs, marginNs }: Atom): number => toNs + marginNs;
+const lengthOf = (atoms: Atom[]): number => samplesFor(lastNs(atoms[atoms.length - 1]) - firstNs(atoms[0]));
 const rangeOf = (atoms: Atom[]): BlockRange => ({
   first: atoms[0].first,
   last: atoms[atoms.length - 1].last,
@@ -31,7 +33,7 @@ function makeRoom(run: Atom[], neededNs: number): void {
   const away = forward ? run : run.toReversed();
   const gapsNs = away
     .slice(1)
-    .map((atom, i) => (forward ? atom.fromNs - away[i].toNs : away[i].fromNs - atom.toNs));
+    .map((atom, i) => (forward ? firstNs(atom) - lastNs(away[i]) : firstNs(away[i]) - lastNs(atom)));
   let byNs =
     Math.min(
       neededNs,
@@ -47,7 +49,7 @@ function findStarts(atoms: Atom[], roomNs: number, roles: Map<Block, Role>): Set
   /** The last pulse or readout of the row so far. */
   let anchor: number | undefined;
   atoms.forEach((atom, i) => {
-    if (i > 0 && atom.fromNs - atoms[i - 1].toNs >= roomNs) {
+    if (i > 0 && firstNs(atom) - lastNs(atoms[i - 1]) >= roomNs) {
       starts.add(atom);
       anchor = undefined;
     }
@@ -120,7 +122,7 @@ function spanOf(row: Atom[], frame: number): RowSpan {
   const [pulses, readouts] = [gathered(row, 'pulses'), gathered(row, 'readouts')];
   return {
     kind: pulses.length > 0 ? 'rf' : readouts.length > 0 ? 'daq' : 'gradient',
-    startNs: row[0].fromNs - RASTER_NS,
+    startNs: firstNs(row[0]) - RASTER_NS,
     samples: readouts.length > 0 ? frame : lengthOf(row),
     block: pulses.at(0) ?? readouts.at(0) ?? row[0].first,
     first: row[0].first,

@@ -69,10 +69,9 @@ export function packModules(
       return { b1Gauss: template.b1Gauss, b1PhaseDeg: template.phasesDeg, gxMtPerM, gyMtPerM, gzMtPerM };
     });
     const { kind, block } = group[0].span;
-    return {
-      ...moduleOf(kind, `Converted from Pulseq; first played at block ${block.id}`, waves),
-      line: block.line,
-    };
+    const module = moduleOf(kind, `Converted from Pulseq; first played at block ${block.id}`, waves);
+    module.mod.waveforms.forEach((waveform, i) => Object.assign(waveform, group[i].stated));
+    return { ...module, line: block.line };
   });
   for (const kind of ['rf', 'daq'] as const)
     if (counts[kind] === 0) modules.push(moduleOf(kind, 'Never played', [STAND_IN]));

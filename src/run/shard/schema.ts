@@ -32,7 +32,13 @@ const mod = v.looseObject({
   intParams: v.array(whole(-Number.MAX_SAFE_INTEGER)),
   floatParams: v.array(v.union([v.number(), v.nan()])),
   waveforms: v.array(
-    v.object({ rho: v.array(waveform), theta: v.array(waveform), gx: waveform, gy: waveform, gz: waveform }),
+    v.looseObject({
+      rho: v.array(waveform),
+      theta: v.array(waveform),
+      gx: waveform,
+      gy: waveform,
+      gz: waveform,
+    }),
   ),
 });
 
