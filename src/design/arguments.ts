@@ -22,6 +22,14 @@ export function demandWhole(name: string, value: number, least: number, most: nu
   demandNumber(name, value, false, `a whole number from ${least} to ${most}`);
 }
 
+export function demandChoice(name: string, value: string, choices: readonly string[]): void {
+  if (choices.includes(value)) return;
+  refuse(
+    `${name} is ${typeof value === 'string' ? `"${value}"` : value}`,
+    `give one of ${choices.join(', ')}`,
+  );
+}
+
 /** A misspelt field would otherwise take its default without a word. */
 export function demandFields(what: string, given: object, known: readonly string[]): void {
   for (const [name, value] of Object.entries(given)) {

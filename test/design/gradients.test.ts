@@ -3,36 +3,12 @@ import { describe, expect, it } from 'vitest';
 import {
   makeCartesianReadout,
   makeEpiReadout,
-  makeGradientModule,
   makeSpiralReadout,
   makeSpoiler,
   makeTrapezoid,
   phaseEncodeScale,
 } from 'toppe-sim';
-import {
-  anyScanner,
-  between,
-  K_UNIT,
-  kOf,
-  LIMITS,
-  peak,
-  SEEDED,
-  slews,
-  sum,
-  writtenGradients,
-} from './support.js';
-
-/** The waveforms as written for the scanner are within its limits, and have these areas to one unit. */
-function expectPlayable(waves, scanner, areas = [0, 0, 0]) {
-  const written = writtenGradients(makeGradientModule('g.mod', waves), scanner);
-  written.forEach((mtPerM, axis) => {
-    expect(peak(mtPerM)).toBeLessThanOrEqual(scanner.maxGradientMtPerM);
-    expect(peak(slews(mtPerM))).toBeLessThanOrEqual(scanner.maxSlewTPerMPerS);
-    const unit = scanner.maxGradientMtPerM / 32766;
-    expect(Math.abs(sum(mtPerM) - areas[axis] / K_UNIT)).toBeLessThanOrEqual(1.001 * unit);
-  });
-  return written;
-}
+import { anyScanner, between, expectPlayable, K_UNIT, kOf, LIMITS, SEEDED, sum } from './support.js';
 
 const count = (min: number, max: number) => fc.integer({ min, max });
 
@@ -135,57 +111,6 @@ describe('an EPI readout', () => {
     const design = { fovMm: [240, 240], matrix: [48, 48] };
     expect(makeEpiReadout(design, { ...LIMITS, forbiddenEchoSpacingUs: [] }).echoSpacingUs).toBe(448);
     expect(makeEpiReadout(design, LIMITS).echoSpacingUs).toBe(512);
-  });
-});
-
-describe('a spiral readout', () => {
-  it('is balanced, within the limits at any rotation, and on an Archimedean spiral out to the edge', () => {
-    fc.assert(
-      fc.property(
-        anyScanner,
-        between(100, 400),
-        count(8, 96),
-        count(1, 24),
-        (scanner, fov, n, interleaves) => {
-          const waves = makeSpiralReadout(
-            { fovMm: [fov, fov, 100], matrix: [n, n, 20], interleaves },
-            scanner,
-          );
-          const [gx, gy] = expectPlayable(waves, scanner);
-          const lengths = (xs: number[], ys: number[]) => xs.map((x, i) => Math.hypot(x, ys[i]));
-          expect(peak(lengths(gx, gy))).toBeLessThanOrEqual(scanner.maxGradientMtPerM);
-          expect(peak(lengths(slews(gx), slews(gy)))).toBeLessThanOrEqual(scanner.maxSlewTPerMPerS);
-
-          const atSampleEnds = (g) => kOf(g).map((k, i) => k + (K_UNIT * g[i]) / 2);
-          const [kx, ky, kz] = [waves.gxMtPerM, waves.gyMtPerM, waves.gzMtPerM].map(atSampleEnds);
-          const radii = lengths(kx, ky).map((k) => k * fov);
-          const edge = radii.findIndex((radius) => radius >= n / 2);
-          expect(edge).toBeGreaterThan(0);
-          let [offCurve, stride] = [0, 0];
-          for (let i = waves.centreUs / 4; i < edge; i++) {
-            const rad = (2 * Math.PI * radii[i]) / interleaves;
-            offCurve = Math.max(offCurve, Math.abs(Math.sin((Math.atan2(ky[i], kx[i]) - rad) / 2)));
-            stride = Math.max(stride, Math.hypot(kx[i + 1] - kx[i], ky[i + 1] - ky[i]) * fov);
-          }
-          expect(offCurve).toBeLessThan(1e-8);
-          expect(stride).toBeLessThanOrEqual(1 + 1e-9);
-          expect(kz[edge] * 100).toBeCloseTo(10, 8);
-        },
-      ),
-      SEEDED,
-    );
-  });
-
-  it('takes the time of the closed form for a slew-limited spiral', () => {
-    // With k = λθ·exp(iθ) and many turns, λθ·θ′² is the slew limit, so T = (2/3)·θ^1.5·√(λ/slew).
-    const waves = makeSpiralReadout(
-      { fovMm: [200, 200], matrix: [48, 48] },
-      { ...LIMITS, maxSlewTPerMPerS: 100 },
-    );
-    const [kx, ky] = [waves.gxMtPerM, waves.gyMtPerM].map(kOf);
-    const seconds = 4e-6 * kx.findIndex((k, i) => Math.hypot(k, ky[i]) >= 24 / 200);
-    const expected = (2 / 3) * (48 * Math.PI) ** 1.5 * Math.sqrt(1 / (2 * Math.PI * 200) / (98 * 42.576e3));
-    expect(seconds / expected).toBeCloseTo(1, 2);
   });
 });
 

@@ -1,5 +1,13 @@
 import fc from 'fast-check';
-import { buildScan, makeDaqModule, makeHardPulse, makeRfModule, SCANNERS } from 'toppe-sim';
+import { expect } from 'vitest';
+import {
+  buildScan,
+  makeDaqModule,
+  makeGradientModule,
+  makeHardPulse,
+  makeRfModule,
+  SCANNERS,
+} from 'toppe-sim';
 
 export const SEEDED = { seed: 20181121, numRuns: 40 };
 export const LIMITS = SCANNERS.mr750;
@@ -39,4 +47,16 @@ export const scanWith = (module, settings = {}, row = {}) =>
 export function writtenGradients(module, scanner) {
   const [{ gx, gy, gz }] = scanWith(module, { scanner }).modules[0].mod.waveforms;
   return [gx, gy, gz].map((units) => Array.from(units, (unit) => (unit / 32766) * scanner.maxGradientMtPerM));
+}
+
+/** The waveforms as written for the scanner are within its limits, and have these areas to one unit. */
+export function expectPlayable(waves, scanner, areas = [0, 0, 0]) {
+  const written = writtenGradients(makeGradientModule('g.mod', waves), scanner);
+  written.forEach((mtPerM, axis) => {
+    expect(peak(mtPerM)).toBeLessThanOrEqual(scanner.maxGradientMtPerM);
+    expect(peak(slews(mtPerM))).toBeLessThanOrEqual(scanner.maxSlewTPerMPerS);
+    const unit = scanner.maxGradientMtPerM / 32766;
+    expect(Math.abs(sum(mtPerM) - areas[axis] / K_UNIT)).toBeLessThanOrEqual(1.001 * unit);
+  });
+  return written;
 }
