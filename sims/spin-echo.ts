@@ -5,10 +5,9 @@ import {
   makeCartesianReadout,
   makeDaqModule,
   makeGradientModule,
-  makeHardPulse,
   makeRfModule,
-  makeSincPulse,
   makeSliceSelection,
+  makeSlrPulse,
   makeSpoiler,
   phaseEncodeScale,
   SCANNERS,
@@ -24,12 +23,16 @@ const echoSpacingUs = 25_000;
 const thicknessMm = 4;
 
 export default function spinEcho(): Scan {
-  const pulse = makeSincPulse({ flipDeg: 90, durationUs: 3200 }, limits);
+  const pulse = makeSlrPulse({ use: 'excitation', flipDeg: 90, durationUs: 3200, timeBandwidth: 6 }, limits);
   const tipdown = makeRfModule('tipdown.mod', makeSliceSelection({ pulse, thicknessMm }, limits));
-  // A selective pulse would turn the slice's edges by less than 180°, and stimulated echoes would slow the decay.
-  const hard = makeHardPulse({ flipDeg: 180, durationUs: 600 }, limits);
+  const refocusing = makeSlrPulse(
+    { use: 'refocusing', flipDeg: 180, durationUs: 2600, timeBandwidth: 3 },
+    limits,
+  );
+  // At the slice's own thickness, its edges would turn by less than 180°, and stimulated echoes would slow the decay.
+  const slab = makeSliceSelection({ pulse: refocusing, thicknessMm: 4 * thicknessMm }, limits);
   const crusher = makeSpoiler({ cycles: 4, acrossMm: thicknessMm }, limits);
-  const refocus = makeRfModule('refocus.mod', joinWaves(crusher, hard, crusher));
+  const refocus = makeRfModule('refocus.mod', joinWaves(crusher, slab, crusher));
   const line = makeCartesianReadout({ fovMm: [240, 240], matrix: [lines, lines] }, limits);
   const readout = makeDaqModule('readout.mod', line);
   const spoiler = makeGradientModule(

@@ -11,6 +11,7 @@ export { rfSpoilingPhaseDeg } from './rf-spoiling.js';
 export type { Row } from './row.js';
 export { joinWaves, type Waves } from './waves.js';
 
+export { makeSlrPulse, type SlrPulse, type SlrPulseDesign, type SlrUse } from './slr/slr-pulse.js';
 export { makeCartesianReadout, type CartesianReadoutDesign } from './waveforms/cartesian-readout.js';
 export { phaseEncodeScale } from './waveforms/encoding.js';
 export { makeEpiReadout } from './waveforms/epi-readout.js';

@@ -3,3 +3,5 @@ export const clamp = (value: number, least: number, most: number): number =>
 
 /** To within ±π. */
 export const wrapped = (rad: number): number => rad - 2 * Math.PI * Math.round(rad / (2 * Math.PI));
+
+export const sinc = (x: number): number => (x === 0 ? 1 : Math.sin(Math.PI * x) / (Math.PI * x));

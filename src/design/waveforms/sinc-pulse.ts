@@ -1,3 +1,4 @@
+import { sinc } from '../../math/scalars.js';
 import { demandFields, demandNumber, demandPositive, samplesIn } from '../arguments.js';
 import { demandLimits, type DesignLimits } from './limits.js';
 import { pulseOfFlip, sampleShape, type RfPulse } from './pulse.js';
@@ -10,8 +11,6 @@ export interface SincPulseDesign {
   /** 0 for no window, 0.5 for a Hann window. Default: 0.46, a Hamming window. */
   apodization?: number;
 }
-
-const sinc = (x: number): number => (x === 0 ? 1 : Math.sin(Math.PI * x) / (Math.PI * x));
 
 /** A windowed sinc. Its bandwidth is the full width at half maximum, for a small tip. */
 export function makeSincPulse(

@@ -7,11 +7,11 @@ import type { RfPulse } from './pulse.js';
 import { channelOf, type Axis } from './trapezoid.js';
 
 export interface SliceSelectionDesign {
-  pulse: RfPulse & { bandwidthHz: number };
+  pulse: RfPulse & { bandwidthHz: number; use?: string };
   thicknessMm: number;
   /** Default: z. */
   axis?: Axis;
-  /** Undo the gradient after the pulse's centre. Default: true. A refocusing pulse needs none. */
+  /** Undo the gradient after the pulse's centre. Default: true, unless the pulse has a `use` other than excitation. */
   rephase?: boolean;
   /** Undo the gradient before the centre too, for a balanced steady state. Default: false. */
   prephase?: boolean;
@@ -24,7 +24,8 @@ export function makeSliceSelection(
 ): Waves & { hzPerMm: number } {
   demandFields('a slice selection', design, ['pulse', 'thicknessMm', 'axis', 'rephase', 'prephase']);
   demandLimits(limits);
-  const { pulse, thicknessMm, axis = 'z', rephase = true, prephase = false } = design;
+  const { pulse, thicknessMm, axis = 'z', prephase = false } = design;
+  const { rephase = (pulse?.use ?? 'excitation') === 'excitation' } = design;
   demandPositive({ thicknessMm, "the pulse's bandwidthHz": pulse?.bandwidthHz });
   demandPositive({ "the pulse's centreUs": pulse.centreUs });
   const channel = channelOf(axis);
@@ -39,5 +40,10 @@ export function makeSliceSelection(
   const undo = (wanted: boolean, samples: number): Waves =>
     wanted ? { [channel]: lobeOfArea(-cyclesPerMmPerSample * (samples + ramp / 2), limits) } : {};
   const selection = { ...joinWaves(silence(ramp), pulse), [channel]: lobe(mtPerM, ramp, flat) };
-  return { ...joinWaves(undo(prephase, before), selection, undo(rephase, flat - before)), hzPerMm };
+  // An echo needs equal areas before and after the centre of its refocusing pulse.
+  const evens = pulse.use === 'refocusing' && !rephase && !prephase;
+  const after = evens
+    ? { [channel]: lobeOfArea(cyclesPerMmPerSample * (2 * before - flat), limits) }
+    : undo(rephase, flat - before);
+  return { ...joinWaves(undo(prephase, before), selection, after), hzPerMm };
 }
