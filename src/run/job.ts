@@ -8,7 +8,7 @@ import { validatePhantom } from '../phantom/validate.js';
 import { InputError } from '../scan/diagnostic.js';
 import type { Scan } from '../scan/model.js';
 import type { SolveOptions, SolveReport } from '../solver/api.js';
-import { startSpares } from '../solver/pool/spares.js';
+import { startSpares } from '../solver/pool/host.js';
 import { channelsOf, solve } from '../solver/solve.js';
 import type { Monitor } from './monitor.js';
 import { DEFAULT_PHANTOM, type PlayOptions } from './options.js';

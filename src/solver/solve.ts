@@ -1,22 +1,15 @@
-import { availableParallelism } from 'node:os';
 import type { Program } from '../interpreter/predownload.js';
 import { sampleWindows } from '../interpreter/windows.js';
 import type { Phantom } from '../phantom/model.js';
 import { inputError, type Diagnostic } from '../scan/diagnostic.js';
 import type { SolveOptions, SolveReport, WindowSink } from './api.js';
 import { MAX_COILS } from './coils.js';
-import { planPoints } from './points/plan.js';
-import type { Job, Plan } from './pool/job.js';
-import { runJobs } from './pool/pool.js';
-import { shared } from './pool/shared.js';
-import { planReference } from './reference/reference.js';
-import { planTissue } from './tissue/plan.js';
+import { coreCount } from './pool/host.js';
+import { Pool, type Consumer } from './pool/pool.js';
+import { methodFor, SOLVERS } from './solvers.js';
+import { SILENT_EXCITATION, SILENT_SIGNAL } from './thresholds.js';
 
 const MAX_THREADS = 1024;
-/** Work below this is done on the calling thread, unless threads were asked for. */
-const INLINE_NS = 3e7;
-/** Below these parts of the phantom's magnetisation, and of a pulse's flip angle, there are only far side lobes. */
-const SILENCE = { signal: 1e-9, excitation: 0.01 };
 
 function validate({ solver = 'fast', threads = 1, coils = 1, tolerance = 0.01, shard }: SolveOptions): void {
   const whole = (value: number, least: number, most: number): boolean =>
@@ -46,34 +39,21 @@ export function channelsOf(phantom: Phantom, options: SolveOptions): number {
   return coils > 1 || phantom.kind === 'spins' ? coils : (phantom.tissues[0]?.receive?.length ?? 1);
 }
 
-function planRun(program: Program, phantom: Phantom, options: SolveOptions): Plan {
-  const { solver, threads = availableParallelism() } = options;
-  if (phantom.kind === 'spins')
-    return (solver === 'reference' ? planReference : planPoints)(program, phantom, threads, options);
-  if (solver !== 'reference') return planTissue(program, phantom, threads, options);
-  throw inputError(
-    'setting',
-    `the reference solver takes point spins, and "${phantom.name}" is continuous tissue`,
-    {
-      remedy: 'give --phantom a table of spins, or leave out --solver',
-    },
-  );
-}
-
 /** Cuts the jobs' sums into windows for the sink, and gives the largest value. */
 function deliverer(
   program: Program,
-  job: Job,
+  withAdc: boolean,
+  coils: number,
   scale: number,
   sink: WindowSink,
 ): (sums: Float64Array) => Promise<number> {
-  const windows = sampleWindows(program, job.withAdc);
+  const windows = sampleWindows(program, withAdc);
   let next = windows.next();
   let buffer = new Float32Array(0);
   return async (sums) => {
     let peak = 0;
     for (let at = 0; !next.done; next = windows.next()) {
-      const length = 2 * job.coils * next.value.samples;
+      const length = 2 * coils * next.value.samples;
       if (at + length > sums.length) break;
       if (buffer.length < length) buffer = new Float32Array(length);
       peak = Math.max(peak, scaleInto(buffer, sums.subarray(at, (at += length)), scale));
@@ -110,36 +90,48 @@ export async function solve(
   sink: WindowSink,
 ): Promise<SolveReport> {
   const coils = channelsOf(phantom, options);
-  options.onProgress?.(0);
-  const plan = planRun(program, phantom, options);
-  const { scannerChosen, scanner, ...settings } = program.settings;
-  const { loop } = program.scan;
-  const scan = { ...program.scan, loop: { ...loop, values: shared(loop.values), lines: undefined } };
-  const jobs = plan.tasks.map((task): Job => ({
-    scan,
-    settings: { ...settings, scanner: scannerChosen ? scanner : undefined },
-    withAdc: options.withAdc ?? false,
-    coils,
-    task,
-  }));
-  const inline = plan.workNs < INLINE_NS && (options.threads ?? 1) === 1;
-  const deliver = deliverer(program, jobs[0], plan.scale, sink);
-  let peak = 0;
-  const results = await runJobs(jobs, { ...options, inline }, async (sums) => {
-    peak = Math.max(peak, await deliver(sums));
-  });
-  options.onProgress?.(1);
-
-  const { excitation = 1, estimatedError, diagnostics = [] } = plan.conclude?.(results) ?? {};
-  const silent = peak < SILENCE.signal / (options.shard?.count ?? 1) || excitation < SILENCE.excitation;
-  const empty = silent && !sampleWindows(program).next().done;
-  return {
-    method: plan.tasks[0].method,
-    threads: inline ? 1 : jobs.length,
-    estimatedError,
-    // The relative error of no signal means nothing.
-    diagnostics: empty
-      ? [...diagnostics.filter(({ rule }) => rule !== 'not-converged'), noSignal(phantom)]
-      : diagnostics,
+  const method = methodFor(phantom, options);
+  // How many rehearsals there will be is not known, so each takes a share of what is left.
+  let done = 0;
+  const progressOver = (share: number): Consumer['onProgress'] => {
+    const [start, length] = [done, share * (1 - done)];
+    done += length;
+    return (fraction) => options.onProgress?.(start + fraction * length);
   };
+  options.onProgress?.(0);
+
+  const pool = new Pool(method, program, options);
+  try {
+    const plan = await SOLVERS[method].plan(phantom, {
+      program,
+      options,
+      threads: options.threads ?? coreCount(),
+      coils,
+      rehearse: (workload, take) => pool.play(workload, 1, { take, onProgress: progressOver(0.25) }),
+      calculate: (steps) => pool.calculate(steps),
+    });
+    const deliver = deliverer(program, options.withAdc ?? false, coils, plan.scale, sink);
+    let peak = 0;
+    const take = async (sums: Float64Array): Promise<void> => {
+      peak = Math.max(peak, await deliver(sums));
+    };
+    if (plan.sums) await take(plan.sums);
+    const results = await pool.play(plan, coils, { take, onProgress: progressOver(1) });
+    options.onProgress?.(1);
+
+    const { excitation = 1, estimatedError, diagnostics = [] } = plan.conclude?.(results) ?? {};
+    const silent = peak < SILENT_SIGNAL / (options.shard?.count ?? 1) || excitation < SILENT_EXCITATION;
+    const empty = silent && !sampleWindows(program).next().done;
+    return {
+      method,
+      threads: pool.threadsUsed,
+      estimatedError,
+      // The relative error of no signal means nothing.
+      diagnostics: empty
+        ? [...diagnostics.filter(({ rule }) => rule !== 'not-converged'), noSignal(phantom)]
+        : diagnostics,
+    };
+  } finally {
+    await pool.close();
+  }
 }

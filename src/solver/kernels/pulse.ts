@@ -1,4 +1,5 @@
-// Integrates an RF pulse into an affine map on each spin.
+// Integrates an RF pulse into an affine map on each spin. Rotations are joined in groups. Within a group, relaxation is
+// averaged in the frame that turns with the spin (the first Magnus term), so that it holds however far a group turns.
 import {
   MAP_BYTES,
   QUAD_B1,
@@ -11,46 +12,70 @@ import {
   QUAD_Z,
   RF_SAMPLE_BYTES,
 } from '../simd/layout';
-import { add, cosHalfTurns, loss, mad, mul, narrow, quartic, reduce, sinHalfTurns, splat, sub } from './math';
+import {
+  add,
+  cosHalfTurns,
+  flush,
+  loss,
+  mad,
+  mul,
+  narrow,
+  quartic,
+  reduce,
+  sinHalfTurns,
+  splat,
+  sub,
+} from './math';
+import { DECAY_PER_GROUP, LONGEST_GROUP } from '../thresholds';
 
-/** Rotations are joined without relaxing while the decay stays below this; the error is a small part of it. */
-const DECAY_PER_GROUP: f32 = 1e-3;
-const LONGEST_GROUP: f32 = 32;
+/** A quad's x, y and z, its off-resonance in turns a sample, and its B1. Then the rotation so far, as a quaternion of any length. */
+const SPIN = memory.data(80, 16);
+const TURN = memory.data(64, 16);
+/** With n the direction of B0 in the turning frame, a group's means of nx, ny, 1 − nz, nx², ny², nx·ny, nx·nz and ny·nz. */
+const MEANS = memory.data(128, 16);
 
-/** Relaxes, turns by the quaternion (w, x, y, z) and relaxes again, on each of the map's four columns. */
-function turnMap(map: usize, w: v128, x: v128, y: v128, z: v128, loss1: v128, loss2: v128): void {
-  const one = splat(1);
+function mean(index: usize): v128 {
+  return v128.load(MEANS + 16 * index);
+}
+
+/** Relaxes each of the map's four columns, by what T1 and T2 take over the group, and turns it by the quaternion. */
+function turnMap(map: usize, loss1: v128, loss2: v128): void {
+  const w = v128.load(TURN);
+  const x = v128.load(TURN, 16);
+  const y = v128.load(TURN, 32);
+  const z = v128.load(TURN, 48);
   const s = f32x4.div(splat(2), add(mad(w, w, mul(x, x)), mad(y, y, mul(z, z))));
+  const excess = sub(loss2, loss1);
+  const xx = sub(mul(excess, mean(3)), loss2);
+  const yy = sub(mul(excess, mean(4)), loss2);
+  const zz = f32x4.neg(mad(excess, add(mean(3), mean(4)), loss1));
+  const xy = mul(excess, mean(5));
+  const xz = mul(excess, mean(6));
+  const yz = mul(excess, mean(7));
   for (let column: usize = 0; column < 4; column++) {
     const at = map + column * 48;
-    const rest = column == 3 ? one : splat(0);
-    let mx = v128.load(at);
-    let my = v128.load(at, 16);
-    let mz = v128.load(at, 32);
-    mx = sub(mx, mul(mx, loss2));
-    my = sub(my, mul(my, loss2));
-    mz = mad(sub(rest, mz), loss1, mz);
+    const recovery = column == 3 ? loss1 : splat(0);
+    const px = v128.load(at);
+    const py = v128.load(at, 16);
+    const pz = v128.load(at, 32);
+    const mx = add(px, mad(xx, px, mad(xy, py, mad(xz, pz, mul(recovery, mean(0))))));
+    const my = add(py, mad(xy, px, mad(yy, py, mad(yz, pz, mul(recovery, mean(1))))));
+    const mz = add(pz, mad(xz, px, mad(yz, py, mad(zz, pz, mul(recovery, sub(splat(1), mean(2)))))));
     const tx = mul(s, sub(mul(y, mz), mul(z, my)));
     const ty = mul(s, sub(mul(z, mx), mul(x, mz)));
     const tz = mul(s, sub(mul(x, my), mul(y, mx)));
-    mx = add(mx, mad(w, tx, sub(mul(y, tz), mul(z, ty))));
-    my = add(my, mad(w, ty, sub(mul(z, tx), mul(x, tz))));
-    mz = add(mz, mad(w, tz, sub(mul(x, ty), mul(y, tx))));
-    v128.store(at, sub(mx, mul(mx, loss2)));
-    v128.store(at, sub(my, mul(my, loss2)), 16);
-    v128.store(at, mad(sub(rest, mz), loss1, mz), 32);
+    v128.store(at, flush(add(mx, mad(w, tx, sub(mul(y, tz), mul(z, ty))))));
+    v128.store(at, flush(add(my, mad(w, ty, sub(mul(z, tx), mul(x, tz))))), 16);
+    v128.store(at, flush(add(mz, mad(w, tz, sub(mul(x, ty), mul(y, tx))))), 32);
   }
 }
 
 function groupLength(quad: usize, stepUs: f32): i32 {
   let fastest: f32 = 0;
   for (let at = quad + QUAD_R1; at < quad + QUAD_R2 + 16; at += 4) fastest = max(fastest, load<f32>(at));
-  return <i32>max<f32>(1, min(LONGEST_GROUP, DECAY_PER_GROUP / (fastest * stepUs)));
+  return <i32>max<f32>(1, min(<f32>LONGEST_GROUP, <f32>DECAY_PER_GROUP / (fastest * stepUs)));
 }
 
-/** A quad's x, y and z, its off-resonance in turns a sample, and its B1. Then the rotation so far, as a quaternion of any length. */
-const SPIN = memory.data(80, 16);
-const TURN = memory.data(64, 16);
 /** Up to this θ², a quartic gives tan(πθ)/θ to float32's precision. */
 const SMALL_SQUARE: f32 = 0.01;
 
@@ -66,8 +91,31 @@ function fieldAlong(sample: usize): v128 {
   );
 }
 
+function addMean(index: usize, a: v128, b: v128): void {
+  v128.store(MEANS + 16 * index, mad(a, b, v128.load(MEANS + 16 * index)));
+}
+
+function addMeans(w: v128, x: v128, y: v128, z: v128, weight: v128): void {
+  const tilt = mad(x, x, mul(y, y));
+  const s = f32x4.div(splat(2), add(mad(w, w, mul(z, z)), tilt));
+  const nx = mul(s, sub(mul(x, z), mul(w, y)));
+  const ny = mul(s, mad(y, z, mul(w, x)));
+  const dip = mul(s, tilt);
+  const nz = sub(splat(1), dip);
+  const wx = mul(weight, nx);
+  const wy = mul(weight, ny);
+  inline.always(addMean(0, weight, nx));
+  inline.always(addMean(1, weight, ny));
+  inline.always(addMean(2, weight, dip));
+  inline.always(addMean(3, wx, nx));
+  inline.always(addMean(4, wy, ny));
+  inline.always(addMean(5, wx, ny));
+  inline.always(addMean(6, wx, nz));
+  inline.always(addMean(7, wy, nz));
+}
+
 /**
- * Fills TURN, and gives whether each sample turned the spins only a little. With `slight` it takes that for granted.
+ * Fills TURN and MEANS, and gives whether each sample turned the spins only a little. With `slight` it takes that for granted.
  * It is inlined for each value of `slight`, as a branch in the loop would halve its speed.
  */
 function joinTurns(samples: usize, end: usize, slight: bool): bool {
@@ -76,6 +124,8 @@ function joinTurns(samples: usize, end: usize, slight: bool): bool {
   let y = splat(0);
   let z = splat(0);
   let most = splat(0);
+  const share = splat(<f32>RF_SAMPLE_BYTES / <f32>(end - samples));
+  for (let at: usize = 0; at < 128; at += 16) v128.store(MEANS + at, splat(0));
   do {
     let bx = mul(v128.load(SPIN, 64), v128.load32_splat(samples));
     let by = mul(v128.load(SPIN, 64), v128.load32_splat(samples, 4));
@@ -103,6 +153,8 @@ function joinTurns(samples: usize, end: usize, slight: bool): bool {
     w = nw;
     x = nx;
     y = ny;
+    // The trapezoid rule. The group's start, where n is along z, adds nothing.
+    inline.always(addMeans(w, x, y, z, samples + RF_SAMPLE_BYTES < end ? share : mul(share, splat(0.5))));
   } while ((samples += RF_SAMPLE_BYTES) < end);
   v128.store(TURN, w);
   v128.store(TURN, x, 16);
@@ -127,25 +179,15 @@ function integrateQuad(quad: usize, map: usize, samples: usize, count: i32, step
   for (let done = 0; done < count; done += group) {
     const length = min(group, count - done);
     if (done == 0 || length < group) {
-      const halfUs = splat(0.5 * stepUs * <f32>length);
-      loss1 = loss(mul(v128.load(quad, QUAD_R1), halfUs));
-      loss2 = loss(mul(v128.load(quad, QUAD_R2), halfUs));
+      const groupUs = splat(stepUs * <f32>length);
+      loss1 = loss(mul(v128.load(quad, QUAD_R1), groupUs));
+      loss2 = loss(mul(v128.load(quad, QUAD_R2), groupUs));
     }
     const end = samples + length * RF_SAMPLE_BYTES;
     if (slight) slight = inline.always(joinTurns(samples, end, true));
     if (!slight) slight = inline.always(joinTurns(samples, end, false));
     samples = end;
-    inline.always(
-      turnMap(
-        map,
-        v128.load(TURN),
-        v128.load(TURN, 16),
-        v128.load(TURN, 32),
-        v128.load(TURN, 48),
-        loss1,
-        loss2,
-      ),
-    );
+    inline.always(turnMap(map, loss1, loss2));
   }
 }
 

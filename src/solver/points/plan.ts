@@ -1,9 +1,8 @@
-import type { Program } from '../../interpreter/predownload.js';
 import { rangeOf } from '../../math/lists.js';
 import type { Spins } from '../../phantom/model.js';
 import type { SolveOptions } from '../api.js';
 import { MAP_BYTES } from '../simd/layout.js';
-import type { Plan } from '../pool/job.js';
+import type { PlanContext, RunPlan } from '../solver.js';
 import { quadsFor, ratePerUs } from '../simd/quads.js';
 import { shareOf, shareSpins, type SharedSpins } from './spin-share.js';
 import { survey, type Survey } from '../survey.js';
@@ -17,7 +16,6 @@ export interface SpinBlock {
 }
 
 export interface PointsTask {
-  method: 'points';
   spins: SharedSpins;
   pieces: SpinBlock[];
   survey: Survey;
@@ -52,11 +50,9 @@ function shardEdges(edges: number[], shard: SolveOptions['shard']): number[] {
 }
 
 export function planPoints(
-  program: Program,
   spins: Spins,
-  threads: number,
-  options: SolveOptions,
-): Plan<PointsTask> {
+  { program, threads, options }: PlanContext<PointsTask, number>,
+): RunPlan<PointsTask, number> {
   const found = survey(program, options.withAdc ?? false);
   const count = spins.pd.length;
   const columns = shareSpins(spins);
@@ -74,7 +70,6 @@ export function planPoints(
   const mapSlots = Math.max(Math.floor(MAP_CACHE_BYTES / (quadsFor(mine + 1) * MAP_BYTES)), FEWEST_MAP_SLOTS);
   const loads = new Array<number>(Math.max(Math.min(threads, edges.length - 1), 1)).fill(0);
   const tasks = loads.map((): PointsTask => ({
-    method: 'points',
     spins: columns,
     pieces: [],
     survey: found,
@@ -93,6 +88,6 @@ export function planPoints(
     tasks,
     scale: columns.scale,
     workNs: (mine + 20) * (found.samples + found.distinctRfUs + 10 * found.steps),
-    conclude: (excitations) => ({ diagnostics: [], excitation: Math.max(...(excitations as number[])) }),
+    conclude: (excitations) => ({ diagnostics: [], excitation: Math.max(...excitations) }),
   };
 }

@@ -2,28 +2,31 @@
 import type { Program } from '../../interpreter/predownload.js';
 import { windowFinder } from '../../interpreter/windows.js';
 import type { Spins } from '../../phantom/model.js';
-import type { SolveOptions } from '../api.js';
 import { advance, intervalsOf, type Isochromat } from '../../physics/bloch.js';
 import { ringCoils } from '../coils.js';
-import { exactly, type Job, type Output, type Plan } from '../pool/job.js';
+import {
+  exactly,
+  type JobOutput,
+  type PlanContext,
+  type RunPlan,
+  type Solver,
+  type ThreadJob,
+} from '../solver.js';
 import { feltRows } from '../../physics/played.js';
 import { shareOf, shareSpins, type SharedSpins } from '../points/spin-share.js';
 
 export interface ReferenceTask {
-  method: 'reference';
   spins: SharedSpins;
   indices: Uint32Array;
 }
 
 const NS_PER_SPIN_SAMPLE = 100;
 
-export function planReference(
-  program: Program,
+function plan(
   spins: Spins,
-  threads: number,
-  { shard }: SolveOptions,
-): Plan<ReferenceTask> {
-  const common = { method: 'reference', spins: shareSpins(spins) } as const;
+  { program, threads, options: { shard } }: PlanContext<ReferenceTask, void>,
+): RunPlan<ReferenceTask, void> {
+  const common = { spins: shareSpins(spins) };
   const indices = Uint32Array.from(spins.pd.keys()).subarray(...shareOf(spins.pd.length, shard));
   const count = Math.max(Math.min(threads, indices.length), 1);
   const tasks = Array.from({ length: count }, (_, index): ReferenceTask => {
@@ -60,11 +63,10 @@ function prepare({ spins, indices }: ReferenceTask, coils: number): [Isochromat,
   ]);
 }
 
-export function* runReference(
+function* play(
   program: Program,
-  { withAdc, coils }: Job,
-  task: ReferenceTask,
-): Generator<Output> {
+  { withAdc, coils, task }: ThreadJob<ReferenceTask>,
+): Generator<JobOutput, void> {
   const spins = prepare(task, coils);
   const windowsOf = windowFinder(program, withAdc);
 
@@ -106,3 +108,5 @@ export function* runReference(
     yield { progress: row.shot.row / program.scan.loop.rows };
   }
 }
+
+export const referenceSolver: Solver<Spins, ReferenceTask, void> = { plan, play };

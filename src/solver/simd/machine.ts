@@ -1,42 +1,10 @@
-import { readFileSync } from 'node:fs';
-import { builtFile } from '../../files/assets.js';
 import { inputError } from '../../scan/diagnostic.js';
-
-type Kernel = (...args: number[]) => number;
-
-/** The exports of kernels/index.ts, whose arguments are documented there. */
-export type Kernels = Record<
-  | 'heapStart'
-  | 'integratePulse'
-  | 'precess'
-  | 'applyPulse'
-  | 'multiply'
-  | 'sumCells'
-  | 'clear'
-  | 'addToWindow'
-  | 'prepareMixers'
-  | 'mixNodes'
-  | 'openGraph'
-  | 'weighStates'
-  | 'countArriving'
-  | 'regroup'
-  | 'findStates'
-  | 'addDamped'
-  | 'scaleRow'
-  | 'powerOf'
-  | 'expandRow'
-  | 'transformTable'
-  | 'placeSamples'
-  | 'interpolate'
-  | 'sumPlanes',
-  Kernel
->;
+import { kernelModule } from '../pool/host.js';
+import type { Kernels } from './bindings.js';
 
 const PAGE_BYTES = 1 << 16;
 const MAX_PAGES = 1 << 16;
 const ALIGNMENT = 64;
-
-let compiled: WebAssembly.Module | undefined;
 
 /** The kernels with a memory of their own, allocated as a stack. */
 export class Machine {
@@ -52,8 +20,8 @@ export class Machine {
   private untouched = 0;
 
   constructor() {
-    compiled ??= new WebAssembly.Module(readFileSync(builtFile('kernels.wasm')));
-    this.kernels = new WebAssembly.Instance(compiled, { env: { memory: this.memory } }).exports as Kernels;
+    this.kernels = new WebAssembly.Instance(kernelModule(), { env: { memory: this.memory } })
+      .exports as unknown as Kernels;
     this.top = this.kernels.heapStart();
     this.refreshViews();
   }

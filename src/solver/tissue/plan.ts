@@ -1,8 +1,8 @@
-import { totalmem } from 'node:os';
+import { memoryBytes } from '../pool/host.js';
 import type { Program } from '../../interpreter/predownload.js';
 import type { TissuePhantom } from '../../phantom/model.js';
 import type { SolveOptions } from '../api.js';
-import type { Plan } from '../pool/job.js';
+import type { RunPlan as Plan } from '../solver.js';
 import { accuracyFor, DEFAULT_TOLERANCE } from './accuracy.js';
 import { factsOf } from './facts.js';
 import { flattened } from './flatten.js';
@@ -39,7 +39,7 @@ export function planTissue(
   const { settings, scale } = settingsFor(facts, grid, materials, sampling, within);
 
   const hands = dealUnits(settings, {
-    threads: Math.min(threads, Math.max(Math.floor(totalmem() / BYTES_PER_THREAD), 2)),
+    threads: Math.min(threads, Math.max(Math.floor(memoryBytes() / BYTES_PER_THREAD), 2)),
     shard: options.shard,
     windows: facts.windows,
     pulseBudgetNs: (GRAPH_BUDGET_NS * within.effort) / (facts.played || 1),

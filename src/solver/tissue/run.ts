@@ -2,7 +2,7 @@
 import type { Program } from '../../interpreter/predownload.js';
 import { remembered } from '../../math/memo.js';
 import { Machine } from '../simd/machine.js';
-import type { Job, Output } from '../pool/job.js';
+import type { JobOutput as Output, ThreadJob as Job } from '../solver.js';
 import { batchesOf, timeline, type Step } from '../timeline.js';
 import type { CentredPulse } from './ensemble.js';
 import type { Frame } from './frame.js';

@@ -1,5 +1,5 @@
 import type { Diagnostic } from '../../scan/diagnostic.js';
-import type { Conclusion } from '../pool/job.js';
+import type { Conclusion } from '../solver.js';
 import type { Accuracy } from './accuracy.js';
 import type { Findings } from './unit.js';
 

@@ -5,7 +5,8 @@ import { ringCoils, type Sensitivity } from '../coils.js';
 import { CELL_BYTES, COMPLEX_BYTES, MAP_BYTES, QUAD_BYTES } from '../simd/layout.js';
 import { Machine } from '../simd/machine.js';
 import { MapSlots } from '../simd/map-slots.js';
-import type { Job, Output } from '../pool/job.js';
+import type { JobOutput, Solver, ThreadJob } from '../solver.js';
+import type { Spins } from '../../phantom/model.js';
 import {
   complexIndex,
   integratePulse,
@@ -17,7 +18,7 @@ import {
 } from '../simd/quads.js';
 import type { SharedSpins } from './spin-share.js';
 import { batchesOf, timeline, type PulseStep, type ReadoutStep } from '../timeline.js';
-import type { SpinBlock, PointsTask } from './plan.js';
+import { planPoints, type PointsTask, type SpinBlock } from './plan.js';
 import { Readout, storeStretch, type StoredPiece } from './readout.js';
 import { planStretches, type Stretch } from './stages.js';
 
@@ -72,11 +73,10 @@ function storePiece(
 }
 
 /** Gives the most that any pulse tipped a spin, over the most that it could. */
-export function* runPoints(
+function* play(
   program: Program,
-  { withAdc, coils }: Job,
-  task: PointsTask,
-): Generator<Output, number> {
+  { withAdc, coils, task }: ThreadJob<PointsTask>,
+): Generator<JobOutput, number> {
   const { survey, population } = task;
   const machine = new Machine();
   const { kernels } = machine;
@@ -142,3 +142,5 @@ export function* runPoints(
   }
   return excitation;
 }
+
+export const pointSolver: Solver<Spins, PointsTask, number> = { plan: planPoints, play };
