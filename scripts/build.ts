@@ -8,19 +8,16 @@ import { build, type BuildOptions } from 'esbuild';
 const KERNELS = 'src/solver/kernels';
 const WASM = 'dist/kernels.wasm';
 
-function runTool(path: string, args: string[]): void {
-  execFileSync(process.execPath, [createRequire(import.meta.url).resolve(path), ...args], {
-    stdio: 'inherit',
-  });
-}
-
 function buildKernels(): void {
   const sources = [...readdirSync(KERNELS).map((name) => join(KERNELS, name)), 'src/solver/simd/layout.ts'];
   const edited = Math.max(...sources.map((path) => statSync(path).mtimeMs));
   if (existsSync(WASM) && statSync(WASM).mtimeMs > edited) return;
   const flags =
     '-O3 --noAssert --runtime stub --enable simd --importMemory --use abort= --disableWarning 112'.split(' ');
-  runTool('assemblyscript/bin/asc.js', [join(KERNELS, 'index.ts'), '--outFile', WASM, ...flags]);
+  const compiler = createRequire(import.meta.url).resolve('assemblyscript/bin/asc.js');
+  execFileSync(process.execPath, [compiler, join(KERNELS, 'index.ts'), '--outFile', WASM, ...flags], {
+    stdio: 'inherit',
+  });
 }
 
 const FOR_NODE: BuildOptions = { outdir: 'dist', bundle: true, platform: 'node', target: 'node20' };
@@ -69,7 +66,4 @@ async function buildBundles(): Promise<void> {
 mkdirSync('dist', { recursive: true });
 buildKernels();
 await buildBundles();
-if (process.argv.includes('--types')) {
-  rmSync('dist/types', { recursive: true, force: true });
-  runTool('typescript/bin/tsc', ['--project', 'tsconfig.types.json']);
-}
+if (process.argv.includes('--types')) (await import('./declarations.js')).writeDeclarations();

@@ -1,2 +1,3 @@
 export { plotSvg, type PlotOptions } from './plot.js';
-export { saveReport, type ReportContents } from './save-report.js';
+export type { ReportContents } from './contents.js';
+export { saveReport } from './save-report.js';

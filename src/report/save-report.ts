@@ -1,34 +1,12 @@
-import type { SummaryLine } from '../checks/summary/describe.js';
 import { saveFile } from '../files/atomic.js';
-import type { Settings } from '../interpreter/settings.js';
-import type { Pfile } from '../receiver/pfile/read.js';
-import type { Reconstruction } from '../recon/model.js';
 import type { Diagnostic } from '../scan/diagnostic.js';
-import type { Scan } from '../scan/model.js';
-
-export interface ReportContents {
-  scan: Scan;
-  /** The page's heading. */
-  name: string;
-  settings?: Settings;
-  /** An open Pfile of this scan, for the raw data. */
-  pfile?: Pfile;
-  /** Its images. With the Pfile as well, the page also gets each coil's. */
-  reconstruction?: Reconstruction;
-  /** A run's own lines, to follow those of `check`. */
-  summary?: SummaryLine[];
-  /** A run's own, to be listed with those of `check`. */
-  diagnostics?: Diagnostic[];
-  signal?: AbortSignal;
-}
+import type { ReportContents } from './contents.js';
+import { pageHtml } from './html.js';
+import { dataPayload } from './payload/data-payload.js';
+import { scanPayload } from './payload/scan-payload.js';
 
 /** Writes one HTML file that shows a scan and, if given, its data. It gives the diagnostics that the page lists. */
 export async function saveReport(path: string, contents: ReportContents): Promise<Diagnostic[]> {
-  const [{ scanPayload }, { dataPayload }, { pageHtml }] = await Promise.all([
-    import('./payload/scan-payload.js'),
-    import('./payload/data-payload.js'),
-    import('./html.js'),
-  ]);
   const payloads = { scan: scanPayload(contents), data: await dataPayload(contents) };
   const html = await pageHtml(contents.name, payloads);
   contents.signal?.throwIfAborted();

@@ -24,7 +24,7 @@ interface BenchFlags extends ScanFlags, SolverFlags {
   scaling?: boolean;
 }
 
-interface Timing {
+interface StageTime {
   stage: string;
   seconds: number;
   rowsPerSecond: number;
@@ -36,7 +36,7 @@ interface Measurement {
   rows: number;
   durationUs: number;
   phantom: string;
-  stages: Timing[];
+  stages: StageTime[];
   /** The solver's time on one thread over its time on all. */
   speedUp?: number;
   peakMemoryMb: number;

@@ -2,7 +2,7 @@ import { reconstruct } from '../../recon/reconstruct.js';
 import { imageStack, type CoilImages } from '../stacks/image-stack.js';
 import type { DataPayload } from './payloads.js';
 import { rawStack } from '../stacks/raw-stack.js';
-import type { ReportContents } from '../save-report.js';
+import type { ReportContents } from '../contents.js';
 
 export async function dataPayload(contents: ReportContents): Promise<DataPayload> {
   const { scan, settings, pfile, reconstruction, signal } = contents;

@@ -11,7 +11,7 @@ import { outlineOf } from './outline.js';
 import { toColumns } from './pack.js';
 import type { ScanPayload } from './payloads.js';
 import { playable } from '../playable.js';
-import type { ReportContents } from '../save-report.js';
+import type { ReportContents } from '../contents.js';
 
 /** Checks a scan and walks it once, so that the page can then play any part of it on its own. */
 export function scanPayload(contents: ReportContents): ScanPayload {

@@ -6,7 +6,7 @@ import type { RawContext } from '../writer.js';
 
 const DIMENSION = { echo: 5, time: 10, slice: 13 };
 
-export interface ImageLayout {
+export interface CflLayout {
   /** In the longest readout. */
   samples: number;
   /** In each image. */
@@ -25,7 +25,7 @@ export function readoutSamples({ readouts }: TracedWindow, length = 0): number[]
   return samples;
 }
 
-export function imageLayoutOf({ program, acquisitions }: RawContext, kSpace: KSpace): ImageLayout {
+export function imageLayoutOf({ program, acquisitions }: RawContext, kSpace: KSpace): CflLayout {
   const { flags, contrast, repetition, slice } = countersOf(program, kSpace, acquisitions);
   const used: number[] = [];
   let [next, samples] = [0, 0];
@@ -40,7 +40,7 @@ export function imageLayoutOf({ program, acquisitions }: RawContext, kSpace: KSp
     (counter) => rangeOf([0, ...used.map((i) => counter[i])])[1] + 1,
   );
   const filled = new Map<number, number>();
-  const places: ImageLayout['places'] = new Map();
+  const places: CflLayout['places'] = new Map();
   for (const i of used) {
     const image = contrast[i] + echoes * (repetition[i] + times * slice[i]);
     const line = filled.get(image) ?? 0;
