@@ -99,18 +99,10 @@ export function openInside(folder: string, name: string): SourceFile | undefined
   return openFile(real, name);
 }
 
-function contents(file: SourceFile | undefined, path: string, shown: string, maxBytes: number): Uint8Array {
-  if (!file) throw missingPath(path, shown);
-  if (file.size > maxBytes) throw tooLarge(shown, 'the file', maxBytes);
-  return file.bytes();
-}
-
 /** A file that the user named. One that is missing, unreadable or past `maxBytes` is an InputError. */
 export async function readInput(path: string, maxBytes: number): Promise<Uint8Array> {
-  return contents(openFile(path), path, path, maxBytes);
-}
-
-/** A file that another file named. It never leaves `folder`. */
-export async function readInside(folder: string, name: string, maxBytes: number): Promise<Uint8Array> {
-  return contents(openInside(folder, name), join(folder, name), name, maxBytes);
+  const file = openFile(path);
+  if (!file) throw missingPath(path);
+  if (file.size > maxBytes) throw tooLarge(path, 'the file', maxBytes);
+  return file.bytes();
 }

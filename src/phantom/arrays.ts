@@ -37,9 +37,13 @@ export interface PhantomArrays {
 const toMap = (values: ArrayLike<number>): Float32Array =>
   values instanceof Float32Array ? values : Float32Array.from(values ?? []);
 
-const toField = (values: MapValues): Field => (typeof values === 'number' ? values : toMap(values));
-
 function toTissue(arrays: TissueArrays, index: number): Tissue {
+  const density = toMap(arrays.density);
+  const toField = (values: MapValues): Field => {
+    if (typeof values === 'number') return values;
+    const map = toMap(values);
+    return map.includes(NaN) ? map.map((value, i) => (density[i] === 0 ? value || 0 : value)) : map;
+  };
   const {
     t1Ms = Infinity,
     t2Ms = Infinity,
@@ -51,7 +55,7 @@ function toTissue(arrays: TissueArrays, index: number): Tissue {
   const receive = arrays.receive?.map(({ re, im = 0 }) => ({ re: toField(re), im: toField(im) }));
   return {
     name: arrays.name ?? `tissue ${index + 1}`,
-    density: toMap(arrays.density),
+    density,
     t1Ms: toField(t1Ms),
     t2Ms: toField(t2Ms),
     t2PrimeMs: toField(t2PrimeMs),

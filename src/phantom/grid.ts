@@ -14,6 +14,16 @@ export const perAxis = (value: (axis: 0 | 1 | 2) => number): [number, number, nu
 
 export const voxelCount = ({ size }: Pick<Grid, 'size'>): number => size[0] * size[1] * size[2];
 
+/** A map of zeros, in shared memory where there is any, so that the solver's threads need no copy. */
+export function newMap(grid: Pick<Grid, 'size'>): Float32Array {
+  const Memory = globalThis.SharedArrayBuffer ?? ArrayBuffer;
+  return new Float32Array(new Memory(Float32Array.BYTES_PER_ELEMENT * voxelCount(grid)));
+}
+
+/** The lengths of a voxel's three edges. */
+export const edgesOf = ({ affine: a }: Pick<Grid, 'affine'>): Triple =>
+  perAxis((axis) => Math.hypot(a[axis], a[4 + axis], a[8 + axis]));
+
 /** Signed: negative for a left-handed grid. */
 export function voxelVolumeMm3({ affine: a }: Pick<Grid, 'affine'>): number {
   return (

@@ -5,7 +5,7 @@ export {
   type BuiltinName,
   type BuiltinOptions,
 } from './builtin/catalogue.js';
-export { loadPhantom } from './load.js';
+export { loadPhantom, type PhantomOptions } from './load.js';
 export type { ComplexField, Field, Grid, Phantom, Spins, Tissue, TissuePhantom } from './model.js';
 export { phantomFromShapes, type Shape, type ShapeOptions } from './shapes.js';
 export { spinsFrom, type Spin } from './spins.js';

@@ -2,6 +2,7 @@
 import { GAUSSIAN_REACH, type Body } from './geometry.js';
 import { axisPositionsMm, perAxis, type Triple } from './grid.js';
 import type { Grid } from './model.js';
+import type { Work } from './work.js';
 
 export interface Placed extends Body {
   pd: number;
@@ -19,25 +20,26 @@ function cornerGauge(body: Body, [dx, dy, dz]: Triple): number {
 }
 
 /** Calls `visit` for each row of voxels along x, with the bodies that come near it. */
-function forEachRow<B extends Body>(
+function* forEachRow<B extends Body>(
   grid: Grid,
   bodies: B[],
   visit: (near: B[], start: number, xs: Float64Array, y: number, z: number) => void,
-): void {
+): Work {
   const [xs, ys, zs] = axisPositionsMm(grid);
   const reaches = (body: B, axis: number, at: number): boolean =>
     Math.abs(at - body.centreMm[axis]) <= body.reachMm[axis] + grid.affine[5 * axis] / 2;
-  zs.forEach((z, k) => {
+  for (const [k, z] of zs.entries()) {
     const inPlane = bodies.filter((body) => reaches(body, 2, z));
     ys.forEach((y, j) => {
       const near = inPlane.filter((body) => reaches(body, 1, y));
       if (near.length > 0) visit(near, (k * ys.length + j) * xs.length, xs, y, z);
     });
-  });
+    yield;
+  }
 }
 
 /** Gives each part of a voxel to the last solid that covers it. */
-export function paintSolids(grid: Grid, solids: Placed[]): void {
+export function paintSolids(grid: Grid, solids: Placed[]): Work {
   const edgesMm = perAxis((axis) => grid.affine[5 * axis]);
   const lastFirst = solids.map((solid) => ({ ...solid, margin: cornerGauge(solid, edgesMm) })).reverse();
   const [px, py, pz] = LATTICE.map((step, axis) =>
@@ -48,7 +50,7 @@ export function paintSolids(grid: Grid, solids: Placed[]): void {
   );
   // The voxel in which each sample point was last given away.
   const takenIn = new Int32Array(POINTS).fill(-1);
-  forEachRow(grid, lastFirst, (near, start, xs, rowY, rowZ) => {
+  return forEachRow(grid, lastFirst, (near, start, xs, rowY, rowZ) => {
     for (let i = 0; i < xs.length; i++) {
       const voxel = start + i;
       let free = POINTS;
@@ -75,8 +77,8 @@ export function paintSolids(grid: Grid, solids: Placed[]): void {
   });
 }
 
-export function addGaussians(grid: Grid, gaussians: Placed[]): void {
-  forEachRow(grid, gaussians, (near, start, xs, y, z) => {
+export function addGaussians(grid: Grid, gaussians: Placed[]): Work {
+  return forEachRow(grid, gaussians, (near, start, xs, y, z) => {
     for (const { centreMm, gauge, density, pd } of near) {
       for (let i = 0; density && i < xs.length; i++) {
         const r = gauge(xs[i] - centreMm[0], y - centreMm[1], z - centreMm[2]);

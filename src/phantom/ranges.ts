@@ -48,3 +48,14 @@ export function fieldFault(
   const value = Number(((uniform ? field : field[index]) / unit).toPrecision(6));
   return `is ${value}${uniform ? '' : ` at voxel (${voxel.join(', ')})`}; it must be ${range.wanted}`;
 }
+
+/** Fitting tools write NaN for "no data here". Sets it to 0 where `isOutside` the object, and tells whether there was any. */
+export function clearNaN(map: Float32Array, isOutside: (voxel: number) => boolean): boolean {
+  let cleared = false;
+  for (let i = 0; i < map.length; i++) {
+    if (map[i] === map[i] || !isOutside(i)) continue;
+    map[i] = 0;
+    cleared = true;
+  }
+  return cleared;
+}

@@ -1,11 +1,12 @@
 import { inputError } from '../scan/diagnostic.js';
 import { phantomFromArrays, type TissueArrays, type TissueProperties } from './arrays.js';
 import { bodyOf, type ShapeGeometry } from './geometry.js';
-import { gridAround, perAxis, voxelCount, voxelEdgesMm, type Triple } from './grid.js';
+import { gridAround, newMap, perAxis, voxelCount, voxelEdgesMm, type Triple } from './grid.js';
 import { requireWithinLimit } from './limits.js';
 import type { TissuePhantom } from './model.js';
 import { addGaussians, paintSolids, type Placed } from './paint.js';
 import { NOT_NEGATIVE, isIn } from './ranges.js';
+import { atOnce, type Work } from './work.js';
 
 export type Shape = ShapeGeometry &
   TissueProperties & {
@@ -24,6 +25,10 @@ export interface ShapeOptions {
  * and an edge voxel holds each by its share of the volume. Gaussians add to whatever is there.
  */
 export function phantomFromShapes(shapes: readonly Shape[], options: ShapeOptions = {}): TissuePhantom {
+  return atOnce(paintShapes(shapes, options));
+}
+
+export function* paintShapes(shapes: readonly Shape[], options: ShapeOptions): Work<TissuePhantom> {
   const edgesMm = voxelEdgesMm(options.voxelMm ?? 2);
   const bodies = shapes.map(bodyOf);
   const filled = bodies.filter((_, s) => shapes[s].pd !== 0);
@@ -45,16 +50,16 @@ export function phantomFromShapes(shapes: readonly Shape[], options: ShapeOption
     const key = Object.values(material).join();
     if (pd > 0 && !tissues.has(key)) {
       requireWithinLimit('mapValues', (tissues.size + 1) * voxelCount(grid));
-      tissues.set(key, { ...material, density: new Float32Array(voxelCount(grid)) });
+      tissues.set(key, { ...material, density: newMap(grid) });
     }
     return { ...bodies[s], pd, density: tissues.get(key)?.density };
   });
   const isGaussian = (s: number): boolean => shapes[s].shape === 'gaussian';
-  paintSolids(
+  yield* paintSolids(
     grid,
     placed.filter((_, s) => !isGaussian(s)),
   );
-  addGaussians(
+  yield* addGaussians(
     grid,
     placed.filter((_, s) => isGaussian(s)),
   );

@@ -4,7 +4,7 @@ import { gzipSync } from 'node:zlib';
 import { create } from 'tar';
 import { decodeScan, encodeScan, LIMITS, loadScan, saveScan } from 'toppe-sim';
 import { describe, expect, it } from 'vitest';
-import { readInput, readInside } from '../../src/files/read.js';
+import { openInside, readInput } from '../../src/files/read.js';
 import { scratch } from '../support/cli.js';
 import { placed, rejection } from '../support/diagnostics.js';
 import { fidScan } from '../support/scans.js';
@@ -42,7 +42,7 @@ describe('a folder', () => {
     renameSync(join(folder, 'real.mod'), `${folder}.mod`);
     symlinkSync('../scan.mod', join(folder, 'real.mod'));
     await expect(loadScan(folder)).rejects.toThrow(/^readout.mod: error: .*leads outside/);
-    await expect(readInside(folder, '../scan.mod', 1e6)).rejects.toThrow('leads outside');
+    expect(() => openInside(folder, '../scan.mod')).toThrow('leads outside');
   });
 
   it('refuses a folder in place of a file, and a file past its limit', async () => {

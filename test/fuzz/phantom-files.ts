@@ -1,4 +1,7 @@
 // Writes small phantom files, as seeds for fuzzing and as fixtures for the tests.
+import { unpacked } from '../../src/files/unpack.js';
+import { readHeader, readVolumes, type MapFile } from '../../src/phantom/nifti/image.js';
+import { pauser } from '../../src/phantom/work.js';
 
 export interface NiftiContents {
   dims: number[];
@@ -67,17 +70,46 @@ export function niftiFile(contents: NiftiContents): Uint8Array {
   return bytes;
 }
 
-/** An HDF5 file with these arrays in the group `sample`. */
-export async function jemrisFile(
-  arrays: Record<string, { shape: number[]; values: number[] }>,
-): Promise<Uint8Array> {
+/** Bytes as a file that comes in pieces of an awkward length. */
+export function mapFile(bytes: Uint8Array, path = 'm.nii'): MapFile {
+  const length = Math.ceil(bytes.length / 101);
+  const chunks = () => Array.from({ length }, (_, n) => bytes.subarray(101 * n, 101 * (n + 1)));
+  return { path, chunks: () => unpacked({ size: bytes.length, bytes: () => bytes, chunks }, path) };
+}
+
+/** A NIfTI file's header and last volume. */
+export async function lastVolume(bytes: Uint8Array) {
+  const header = await readHeader(mapFile(bytes));
+  const part = () => new Float32Array(header.grid.size.reduce((a, b) => a * b));
+  const values = { re: part(), im: header.type.isComplex ? part() : undefined };
+  await readVolumes(mapFile(bytes), header, new Map([[header.volumes - 1, values]]), pauser());
+  return { ...header, ...values };
+}
+
+type Arrays = Record<string, { shape: number[]; values: number[] }>;
+
+export async function hdf5File(groups: Record<string, Arrays>): Promise<Uint8Array> {
   const h5wasm = await import('h5wasm');
   const { FS } = await h5wasm.ready;
   const file = new h5wasm.File('/written.h5', 'w');
-  const group = file.create_group('sample');
-  for (const [name, { shape, values }] of Object.entries(arrays)) {
-    group.create_dataset({ name, shape, data: Float64Array.from(values) });
+  for (const [groupName, arrays] of Object.entries(groups)) {
+    const group = file.create_group(groupName);
+    for (const [name, { shape, values }] of Object.entries(arrays)) {
+      group.create_dataset({ name, shape, data: Float64Array.from(values) });
+    }
   }
   file.close();
   return FS.readFile('/written.h5');
+}
+
+export const jemrisFile = (sample: Arrays): Promise<Uint8Array> => hdf5File({ sample });
+
+export function komaFile(groups: Record<string, Record<string, number[]>>): Promise<Uint8Array> {
+  const entries = Object.entries(groups).map(([name, lists]) => [
+    name,
+    Object.fromEntries(
+      Object.entries(lists).map(([key, values]) => [key, { shape: [values.length], values }]),
+    ),
+  ]);
+  return hdf5File(Object.fromEntries(entries));
 }

@@ -94,7 +94,7 @@ test.each([
   [() => validatePhantom({}), /not a phantom/],
   [() => arrays({ density: [1] }), /1 values, but the 2 × 1 × 1 grid has 2/],
   [() => arrays({ t2Ms: [-5, 1] }), /t2Ms of tissue "tissue 1" is -5 at voxel \(0, 0, 0\)/],
-  [() => arrays({ dfHz: [0, NaN] }), /NaN at voxel \(1, 0, 0\)/],
+  [() => arrays({ dfHz: [NaN, NaN] }), /NaN at voxel \(0, 0, 0\)/],
   [() => arrays({ receive: [] }), /0 receive maps/],
   [() => arrays({}, { affine: Array(12).fill(1) }), /does not place the voxels/],
   [() => arrays({}, { tissues: [] }), /no tissue/],

@@ -1,8 +1,9 @@
 import { phantomFromArrays } from '../arrays.js';
 import { bodyOf } from '../geometry.js';
-import { gridAround, perAxis, voxelCount, type Triple } from '../grid.js';
+import { gridAround, newMap, perAxis, type Triple } from '../grid.js';
 import type { TissuePhantom } from '../model.js';
 import { paintSolids } from '../paint.js';
+import type { Work } from '../work.js';
 
 /** The table's unit. */
 const UNIT_MM = 100;
@@ -27,10 +28,10 @@ const ELLIPSOIDS: [added: number, radii: Triple, x: number, y: number, turnDeg: 
 /** What float32 leaves where the ellipsoids cancel. */
 const RESIDUE = 1e-6;
 
-export function sheppLogan(edgesMm: Triple): TissuePhantom {
+export function* sheppLogan(edgesMm: Triple): Work<TissuePhantom> {
   const corner = (side: number): Triple => perAxis((axis) => side * UNIT_MM * ELLIPSOIDS[0][1][axis]);
   const grid = gridAround(corner(-1), corner(1), edgesMm);
-  const sum = new Float32Array(voxelCount(grid));
+  const density = newMap(grid);
   for (const [added, radii, x, y, turnDeg] of ELLIPSOIDS) {
     const body = bodyOf({
       shape: 'ellipsoid',
@@ -38,9 +39,9 @@ export function sheppLogan(edgesMm: Triple): TissuePhantom {
       centreMm: [UNIT_MM * x, UNIT_MM * y, 0],
       rotationDeg: [0, 0, turnDeg],
     });
-    paintSolids(grid, [{ ...body, pd: added, density: sum }]);
+    yield* paintSolids(grid, [{ ...body, pd: added, density }]);
   }
-  const density = sum.map((value) => (value > RESIDUE ? value : 0));
+  for (let i = 0; i < density.length; i++) if (density[i] <= RESIDUE) density[i] = 0;
   const name = 'shepp-logan';
   return phantomFromArrays({ name, ...grid, tissues: [{ name, density, t1Ms: 1000, t2Ms: 100 }] });
 }

@@ -1,3 +1,4 @@
+import { newMap } from '../grid.js';
 import type { ComplexField, Field } from '../model.js';
 
 const at = (field: Field, voxel: number): number => (typeof field === 'number' ? field : field[voxel]);
@@ -5,7 +6,10 @@ const at = (field: Field, voxel: number): number => (typeof field === 'number' ?
 /** `value` at each voxel, or once if every field that it reads is uniform. */
 function derive(from: ComplexField[], value: (voxel: number) => number): Field {
   const map = from.flatMap(({ re, im }) => [re, im]).find((field) => typeof field !== 'number');
-  return map ? map.map((_, voxel) => value(voxel)) : value(0);
+  if (!map) return value(0);
+  const derived = newMap({ size: [map.length, 1, 1] });
+  for (let voxel = 0; voxel < map.length; voxel++) derived[voxel] = value(voxel);
+  return derived;
 }
 
 /**

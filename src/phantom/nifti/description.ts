@@ -4,7 +4,9 @@ import { GAMMA_HZ_PER_GAUSS } from '../../scan/constants.js';
 import { inputError, type Diagnostic } from '../../scan/diagnostic.js';
 import { decodeText, quote } from '../../scan/text.js';
 import { finding } from '../findings.js';
+import { validateGrid } from '../grid.js';
 import { requireWithinLimit } from '../limits.js';
+import { PATIENT_POSITIONS, type PatientPosition, type Placement } from './placement.js';
 
 const REFERENCE = 'a map, as in "head.nii.gz[0]"';
 const Reference = v.string(REFERENCE);
@@ -29,12 +31,33 @@ const TissueEntry = v.looseObject(
   },
   'an object',
 );
+const Row = v.strictTuple([v.number(), v.number(), v.number(), v.number()]);
+const AFFINE = 'three rows of four numbers';
+const Affine = v.pipe(
+  v.union([v.strictTuple([Row, Row, Row]), v.strictTuple([Row, Row, Row, Row])], AFFINE),
+  v.transform((rows) => rows.slice(0, 3).flat()),
+);
+const ResliceTo = v.looseObject(
+  {
+    affine: Affine,
+    resolution: v.union([v.strictTuple([v.number(), v.number(), v.number()])], 'three counts of voxels'),
+    move_to: v.nullish(v.union([v.literal('center'), Affine], `"center", or ${AFFINE}`)),
+  },
+  'an object',
+);
+const POSITIONS = Object.keys(PATIENT_POSITIONS) as PatientPosition[];
+const Patient = v.looseObject(
+  { position: v.picklist(POSITIONS, `one of ${POSITIONS.join(', ')}`) },
+  'an object, such as {"position": "HFS"}',
+);
 const Document = v.looseObject(
   {
     $schema: v.optional(v.string('text')),
     file_type: v.optional(v.string('text')),
     units: v.optional(v.record(v.string(), v.string('text'), 'an object'), {}),
     system: v.optional(v.looseObject({ gyro: v.optional(v.number('a number')) }, 'an object'), {}),
+    patient: v.nullish(Patient),
+    reslice_to: v.nullish(ResliceTo),
     tissues: v.record(v.string(), TissueEntry, 'an object of named tissues'),
   },
   'an object',
@@ -43,7 +66,7 @@ const Document = v.looseObject(
 export type MapValue = v.InferOutput<typeof Value>;
 export type TissueEntry = v.InferOutput<typeof TissueEntry>;
 
-export interface Description {
+export interface Description extends Placement {
   tissues: [name: string, entry: TissueEntry][];
   diagnostics: Diagnostic[];
 }
@@ -63,11 +86,6 @@ const UNITS = new Map(
   }),
 );
 const PROTON_MHZ_PER_T = GAMMA_HZ_PER_GAUSS / 100;
-
-const IGNORED = new Map([
-  ['patient', 'positions are the scanner’s x, y, z: turn the affine to lay the subject another way'],
-  ['reslice_to', 'the maps are used on their own grid: resample them beforehand to use another'],
-]);
 
 /** Python writes an infinite T1 as a bare Infinity, and the format's own example has trailing commas. */
 function parseJson(text: string, file: string): unknown {
@@ -102,7 +120,7 @@ function unknownKeys(object: object, known: object, where: string, file: string)
     .map((key) =>
       finding('warning', 'phantom-unused', `${quote(key)}${where} is not used`, {
         file,
-        remedy: IGNORED.get(key) ?? `the keys that are used are ${Object.keys(known).join(', ')}`,
+        remedy: `the keys that are used are ${Object.keys(known).join(', ')}`,
       }),
     );
 }
@@ -130,8 +148,16 @@ export function readDescription(bytes: Uint8Array, file: string): Description {
   if (tissues.length === 0) throw inputError('phantom-empty', 'the phantom has no tissue', { file });
   requireWithinLimit('tissues', tissues.length, file);
 
+  const { patient, reslice_to: reslice } = document;
+  const target = reslice ? { size: reslice.resolution, affine: reslice.affine } : undefined;
+  const moveTo = reslice?.move_to ?? undefined;
+  if (target) validateGrid(target, file);
+  if (target && Array.isArray(moveTo)) validateGrid({ ...target, affine: moveTo }, file);
+
   const diagnostics = [
     ...unknownKeys(document, Document.entries, '', file),
+    ...unknownKeys(patient ?? {}, Patient.entries, ' of patient', file),
+    ...unknownKeys(reslice ?? {}, ResliceTo.entries, ' of reslice_to', file),
     ...tissues.flatMap(([name, entry]) =>
       unknownKeys(entry, TissueEntry.entries, ` of tissue ${quote(name)}`, file),
     ),
@@ -141,5 +167,5 @@ export function readDescription(bytes: Uint8Array, file: string): Description {
     const message = `gyro is ${gyro} MHz/T, but every tissue is simulated as protons, at ${PROTON_MHZ_PER_T.toFixed(3)}`;
     diagnostics.push(finding('warning', 'phantom-unused', message, { file }));
   }
-  return { tissues, diagnostics };
+  return { tissues, target, moveTo, position: patient?.position, diagnostics };
 }

@@ -1,4 +1,6 @@
 // A map's `func`: arithmetic on the voxel's value and the map's statistics. It is parsed, and never run as code.
+import { remembered } from '../../math/memo.js';
+import type { Work } from '../work.js';
 
 const VARIABLES = ['x', 'x_min', 'x_max', 'x_mean', 'x_std'] as const;
 
@@ -7,10 +9,10 @@ type Operator = '+' | '-' | '*' | '/';
 
 export type Expression = number | Variable | { operator: Operator; left: Expression; right: Expression };
 
-/** A map as a file holds it. */
-export interface MapValues {
-  re: Float64Array;
-  im?: Float64Array;
+/** A real or complex map. */
+export interface Values<Numbers = Float32Array | Float64Array> {
+  re: Numbers;
+  im?: Numbers;
 }
 
 const TOKEN = /(?:\d+\.?\d*|\.\d+)(?:e[+-]?\d+)?|\w+|\S/giu;
@@ -52,59 +54,86 @@ export function parseFunc(text: string): Expression {
   return expression;
 }
 
-type Complex = readonly [re: number, im: number];
+type Statistic = Exclude<Variable, 'x'>;
 
-function mean(values: Float64Array): number {
-  let sum = 0;
-  for (const value of values) sum += value;
-  return sum / values.length;
+/** Voxels are worked through in blocks, so that a large map needs no more memory than its own. */
+const BLOCK = 4096;
+
+/** NaN is "no data", and does not count. */
+function statisticsOf(values: ArrayLike<number>): Record<'least' | 'most' | 'mean' | 'variance', number> {
+  let [count, sum, squares, least, most] = [0, 0, 0, Infinity, -Infinity];
+  for (let i = 0; i < values.length; i++) {
+    if (Number.isNaN(values[i])) continue;
+    count++;
+    sum += values[i];
+    least = Math.min(least, values[i]);
+    most = Math.max(most, values[i]);
+  }
+  const mean = sum / count;
+  for (let i = 0; i < values.length; i++) squares += (values[i] - mean) ** 2 || 0;
+  return { least, most, mean, variance: squares / count };
 }
 
-function variance(values: Float64Array): number {
-  const middle = mean(values);
-  let sum = 0;
-  for (const value of values) sum += (value - middle) ** 2;
-  return sum / values.length;
-}
-
-function statistic(name: Exclude<Variable, 'x'>, { re, im }: MapValues): Complex {
-  if (name === 'x_mean') return [mean(re), im ? mean(im) : 0];
-  if (name === 'x_std') return [Math.sqrt(variance(re) + (im ? variance(im) : 0)), 0];
+function statistic(name: Statistic, map: Values): [re: number, im: number] {
+  const [re, im] = [statisticsOf(map.re), map.im && statisticsOf(map.im)];
+  if (name === 'x_mean') return [re.mean, im?.mean ?? 0];
+  if (name === 'x_std') return [Math.sqrt(re.variance + (im?.variance ?? 0)), 0];
   if (im) throw new SyntaxError(`a complex map has no ${name}`);
-  return [re.reduce((a, b) => (name === 'x_min' ? Math.min(a, b) : Math.max(a, b))), 0];
+  return [name === 'x_min' ? re.least : re.most, 0];
 }
 
-function combine(operator: Operator, [a, b]: Complex, [c, d]: Complex): Complex {
-  if (operator === '+') return [a + c, b + d];
-  if (operator === '-') return [a - c, b - d];
-  // Real operands stay real, so that an infinite T1 does not turn into NaN.
-  if (b === 0 && d === 0) return [operator === '*' ? a * c : a / c, 0];
-  if (operator === '*') return [a * c - b * d, a * d + b * c];
-  const norm = c * c + d * d;
-  return [(a * c + b * d) / norm, (b * c - a * d) / norm];
-}
+type Block = Required<Values<Float64Array>>;
 
-/** The statistics are over the whole volume, background included. Throws a SyntaxError where one has no meaning. */
-export function applyFunc(expression: Expression, map: MapValues): MapValues {
-  const statistics = new Map<Variable, Complex>();
-  function compile(node: Expression): (voxel: number) => Complex {
-    if (node === 'x') return (voxel) => [map.re[voxel], map.im ? map.im[voxel] : 0];
-    if (typeof node === 'object') {
-      const [left, right] = [compile(node.left), compile(node.right)];
-      return (voxel) => combine(node.operator, left(voxel), right(voxel));
+const newBlock = (re = 0, im = 0): Block => ({
+  re: new Float64Array(BLOCK).fill(re),
+  im: new Float64Array(BLOCK).fill(im),
+});
+
+function combine(operator: Operator, left: Block, right: Block, { re, im }: Block): void {
+  for (let i = 0; i < BLOCK; i++) {
+    const a = left.re[i];
+    const b = left.im[i];
+    const c = right.re[i];
+    const d = right.im[i];
+    if (operator === '+' || operator === '-') {
+      re[i] = operator === '+' ? a + c : a - c;
+      im[i] = operator === '+' ? b + d : b - d;
+    } else if (b === 0 && d === 0) {
+      // Real operands stay real, so that an infinite T1 does not turn into NaN.
+      re[i] = operator === '*' ? a * c : a / c;
+      im[i] = 0;
+    } else {
+      re[i] = operator === '*' ? a * c - b * d : (a * c + b * d) / (c * c + d * d);
+      im[i] = operator === '*' ? a * d + b * c : (b * c - a * d) / (c * c + d * d);
     }
-    const constant: Complex =
-      typeof node === 'number' ? [node, 0] : (statistics.get(node) ?? statistic(node, map));
-    if (typeof node !== 'number') statistics.set(node, constant);
-    return () => constant;
   }
-  const evaluate = compile(expression);
-  const re = new Float64Array(map.re.length);
-  const im = map.im && new Float64Array(re.length);
-  for (let voxel = 0; voxel < re.length; voxel++) {
-    const value = evaluate(voxel);
-    re[voxel] = value[0];
-    if (im) im[voxel] = value[1];
+}
+
+/**
+ * Writes the expression's value at each voxel of `map` into `result`, which may be `map` itself.
+ * The statistics are over the whole volume, background included. Throws a SyntaxError where one has no meaning.
+ */
+export function* applyFunc(expression: Expression, map: Values, result: Values): Work {
+  const x = newBlock();
+  const statistics = new Map<Statistic, Block>();
+  const steps: (() => void)[] = [];
+  function compile(node: Expression): Block {
+    if (node === 'x') return x;
+    if (typeof node === 'number') return newBlock(node);
+    if (typeof node === 'string')
+      return remembered(statistics, node, () => newBlock(...statistic(node, map)));
+    const [left, right, value] = [compile(node.left), compile(node.right), newBlock()];
+    steps.push(() => combine(node.operator, left, right, value));
+    return value;
   }
-  return { re, im };
+  const value = compile(expression);
+  for (let start = 0; start < map.re.length; start += BLOCK) {
+    const count = Math.min(BLOCK, map.re.length - start);
+    x.re.set(map.re.subarray(start, start + count));
+    if (map.im) x.im.set(map.im.subarray(start, start + count));
+    for (const step of steps) step();
+    result.re.set(value.re.subarray(0, count), start);
+    result.im?.set(value.im.subarray(0, count), start);
+    yield;
+  }
 }

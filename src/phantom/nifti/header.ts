@@ -8,6 +8,8 @@ export interface DataType {
   /** Of one real number. */
   bytes: number;
   read(view: DataView, at: number, littleEndian: boolean): number;
+  /** Reads many at once, where they are in the machine's byte order. */
+  array?: new (buffer: ArrayBufferLike, offset: number, length: number) => ArrayLike<number>;
   isComplex?: boolean;
 }
 
@@ -20,17 +22,19 @@ export interface NiftiHeader {
   littleEndian: boolean;
   slope: number;
   intercept: number;
+  /** Whether the volumes lie in an .img file of their own. */
+  isPair: boolean;
+  /** In the file that holds the volumes: where they start and end. */
   dataOffset: number;
-  /** The header and all the volumes. */
   fileBytes: number;
 }
 
-const U8: DataType = { bytes: 1, read: (view, at) => view.getUint8(at) };
-const I16: DataType = { bytes: 2, read: (view, at, le) => view.getInt16(at, le) };
-const I32: DataType = { bytes: 4, read: (view, at, le) => view.getInt32(at, le) };
+const U8: DataType = { bytes: 1, read: (view, at) => view.getUint8(at), array: Uint8Array };
+const I16: DataType = { bytes: 2, read: (view, at, le) => view.getInt16(at, le), array: Int16Array };
+const I32: DataType = { bytes: 4, read: (view, at, le) => view.getInt32(at, le), array: Int32Array };
 const I64: DataType = { bytes: 8, read: (view, at, le) => Number(view.getBigInt64(at, le)) };
-const F32: DataType = { bytes: 4, read: (view, at, le) => view.getFloat32(at, le) };
-const F64: DataType = { bytes: 8, read: (view, at, le) => view.getFloat64(at, le) };
+const F32: DataType = { bytes: 4, read: (view, at, le) => view.getFloat32(at, le), array: Float32Array };
+const F64: DataType = { bytes: 8, read: (view, at, le) => view.getFloat64(at, le), array: Float64Array };
 
 const DATA_TYPES: Record<number, DataType | undefined> = {
   2: U8,
@@ -39,9 +43,9 @@ const DATA_TYPES: Record<number, DataType | undefined> = {
   16: F32,
   32: { ...F32, isComplex: true },
   64: F64,
-  256: { bytes: 1, read: (view, at) => view.getInt8(at) },
-  512: { bytes: 2, read: (view, at, le) => view.getUint16(at, le) },
-  768: { bytes: 4, read: (view, at, le) => view.getUint32(at, le) },
+  256: { bytes: 1, read: (view, at) => view.getInt8(at), array: Int8Array },
+  512: { bytes: 2, read: (view, at, le) => view.getUint16(at, le), array: Uint16Array },
+  768: { bytes: 4, read: (view, at, le) => view.getUint32(at, le), array: Uint32Array },
   1024: I64,
   1280: { bytes: 8, read: (view, at, le) => Number(view.getBigUint64(at, le)) },
   1792: { ...F64, isComplex: true },
@@ -63,9 +67,11 @@ const FIELDS = {
 } as const satisfies Record<string, readonly [HeaderField, HeaderField]>; // prettier-ignore
 
 const VERSIONS = [
-  { headerBytes: 348, magic: 'n+1', magicAt: 344 },
-  { headerBytes: 540, magic: 'n+2', magicAt: 4 },
+  { headerBytes: 348, magicAt: 344 },
+  { headerBytes: 540, magicAt: 4 },
 ];
+
+export const LONGEST_HEADER_BYTES = 540;
 
 /** By the spatial code of xyzt_units: metres and µm. Everything else is mm. */
 const MM_PER_UNIT: Record<number, number | undefined> = { 1: 1000, 3: 0.001 };
@@ -102,12 +108,16 @@ function giveThickness({ size, affine }: Grid): void {
 export function readNiftiHeader(bytes: Uint8Array, file: string): NiftiHeader {
   const view = new DataView(bytes.buffer, bytes.byteOffset, bytes.length);
   const version = VERSIONS.findIndex(
-    ({ headerBytes, magic, magicAt }) =>
-      bytes.length >= headerBytes && String.fromCharCode(...bytes.subarray(magicAt, magicAt + 3)) === magic,
+    ({ headerBytes }) =>
+      bytes.length >= headerBytes && [true, false].some((le) => view.getInt32(0, le) === headerBytes),
   );
   if (version < 0) throw niftiError(file, 'this is not a NIfTI file, or its header is cut short');
-  const { headerBytes } = VERSIONS[version];
+  const { headerBytes, magicAt } = VERSIONS[version];
   const littleEndian = view.getInt32(0, true) === headerBytes;
+  const magic = String.fromCharCode(...bytes.subarray(magicAt, magicAt + 3));
+  const isPair = magic !== `n+${version + 1}`;
+  // Analyze 7.5 came before NIfTI. It has no magic word, and other things where the units and the forms are.
+  const isAnalyze = isPair && magic !== `ni${version + 1}`;
   const read = (field: keyof typeof FIELDS, length = 1): number[] => {
     const [offset, type] = FIELDS[field][version];
     return Array.from({ length }, (_, i) => type.read(view, offset + i * type.bytes, littleEndian));
@@ -124,9 +134,9 @@ export function readNiftiHeader(bytes: Uint8Array, file: string): NiftiHeader {
 
   const size = perAxis((axis) => dims[axis]);
   const [handedness, ...pixdim] = read('pixdim', 4);
-  const mm = MM_PER_UNIT[read('units')[0] & 7] ?? 1;
+  const mm = isAnalyze ? 1 : (MM_PER_UNIT[read('units')[0] & 7] ?? 1);
   const steps = perAxis((axis) => Math.abs(pixdim[axis]) || 1 / mm);
-  const [qform, sform] = read('formCodes', 2);
+  const [qform, sform] = isAnalyze ? [0, 0] : read('formCodes', 2);
   let { affine } = centredGrid(size, steps);
   if (sform > 0) affine = read('srow', 12);
   else if (qform > 0) {
@@ -137,15 +147,15 @@ export function readNiftiHeader(bytes: Uint8Array, file: string): NiftiHeader {
   validateGrid(grid, file);
 
   // Writers that leave the offset at 0 put the data straight after the header and its extension flag.
-  const dataOffset = read('voxOffset')[0] || headerBytes + 4;
-  if (!Number.isInteger(dataOffset) || dataOffset < headerBytes) {
+  const dataOffset = read('voxOffset')[0] || (isPair ? 0 : headerBytes + 4);
+  if (!Number.isInteger(dataOffset) || dataOffset < (isPair ? 0 : headerBytes)) {
     throw niftiError(file, `the header's data offset is damaged: ${dataOffset}`);
   }
   const volumes = dims.slice(3).reduce((a, b) => a * b);
   const fileBytes = dataOffset + volumes * voxelCount(grid) * type.bytes * (type.isComplex ? 2 : 1);
-  requireWithinLimit('fileBytes', fileBytes, file);
+  requireWithinLimit('niftiBytes', fileBytes, file);
   const scale = read('scale', 2);
   const [slope, intercept] = Number.isFinite(scale[0]) && scale[0] !== 0 ? [scale[0], scale[1] || 0] : [1, 0];
   const isPlaced = sform > 0 || qform > 0;
-  return { grid, isPlaced, volumes, type, littleEndian, slope, intercept, dataOffset, fileBytes };
+  return { grid, isPlaced, volumes, type, littleEndian, slope, intercept, isPair, dataOffset, fileBytes };
 }

@@ -1,61 +1,89 @@
-import { constants, gunzipSync, type ZlibOptions } from 'node:zlib';
-import { formatCount } from '../../scan/text.js';
+// A NIfTI file as a stream, so that no more is held than the volumes that are wanted.
+import { concatBytes, formatCount } from '../../scan/text.js';
 import { voxelCount } from '../grid.js';
-import type { MapValues } from './func.js';
-import { niftiError, readNiftiHeader, type NiftiHeader } from './header.js';
+import type { Pause } from '../work.js';
+import type { Values } from './func.js';
+import { LONGEST_HEADER_BYTES, niftiError, readNiftiHeader, type NiftiHeader } from './header.js';
 
-export interface NiftiImage extends NiftiHeader {
-  /** One volume of the fourth dimension, scaled. */
-  volume(index: number): MapValues;
+export interface MapFile {
+  /** What to call it in messages. */
+  path: string;
+  /** Its bytes from the start, unpacked. A piece is valid until the next is taken. */
+  chunks(): AsyncIterable<Uint8Array>;
 }
 
-/** Enough of a gzip stream for the header. Deflate expands it about a thousand times at the most. */
-const PEEK_BYTES = 8192;
 /** Padding that is allowed after the last volume. */
 const SLACK_BYTES = 65536;
+const BATCH_BYTES = 1 << 20;
 
-function unpack(bytes: Uint8Array, options: ZlibOptions, file: string): Uint8Array {
-  try {
-    return gunzipSync(bytes, options);
-  } catch (error) {
-    const { code, message } = error as NodeJS.ErrnoException;
-    throw niftiError(
-      file,
-      code === 'ERR_BUFFER_TOO_LARGE'
-        ? 'the file unpacks to more than its header describes'
-        : `the gzip data are damaged or cut short (${message})`,
-    );
+export async function readHeader({ path, chunks }: MapFile): Promise<NiftiHeader> {
+  let head = new Uint8Array();
+  for await (const chunk of chunks()) {
+    head = concatBytes([head, chunk.subarray(0, LONGEST_HEADER_BYTES)]);
+    if (head.length >= LONGEST_HEADER_BYTES) break;
   }
+  return readNiftiHeader(head, path);
 }
 
-/** Reads a .nii or .nii.gz file. No more is unpacked than the header describes. */
-export function readNifti(stored: Uint8Array, file: string): NiftiImage {
-  const isPacked = stored[0] === 0x1f && stored[1] === 0x8b;
-  const start = isPacked
-    ? unpack(stored.subarray(0, PEEK_BYTES), { finishFlush: constants.Z_SYNC_FLUSH }, file)
-    : stored;
-  const header = readNiftiHeader(start, file);
-  const { grid, type, littleEndian, slope, intercept, dataOffset, fileBytes } = header;
-  const options = { maxOutputLength: fileBytes + SLACK_BYTES, chunkSize: 1 << 20 };
-  const bytes = isPacked ? unpack(stored, options, file) : stored;
-  if (bytes.length < fileBytes) {
-    const [has, needs] = [bytes.length, fileBytes].map(formatCount);
-    throw niftiError(file, `the file is cut short: it has ${has} bytes, and its header describes ${needs}`);
-  }
+/** Takes a volume's bytes in pieces of any length, and puts its scaled values into maps. */
+function decoder(header: NiftiHeader, { re, im }: Values): (bytes: Uint8Array) => void {
+  const { type, littleEndian, slope, intercept } = header;
+  const parts = im ? [re, im] : [re];
+  const batch = new Uint8Array(Math.min(BATCH_BYTES, re.length * parts.length * type.bytes));
+  let [filled, voxel] = [0, 0];
 
-  const view = new DataView(bytes.buffer, bytes.byteOffset, bytes.length);
-  const voxels = voxelCount(grid);
-  const stride = type.bytes * (type.isComplex ? 2 : 1);
-  function part(first: number): Float64Array {
-    const values = new Float64Array(voxels);
-    for (let i = 0; i < voxels; i++) {
-      values[i] = type.read(view, first + i * stride, littleEndian) * slope + intercept;
+  function decodeBatch(): void {
+    const count = filled / type.bytes;
+    let stored: ArrayLike<number>;
+    if (type.array && (littleEndian || type.bytes === 1)) stored = new type.array(batch.buffer, 0, count);
+    else {
+      const view = new DataView(batch.buffer);
+      stored = new Float64Array(count).map((_, i) => type.read(view, i * type.bytes, littleEndian));
     }
-    return values;
+    parts.forEach((map, part) => {
+      for (let i = part, at = voxel; i < count; i += parts.length, at++) {
+        map[at] = stored[i] * slope + intercept;
+      }
+    });
+    voxel += count / parts.length;
+    filled = 0;
   }
-  function volume(index: number): MapValues {
-    const first = dataOffset + index * voxels * stride;
-    return { re: part(first), im: type.isComplex ? part(first + type.bytes) : undefined };
+  return (bytes) => {
+    for (let at = 0; at < bytes.length;) {
+      const piece = bytes.subarray(at, at + batch.length - filled);
+      batch.set(piece, filled);
+      at += piece.length;
+      filled += piece.length;
+      if (filled === batch.length || voxel + filled / type.bytes / parts.length === re.length) decodeBatch();
+    }
+  };
+}
+
+/** Fills maps with volumes of the fourth dimension, in one pass. No more is unpacked than the header describes. */
+export async function readVolumes(
+  { path, chunks }: MapFile,
+  header: NiftiHeader,
+  wanted: ReadonlyMap<number, Values>,
+  pause: Pause,
+): Promise<void> {
+  const { grid, type, dataOffset, fileBytes } = header;
+  const volumeBytes = voxelCount(grid) * type.bytes * (type.isComplex ? 2 : 1);
+  const volumes = Array.from(wanted, ([index, values]) => ({
+    start: dataOffset + index * volumeBytes,
+    decode: decoder(header, values),
+  }));
+  let position = 0;
+  for await (const chunk of chunks()) {
+    for (const { start, decode } of volumes) {
+      decode(chunk.subarray(Math.max(start - position, 0), Math.max(start + volumeBytes - position, 0)));
+    }
+    position += chunk.length;
+    if (position > fileBytes + SLACK_BYTES)
+      throw niftiError(path, 'the file holds more than its header describes');
+    await pause();
   }
-  return { ...header, volume };
+  if (position < fileBytes) {
+    const [has, needs] = [position, fileBytes].map(formatCount);
+    throw niftiError(path, `the file is cut short: it has ${has} bytes, and its header describes ${needs}`);
+  }
 }

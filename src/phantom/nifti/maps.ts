@@ -1,145 +1,174 @@
-import { AXES } from '../../math/vector.js';
+// From the volumes of a phantom's files to its maps: on one grid, in our units, and each made once for all tissues that name it.
 import { inputError, type Diagnostic } from '../../scan/diagnostic.js';
 import { quote } from '../../scan/text.js';
 import { finding } from '../findings.js';
-import { voxelCount, voxelVolumeMm3 } from '../grid.js';
+import { newMap } from '../grid.js';
 import { requireWithinLimit } from '../limits.js';
 import type { Grid } from '../model.js';
+import { clearNaN, fieldFault, NOT_NEGATIVE } from '../ranges.js';
+import { withPauses, type Pause, type Work } from '../work.js';
 import type { MapValue } from './description.js';
-import { applyFunc, parseFunc, type MapValues } from './func.js';
-import { readNifti, type NiftiImage } from './image.js';
+import { applyFunc, parseFunc, type Expression, type Values } from './func.js';
+import { resliceDensity, resliceProperty } from './reslice.js';
+import { gridFault, type Volume, type Volumes } from './volumes.js';
 
-/** Reads a file that lies beside the .json file, and says how to name it to the user. */
-export type ReadBeside = (name: string) => Promise<{ bytes: Uint8Array; path: string }>;
-
-export interface LoadedMap {
-  re: Float32Array;
-  im?: Float32Array;
-  path: string;
+/** A map that is asked for. `values` is set once all are made. */
+export interface MapOrder extends Volume {
+  /** Names the property in messages. */
+  subject: string;
+  func?: string;
+  /** From the file's unit to ours. */
+  factor: number;
+  /** The density of the tissue whose property this is. A density has none. */
+  density?: MapOrder;
+  values: Values<Float32Array>;
 }
 
-/** `file[3]`, or the older `file:3`. */
-const REFERENCE = /^(.+\.nii(?:\.gz)?)(?:\[(\d+)\]|:(\d+))?$/i;
+/** Resampling leaves a density map a little below 0 beside its edges. This share of its peak is let pass. */
+const UNDERSHOOT = 0.05;
 
-/** How far two grids' voxels may lie apart, in voxels, for the rounding in a header. */
-const GRID_TOLERANCE = 0.01;
-
-function gridFault(grid: Grid, first: Grid): string | undefined {
-  if (AXES.some((axis) => grid.size[axis] !== first.size[axis])) {
-    return `has ${grid.size.join(' × ')} voxels, against ${first.size.join(' × ')}`;
+function raiseUndershoot(density: Float32Array): boolean {
+  let [least, peak] = [0, 0];
+  for (let i = 0; i < density.length; i++) {
+    if (density[i] < least) least = density[i];
+    else if (density[i] > peak) peak = density[i];
   }
-  const steps = [...first.size, 1];
-  const apartMm = grid.affine.reduce((sum, a, i) => sum + Math.abs(a - first.affine[i]) * steps[i % 4], 0);
-  if (apartMm <= GRID_TOLERANCE * Math.cbrt(Math.abs(voxelVolumeMm3(first)))) return undefined;
-  const [own, other] = [grid, first].map(({ affine }) =>
-    affine.map((a) => Number(a.toPrecision(6))).join(' '),
-  );
-  return `has the affine [${own}], against [${other}]`;
+  if (least === 0 || least < -UNDERSHOOT * peak) return false;
+  for (let i = 0; i < density.length; i++) if (density[i] < 0) density[i] = 0;
+  return true;
 }
 
-function scaled(values: Float64Array, factor: number): Float32Array {
-  const map = new Float32Array(values.length);
-  for (let i = 0; i < map.length; i++) map[i] = values[i] * factor;
-  return map;
-}
-
-/** The maps of one phantom. Each file is read once, and tissues that name the same map share its array. */
 export class Maps {
-  private readonly images = new Map<string, NiftiImage & { path: string }>();
-  private readonly loaded = new Map<string, LoadedMap>();
-  private heldValues = 0;
+  private readonly orders: MapOrder[] = [];
 
   constructor(
     private readonly file: string,
-    private readonly readBeside: ReadBeside,
+    private readonly volumes: Volumes,
+    private readonly target: Grid | undefined,
     private readonly diagnostics: Diagnostic[],
   ) {}
 
-  /** The grid of the first map, which all others must share. */
+  /** That of `reslice_to`, or else that of the first map, which all others must then share. */
   get grid(): Grid {
-    return [...this.images.values()][0].grid;
+    return this.target ?? this.orders[0].image.header.grid;
   }
 
-  /** Counts maps that are about to be made against the limit. */
-  reserve(maps: number): void {
-    this.heldValues += maps * voxelCount(this.grid);
-    requireWithinLimit('mapValues', this.heldValues, this.file);
-  }
-
-  /** `subject` names the property in messages. */
-  async load(value: Exclude<MapValue, number>, factor: number, subject: string): Promise<LoadedMap> {
-    const key = JSON.stringify([value, factor]);
-    const known = this.loaded.get(key);
-    if (known) return known;
-
+  async order(
+    value: Exclude<MapValue, number>,
+    { subject, factor, density }: Pick<MapOrder, 'subject' | 'factor' | 'density'>,
+  ): Promise<MapOrder> {
     const { file: reference, func } = typeof value === 'string' ? { file: value, func: undefined } : value;
-    const match = REFERENCE.exec(reference.trim());
-    if (!match) {
-      throw inputError('phantom-format', `${subject} is ${quote(reference)}, which names no NIfTI map`, {
-        file: this.file,
-        remedy: 'write a map as "head.nii.gz[0]", and a number without quotes',
-      });
-    }
-    const image = await this.image(match[1]);
-    const index = Number(match[2] ?? match[3] ?? (image.volumes === 1 ? 0 : NaN));
-    if (!(index < image.volumes)) {
-      throw inputError(
-        'phantom-format',
-        `${subject} is ${quote(reference)}, which names no volume of that file`,
-        {
-          file: this.file,
-          remedy: `end it with an index from [0] to [${image.volumes - 1}]`,
-        },
-      );
-    }
-    this.reserve(image.type.isComplex ? 2 : 1);
-    const stored = image.volume(index);
-    const { re, im } = func === undefined ? stored : this.transform(stored, func, subject);
-    const map = { re: scaled(re, factor), im: im && scaled(im, factor), path: image.path };
-    this.loaded.set(key, map);
-    return map;
+    const { image, index } = await this.volumes.find(reference, subject);
+    // Resampling weighs a property by its tissue's density, so the result is that tissue's own.
+    const weighsAlike = (other: MapOrder): boolean =>
+      this.target ? other.density === density : !other.density === !density;
+    const known = this.orders.find(
+      (o) =>
+        o.image === image && o.index === index && o.func === func && o.factor === factor && weighsAlike(o),
+    );
+    if (known) return known;
+    const order = { image, index, subject, func, factor, density, values: { re: new Float32Array() } };
+    this.orders.push(order);
+    this.expressionOf(order);
+    const fault = !this.target && gridFault(image.header.grid, this.grid);
+    if (!fault) return order;
+    throw inputError('phantom-size', `this map ${fault} in ${this.orders[0].image.data.path}`, {
+      file: image.data.path,
+      remedy: 'resample all maps to one grid, or name one in reslice_to',
+    });
   }
 
-  private transform(values: MapValues, func: string, subject: string): MapValues {
+  async make(pause: Pause): Promise<void> {
+    const { orders, target, volumes } = this;
+    const unplaced = [...volumes.images.values()].find(({ header }) => !header.isPlaced);
+    if (unplaced) {
+      const message = 'the header has no sform or qform, so the grid is centred on the isocentre';
+      this.diagnostics.push(finding('warning', 'phantom-grid', message, { file: unplaced.data.path }));
+    }
+    const stored = await volumes.read(
+      orders.map((order) => ({ ...order, wide: order.func !== undefined })),
+      pause,
+    );
+    const densities = new Map<MapOrder, Float32Array>();
+    for (const [n, order] of orders.entries()) {
+      const values = stored(order);
+      const isLastUse = !orders.some((later, m) => m > n && stored(later) === values);
+      const { grid } = order.image.header;
+      const { density } = order;
+      if (density && target) {
+        const weights = gridFault(grid, density.image.header.grid) ? undefined : densities.get(density);
+        const reslice = (part: Values['re']): Promise<Float32Array> => {
+          volumes.reserve(target, 1);
+          return withPauses(resliceProperty(part, grid, target, weights), pause);
+        };
+        const resliced = { re: await reslice(values.re), im: values.im && (await reslice(values.im)) };
+        order.values = await withPauses(this.transform(order, resliced, target, true), pause);
+      } else order.values = await withPauses(this.transform(order, values, grid, isLastUse), pause);
+      if (density) continue;
+      this.mendDensity(order);
+      densities.set(order, order.values.re);
+      if (!target) continue;
+      volumes.reserve(target, 1);
+      order.values.re = await withPauses(resliceDensity(order.values.re, grid, target), pause);
+    }
+  }
+
+  /** Applies the func and the factor, to the values themselves if nothing else needs them. */
+  private *transform(
+    order: MapOrder,
+    values: Values,
+    grid: Grid,
+    inPlace: boolean,
+  ): Work<MapOrder['values']> {
+    const resultFor = (part: Values['re']): Float32Array => {
+      if (inPlace && part instanceof Float32Array) return part;
+      this.volumes.reserve(grid, 1);
+      return newMap(grid);
+    };
+    const result = { re: resultFor(values.re), im: values.im && resultFor(values.im) };
+    const expression = this.expressionOf(order);
+    if (expression === 'x' && result.re === values.re) return result;
+    try {
+      yield* applyFunc(expression, values, result);
+    } catch (error) {
+      throw this.funcError(error, order);
+    }
+    return result;
+  }
+
+  private expressionOf(order: MapOrder): Expression {
+    const { func = 'x', factor } = order;
     requireWithinLimit('funcCharacters', func.length, this.file);
     try {
-      return applyFunc(parseFunc(func), values);
+      const left = parseFunc(func);
+      return factor === 1 ? left : { operator: '*', left, right: factor };
     } catch (error) {
-      if (!(error instanceof SyntaxError)) throw error;
-      throw inputError(
-        'phantom-func',
-        `the func ${quote(func)} for ${subject} is not arithmetic: ${error.message}`,
-        {
-          file: this.file,
-          remedy: 'use only numbers, + - * / ( ), and x, x_min, x_max, x_mean, x_std',
-        },
-      );
+      throw this.funcError(error, order);
     }
   }
 
-  private async image(name: string): Promise<NiftiImage & { path: string }> {
-    const known = this.images.get(name);
-    if (known) return known;
-    const { bytes, path } = await this.readBeside(name);
-    const image = { ...readNifti(bytes, path), path };
-    this.images.set(name, image);
-    const images = [...this.images.values()];
-    requireWithinLimit(
-      'fileBytes',
-      images.reduce((sum, { fileBytes }) => sum + fileBytes, 0),
-      this.file,
-    );
-    const fault = gridFault(image.grid, this.grid);
-    if (fault) {
-      throw inputError('phantom-size', `this map ${fault} in ${images[0].path}`, {
-        file: path,
-        remedy: 'resample all maps to one grid',
-      });
+  private funcError(error: unknown, { func = '', subject }: MapOrder): unknown {
+    if (!(error instanceof SyntaxError)) return error;
+    const message = `the func ${quote(func)} for ${subject} is not arithmetic: ${error.message}`;
+    return inputError('phantom-func', message, {
+      file: this.file,
+      remedy: 'use only numbers, + - * / ( ), and x, x_min, x_max, x_mean, x_std',
+    });
+  }
+
+  private mendDensity({ values: { re }, image, subject }: MapOrder): void {
+    const { path: file } = image.data;
+    const faultOf = (): string | undefined => fieldFault(re, NOT_NEGATIVE, image.header.grid);
+    if (!faultOf()) return;
+    if (clearNaN(re, () => true)) {
+      const message = `${subject} is NaN in places, which are taken as outside the tissue`;
+      this.diagnostics.push(finding('note', 'phantom-value', message, { file }));
     }
-    if (!image.isPlaced && images.length === 1) {
-      const message = 'the header has no sform or qform, so the grid is centred on the isocentre';
-      this.diagnostics.push(finding('warning', 'phantom-grid', message, { file: path }));
+    if (raiseUndershoot(re)) {
+      const message = `${subject} dips just below 0 in places, which are taken as 0`;
+      this.diagnostics.push(finding('warning', 'phantom-value', message, { file }));
     }
-    return image;
+    const fault = faultOf();
+    if (fault) throw inputError('phantom-value', `${subject} ${fault}`, { file });
   }
 }

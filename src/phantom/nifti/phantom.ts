@@ -1,88 +1,115 @@
-import { inputError, type Diagnostic } from '../../scan/diagnostic.js';
+import { inputError } from '../../scan/diagnostic.js';
 import { quote } from '../../scan/text.js';
 import { finding } from '../findings.js';
 import { requireWithinLimit } from '../limits.js';
-import type { ComplexField, Field, Tissue, TissuePhantom } from '../model.js';
-import { FINITE, NOT_NEGATIVE, RELAXATION, fieldFault, type AllowedRange } from '../ranges.js';
+import type { ComplexField, Field, Grid, Tissue, TissuePhantom } from '../model.js';
+import { clearNaN, FINITE, NOT_NEGATIVE, RELAXATION, fieldFault, type AllowedRange } from '../ranges.js';
+import { pauser, type Pause } from '../work.js';
 import { foldTransmit } from './channels.js';
-import { readDescription, type MapValue, type TissueEntry } from './description.js';
-import { Maps, type ReadBeside } from './maps.js';
+import { readDescription, type Description, type MapValue, type TissueEntry } from './description.js';
+import { Maps, type MapOrder } from './maps.js';
+import { placed, stretchWarnings } from './placement.js';
+import { Volumes, type OpenBeside } from './volumes.js';
 
 const MS_PER_S = 1000;
 
-/** Resampling leaves a density map a little below 0 beside its edges. This share of its peak is let pass. */
-const UNDERSHOOT = 0.05;
+/** Our name for each real property, its key in the file, its range, and the factor to our unit. */
+const PROPERTIES = [
+  ['t1Ms', 'T1', RELAXATION, MS_PER_S],
+  ['t2Ms', 'T2', RELAXATION, MS_PER_S],
+  ['t2PrimeMs', "T2'", RELAXATION, MS_PER_S],
+  ['adcUm2PerMs', 'ADC', NOT_NEGATIVE, 1],
+  ['dfHz', 'dB0', FINITE, 1],
+] as const;
 
-interface Reading {
-  file: string;
-  maps: Maps;
-  /** The outcome for each distinct pair of B1+ and B1- lists. */
-  folded: Map<string, ReturnType<typeof foldTransmit>>;
-  diagnostics: Diagnostic[];
+/** One value of one tissue. */
+interface Property {
+  subject: string;
+  source: number | MapOrder;
+  range: AllowedRange;
+  factor: number;
 }
 
-function withoutUndershoot(density: Float32Array): Float32Array {
-  let [least, peak] = [0, 0];
-  for (let i = 0; i < density.length; i++) {
-    if (density[i] < least) least = density[i];
-    else if (density[i] > peak) peak = density[i];
-  }
-  return least < 0 && least >= -UNDERSHOOT * peak ? density.map((value) => Math.max(value, 0)) : density;
+interface TissueOrder {
+  name: string;
+  density: MapOrder;
+  /** As `PROPERTIES` lists them. */
+  reals: Property[];
+  transmit: Property[];
+  receive: Property[];
 }
 
-async function readTissue(name: string, entry: TissueEntry, reading: Reading): Promise<Required<Tissue>> {
-  const { file, maps, folded, diagnostics } = reading;
+async function orderTissue(name: string, entry: TissueEntry, maps: Maps, file: string): Promise<TissueOrder> {
   const subjectOf = (key: string): string => `${key} of tissue ${quote(name)}`;
-  const load = async (key: string, value: MapValue, factor = 1): Promise<ComplexField & { path: string }> => {
-    if (typeof value === 'number') return { re: value * factor, im: 0, path: file };
-    const { re, im = 0, path } = await maps.load(value, factor, subjectOf(key));
-    return { re, im, path };
+  const density = await maps.order(entry.density, { subject: subjectOf('density'), factor: 1 });
+  const property = async (
+    key: string,
+    value: MapValue,
+    range: AllowedRange,
+    factor = 1,
+  ): Promise<Property> => {
+    const subject = subjectOf(key);
+    const source = typeof value === 'number' ? value : await maps.order(value, { subject, factor, density });
+    return { subject, source, range, factor };
   };
-  const refuse = (key: string, fault: string | undefined, path: string): void => {
-    if (fault) throw inputError('phantom-value', `${subjectOf(key)} ${fault}`, { file: path });
-  };
-  const realFault = (im: Field): string | undefined =>
-    typeof im !== 'number' && im.some((value) => value !== 0) ? 'is complex; it must be real' : undefined;
-
-  const stored = await load('density', entry.density);
-  const density = withoutUndershoot(stored.re as Float32Array);
-  refuse('density', realFault(stored.im) ?? fieldFault(density, NOT_NEGATIVE, maps.grid), stored.path);
-  if (density !== stored.re) {
-    const message = `${subjectOf('density')} dips just below 0 in places, which are taken as 0`;
-    diagnostics.push(finding('warning', 'phantom-value', message, { file: stored.path }));
+  const order: TissueOrder = { name, density, reals: [], transmit: [], receive: [] };
+  for (const [, key, range, factor] of PROPERTIES) {
+    order.reals.push(await property(key, entry[key] ?? entry.T2dash, range, factor));
   }
-
-  const real = async (key: string, value: MapValue, range: AllowedRange, factor = 1): Promise<Field> => {
-    const { re, im, path } = await load(key, value, factor);
-    refuse(key, realFault(im) ?? fieldFault(re, range, maps.grid, density, factor), path);
-    return re;
-  };
-  const channels = async (key: 'B1+' | 'B1-'): Promise<ComplexField[]> => {
+  for (const key of ['B1+', 'B1-'] as const) {
     requireWithinLimit('channels', entry[key].length, file);
-    const fields: ComplexField[] = [];
-    for (const value of entry[key]) {
-      const { re, im, path } = await load(key, value);
-      for (const part of [re, im]) refuse(key, fieldFault(part, FINITE, maps.grid, density), path);
-      fields.push({ re, im });
-    }
-    return fields;
-  };
+    const channels = key === 'B1+' ? order.transmit : order.receive;
+    for (const value of entry[key]) channels.push(await property(key, value, FINITE));
+  }
+  return order;
+}
 
-  const [transmit, receive] = [await channels('B1+'), await channels('B1-')];
-  const key = JSON.stringify([entry['B1+'], entry['B1-']]);
-  const fields = folded.get(key) ?? foldTransmit(transmit, receive);
-  if (!folded.has(key) && fields.receive !== receive) maps.reserve(1 + 2 * receive.length);
-  folded.set(key, fields);
-  return {
-    name,
-    density,
-    t1Ms: await real('T1', entry.T1, RELAXATION, MS_PER_S),
-    t2Ms: await real('T2', entry.T2, RELAXATION, MS_PER_S),
-    t2PrimeMs: await real("T2'", entry["T2'"] ?? entry.T2dash, RELAXATION, MS_PER_S),
-    adcUm2PerMs: await real('ADC', entry.ADC, NOT_NEGATIVE),
-    dfHz: await real('dB0', entry.dB0, FINITE),
-    ...fields,
+const propertiesOf = ({ reals, transmit, receive }: TissueOrder): Property[] => [
+  ...reals,
+  ...transmit,
+  ...receive,
+];
+
+const fieldOf = ({ source, factor }: Property): ComplexField =>
+  typeof source === 'number'
+    ? { re: source * factor, im: 0 }
+    : { re: source.values.re, im: source.values.im ?? 0 };
+
+/** NaN is "no data here", which will do wherever no tissue that uses the map has any density. */
+function clearOutside(tissues: TissueOrder[]): void {
+  const maps = new Set(tissues.flatMap(propertiesOf).map(({ source }) => source));
+  for (const map of maps) {
+    if (typeof map === 'number') continue;
+    const densities = tissues
+      .filter((tissue) => propertiesOf(tissue).some(({ source }) => source === map))
+      .map(({ density }) => density.values.re);
+    for (const part of [map.values.re, map.values.im]) {
+      if (part) clearNaN(part, (voxel) => densities.every((density) => density[voxel] === 0));
+    }
+  }
+}
+
+function requireValid(tissue: TissueOrder, grid: Grid, file: string): void {
+  const density = tissue.density.values.re;
+  const refuse = ({ subject, source }: Pick<Property, 'subject' | 'source'>, fault: string): never => {
+    const isNoData = fault.startsWith('is NaN');
+    throw inputError('phantom-value', `${subject} ${fault}`, {
+      file: typeof source === 'number' ? file : source.image.data.path,
+      remedy: isNoData
+        ? 'fill it in, or set the density to 0 there: NaN may stand only outside the tissue'
+        : undefined,
+    });
   };
+  for (const real of [{ subject: tissue.density.subject, source: tissue.density }, ...tissue.reals]) {
+    const im = typeof real.source === 'number' ? undefined : real.source.values.im;
+    if (im?.some((value) => value !== 0)) refuse(real, 'is complex; it must be real');
+  }
+  for (const property of propertiesOf(tissue)) {
+    const { re, im } = fieldOf(property);
+    const fault =
+      fieldFault(re, property.range, grid, density, property.factor) ?? fieldFault(im, FINITE, grid, density);
+    if (fault) refuse(property, fault);
+  }
 }
 
 /** Gives all tissues as many receive maps: one map serves every channel, and a uniform 1 is no map. */
@@ -98,22 +125,87 @@ function alignReceive(tissues: Required<Tissue>[], file: string): Tissue[] {
   });
 }
 
-/** Reads a phantom in the NIfTI phantom format, from the bytes of its .json file. */
-export async function readNiftiPhantom(
-  bytes: Uint8Array,
-  file: string,
-  readBeside: ReadBeside,
-): Promise<TissuePhantom> {
-  const { tissues: entries, diagnostics } = readDescription(bytes, file);
-  const maps = new Maps(file, readBeside, diagnostics);
-  const reading: Reading = { file, maps, folded: new Map(), diagnostics };
-  const tissues = [];
-  for (const [name, entry] of entries) tissues.push(await readTissue(name, entry, reading));
+const sameSources = (a: Property[], b: Property[]): boolean =>
+  a.length === b.length && a.every(({ source }, i) => source === b[i].source);
 
-  const transmitters = Math.max(...entries.map(([, entry]) => entry['B1+'].length));
+async function build(
+  description: Description,
+  file: string,
+  volumes: Volumes,
+  pause: Pause,
+): Promise<TissuePhantom> {
+  const { target, diagnostics } = description;
+  const maps = new Maps(file, volumes, target, diagnostics);
+  const orders: TissueOrder[] = [];
+  for (const [name, entry] of description.tissues) orders.push(await orderTissue(name, entry, maps, file));
+  await maps.make(pause);
+  clearOutside(orders);
+
+  const tissues: Required<Tissue>[] = [];
+  for (const order of orders) {
+    await pause();
+    requireValid(order, maps.grid, file);
+    const alike = tissues.find(
+      (_, t) =>
+        sameSources(orders[t].transmit, order.transmit) && sameSources(orders[t].receive, order.receive),
+    );
+    const channels = order.receive.map(fieldOf);
+    const { b1, receive } = alike ?? foldTransmit(order.transmit.map(fieldOf), channels);
+    if (!alike && receive !== channels) volumes.reserve(maps.grid, 1 + 2 * receive.length);
+    const reals = Object.fromEntries(PROPERTIES.map(([own], p) => [own, fieldOf(order.reals[p]).re]));
+    const { name, density } = order;
+    tissues.push({
+      name,
+      density: density.values.re,
+      ...(reals as Record<(typeof PROPERTIES)[number][0], Field>),
+      b1,
+      receive,
+    });
+  }
+
+  if (target && tissues.every(({ density }) => !density.some((value) => value > 0))) {
+    throw inputError('phantom-empty', 'the grid of reslice_to holds nothing of the maps', {
+      file,
+      remedy: "move its affine to where the maps lie: it is in mm, as the NIfTI files' own",
+    });
+  }
+  const transmitters = Math.max(...orders.map(({ transmit }) => transmit.length));
   if (transmitters > 1) {
     const message = `the ${transmitters} B1+ channels are added, as all play the one RF waveform`;
     diagnostics.push(finding('note', 'phantom-transmit', message, { file }));
   }
-  return { kind: 'tissue', name: file, grid: maps.grid, tissues: alignReceive(tissues, file), diagnostics };
+  const grid = placed(maps.grid, description);
+  diagnostics.push(...stretchWarnings(maps.grid, grid, file));
+  return { kind: 'tissue', name: file, grid, tissues: alignReceive(tissues, file), diagnostics };
+}
+
+/** Reads a phantom in the NIfTI phantom format, from the bytes of its .json file. */
+export async function readNiftiPhantom(
+  bytes: Uint8Array,
+  file: string,
+  openBeside: OpenBeside,
+  pause = pauser(),
+): Promise<TissuePhantom> {
+  return build(readDescription(bytes, file), file, new Volumes(file, openBeside), pause);
+}
+
+/** Reads one image as the density of one tissue. */
+export async function readDensityImage(
+  name: string,
+  file: string,
+  openBeside: OpenBeside,
+  pause = pauser(),
+): Promise<TissuePhantom> {
+  const volumes = new Volumes(file, openBeside);
+  const { header } = await volumes.open(name);
+  const tissue = { density: `${name}[0]`, T1: 1, T2: 0.1 };
+  const json = JSON.stringify({ tissues: { image: tissue } });
+  const description = readDescription(new TextEncoder().encode(json), file);
+  const which = header.volumes > 1 ? `the first of its ${header.volumes} volumes` : 'the image';
+  const message = `${which} is taken as the density of a tissue with T1 ${tissue.T1} s and T2 ${tissue.T2} s`;
+  const remedy = `for other values, give a .json file such as ${json}`;
+  description.diagnostics.push(
+    finding(header.volumes > 1 ? 'warning' : 'note', 'phantom-assumed', message, { file, remedy }),
+  );
+  return build(description, file, volumes, pause);
 }

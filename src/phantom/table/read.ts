@@ -6,6 +6,7 @@ import { requireWithinLimit } from '../limits.js';
 import type { Spins } from '../model.js';
 import { isIn } from '../ranges.js';
 import { SPIN_PROPERTIES, spinsOf } from '../spins.js';
+import { atOnce, type Work } from '../work.js';
 import { HEADER_REMEDY, asHeader, layoutOf, splitCells, type TableLayout } from './layout.js';
 import { NumberReader } from './numbers.js';
 import { RowScanner } from './scanner.js';
@@ -110,7 +111,12 @@ function readLine(lines: Lines, layout: TableLayout, numbers: NumberReader, valu
 }
 
 /** Reads a table of point spins: a header, and then one spin a line. */
-export function readSpinTable(stored: Uint8Array, file: string): Spins {
+export const readSpinTable = (stored: Uint8Array, file: string): Spins =>
+  atOnce(parseSpinTable(stored, file));
+
+const ROWS_AT_ONCE = 10_000;
+
+export function* parseSpinTable(stored: Uint8Array, file: string): Work<Spins> {
   const lines = new Lines(normalise(stored, file), file);
   const layout = readHeader(lines);
   const { delimiter, headings, cellOf, diagnostics } = layout;
@@ -141,7 +147,7 @@ export function readSpinTable(stored: Uint8Array, file: string): Spins {
       }
       columns[p][count] = value;
     }
-    count++;
+    if (++count % ROWS_AT_ONCE === 0) yield;
   }
   numbers.finish();
   if (count === 0) throw inputError('phantom-empty', 'the table has a header but no spins', { file });

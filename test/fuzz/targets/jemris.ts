@@ -1,4 +1,4 @@
-import { readJemrisSample } from '../../../src/phantom/jemris.js';
+import { readJemrisSample } from '../../../src/phantom/samples/jemris.js';
 import { jemrisFile } from '../phantom-files.js';
 import type { Target } from '../target.js';
 

@@ -1,6 +1,5 @@
 import { gzipSync } from 'node:zlib';
-import { readNifti } from '../../../src/phantom/nifti/image.js';
-import { niftiFile } from '../phantom-files.js';
+import { lastVolume, niftiFile } from '../phantom-files.js';
 import type { Target } from '../target.js';
 
 const map = { dims: [2, 2, 1, 2], values: [1, 2, 3, 4, 5, 6, 7, 8] };
@@ -12,8 +11,5 @@ export const target: Target = {
     niftiFile({ ...map, version: 2, bigEndian: true, sform: null, qform: [0, 0, 1, 5, 5, 5] }),
     niftiFile({ ...map, dims: [2, 2], type: 'complex64' }),
   ],
-  parse(bytes) {
-    const image = readNifti(bytes, 'map.nii');
-    return image.volume(image.volumes - 1);
-  },
+  parse: lastVolume,
 };

@@ -1,6 +1,7 @@
 import { phantomFromArrays } from '../../arrays.js';
-import { axisPositionsMm, gridAround, perAxis, voxelCount, type Triple } from '../../grid.js';
+import { axisPositionsMm, gridAround, newMap, perAxis, voxelCount, type Triple } from '../../grid.js';
 import type { Grid, TissuePhantom } from '../../model.js';
+import type { Work } from '../../work.js';
 import { HZ_PER_PPM, b0Hz } from './field.js';
 import { HEAD_BOX_MM, Head } from './head.js';
 
@@ -23,12 +24,14 @@ const EDGE_SAMPLES = 0.9;
 const headPositionsMm = (grid: Grid): Float64Array[] =>
   axisPositionsMm(grid).map((positions, axis) => positions.map((mm) => mm + ISOCENTRE_MM[axis]));
 
-function densities(grid: Grid, edgesMm: Triple): Float32Array[] {
+function* densities(grid: Grid, edgesMm: Triple): Work<Float32Array[]> {
   const parts = perAxis((axis) => Math.ceil(edgesMm[axis] / COARSEST_SAMPLE_MM));
   const stepsMm = perAxis((axis) => edgesMm[axis] / parts[axis]);
-  const head = new Head(EDGE_SAMPLES * Math.max(...stepsMm));
+  // The axes that are refined set the sharpness, so that a 2D scan's grid may be coarse through its slice.
+  const fineMm = edgesMm.filter((mm) => mm < COARSEST_SAMPLE_MM);
+  const head = new Head(EDGE_SAMPLES * Math.max(...(fineMm.length > 0 ? fineMm : stepsMm)));
   const [xs, ys, zs] = headPositionsMm(grid);
-  const maps = TISSUES.map(() => new Float32Array(voxelCount(grid)));
+  const maps = TISSUES.map(() => newMap(grid));
   const [grey, white, csf, fat] = maps;
   const weights = TISSUES.map(({ pd }) => pd / voxelCount({ size: parts }));
 
@@ -53,29 +56,33 @@ function densities(grid: Grid, edgesMm: Triple): Float32Array[] {
     const [dx, dy, dz] = perAxis(
       (a) => ((Math.floor(index[a]) % parts[a]) - (parts[a] - 1) / 2) * stepsMm[a],
     );
-    zs.forEach((z, k) => ys.forEach((y, j) => addRow((k * ys.length + j) * xs.length, dx, y + dy, z + dz)));
+    for (const [k, z] of zs.entries()) {
+      ys.forEach((y, j) => addRow((k * ys.length + j) * xs.length, dx, y + dy, z + dz));
+      yield;
+    }
   }
   return maps;
 }
 
-function b0Map(grid: Grid): Float32Array {
+function* b0Map(grid: Grid): Work<Float32Array> {
   const [xs, ys, zs] = headPositionsMm(grid);
-  const map = new Float32Array(voxelCount(grid));
+  const map = newMap(grid);
   const centreHz = b0Hz(...ISOCENTRE_MM);
-  zs.forEach((z, k) =>
+  for (const [k, z] of zs.entries()) {
     ys.forEach((y, j) => {
       const start = (k * ys.length + j) * xs.length;
       for (let i = 0; i < xs.length; i++) map[start + i] = b0Hz(xs[i], y, z) - centreHz;
-    }),
-  );
+    });
+    yield;
+  }
   return map;
 }
 
-export function brain(edgesMm: Triple, withB0: boolean): TissuePhantom {
+export function* brain(edgesMm: Triple, withB0: boolean): Work<TissuePhantom> {
   const [low, high] = HEAD_BOX_MM.map((corner) => perAxis((axis) => corner[axis] - ISOCENTRE_MM[axis]));
   const grid = gridAround(low, high, edgesMm);
-  const maps = densities(grid, edgesMm);
-  const field = withB0 ? b0Map(grid) : undefined;
+  const maps = yield* densities(grid, edgesMm);
+  const field = withB0 ? yield* b0Map(grid) : undefined;
   const tissues = TISSUES.map(({ name, t1Ms, t2Ms, shiftPpm }, t) => {
     const shiftHz = Math.round(shiftPpm * HZ_PER_PPM);
     const dfHz = field && shiftHz !== 0 ? field.map((hz) => hz + shiftHz) : (field ?? shiftHz);
