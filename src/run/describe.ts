@@ -3,12 +3,15 @@ import { figure } from '../checks/format.js';
 import type { PfileSummary } from '../receiver/pfile/write.js';
 import { counted } from '../scan/text.js';
 import type { Played } from './job.js';
+import { describeVoxel } from './phantom.js';
 
 const SOLVER_NAMES = { reference: 'reference', points: 'point spins', tissue: 'tissue' } as const;
 
 /** The lines that both the command's summary and the report have. They do not depend on the machine. */
-export function describePlayed({ phantom, solver }: Played): SummaryLine[] {
-  const lines = [{ label: 'Phantom', value: phantom }];
+export function describePlayed({ phantom, voxelMm, solver }: Played): SummaryLine[] {
+  const lines = [
+    { label: 'Phantom', value: voxelMm ? `${phantom}, on a grid of ${describeVoxel(voxelMm)}` : phantom },
+  ];
   if (!solver) return lines;
   const { method, estimatedError } = solver;
   const error = estimatedError === undefined ? '' : `, estimated error ${figure(100 * estimatedError, 2)} %`;

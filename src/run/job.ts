@@ -2,16 +2,16 @@ import { inspect, stoppingErrors } from '../checks/check.js';
 import { predownload, type Program } from '../interpreter/predownload.js';
 import type { Settings } from '../interpreter/settings.js';
 import { sampleWindows, type SampleWindow } from '../interpreter/windows.js';
-import { loadPhantom } from '../phantom/load.js';
+import type { Triple } from '../phantom/grid.js';
 import type { Phantom } from '../phantom/model.js';
-import { validatePhantom } from '../phantom/validate.js';
 import { InputError } from '../scan/diagnostic.js';
 import type { Scan } from '../scan/model.js';
 import type { SolveOptions, SolveReport } from '../solver/api.js';
 import { startSpares } from '../solver/pool/host.js';
 import { channelsOf, solve } from '../solver/solve.js';
 import type { Monitor } from './monitor.js';
-import { DEFAULT_PHANTOM, type PlayOptions } from './options.js';
+import type { PlayOptions } from './options.js';
+import { choosePhantom, followsScan } from './phantom.js';
 
 /** What was played, on what, and by which solver. */
 export interface Played {
@@ -19,6 +19,8 @@ export interface Played {
   /** The scan's time on the scanner. */
   durationUs: number;
   phantom: string;
+  /** The grid that a built-in phantom was made on, where it was given by its name. */
+  voxelMm?: Triple;
   /** Absent where the scan acquires nothing, so that there was nothing to solve. */
   solver?: Omit<SolveReport, 'diagnostics'>;
 }
@@ -42,12 +44,6 @@ export interface Job extends Source {
   phantom: Phantom;
 }
 
-async function phantomOf({ phantom = DEFAULT_PHANTOM }: PlayOptions): Promise<Phantom> {
-  if (typeof phantom === 'string') return loadPhantom(phantom);
-  validatePhantom(phantom);
-  return phantom;
-}
-
 export async function prepareJob(
   scan: Scan,
   options: PlayOptions,
@@ -58,18 +54,19 @@ export async function prepareJob(
   const settings = { timing, scanner, cvs, gradientDelayUs, heartRateBpm };
   const program = predownload(scan, settings);
   if (typeof options.phantom !== 'object') startSpares(options.threads);
-  const report = inspect(scan, settings);
+  const report = inspect(scan, settings, followsScan(options));
   const { diagnostics, rows, acquisitions, durationUs } = report;
   if (stoppingErrors(report, options.force).length > 0) throw new InputError(diagnostics);
-  const phantom = await phantomOf(options);
+  const chosen = await choosePhantom(options, () => report.summary ?? inspect(scan, settings, true).summary!);
+  const { phantom, voxelMm } = chosen;
   const onProgress = (fraction: number): void => options.onProgress?.(fraction, 'solving');
   const solveOptions = { ...options, shard, onProgress };
   const coils = channelsOf(phantom, solveOptions);
-  monitor.tell(...diagnostics, ...(phantom.diagnostics ?? []));
+  monitor.tell(...diagnostics, ...chosen.diagnostics);
   await monitor.checkpoint();
 
   const feed: Source['feed'] = async (sink, withAdc) => {
-    const played = { rows, durationUs, phantom: phantom.name };
+    const played = { rows, durationUs, phantom: phantom.name, ...(voxelMm && { voxelMm }) };
     if (acquisitions === 0) {
       const remedy = 'switch acquisition on (column 10) in the rows that play a DAQ module';
       monitor.warn('no-acquisition', 'the scan acquires nothing, so there are no data', remedy);

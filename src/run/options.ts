@@ -1,4 +1,5 @@
 import type { Settings } from '../interpreter/settings.js';
+import type { Triple } from '../phantom/grid.js';
 import type { Phantom } from '../phantom/model.js';
 import type { NoiseOptions, ReceiverOptions } from '../receiver/options.js';
 import type { Diagnostic } from '../scan/diagnostic.js';
@@ -21,6 +22,10 @@ export interface PlayOptions
   extends Settings, Control, Pick<SolveOptions, 'solver' | 'threads' | 'coils' | 'tolerance'> {
   /** A phantom, a built-in one's name, or a file. Default: `brain`. */
   phantom?: Phantom | string;
+  /** The grid of a built-in phantom, as one length or three. Default: 2, or finer along the axes on which the scan is. */
+  voxelMm?: number | Triple;
+  /** Read spins on a regular grid, such as a JEMRIS sample, as continuous tissue. */
+  asTissue?: boolean;
   /** Play on past those of `check`'s errors that leave the scan a meaning. */
   force?: boolean;
 }

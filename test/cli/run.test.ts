@@ -104,6 +104,8 @@ describe('a failure gives one clear error, and leaves the earlier files alone', 
     const saboteur = 'data:text/javascript,process.on("worker", (worker) => worker.terminate())';
     const command = [process.execPath, '--import', saboteur, CLI, ...RUN, ...OUTPUTS, '--threads', '2'];
     expectFailure(folder, launch(command, folder), /a worker thread failed/);
+    const { ok, diagnostics } = JSON.parse(launch([...command, '--json'], folder).stdout);
+    expect([ok, diagnostics.at(-1).rule]).toEqual([false, 'worker-failed']);
   });
 
   test.each([

@@ -2,17 +2,8 @@ import { mkdtempSync, rmSync } from 'node:fs';
 import { availableParallelism, tmpdir } from 'node:os';
 import { join } from 'node:path';
 import type { Command } from 'commander';
-import {
-  check,
-  loadPhantom,
-  play,
-  run,
-  type Control,
-  type Phantom,
-  type RunOptions,
-  type Scan,
-} from '../../index.js';
-import { DEFAULT_PHANTOM } from '../../run/options.js';
+import { check, play, run, type Control, type Phantom, type RunOptions, type Scan } from '../../index.js';
+import { choosePhantom } from '../../run/phantom.js';
 import { counted, formatCount } from '../../scan/text.js';
 import { openScan, SCAN_HELP, withScanFlags, type ScanFlags } from '../options.js';
 import { JSON_HELP } from '../running/flags.js';
@@ -85,8 +76,9 @@ async function measure(path: string, flags: BenchFlags, control: Control): Promi
   const laps: Laps = [];
   const { scan, settings } = await timed(laps, 'read the scan', () => openScan(path, flags));
   await timed(laps, 'interpret', () => interpret(scan, settings));
-  const { rows, durationUs } = await timed(laps, 'check', () => check(scan, settings));
-  const phantom = await timed(laps, 'make the phantom', () => loadPhantom(flags.phantom ?? DEFAULT_PHANTOM));
+  const { rows, durationUs, summary } = await timed(laps, 'check', () => check(scan, settings));
+  const wanted = { ...flags, scanner: undefined, voxelMm: flags.voxel, signal: control.signal };
+  const { phantom } = await timed(laps, 'make the phantom', () => choosePhantom(wanted, () => summary));
 
   const options = { ...flags, ...settings, scanner: settings.scanner, ...control, phantom };
   const all = await timeRun(scan, options);

@@ -25,7 +25,10 @@ async function open(path: string, flags: RunFlags, more: RunOptions): Promise<[S
   const inputs = filesOfScan(path, scan);
   if (flags.scanner !== undefined) inputs.push(flags.scanner);
   const name = basename(resolve(path));
-  return [scan, { ...flags, ...settings, scanner: settings.scanner, name, inputs, ...more }];
+  return [
+    scan,
+    { ...flags, ...settings, scanner: settings.scanner, voxelMm: flags.voxel, name, inputs, ...more },
+  ];
 }
 
 export function define(command: Command): void {

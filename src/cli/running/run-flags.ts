@@ -6,8 +6,12 @@ import { integerIn, withScanFlags, type ScanFlags } from '../options.js';
 import { JSON_HELP, withReceiverFlags, type ReceiverFlags } from './flags.js';
 import { collectSbatch } from './slurm.js';
 
-export interface SolverFlags extends Pick<RunOptions, 'solver' | 'threads' | 'coils' | 'tolerance'> {
+export interface SolverFlags extends Pick<
+  RunOptions,
+  'solver' | 'threads' | 'coils' | 'tolerance' | 'asTissue'
+> {
   phantom?: string;
+  voxel?: RunOptions['voxelMm'];
 }
 
 export interface RunFlags extends ScanFlags, ReceiverFlags, SolverFlags, Pick<RunOptions, 'force'> {
@@ -19,6 +23,15 @@ export interface RunFlags extends ScanFlags, ReceiverFlags, SolverFlags, Pick<Ru
 function parseTolerance(text: string): number {
   if (Number(text) > 0 && Number(text) < 1) return Number(text);
   throw new InvalidArgumentError('Give a number between 0 and 1, such as 0.01.');
+}
+
+function parseVoxel(text: string): RunOptions['voxelMm'] {
+  const [x, ...rest] = text.split(',').map(Number);
+  if ([x, ...rest].every((mm) => mm > 0 && mm <= 1000)) {
+    if (rest.length === 0) return x;
+    if (rest.length === 2) return [x, rest[0], rest[1]];
+  }
+  throw new InvalidArgumentError('Give one length in mm, such as 1.5, or x,y,z.');
 }
 
 function parseShard(text: string): Shard {
@@ -37,8 +50,14 @@ export function withSolverFlags(command: Command): Command {
     .optionsGroup('Object and solver:')
     .option(
       '--phantom <name|file>',
-      'brain, shepp-logan, sphere, or a .csv, .json or .h5 file (default: brain)',
+      'brain, shepp-logan, sphere, or a .csv, .json, .nii, .h5 or .phantom file (default: brain)',
     )
+    .option(
+      '--voxel <mm|x,y,z>',
+      'the grid of a built-in phantom (default: 2, or as fine as the scan)',
+      parseVoxel,
+    )
+    .option('--as-tissue', 'read spins on a regular grid, such as a JEMRIS sample, as continuous tissue')
     .option('--coils <n>', 'a ring of receive coils (default: 1, uniform)', integerIn(1, MAX_COILS))
     .addOption(solver.choices(['fast', 'reference']))
     .option('--tolerance <e>', 'the relative error to aim for on tissue (default: 0.01)', parseTolerance)

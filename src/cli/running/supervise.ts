@@ -8,6 +8,15 @@ const STOP_SIGNALS = ['SIGINT', 'SIGTERM', 'SIGHUP'] as const;
 /** The exit code that a shell gives for a signal. */
 const exitCodeOf = (signal: NodeJS.Signals): number => 128 + constants.signals[signal];
 
+/** Whatever ends a run, a program that reads `--json` gets a result. */
+function diagnosticsOf(error: unknown): readonly Diagnostic[] {
+  if (error instanceof InputError) return error.diagnostics;
+  const { code, message = String(error) } = (error ?? {}) as Partial<NodeJS.ErrnoException>;
+  return [
+    { rule: code === 'WORKER_FAILED' ? 'worker-failed' : 'run-failed', severity: 'error', message, count: 1 },
+  ];
+}
+
 /** Runs a long call with a progress bar, its diagnostics on stderr and a clean stop, and prints its result. */
 export async function supervise<Result extends object>(
   json: boolean | undefined,
@@ -42,9 +51,8 @@ export async function supervise<Result extends object>(
       process.exitCode = exitCodeOf(stoppedBy);
       return;
     }
-    if (json && error instanceof InputError) {
-      console.log(JSON.stringify({ ok: false, diagnostics: [...told, ...error.diagnostics] }, null, 2));
-    }
+    if (json)
+      console.log(JSON.stringify({ ok: false, diagnostics: [...told, ...diagnosticsOf(error)] }, null, 2));
     throw error;
   } finally {
     for (const signal of STOP_SIGNALS) process.off(signal, stop);

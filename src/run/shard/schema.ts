@@ -114,6 +114,7 @@ const outcome = v.object({
     rows: v.number(),
     durationUs: v.number(),
     phantom: v.string(),
+    voxelMm: v.optional(v.strictTuple([v.number(), v.number(), v.number()])),
     solver: v.optional(
       v.looseObject({
         method: v.picklist(['reference', 'points', 'tissue']),
