@@ -10,9 +10,10 @@ const MAY_IMPORT = {
   physics: ['scan', 'interpreter'],
   design: ['scan', 'interpreter', 'physics'],
   pulseq: ['scan', 'interpreter', 'physics', 'design'],
+  pge2: ['scan', 'interpreter', 'design', 'pulseq'],
   trajectory: ['scan', 'interpreter', 'physics'],
   checks: ['scan', 'interpreter', 'physics', 'trajectory'],
-  files: ['scan', 'interpreter', 'pulseq'],
+  files: ['scan', 'interpreter', 'pulseq', 'pge2'],
   phantom: ['scan', 'files'],
   solver: ['scan', 'interpreter', 'physics', 'phantom', 'files'],
   receiver: ['scan', 'interpreter', 'physics', 'trajectory', 'files'],
@@ -35,7 +36,7 @@ const MAY_IMPORT = {
 };
 
 /** These also run in the report page. */
-const WITHOUT_NODE = ['math', 'scan', 'interpreter', 'physics', 'trajectory', 'checks', 'design'];
+const WITHOUT_NODE = ['pge2', 'math', 'scan', 'interpreter', 'physics', 'trajectory', 'checks', 'design'];
 
 const layers = Object.entries(MAY_IMPORT).map(([folder, allowed]) => {
   const barred = [...Object.keys(MAY_IMPORT), 'cli'].filter((f) => ![folder, 'math', ...allowed].includes(f));

@@ -46,7 +46,7 @@ export interface CheckReport {
 }
 
 /** After these errors a scan has no meaning to play. */
-const UNPLAYABLE = ['module-index', 'waveform-index', 'rf-and-daq'];
+const UNPLAYABLE = ['module-index', 'waveform-index', 'rf-and-daq', 'pge2-trid', 'pge2-block-count'];
 
 /** The errors that stop a run: all of them or, with `force`, those that leave nothing to play. */
 export function stoppingErrors(
@@ -85,6 +85,7 @@ export function inspect(
     phases,
     slots,
     design,
+    pge2,
   } = new Playthrough(
     playsWhole ? program : predownload(withRowsBlanked(scan, unplayable), settings),
     summed,
@@ -101,6 +102,7 @@ export function inspect(
       checkDuration(program, durationUs - triggerWaitUs, findings);
   }
   for (const watch of [phases, gradients, pns, rf, echoes]) watch.report(findings, durationUs);
+  pge2?.report(findings);
 
   const diagnostics = findings.diagnostics();
   const fails = ({ severity }: Diagnostic): boolean =>
@@ -121,7 +123,7 @@ export function inspect(
     b1RmsGauss: rf.b1RmsGauss(durationUs),
     sarWPerKg: rf.sarWPerKg(durationUs),
     echoSpacingUs: echoes.spacingUs,
-    summary: design?.summary(scan.modules.length),
+    summary: design && { ...design.summary(scan.modules.length), pge2: pge2?.summary() },
     diagnostics,
   };
 }

@@ -58,8 +58,21 @@ export class RuleFindings {
   addRows({ count, firstRows }: RowTally, word: (row: number) => Wording): void {
     if (count === 0) return;
     const lines = [...new Set(firstRows.map((row) => lineOfRow(this.scan.loop, row)))];
-    const place = { file: fileNamesOf(this.scan).loop, line: lines[0], ...(lines.length > 1 && { lines }) };
-    this.found.push({ ...word(firstRows[0]), ...place, count });
+    const place = this.scan.loop.binary ? {} : { line: lines[0], ...(lines.length > 1 && { lines }) };
+    this.found.push({ ...word(firstRows[0]), file: fileNamesOf(this.scan).loop, ...place, count });
+  }
+
+  has(rule: string): boolean {
+    return this.found.some((found) => found.rule === rule);
+  }
+
+  /** Makes errors of the warnings that some rules have given, and says why. */
+  raise(rules: string[], reason: string): void {
+    for (const found of this.found) {
+      if (found.severity !== 'warning' || !rules.includes(found.rule)) continue;
+      found.severity = 'error';
+      found.message += reason;
+    }
   }
 
   /** A finding about the numbers at the head of the loop file. */

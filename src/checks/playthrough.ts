@@ -6,6 +6,7 @@ import { EchoSpacingWatch } from './rules/echo-spacing.js';
 import { GradientWatch } from './rules/gradients.js';
 import { HeatingWatch } from './safety/heating.js';
 import { PhaseWatch } from './rules/phases.js';
+import { Pge2Watch } from './segmented/watch.js';
 import { place } from './played.js';
 import { RfWatch } from './safety/rf-power.js';
 import { SlotWatch } from './rules/slots.js';
@@ -25,6 +26,7 @@ export class Playthrough {
   readonly phases = new PhaseWatch();
   readonly slots: SlotWatch;
   readonly design?: DesignWatch;
+  readonly pge2?: Pge2Watch;
 
   constructor(program: Program, summed: boolean) {
     this.gradients = new GradientWatch(program);
@@ -33,12 +35,14 @@ export class Playthrough {
     this.echoes = new EchoSpacingWatch(program);
     this.slots = new SlotWatch(program);
     if (summed) this.design = new DesignWatch(program);
+    if (program.scan.pge2) this.pge2 = new Pge2Watch(program, program.scan.pge2, this);
 
     const track = tracker(program);
     for (const shot of shots(program)) {
       this.durationUs = shot.startUs + shot.durationUs;
       this.triggerWaitUs += shot.triggerWaitUs;
       const tracked = track(shot);
+      this.pge2?.play(shot, tracked);
       if (!playsModule(shot)) continue;
       const played = place(shot);
       this.gradients.play(played);

@@ -1,6 +1,6 @@
 import { InvalidArgumentError, Option, type Command } from 'commander';
-import { loadScan, loadScanner, TIMING_CV_NAMES, TIMING_PROFILES } from '../index.js';
-import type { Scan, Settings, TimingCvs, TimingProfile } from '../index.js';
+import { loadScan, loadScanner, TIMING_CV_NAMES, TIMINGS } from '../index.js';
+import type { Scan, Settings, Timing, TimingCvs } from '../index.js';
 import type { RowRange } from '../report/diagram/timeline.js';
 
 /** A parser for a numeric flag. A bad value is a usage error. */
@@ -43,23 +43,28 @@ function parseDelays(text: string): [number, number, number] {
 }
 
 export interface ScanFlags {
-  timing?: TimingProfile;
+  timing?: Timing;
+  pislquant?: number;
   scanner?: string;
   cv?: TimingCvs;
   gradientDelay?: [number, number, number];
   heartRate?: number;
 }
 
-export const SCAN_HELP = 'a folder, a .tgz or .tar, an entry file or a .seq file';
+export const SCAN_HELP = 'a folder, a .tgz or .tar, an entry file, a .seq or a .pge file';
 
 /** Adds the flags that every command on a scan shares. */
 export function withScanFlags(command: Command): Command {
   return command
     .addOption(
-      new Option('--timing <profile>', 'whose timing to follow (default: guide)').choices(TIMING_PROFILES),
+      new Option(
+        '--timing <profile>',
+        'whose timing to follow (default: guide; pge2 for a .pge file)',
+      ).choices(TIMINGS),
     )
     .option('--scanner <name|file.json>', 'play as this scanner would, and check against its limits')
     .option('--cv <name=µs>', 'set a timing CV, over timing.txt; may be repeated', collectCv)
+    .option('--pislquant <n>', 'pge2: the ADC events that set the receive gain', integerIn(1, 2 ** 31 - 1))
     .option('--gradient-delay <µs|x,y,z>', 'play the gradients this much late', parseDelays)
     .option(
       '--heart-rate <bpm>',
@@ -73,6 +78,7 @@ export async function settingsFrom(flags: ScanFlags): Promise<Settings> {
     timing: flags.timing,
     scanner: flags.scanner === undefined ? undefined : await loadScanner(flags.scanner),
     cvs: flags.cv,
+    pislquant: flags.pislquant,
     gradientDelayUs: flags.gradientDelay,
     heartRateBpm: flags.heartRate,
   };

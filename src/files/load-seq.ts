@@ -3,7 +3,7 @@
 import { resolveSettings, type Settings } from '../interpreter/settings.js';
 import type { Sequence } from '../pulseq/sequence.js';
 import type { Conversion } from '../pulseq/v2b/convert.js';
-import { inputError } from '../scan/diagnostic.js';
+import { inputError, InputError, type Diagnostic } from '../scan/diagnostic.js';
 import { LIMITS } from '../scan/limits.js';
 import type { Scan } from '../scan/model.js';
 import { readInput } from './read.js';
@@ -22,8 +22,12 @@ export async function convert(path: string, settings: Settings = {}): Promise<Co
       remedy: 'choose guide, toolbox or interpreter; the other commands play a .seq file as written',
     });
   }
-  const { toVersion2b } = await import('../pulseq/v2b/convert.js');
-  return toVersion2b(await loadSequence(path, settings), settings);
+  if (settings.timing === 'pge2') {
+    throw inputError('setting', 'convert makes scans for toppev2b', {
+      remedy: 'choose guide, toolbox or interpreter',
+    });
+  }
+  return forToppe(await loadSequence(path, settings), settings);
 }
 
 /** Writes a converted scan into a folder, with the file that says where its ADC samples lie. */
@@ -31,9 +35,30 @@ export async function saveConversion({ scan }: Conversion, folder: string): Prom
   await saveScan({ ...scan, stated: { ...scan.stated, adcEvents: scan.adcEvents } }, folder);
 }
 
-/** A Pulseq file as a scan: as written under `ideal` timing, and otherwise converted. */
+/** A file that sets TRID was written for pge2. */
+function pge2Notes({ file, blocks }: Sequence): Diagnostic[] {
+  const labelled = blocks.find(({ extras }) => extras?.sets.some(({ label }) => label === 'TRID'));
+  if (!labelled) return [];
+  const message =
+    'the file sets TRID labels, which are for pge2, but it is converted for toppev2b; --timing pge2 plays it as pge2 does';
+  return [{ rule: 'seq-trid', severity: 'note', message, file, line: labelled.line, count: 1 }];
+}
+
+async function forToppe(sequence: Sequence, settings: Settings): Promise<Conversion> {
+  const { toVersion2b } = await import('../pulseq/v2b/convert.js');
+  const notes = pge2Notes(sequence);
+  try {
+    return toVersion2b({ ...sequence, diagnostics: [...sequence.diagnostics, ...notes] }, settings);
+  } catch (error) {
+    throw error instanceof InputError ? new InputError([...error.diagnostics, ...notes]) : error;
+  }
+}
+
+/** A Pulseq file as a scan: as written under `ideal` timing, and otherwise converted for pge2 or for toppev2b. */
 export async function loadSeq(path: string, settings: Settings): Promise<Scan> {
-  if (settings.timing !== 'ideal') return (await convert(path, settings)).scan;
+  const sequence = await loadSequence(path, settings);
+  if (settings.timing === 'pge2') return (await import('./load-pge2.js')).seqForPge2(sequence, settings);
+  if (settings.timing !== 'ideal') return (await forToppe(sequence, settings)).scan;
   const { asWritten } = await import('../pulseq/ideal/as-written.js');
-  return asWritten(await loadSequence(path, settings), settings.heartRateBpm !== undefined);
+  return asWritten(sequence, settings.heartRateBpm !== undefined);
 }

@@ -21,11 +21,13 @@ export interface Settings {
   gradientDelayUs?: [number, number, number];
   /** The steady pulse that cardiac triggers wait for. Default: 60. */
   heartRateBpm?: number;
+  /** pge2: the ADC events that set the receive gain. It acts as a file is loaded. Default: a .pge file's own, or 1. */
+  pislquant?: number;
 }
 
 export const MAX_GRADIENT_DELAY_US = 1000;
 
-export type ResolvedSettings = Required<Omit<Settings, 'scanner'>> & {
+export type ResolvedSettings = Required<Omit<Settings, 'scanner' | 'pislquant'>> & {
   scanner: Scanner;
   /** Whether a scanner was asked for, so that its full scale replaces the files'. */
   scannerChosen: boolean;
@@ -70,6 +72,12 @@ export function resolveSettings(settings: Settings): ResolvedSettings {
     heartRateBpm >= 1 && heartRateBpm <= 1000,
     `the heart rate is ${heartRateBpm}`,
     'give 1 to 1000 a minute',
+  );
+  const { pislquant = 1 } = settings;
+  demand(
+    Number.isInteger(pislquant) && pislquant >= 1 && pislquant < 2 ** 31,
+    `pislquant is ${pislquant}`,
+    'give a whole number, 1 or more',
   );
   return {
     timing,

@@ -71,6 +71,8 @@ export interface Loop {
   headerLine?: number;
   /** Each row's line in the file, where the rows do not simply run on from line 4. */
   lines?: Uint32Array;
+  /** The file has no lines. */
+  binary?: boolean;
   /** Of a scan made from a Pulseq file: the block that each row is named by. */
   blocks?: Uint32Array;
 }

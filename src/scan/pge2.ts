@@ -35,6 +35,9 @@ export interface BaseBlock {
 export const CONSTANT_DELAY = 0;
 export const VARIABLE_DELAY = -1;
 
+/** Less than this, about 0.02 mT/m, is what a writer's extrapolation leaves of a zero. */
+export const ZERO_GRADIENT_HZ_PER_M = 1000;
+
 export interface Segment {
   /** The label that names it. A .pge file does not keep it. */
   trid?: number;
@@ -56,8 +59,7 @@ export interface SegmentLibrary {
 
 /** A row is a block, but for a block that both transmits and receives, which takes two. */
 export interface SegmentedLoop extends SegmentLibrary {
-  /** For each row: its instance and its block in the file, both from 1, and its base block's id. */
+  /** For each row: its instance, from 1, and its base block's id. */
   instances: Uint32Array;
-  blocks: Uint32Array;
   baseIds: Int32Array;
 }

@@ -20,6 +20,7 @@ export class Peak {
   }
 
   where(loop: Loop): string {
-    return `${nameOfRow(loop, this.row)} (line ${lineOfRow(loop, this.row)})`;
+    const name = nameOfRow(loop, this.row);
+    return loop.binary ? name : `${name} (line ${lineOfRow(loop, this.row)})`;
   }
 }

@@ -1,6 +1,7 @@
 import { counted } from '../../scan/text.js';
 import type { CheckReport } from '../check.js';
 import { AXES, duration, figure, whole } from '../format.js';
+import type { Pge2Summary } from '../segmented/watch.js';
 import type { Range } from './range.js';
 import type { Averages } from '../safety/rf-power.js';
 import type { EncodedAxis, ModuleSummary, Summary } from './summary.js';
@@ -46,6 +47,20 @@ function moduleLine({ file, kind, rows, minimumUs, durationUs }: ModuleSummary):
   return `${file} (${KIND_NAMES[kind]}): minimum ${whole(minimumUs)} µs, ${played}`;
 }
 
+function segmentLines({ segments, baseBlocks, instances, gapUs }: Pge2Summary): string[] {
+  const lines = segments.map(({ trid, blocks, variableDelays, instances, durationUs }, i) => {
+    const played = durationUs
+      ? `${counted(instances, 'instance')} of ${span(durationUs, whole)} µs`
+      : 'never played';
+    const delays = variableDelays > 0 ? ` with ${counted(variableDelays, 'variable delay')}` : '';
+    return `segment ${i + 1}${trid === undefined ? '' : ` (TRID ${trid})`}: ${counted(blocks, 'block')}${delays}, ${played}`;
+  });
+  return [
+    `${counted(instances, 'instance')}, ${counted(segments.length, 'segment')}, ${counted(baseBlocks, 'base block')}; each instance adds ${gapUs} µs`,
+    ...capped(lines, MOST_MODULES),
+  ];
+}
+
 function pulseLines({ file, pulses }: ModuleSummary): string[] {
   return pulses.map(({ role, flipDeg, thicknessMm }) => {
     const slice = thicknessMm ? `, ${span(thicknessMm, (mm) => figure(mm, 2))} mm thick` : '';
@@ -84,7 +99,7 @@ function designEntries(report: CheckReport): SummaryItem[] {
   const { summary, echoSpacingUs } = report;
   const { modules, trUs, teUs, spoilerCyclesPerMm, pfile, slicesToPrescribe } = summary;
   const asWritten = slicesToPrescribe === undefined;
-  const source = asWritten ? 'Pulseq as written' : `TOPPE ${report.version}`;
+  const source = summary.pge2 ? 'pge2' : asWritten ? 'Pulseq as written' : `TOPPE ${report.version}`;
   const shape = [
     counted(pfile.frameSize, 'sample'),
     counted(pfile.views, 'view'),
@@ -96,6 +111,7 @@ function designEntries(report: CheckReport): SummaryItem[] {
     ['Scan time', duration(report.durationUs)],
     ['Rows', `${whole(report.rows)}, with ${counted(report.acquisitions, 'acquisition')} (${source})`],
     ['Modules', !asWritten && capped(modules.map(moduleLine), MOST_MODULES)],
+    ['Segments', summary.pge2 && segmentLines(summary.pge2)],
     ['Flip angle', capped(modules.flatMap(pulseLines), MOST_MODULES)],
     ['TR', trUs && `${span(trUs, milliseconds)} ms`],
     ['TE', teUs && echoTimes(teUs)],

@@ -12,6 +12,7 @@ import { dimensionsOf, type Geometry } from '../../trajectory/geometry.js';
 import { readoutFinder } from '../../trajectory/readout.js';
 import { strokesOf } from '../../trajectory/strokes.js';
 import type { TrackedRow } from '../../trajectory/tracker.js';
+import type { Pge2Summary } from '../segmented/watch.js';
 import { widen, type Range } from './range.js';
 
 export interface ModuleSummary {
@@ -51,6 +52,7 @@ export interface Summary {
   pfile: RawLayout & { headerBytes: number; bytesPerCoil: number };
   /** Absent for a Pulseq file as written, which no scanner plays. */
   slicesToPrescribe?: number;
+  pge2?: Pge2Summary;
 }
 
 const MOST_SLICES = 4096;

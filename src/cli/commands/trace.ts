@@ -20,7 +20,7 @@ function formatValue(value: unknown): string {
 
 function formatEvent({ type, timeUs, ...rest }: InterpreterEvent): string {
   const row = 'row' in rest ? String(rest.row) : '';
-  const details = Object.entries(rest).filter(([name]) => name !== 'row');
+  const details = Object.entries(rest).filter(([name, value]) => name !== 'row' && value !== undefined);
   const text = details.map(([name, value]) => `${name}=${formatValue(value)}`).join(' ');
   return `${String(timeUs).padStart(12)} ${row.padStart(7)}  ${type.padEnd(12)} ${text}`;
 }
@@ -34,7 +34,11 @@ async function trace(path: string, flags: TraceFlags): Promise<void> {
   let separator = '\n';
   for (const event of play(scan, settings)) {
     if ('row' in event && event.row < first) continue;
-    if ('row' in event && event.row > last) break;
+    if ('row' in event && event.row > last) {
+      // Inside an instance of pge2, a row's pulse or readout can follow the next row's start.
+      if (event.type === 'startseq' || event.type === 'instance') break;
+      continue;
+    }
     text += separator + (flags.json ? JSON.stringify(event) : formatEvent(event));
     if (flags.json) separator = ',\n';
     if (text.length < FLUSH_CHARS) continue;

@@ -22,7 +22,8 @@ function coreOf(module: Module, index: number, startUs: number, timing: Pge2Timi
     ...core,
     lagUs,
     gradientStartUs: startUs,
-    windowStartUs: startUs + lagUs + core.windowFirst * RASTER_US,
+    // The wait can carry a window out of its row, so diagrams show it where the spins see it.
+    windowStartUs: startUs + core.windowFirst * RASTER_US,
     triggerUs: core.triggerUs === undefined ? undefined : startUs + core.triggerUs,
   };
 }
@@ -42,7 +43,8 @@ export function loadPge2(scan: Scan, segmented: SegmentedLoop, given: ResolvedSe
   const [cores, openingCores] = [0, timing.deadUs].map((startUs) =>
     scan.modules.map((module, index) => coreOf(module, index, startUs, timing)),
   );
-  const { instances, blocks } = segmented;
+  const { instances } = segmented;
+  const blocks = scan.loop.blocks!;
 
   const startseq: Interpreter['startseq'] = (program, row, clockUs) => {
     const { loop } = program.scan;

@@ -10,6 +10,9 @@ export interface Pge2Timing {
   adcWaitUs: number;
 }
 
+/** How long the control bus is held around each event, and by the wait instruction that starts a variable delay. */
+export const GUARD_US = { beforeRf: 72, afterRf: 56, beforeAdc: 40, wait: 4 } as const;
+
 const DEAD_US = 12;
 const AFTER_SSI_US = 5;
 

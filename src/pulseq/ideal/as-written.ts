@@ -5,7 +5,7 @@ import type { Scan } from '../../scan/model.js';
 import { finding } from '../findings.js';
 import { loopOf, writeSlot } from '../loop.js';
 import { shareWaveforms, type Use } from '../modules/library.js';
-import { leadOf, RAD_PER_HZ_NS, transmitPhaseRad } from '../modules/pulses.js';
+import { leadOf, RAD_PER_HZ_NS, steppedGain, transmitPhaseRad } from '../modules/pulses.js';
 import { NS_PER_US, RASTER_NS, type Block, type Sequence } from '../sequence.js';
 import { assignSlots } from '../slots.js';
 import { adcEventsOf, phaseUnits } from '../span.js';
@@ -15,12 +15,6 @@ import { LONGEST_FRAME, storeTemplates, tagOf, windowOf, type StoredTemplate } f
 
 /** The version whose columns hold all that a block can ask for. */
 const VERSION = 6;
-
-/** A frequency offset that is played in steps of 4 µs tips its slice less, by this factor. */
-function steppedGain(frequencyHz: number): number {
-  const halfStepRad = Math.PI * Math.abs(frequencyHz) * RASTER_US * 1e-6;
-  return halfStepRad > 0 && halfStepRad < 1 ? Math.sin(halfStepRad) / halfStepRad : 1;
-}
 
 function writeRow(
   row: Float64Array,

@@ -6,9 +6,15 @@ import type { RfBlock, Span } from '../span.js';
 
 export const RAD_PER_HZ_NS = 2e-9 * Math.PI;
 
+/** A frequency offset that is played in steps of 4 µs tips its slice less, by this factor. */
+export function steppedGain(frequencyHz: number): number {
+  const halfStepRad = (RAD_PER_HZ_NS / 2) * Math.abs(frequencyHz) * RASTER_NS;
+  return halfStepRad > 0 && halfStepRad < 1 ? Math.sin(halfStepRad) / halfStepRad : 1;
+}
+
 /** A pulse of a module, relative to the one whose amplitude, phase and frequency the row sets. */
 export interface HeldPulse {
-  shape: RfShape;
+  shape: Pick<RfShape, 'id' | 're' | 'im' | 'startNs' | 'endNs'>;
   originNs: number;
   gain: number;
   stated?: StatedPulse;
