@@ -18,6 +18,7 @@ import {
 import { SAMPLE_S } from './bloch.js';
 import { areaUpTo } from './moments.js';
 import { pulseShapes, type PulseShape } from './pulses.js';
+import { strongestPosition } from './strongest.js';
 
 /** The plane that a slice-selective pulse acts on. */
 export interface Slice {
@@ -25,7 +26,7 @@ export interface Slice {
   normal: Vector3;
   /** From the isocentre, along the normal. */
   offsetMm: number;
-  /** At half the height of the small-tip profile or, for a pulse that turns spins over, of the share that it turns. */
+  /** At half the height of |Mxy| or, for a pulse that turns spins over, of the share that it turns. */
   thicknessMm: number;
 }
 
@@ -35,7 +36,7 @@ export interface Pulse {
   shape: PulseShape;
   /** From the start of the row's waveforms. */
   centreUs: number;
-  /** Where it acts most: at the middle of its slice or, if it is off resonance, at its own frequency. */
+  /** Where it acts most: at the middle of its slice, at the peak of its pattern or, off resonance, at its own frequency. */
   flipDeg: number;
   /** At its centre, with what the frequency offset has added by then. */
   phaseRad: number;
@@ -58,7 +59,8 @@ interface PulseResponse {
 /** A pulse above this turns the magnetisation over more than it excites. */
 export const TURNING_DEG = 100;
 
-const SEARCH = { reachMm: 200, alongLine: 512, acrossVolume: 4, volumeStepMm: 24 };
+const SMALL_TIP_DEG = 20;
+const BAND_STEP_DEG = 5;
 const OFF_RESONANT_SHARE = 0.3;
 const MOST_REMEMBERED = 4096;
 
@@ -72,19 +74,6 @@ function remembering<Key, Value>(compute: (key: Key) => Value): (key: Key) => Va
     }
     return value;
   };
-}
-
-/** Where to look for the strongest response of a multiband or tailored pulse, in mm on the module's axes. */
-function searchPositions(shape: PulseShape, path: Vector3[]): Vector3[] {
-  const around = (count: number): number[] => Array.from({ length: 2 * count + 1 }, (_, i) => i - count);
-  if (shape.gradient === 'tailored') {
-    const steps = around(SEARCH.acrossVolume).map((step) => step * SEARCH.volumeStepMm);
-    return steps.flatMap((x) => steps.flatMap((y) => steps.map((z): Vector3 => [x, y, z])));
-  }
-  const longest = path.reduce((a, b) => (norm(b) > norm(a) ? b : a));
-  const stepMm = 0.25 / norm(longest);
-  const count = Math.min(Math.ceil(SEARCH.reachMm / stepMm), SEARCH.alongLine);
-  return around(count).map((step) => times(longest, (step * stepMm) / norm(longest)));
 }
 
 function responseOf(
@@ -113,18 +102,16 @@ function responseOf(
     im: envelope.im.map(() => 0),
   };
   let moved = false;
-  if (selective && best.flipRad < 0.25 * smallTip(sizes, () => 0).flipRad) {
+  if (tailored || (selective && best.flipRad < 0.25 * smallTip(sizes, () => 0).flipRad)) {
     const waveform = waveformOf(shot);
     const path = Array.from(envelope.re, (_, i) =>
       times(minus(areaUpTo(waveform, shape.first + i + 0.5), shape.origin), core.gMaxGaussPerCm / FULL_SCALE),
     );
-    for (const position of searchPositions(shape, path)) {
-      const there = (i: number): number => dot(path[i], position);
-      const response = smallTip(envelope, there);
-      if (response.flipRad > 1.2 * best.flipRad || (moved && response.flipRad > best.flipRad)) {
-        [spin, best, moved] = [there, response, true];
-      }
-    }
+    const at = (position: Vector3) => (i: number) => dot(path[i], position);
+    const position = strongestPosition(shape, path, (there) => smallTip(envelope, at(there)).flipRad);
+    const response = smallTip(envelope, at(position));
+    if (response.flipRad > (tailored ? 1 : 1.2) * best.flipRad)
+      [spin, best, moved] = [at(position), response, true];
   }
   const linear = !moved && (onAxis || staysOnAxis(turned(envelope, spin)));
   const flipRad = linear
@@ -137,18 +124,23 @@ function responseOf(
   const smallTipBandHz = remembering(() =>
     bandwidthHz(envelope.re.length, (hz) => smallTip(envelope, beside(hz)).flipRad),
   );
-  const turnedBandHz = remembering((amplitude: number) =>
-    bandwidthHz(envelope.re.length, (hz) => 1 - Math.cos(blochFlipRad(envelope, beside(hz), amplitude))),
-  );
+  const blochBandHz = remembering((smallTipDeg: number) => {
+    const amplitude = (smallTipDeg * Math.PI) / 180 / best.flipRad;
+    const turns = flipRad(amplitude) > (TURNING_DEG * Math.PI) / 180;
+    return bandwidthHz(envelope.re.length, (hz) => {
+      const rad = blochFlipRad(envelope, beside(hz), amplitude);
+      return turns ? 1 - Math.cos(rad) : Math.sin(rad);
+    });
+  });
   return {
     flipRad,
     phaseRad: best.phaseRad,
     frequencyHz,
     // Rounding the amplitude spares a train of ever new flip angles the Bloch equation.
-    bandwidthHz: (amplitude) =>
-      flipRad(amplitude) > (TURNING_DEG * Math.PI) / 180
-        ? turnedBandHz(Math.ceil(32 * amplitude) / 32)
-        : smallTipBandHz(0),
+    bandwidthHz(amplitude) {
+      const deg = BAND_STEP_DEG * Math.round((amplitude * best.flipRad * 180) / Math.PI / BAND_STEP_DEG);
+      return deg > SMALL_TIP_DEG ? blochBandHz(deg) : smallTipBandHz(0);
+    },
     missesWater: remembering(
       (offsetHz) => smallTip(envelope, atFrequency(-offsetHz)).flipRad < OFF_RESONANT_SHARE * best.flipRad,
     ),
