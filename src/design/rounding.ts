@@ -1,4 +1,5 @@
 // The hardware takes even integers only. Rounding each sample alone would leave balanced gradients unbalanced.
+import { peakOf } from '../math/lists.js';
 import { FULL_SCALE } from '../scan/constants.js';
 import { sumOf } from './waves.js';
 
@@ -64,4 +65,25 @@ export function roundKeepingArea(units: Float64Array, mostStep = Infinity): Int1
     carried += value - rounded;
     return rounded;
   });
+}
+
+/** What a file's digits and float32 leave of a whole number. */
+const WHOLE = 0.01;
+
+/**
+ * A waveform in integers, with its largest magnitude as `top`. One that was made from integers, as a TOPPE scan's export
+ * is, gets a `top` at which they are whole again, and so is not rounded twice.
+ */
+export function inIntegers(values: Float64Array): { units: Int16Array; top: number } {
+  const peak = peakOf(values) || 1;
+  const levels = values.filter((value, i) => value !== values[i - 1]);
+  // A few levels would be whole at some scale by chance, which does no harm.
+  for (let top = FULL_SCALE; top >= FULL_SCALE / 2; top--) {
+    let i = 0;
+    while (i < levels.length && Math.abs((((Math.abs(levels[i]) * top) / peak + 0.5) % 1) - 0.5) <= WHOLE)
+      i++;
+    if (i === levels.length)
+      return { units: Int16Array.from(values, (value) => Math.round((value * top) / peak)), top };
+  }
+  return { units: roundKeepingArea(values.map((value) => (value / peak) * FULL_SCALE)), top: FULL_SCALE };
 }

@@ -1,4 +1,4 @@
-import { RASTER_NS, type Polyline } from './sequence.js';
+import { RASTER_NS, type GradientShape, type Polyline } from './sequence.js';
 
 /** The first corner after a time. */
 function cornerAfter(timesNs: Float64Array, timeNs: number): number {
@@ -77,6 +77,32 @@ export function resample(
   spread(means.subarray(0, SPREAD), tipBefore + meanOver(-Infinity, 0));
   spread(means.subarray(-SPREAD), tipAfter + meanOver(samples * RASTER_NS, Infinity));
   return { first, means };
+}
+
+/**
+ * `resample` for a gradient. Where its samples lie on our own and its edges are level, they play as they are.
+ * That gives the k of its straight lines at the middle of every sample, which their means would miss on a ramp.
+ */
+export function resampleGradient(
+  shape: GradientShape,
+  stretch: ShapeStretch,
+  originNs: number,
+  samples: number,
+): { first: number; means: Float64Array } {
+  const { form, timesNs, values } = shape;
+  const last = values.length - 1;
+  const start = (originNs + timesNs[0]) / RASTER_NS;
+  const level = Math.abs(values[0] - values[1]) + Math.abs(values[last] - values[last - 1]) < 2e-5;
+  const alike =
+    form === 'raster' &&
+    timesNs[1] - timesNs[0] === RASTER_NS / 2 &&
+    timesNs[last] - timesNs[0] === (last - 1) * RASTER_NS;
+  const [first, end] = [stretch.fromNs, stretch.toNs].map((ns) => (originNs + ns) / RASTER_NS);
+  if (!(alike && level && Number.isInteger(start) && first >= 0 && end <= samples))
+    return resample(shape, stretch, originNs, samples);
+  // A stretch starts and ends on the grid, or in the middle of a sample that is 0.
+  const [from, to] = [Math.floor(first), Math.ceil(end)];
+  return { first: from, means: values.subarray(from - start + 1, to - start + 1) };
 }
 
 export function dot(a: ArrayLike<number>, b: ArrayLike<number>): number {

@@ -1,4 +1,4 @@
-import { angleUnits, roundKeepingArea } from '../../design/rounding.js';
+import { angleUnits, inIntegers } from '../../design/rounding.js';
 import { peakOf } from '../../math/lists.js';
 import { remembered } from '../../math/memo.js';
 import { FULL_SCALE, MT_PER_M_PER_GAUSS_PER_CM } from '../../scan/constants.js';
@@ -26,13 +26,10 @@ const triggerUsOf = ({ triggerOutNs, startNs }: GridSpan): number | undefined =>
 /** What the waveforms of one module have in common, besides their kind and length. */
 export const tagOf = (span: GridSpan): string => `${windowOf(span).join()} ${triggerUsOf(span)}`;
 
-function waveformOf({ span, mtPerM, b1Gauss, phasesDeg, stated, openEdges }: Template): Waveform {
-  const [rho, gx, gy, gz] = [b1Gauss, ...mtPerM].map((values) => {
-    const peak = peakOf(values);
-    return peak === 0
-      ? new Int16Array(span.samples)
-      : roundKeepingArea(values.map((value) => (value / peak) * FULL_SCALE));
-  });
+function waveformOf({ span, phasesDeg, stated, openEdges }: Template, channels: Int16Array[]): Waveform {
+  const [gx, gy, gz, rho] = channels.map((units) =>
+    units.length > 0 ? units : new Int16Array(span.samples),
+  );
   const theta = new Int16Array(span.samples);
   theta.set(phasesDeg.map(angleUnits));
   return { rho: [rho], theta: [theta], gx, gy, gz, ...stated, ...(openEdges.length > 0 && { openEdges }) };
@@ -65,14 +62,19 @@ export function storeTemplates(uses: Use[]): { modules: Module[]; stored: Map<Te
     const b1MaxGauss = peakOf(peaks.map(({ b1 }) => b1)) || 1;
     const waveforms = templates.map((template, i) => {
       const { g, b1 } = peaks[i];
-      const gradients = g.map((peak) => (FULL_SCALE * peak) / mostMtPerM);
+      const channels = [...template.mtPerM, template.b1Gauss].map(inIntegers);
+      const gains = channels.map(({ top }) => FULL_SCALE / top);
+      const gradients = g.map((peak, axis) => (FULL_SCALE * peak * gains[axis]) / mostMtPerM);
       stored.set(template, {
         module: index + 1,
         waveform: i + 1,
         gradients,
-        rho: (FULL_SCALE * b1) / b1MaxGauss,
+        rho: (FULL_SCALE * b1 * gains[3]) / b1MaxGauss,
       });
-      return waveformOf(template);
+      return waveformOf(
+        template,
+        channels.map(({ units }) => units),
+      );
     });
     const description = `From block ${span.block.id}`;
     const header = {

@@ -3,7 +3,7 @@ import type { Matrix3 } from '../../math/vector.js';
 import { GAMMA_HZ_PER_GAUSS } from '../../scan/constants.js';
 import type { Waveform } from '../../scan/model.js';
 import { demandAtMost, SEQ_LIMITS } from '../limits.js';
-import { resample } from '../polyline.js';
+import { resampleGradient } from '../polyline.js';
 import { RASTER_NS } from '../sequence.js';
 import type { Span, SpanGradients } from '../span.js';
 import type { Term } from '../terms.js';
@@ -93,7 +93,7 @@ function templateOf({ span, terms, pulses, peakHz }: Family, { units, peaksHzPer
     const edgesNs = (term.shape.openCorners ?? [])
       .map((corner) => term.shape.timesNs[corner])
       .filter((ns) => ns === term.fromNs || ns === term.toNs);
-    const { first, means } = resample(term.shape, term, term.originNs, span.samples);
+    const { first, means } = resampleGradient(term.shape, term, term.originNs, span.samples);
     mtPerM.forEach((values, axis) => {
       const weight = (units[axis][k] * peaksHzPerM[axis]) / HZ_PER_MT;
       if (weight === 0) return;
