@@ -99,8 +99,8 @@ export interface Block {
   startNs: number;
   durationNs: number;
   rf?: Rf;
-  /** On x, y and z. */
-  gradients: (Gradient | undefined)[];
+  /** On x, y and z. Blocks that are alike share the list. */
+  gradients: readonly (Gradient | undefined)[];
   adc?: Adc;
   extras?: Extras;
   /** As they stand at its ADC event. */

@@ -15,7 +15,7 @@ export function eventNamesOf({
   rf,
   gradients,
   adc,
-}: Record<'rf' | 'adc', unknown> & { gradients: unknown[] }): string[] {
+}: Record<'rf' | 'adc', unknown> & { gradients: readonly unknown[] }): string[] {
   return ['rf', 'gx', 'gy', 'gz', 'adc'].filter((_, i) => [rf, ...gradients, adc][i]);
 }
 

@@ -165,8 +165,8 @@ export class GradientReader {
         if (hzPerM === undefined) continue;
         const place = { file, line: later.line };
         const lastCorner = before.shape.values.length - 1;
-        earlier.gradients[axis] = this.withEdge(before, lastCorner, hzPerM, place);
-        later.gradients[axis] = this.withEdge(after, 0, hzPerM, place);
+        earlier.gradients = earlier.gradients.with(axis, this.withEdge(before, lastCorner, hzPerM, place));
+        later.gradients = later.gradients.with(axis, this.withEdge(after, 0, hzPerM, place));
       }
     }
   }

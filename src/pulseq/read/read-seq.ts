@@ -8,9 +8,11 @@ import { readExtensions, type Extensions } from './extensions.js';
 import { GradientReader } from './gradients.js';
 import { readFov, readHeader } from './header.js';
 import { resolveLabels } from './labels.js';
+import { RepeatFinder } from './repeats.js';
 import { readAdc, readRf } from './rf.js';
 import {
-  entriesOf,
+  entryOf,
+  lineEnd,
   readTable,
   splitSections,
   syntaxError,
@@ -48,10 +50,7 @@ function readBlocks(context: Context, gradients: GradientReader, extensions: Ext
   const gradientAt = (entry: SectionLine, column: number): Gradient | undefined =>
     entry.optional(column, 'gradient', gradients.events);
 
-  const blocks: Block[] = [];
-  let startNs = 0;
-  for (const entry of entriesOf(sections.get('BLOCKS'))) {
-    demandAtMost(blocks.length + 1, SEQ_LIMITS.blocks, 'blocks', entry);
+  const readBlock = (entry: SectionLine, startNs: number): Block => {
     const id = entry.expect(what, columns).whole(0, "the block's id");
     const rf = entry.optional(2, 'RF event', pulses);
     const triple = [gradientAt(entry, 3), gradientAt(entry, 4), gradientAt(entry, 5)];
@@ -71,8 +70,33 @@ function readBlocks(context: Context, gradients: GradientReader, extensions: Ext
         'lengthen the block, or check the raster times in [DEFINITIONS]',
       );
     }
-    blocks.push({ id, line: entry.line, startNs, durationNs, rf, gradients: triple, adc, extras });
-    demandAtMost((startNs += durationNs) / NS_PER_US, SEQ_LIMITS.durationUs, 'µs in the sequence', entry);
+    return { id, line: entry.line, startNs, durationNs, rf, gradients: triple, adc, extras };
+  };
+
+  const blocks: Block[] = [];
+  const section = sections.get('BLOCKS');
+  if (!section) return blocks;
+  const { text, file } = section;
+  const repeats = new RepeatFinder(columns.length);
+  const place = { file, line: section.line };
+  for (let start = 0, end, startNs = 0; start < text.length; start = end + 1, place.line++) {
+    end = lineEnd(text, start);
+    let block = repeats.find(text, start, end);
+    if (block) {
+      const { durationNs, rf, gradients, adc, extras } = block;
+      block = { id: repeats.id, line: place.line, startNs, durationNs, rf, gradients, adc, extras };
+    } else {
+      const entry = entryOf(text.slice(start, end), file, place.line);
+      if (!entry) continue;
+      repeats.keep((block = readBlock(entry, startNs)));
+    }
+    demandAtMost(blocks.push(block), SEQ_LIMITS.blocks, 'blocks', place);
+    demandAtMost(
+      (startNs += block.durationNs) / NS_PER_US,
+      SEQ_LIMITS.durationUs,
+      'µs in the sequence',
+      place,
+    );
   }
   return blocks;
 }

@@ -77,17 +77,25 @@ export class SectionLine {
   }
 }
 
+export function lineEnd(text: string, start: number): number {
+  const newline = text.indexOf('\n', start);
+  return newline < 0 ? text.length : newline;
+}
+
+/** Undefined for a comment or a blank line. */
+export function entryOf(whole: string, file: string, line: number): SectionLine | undefined {
+  const content = (whole.includes('#') ? whole.slice(0, whole.indexOf('#')) : whole).trim();
+  return content === '' ? undefined : new SectionLine(file, line, content.split(/\s+/));
+}
+
 /** A section's lines, without comments and blank lines. */
 export function* entriesOf(section: Section | undefined): Generator<SectionLine> {
   if (!section) return;
   const { text, file } = section;
-  for (let start = 0, line = section.line; start < text.length; line++) {
-    const newline = text.indexOf('\n', start);
-    const end = newline < 0 ? text.length : newline;
-    const whole = text.slice(start, end);
-    const content = (whole.includes('#') ? whole.slice(0, whole.indexOf('#')) : whole).trim();
-    if (content !== '') yield new SectionLine(file, line, content.split(/\s+/));
-    start = end + 1;
+  for (let start = 0, end, line = section.line; start < text.length; start = end + 1, line++) {
+    end = lineEnd(text, start);
+    const entry = entryOf(text.slice(start, end), file, line);
+    if (entry) yield entry;
   }
 }
 
