@@ -50,14 +50,15 @@ export function plotSvg(scan: Scan, options: PlotOptions, settings: Settings = {
   const whole = timeline.rangeOf({ first, last });
   const range = options.deadTime ? whole : timeline.activeRangeOf({ first, last });
   const peaks = tracer.peaks({ first, last });
-  const plain = layOut(width, height, range, peaks);
+  const segmented = scan.pge2 !== undefined;
+  const plain = layOut(width, height, range, peaks, { segmented });
   const traces = tracer.trace(range, Math.round((plain.right - plain.left) * COLUMNS_A_PIXEL));
   const restUs = whole.toUs - range.toUs;
   const notes = [
     moduleKey(traces, plain) ?? [],
     restUs > 0 ? `Not shown: a further ${timeText(restUs, 4)} of dead time` : [],
   ].flat();
-  const layout = layOut(width, height, range, peaks, notes.length * NOTE_HEIGHT);
+  const layout = layOut(width, height, range, peaks, { segmented, foot: notes.length * NOTE_HEIGHT });
   const title = `Sequence diagram of rows ${first} to ${last}`;
   return `${drawDiagram(traces, layout, { title, notes, adcEvents: scan.adcEvents })}\n`;
 }

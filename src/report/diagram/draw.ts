@@ -3,6 +3,7 @@ import { timeAxis } from './axes.js';
 import { drawCurve } from './curves.js';
 import { COLOUR, nearX, type Lane, type DiagramLayout } from './layout.js';
 import { box, escapeText, label, path, stroke, tag } from './markup.js';
+import { drawSegments } from './segments.js';
 import { drawBoundaries, drawModules, drawWindows } from './strips.js';
 import type { TimeRange } from './timeline.js';
 import type { Traces } from './traces.js';
@@ -76,6 +77,7 @@ function drawHighlight({ fromUs, toUs }: TimeRange, layout: DiagramLayout): stri
 
 function drawLane(lane: Lane, traces: Traces, layout: DiagramLayout, adcEvents: AdcEvent[]): string {
   const { name } = lane;
+  if (name === 'segments') return drawSegments(traces, layout, lane);
   if (name === 'modules') return drawModules(traces, layout, lane);
   if (name === 'daq') return drawWindows(traces, adcEvents, layout, lane);
   const zero = path(stroke(layout.left, lane.y(0), layout.right - layout.left, 0), { stroke: COLOUR.grid });

@@ -20,7 +20,7 @@ export const COLOUR = {
 } as const;
 
 export interface Lane {
-  name: TraceName | 'daq' | 'modules';
+  name: TraceName | 'daq' | 'modules' | 'segments';
   title: string;
   unit?: string;
   top: number;
@@ -52,7 +52,7 @@ interface LaneSpec extends Pick<Lane, 'name' | 'title' | 'unit' | 'ticks'> {
   share: number;
 }
 
-function laneSpecs(peaks: Peaks): LaneSpec[] {
+function laneSpecs(peaks: Peaks, segmented: boolean): LaneSpec[] {
   const ticks = (...values: number[]): Lane['ticks'] => values.map((value) => [value, numeral(value)]);
   const strongest = Math.max(peaks.gx, peaks.gy, peaks.gz) || 1;
   const gradient = (name: 'gx' | 'gy' | 'gz'): LaneSpec => {
@@ -66,7 +66,8 @@ function laneSpecs(peaks: Peaks): LaneSpec[] {
     [Math.PI, 'π'],
   ];
   return [
-    { name: 'modules', title: 'Module', share: 0, ticks: [] },
+    ...(segmented ? [{ name: 'segments' as const, title: 'Segment', share: 0, ticks: [] }] : []),
+    { name: 'modules', title: segmented ? 'Block' : 'Module', share: 0, ticks: [] },
     { name: 'b1', title: '|B1|', unit: 'G', share: 0.9, ticks: ticks(0, roundLimit(peaks.b1 || 0.1)) },
     { name: 'phase', title: 'Phase', unit: 'rad', share: 0.7, ticks: halfTurns },
     ...(['gx', 'gy', 'gz'] as const).map(gradient),
@@ -86,9 +87,9 @@ export function layOut(
   height: number,
   range: TimeRange,
   peaks: Peaks,
-  foot = 0,
+  { foot = 0, segmented = false } = {},
 ): DiagramLayout {
-  const specs = laneSpecs(peaks);
+  const specs = laneSpecs(peaks, segmented);
   const [left, right, bottom] = [MARGIN.left, width - MARGIN.right, height - MARGIN.bottom - foot];
   const strips = specs.filter(({ share }) => share === 0).length;
   const free = bottom - MARGIN.top - strips * STRIP_HEIGHT - (specs.length - 1) * GAP;

@@ -18,14 +18,20 @@ const LEAST_SAMPLE_PIXELS = 5;
 const fits = (characters: number, pixels: number): boolean => characters * CHARACTER_PIXELS + 4 <= pixels;
 const stemOf = (file: string): string => file.replace(/\.mod$/, '');
 
-function spanBox(layout: DiagramLayout, lane: Lane, fromUs: number, toUs: number, inset = 0): string {
+export function spanBox(layout: DiagramLayout, lane: Lane, fromUs: number, toUs: number, inset = 0): string {
   const from = nearX(layout, fromUs);
   const width = nearX(layout, toUs) - from;
   return box(from, lane.top + inset, Math.max(width, 0.4), lane.height - 2 * inset);
 }
 
 /** The first of the texts that fits in the part of a span that shows. */
-function spanLabel(layout: DiagramLayout, lane: Lane, fromUs: number, toUs: number, texts: string[]): string {
+export function spanLabel(
+  layout: DiagramLayout,
+  lane: Lane,
+  fromUs: number,
+  toUs: number,
+  texts: string[],
+): string {
   const from = Math.max(layout.x(fromUs), layout.left);
   const to = Math.min(layout.x(toUs), layout.right);
   const text = texts.find(({ length }) => fits(length, to - from));

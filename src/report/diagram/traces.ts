@@ -1,4 +1,5 @@
 import { pnsCurve } from '../../checks/safety/pns.js';
+import type { Program } from '../../interpreter/predownload.js';
 import type { Shot } from '../../interpreter/startseq.js';
 import { CHANNEL, Envelopes } from './envelope.js';
 import { piecesOf, type DrawnField, type TracePiece } from './pieces.js';
@@ -8,6 +9,7 @@ export type TraceName = DrawnField | 'pns';
 
 /** What a stretch of a scan looks like at some width. */
 export interface Traces {
+  program: Program;
   range: TimeRange;
   rows: RowRange;
   /** The rows, where they are few enough to tell apart. */
@@ -41,21 +43,22 @@ export class Tracer {
 
   trace(range: TimeRange, columns: number): Traces {
     const { timeline } = this;
+    const { program } = timeline;
     const rows = timeline.rowsIn(range);
     const envelope = this.envelopes.columns(range, columns);
-    if (rows.last - rows.first >= columns / LEAST_COLUMNS_A_ROW) return { range, rows, envelope };
+    if (rows.last - rows.first >= columns / LEAST_COLUMNS_A_ROW) return { program, range, rows, envelope };
     const shots = timeline.shots(rows);
     const samples = shots.reduce((sum, { core }) => sum + (core?.mod.samples ?? 0), 0);
     if (shots.length > FEW_ROWS && samples > MOST_SAMPLES_A_COLUMN * columns) {
-      return { range, rows, shots, envelope };
+      return { program, range, rows, shots, envelope };
     }
     if (this.last?.rows.first !== rows.first || this.last.rows.last !== rows.last) {
       // The row before leaves a decay that may reach into the view.
-      const curve = pnsCurve(timeline.program, timeline.clocksUs, Math.max(rows.first - 1, 1), rows.last);
+      const curve = pnsCurve(program, timeline.clocksUs, Math.max(rows.first - 1, 1), rows.last);
       const pns = curve.map(({ startUs, percent }) => ({ startUs, values: percent }));
       this.last = { rows, pieces: { ...piecesOf(shots), pns } };
     }
-    return { range, rows, shots, envelope, pieces: this.last.pieces };
+    return { program, range, rows, shots, envelope, pieces: this.last.pieces };
   }
 
   /** Does ahead of time, a few ms at each step, the work that a first view of the whole scan would need. */

@@ -117,7 +117,9 @@ export function diagram(
   const draw = (): void => {
     waiting = false;
     const { range, row } = view;
-    const layout = layOut(host.clientWidth, host.clientHeight, range, peaks);
+    const layout = layOut(host.clientWidth, host.clientHeight, range, peaks, {
+      segmented: view.timeline.program.scan.pge2 !== undefined,
+    });
     traces = tracer.trace(range, Math.max(Math.round(layout.right - layout.left), 1));
     const { first, last } = traces.rows;
     const highlight = first < last ? timeline.rangeOf({ first: row, last: row }) : undefined;

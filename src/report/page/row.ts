@@ -33,6 +33,10 @@ function factsOf(shot: Shot): Fact[] {
     ['Starts', timeText(startUs) + (triggerWaitUs > 0 ? `, after a wait of ${timeText(triggerWaitUs)}` : '')],
     ['Lasts', timeText(durationUs) + extra],
   ];
+  if (shot.place) {
+    const { segment, instance, block } = shot.place;
+    list.unshift(['Segment', `${segment}, instance ${whole(instance)}, block ${whole(block)}`]);
+  }
   if (!playsModule(shot)) return [['Module', 'none: a delay'], ...list];
   const { file, mod } = shot.core;
   list.unshift(['Module', file + (mod.waveforms.length > 1 ? `, waveform ${shot.waveform}` : '')]);
@@ -60,7 +64,10 @@ export function rowCard(view: Viewport): HTMLElement {
   const element = card('selected', '', [place], body);
   const show = (): void => {
     element.getElementsByTagName('h2')[0].textContent = `Row ${whole(view.row)}`;
-    place.textContent = placeText(fileNamesOf(scan).loop, lineOfRow(scan.loop, view.row));
+    place.textContent = placeText(
+      fileNamesOf(scan).loop,
+      scan.loop.binary ? undefined : lineOfRow(scan.loop, view.row),
+    );
     const rows = view.rowsOfTr(view.tr);
     const { fromUs, toUs } = view.timeline.rangeOf(rows);
     const tr: Fact = [

@@ -15,10 +15,14 @@ export function masthead(
 ): HTMLElement {
   const { scan, settings } = program;
   const about = [
-    scan.adcEvents ? `Pulseq, ${scan.asWritten ? 'as written' : 'converted'}` : `TOPPE ${scan.version}`,
+    scan.pge2
+      ? 'Pulseq in segments'
+      : scan.adcEvents
+        ? `Pulseq, ${scan.asWritten ? 'as written' : 'converted'}`
+        : `TOPPE ${scan.version}`,
     counted(scan.loop.rows, 'row'),
     duration(durationUs),
-    `${scan.asWritten ? 'ideal' : settings.timing} timing`,
+    `${scan.asWritten && !scan.pge2 ? 'ideal' : settings.timing} timing`,
     settings.scanner.name,
   ];
   const badges = SEVERITIES.flatMap((severity) => {
