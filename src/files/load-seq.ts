@@ -9,7 +9,7 @@ import type { Scan } from '../scan/model.js';
 import { readInput } from './read.js';
 import { saveScan } from './save-scan.js';
 
-async function loadSequence(path: string, settings: Settings): Promise<Sequence> {
+export async function loadSequence(path: string, settings: Settings): Promise<Sequence> {
   const { fieldTesla } = resolveSettings(settings).scanner;
   const { readSeq } = await import('../pulseq/read/read-seq.js');
   return readSeq(await readInput(path, LIMITS.seqBytes), path, fieldTesla);
@@ -24,7 +24,7 @@ export async function convert(path: string, settings: Settings = {}): Promise<Co
   }
   if (settings.timing === 'pge2') {
     throw inputError('setting', 'convert makes scans for toppev2b', {
-      remedy: 'choose guide, toolbox or interpreter',
+      remedy: 'choose guide, toolbox or interpreter; for pge2, call convertToPge',
     });
   }
   return forToppe(await loadSequence(path, settings), settings);
@@ -57,7 +57,7 @@ async function forToppe(sequence: Sequence, settings: Settings): Promise<Convers
 /** A Pulseq file as a scan: as written under `ideal` timing, and otherwise converted for pge2 or for toppev2b. */
 export async function loadSeq(path: string, settings: Settings): Promise<Scan> {
   const sequence = await loadSequence(path, settings);
-  if (settings.timing === 'pge2') return (await import('./load-pge2.js')).seqForPge2(sequence, settings);
+  if (settings.timing === 'pge2') return (await import('./load-pge2.js')).compilePge(sequence, settings).scan;
   if (settings.timing !== 'ideal') return (await forToppe(sequence, settings)).scan;
   const { asWritten } = await import('../pulseq/ideal/as-written.js');
   return asWritten(sequence, settings.heartRateBpm !== undefined);

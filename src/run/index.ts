@@ -1,3 +1,4 @@
+export { convertToPge, type PgeConversion } from './convert-to-pge.js';
 export type { Played } from './job.js';
 export type { Control, RunOptions, SimulateOptions, Stage } from './options.js';
 export type { RunResult } from './record.js';

@@ -21,7 +21,11 @@ import { rotationOf } from './rotation.js';
 /** The writer's own default. */
 const PISLQUANT = 1;
 
-export function toSegments(sequence: Sequence, settings: ResolvedSettings): SegmentedSequence {
+export function toSegments(
+  sequence: Sequence,
+  settings: ResolvedSettings,
+  pislquant = PISLQUANT,
+): SegmentedSequence {
   const { blocks, file } = sequence;
   const faults = new BlockFaults(file);
   const { templates, instances } = findInstances(blocks, faults);
@@ -80,7 +84,7 @@ export function toSegments(sequence: Sequence, settings: ResolvedSettings): Segm
     instances,
     dynamics,
     notes: { lines, labels, pulses, fovMm: sequence.fovMm },
-    pislquant: PISLQUANT,
+    pislquant,
     judgedBlocks: judgedBlocksOf(instances, blocks.length),
     diagnostics: [...sequence.diagnostics, ...faults.diagnostics()],
   };

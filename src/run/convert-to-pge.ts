@@ -1,0 +1,48 @@
+import { existsSync, readdirSync } from 'node:fs';
+import { basename, join } from 'node:path';
+import { check, type CheckReport } from '../checks/check.js';
+import { saveFile } from '../files/atomic.js';
+import { loadSequence } from '../files/load-seq.js';
+import { openInside, reading } from '../files/read.js';
+import type { Settings } from '../interpreter/settings.js';
+import { InputError } from '../scan/diagnostic.js';
+import { writePgeEntry } from '../scan/formats/pge-entry.js';
+
+export interface PgeConversion {
+  /** The .pge file, and its entry file. */
+  files: string[];
+  report: CheckReport;
+}
+
+/** The first entry file that is free or already holds these bytes, so that none for another scan is lost. */
+function entryNameFor(folder: string, bytes: Uint8Array): string {
+  const present = existsSync(folder) ? reading(folder, () => readdirSync(folder)) : [];
+  for (let n = 1; ; n++) {
+    const name = `pge${n}.entry`;
+    const file = present.includes(name) ? openInside(folder, name) : undefined;
+    if (!file || (file.size === bytes.length && file.bytes().every((byte, i) => byte === bytes[i])))
+      return name;
+  }
+}
+
+/** Checks a .seq file for pge2 and, if it has no error, writes its .pge file and an entry file into a folder. */
+export async function convertToPge(
+  path: string,
+  folder: string,
+  given: Settings = {},
+): Promise<PgeConversion> {
+  const settings: Settings = { ...given, timing: 'pge2' };
+  const { compilePge } = await import('../files/load-pge2.js');
+  const { scan, bytes } = compilePge(await loadSequence(path, settings), settings);
+  const report = check(scan, settings);
+  if (!report.ok) throw new InputError(report.diagnostics);
+  // The name goes into a line of the entry file.
+  const name = `${basename(path)
+    .replace(/\.seq$/i, '')
+    .replace(/[^\w.+-]/g, '_')}.pge`;
+  const entry = writePgeEntry(name);
+  const files = [name, entryNameFor(folder, entry)].map((file) => join(folder, file));
+  await saveFile(files[0], bytes());
+  await saveFile(files[1], entry);
+  return { files, report };
+}
