@@ -32,7 +32,7 @@ const MAY_IMPORT = {
     'report',
     'files',
   ],
-  testing: ['scan', 'interpreter', 'design', 'phantom'],
+  testing: ['scan', 'interpreter', 'design', 'pulseq', 'pge2', 'phantom'],
 };
 
 /** These also run in the report page. */
