@@ -1,7 +1,8 @@
 import { predownload } from '../interpreter/predownload.js';
 import type { Settings } from '../interpreter/settings.js';
 import type { Diagnostic } from '../scan/diagnostic.js';
-import type { Scan, ScanVersion } from '../scan/model.js';
+import { statedAdcEvents, type Scan, type ScanVersion } from '../scan/model.js';
+import { extentIn, type ImageExtent } from '../trajectory/encoding/extent.js';
 import { RuleFindings } from './findings.js';
 import { checkModules } from './rules/modules.js';
 import { Playthrough } from './playthrough.js';
@@ -11,9 +12,10 @@ import { checkIndices, checkScaledValues, checkTextra } from './rules/rows.js';
 import { checkSegments } from './rules/segments.js';
 import { checkDuration, checkSizes } from './rules/sizes.js';
 import { withRowsBlanked } from './stand-in.js';
+import { assumedInterpreter } from './summary/interpreter.js';
 import type { Summary } from './summary/summary.js';
 
-export interface CheckSettings extends Settings {
+export interface CheckSettings extends Settings, ImageExtent {
   /** A warning too makes `ok` false. */
   strict?: boolean;
 }
@@ -21,6 +23,8 @@ export interface CheckSettings extends Settings {
 /** What `check --json` prints. A row that names no module or waveform counts as an empty module. */
 export interface CheckReport {
   ok: boolean;
+  /** For a Pulseq file: which interpreter is assumed, in words. */
+  interpreter?: string;
   version: ScanVersion;
   rows: number;
   acquisitions: number;
@@ -88,7 +92,9 @@ export function inspect(
     pge2,
   } = new Playthrough(
     playsWhole ? program : predownload(withRowsBlanked(scan, unplayable), settings),
-    summed,
+    // What a Pulseq file states may conflict with its waveforms, which a run must say too.
+    summed || statedAdcEvents(scan) !== undefined,
+    extentIn(settings),
   );
 
   if (!scan.asWritten) {
@@ -101,7 +107,10 @@ export function inspect(
     if (playsWhole && program.settings.timing !== 'ideal')
       checkDuration(program, durationUs - triggerWaitUs, findings);
   }
-  for (const watch of [phases, gradients, pns, rf, echoes]) watch.report(findings, durationUs);
+  const encoding = design?.encoding();
+  for (const diagnostic of encoding?.diagnostics ?? []) findings.add(diagnostic);
+  phases.report(findings, encoding);
+  for (const watch of [gradients, pns, rf, echoes]) watch.report(findings, durationUs);
   pge2?.report(findings);
 
   const diagnostics = findings.diagnostics();
@@ -109,6 +118,7 @@ export function inspect(
     severity === 'error' || (severity === 'warning' && settings.strict === true);
   return {
     ok: !diagnostics.some(fails),
+    interpreter: assumedInterpreter(program),
     version: scan.version,
     rows: scan.loop.rows,
     acquisitions,

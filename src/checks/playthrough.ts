@@ -1,6 +1,7 @@
 import { playsModule } from '../interpreter/fields.js';
 import type { Program } from '../interpreter/predownload.js';
 import { acquires, shots } from '../interpreter/startseq.js';
+import type { ImageExtent } from '../trajectory/encoding/extent.js';
 import { tracker } from '../trajectory/tracker.js';
 import { EchoSpacingWatch } from './rules/echo-spacing.js';
 import { GradientWatch } from './rules/gradients.js';
@@ -23,18 +24,19 @@ export class Playthrough {
   readonly rf: RfWatch;
   readonly heating = new HeatingWatch();
   readonly echoes: EchoSpacingWatch;
-  readonly phases = new PhaseWatch();
+  readonly phases: PhaseWatch;
   readonly slots: SlotWatch;
   readonly design?: DesignWatch;
   readonly pge2?: Pge2Watch;
 
-  constructor(program: Program, summed: boolean) {
+  constructor(program: Program, summed: boolean, extent: ImageExtent) {
     this.gradients = new GradientWatch(program);
     this.pns = new PnsWatch(program);
     this.rf = new RfWatch(program);
     this.echoes = new EchoSpacingWatch(program);
+    this.phases = new PhaseWatch(program);
     this.slots = new SlotWatch(program);
-    if (summed) this.design = new DesignWatch(program);
+    if (summed) this.design = new DesignWatch(program, extent);
     if (program.scan.pge2) this.pge2 = new Pge2Watch(program, program.scan.pge2, this);
 
     const track = tracker(program);

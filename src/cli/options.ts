@@ -1,6 +1,6 @@
 import { InvalidArgumentError, Option, type Command } from 'commander';
 import { loadScan, loadScanner, TIMING_CV_NAMES, TIMINGS } from '../index.js';
-import type { Scan, Settings, Timing, TimingCvs } from '../index.js';
+import type { ImageExtent, Scan, Settings, Timing, TimingCvs } from '../index.js';
 import type { RowRange } from '../report/diagram/timeline.js';
 
 /** A parser for a numeric flag. A bad value is a usage error. */
@@ -42,7 +42,30 @@ function parseDelays(text: string): [number, number, number] {
   throw new InvalidArgumentError('Give one delay, or x,y,z.');
 }
 
-export interface ScanFlags {
+const perAxis =
+  (parse: (text: string) => number) =>
+  (text: string): number[] => {
+    const parts = text.split(/[,x×]/);
+    if (parts.length > 3) throw new InvalidArgumentError('Give one value, x,y or x,y,z.');
+    return parts.map(parse);
+  };
+
+export interface ExtentFlags {
+  fov?: number[];
+  matrix?: number[];
+}
+
+/** Adds the flags that override what a scan is found to encode. */
+export const withExtentFlags = (command: Command): Command =>
+  command
+    .option(
+      '--fov <mm|x,y|x,y,z>',
+      'the field of view (default: as stated or sampled)',
+      perAxis(numberIn(0.1, 10_000)),
+    )
+    .option('--matrix <n|x,y|x,y,z>', 'the voxels along each axis', perAxis(integerIn(1)));
+
+export interface ScanFlags extends ExtentFlags {
   timing?: Timing;
   pislquant?: number;
   scanner?: string;
@@ -84,7 +107,13 @@ export async function settingsFrom(flags: ScanFlags): Promise<Settings> {
   };
 }
 
-export async function openScan(path: string, flags: ScanFlags): Promise<{ scan: Scan; settings: Settings }> {
+export async function openScan(
+  path: string,
+  flags: ScanFlags,
+): Promise<{ scan: Scan; settings: Settings & ImageExtent }> {
   const settings = await settingsFrom(flags);
-  return { scan: await loadScan(path, settings), settings };
+  return {
+    scan: await loadScan(path, settings),
+    settings: { ...settings, fovMm: flags.fov, matrix: flags.matrix },
+  };
 }

@@ -10,6 +10,20 @@ export interface SampleWindow extends Omit<AdcEvent, 'row'> {
   shot: ModuleShot & { daq: Receive };
 }
 
+export function frameOf(shot: SampleWindow['shot']): SampleWindow {
+  const { core, daq } = shot;
+  return {
+    kind: 'frame',
+    shot,
+    samples: core.windowSamples,
+    // A sample is taken at the middle of its 4 µs.
+    firstSampleUs: (core.windowFirst + 0.5) * RASTER_US,
+    dwellUs: RASTER_US,
+    phaseRad: daq.phaseRad,
+    frequencyHz: daq.frequencyHz,
+  };
+}
+
 /**
  * Gives each row's windows: its frame if it acquires and then, with `withAdc`, its ADC events.
  * Call the result with the rows in order.
@@ -19,19 +33,7 @@ export function windowFinder(program: Program, withAdc: boolean): (shot: Shot) =
   let next = 0;
   return (shot) => {
     if (!acquires(shot)) return [];
-    const { core, daq } = shot;
-    const windows: SampleWindow[] = [
-      {
-        kind: 'frame',
-        shot,
-        samples: core.windowSamples,
-        // A sample is taken at the middle of its 4 µs.
-        firstSampleUs: (core.windowFirst + 0.5) * RASTER_US,
-        dwellUs: RASTER_US,
-        phaseRad: daq.phaseRad,
-        frequencyHz: daq.frequencyHz,
-      },
-    ];
+    const windows = [frameOf(shot)];
     for (; events[next]?.row === shot.row; next++) windows.push({ ...events[next], kind: 'adc', shot });
     return windows;
   };

@@ -2,7 +2,7 @@
 import type { Core } from '../interpreter/createseq.js';
 import { cross, dot, minus, norm, plus, times, ZERO, type Vector3 } from '../math/vector.js';
 import { FULL_SCALE, RASTER_US } from '../scan/constants.js';
-import type { Waveform } from '../scan/model.js';
+import type { StatedPulse, Waveform } from '../scan/model.js';
 import { TURNS_PER_GAUSS_SAMPLE } from './bloch.js';
 import { areaUpTo } from './moments.js';
 
@@ -19,6 +19,8 @@ export interface PulseShape extends SampleRange {
   origin: Vector3;
   /** How the gradient runs under it: not at all, one way along a line, to and fro on a line, or off any line. */
   gradient: 'none' | 'steady' | 'oscillating' | 'tailored';
+  /** What its file says that it is for. */
+  use?: StatedPulse['use'];
 }
 
 /** A shorter silence is a zero crossing. */
@@ -150,9 +152,37 @@ function shapeOf(waveform: Waveform, span: SampleRange): PulseShape {
   return { ...span, centre: span.first + nearest + 0.5, origin, gradient: 'tailored' };
 }
 
+/** A pulse as its file states it, within the span that holds its RF. */
+function asStated(waveform: Waveform, span: SampleRange, { centreUs, use }: StatedPulse): PulseShape {
+  const found = shapeOf(waveform, span);
+  const centre = centreUs / RASTER_US;
+  // A writer puts the centre at the peak unless told otherwise, which says nothing of a tailored pulse's k.
+  return {
+    ...found,
+    centre,
+    origin: found.gradient === 'tailored' ? found.origin : areaUpTo(waveform, centre),
+    use,
+  };
+}
+
 /** The pulses in one waveform of an RF module, in order. */
 export function pulseShapes(core: Core, waveform: Waveform): PulseShape[] {
-  return spansOf(core, waveform).map((span) => shapeOf(waveform, span));
+  const spans = spansOf(core, waveform);
+  const { pulses: stated } = waveform;
+  if (!stated) return spans.map((span) => shapeOf(waveform, span));
+  const overlaps = ({ first, end }: SampleRange, { fromUs, toUs }: StatedPulse): boolean =>
+    (first + 0.5) * RASTER_US <= toUs + RASTER_US / 2 && (end - 0.5) * RASTER_US >= fromUs - RASTER_US / 2;
+  return stated.flatMap((pulse) => {
+    const own = spans.filter((span) => overlaps(span, pulse));
+    if (own.length === 0) return [];
+    // Events of one use that play as one composite pulse have no one stated centre.
+    const parts = stated.filter((other) => overlaps(own[0], other));
+    if (parts.length > 1 && parts.every(({ use }) => use === pulse.use))
+      return pulse === parts[0] ? [{ ...shapeOf(waveform, own[0]), use: pulse.use }] : [];
+    const first = Math.max(own[0].first, Math.floor(pulse.fromUs / RASTER_US));
+    const end = Math.min(own[own.length - 1].end, Math.ceil(pulse.toUs / RASTER_US));
+    return end > first ? [asStated(waveform, { first, end }, pulse)] : [];
+  });
 }
 
 /** The same pulses, cut at their long silences, in which the solvers need not integrate. */

@@ -21,8 +21,12 @@ export function describeReconstruction(reconstruction: Reconstruction): string[]
     lines.push(`${size[sliceAxis]} slices, ${short(voxelMm[sliceAxis])} mm apart, from ${firstMm} mm`);
   }
   const sweeps = samples.sweeps > 1 ? `, in ${samples.sweeps} sweeps` : '';
+  const inView = `samples ${samples.first} to ${samples.last} of each view${sweeps}`;
+  const readout = choices.adcSamples
+    ? `the ADC's own ${choices.adcSamples} samples (in a Pfile, ${inView})`
+    : inView;
   lines.push(
-    `readout: samples ${samples.first} to ${samples.last} of each view${sweeps}; ${counted(acquisitionsPerImage, 'acquisition')} an image`,
+    `readout: ${readout}; ${counted(acquisitionsPerImage, 'acquisition')} an image`,
     `${echoTimesUs.length > 1 ? 'echoes' : 'echo'} at ${echoTimesUs.map((us) => Number((us / 1000).toFixed(2))).join(', ')} ms; ` +
       (coil ? `coil ${coil} of ${coils}` : coils > 1 ? `root sum of squares of ${coils} coils` : '1 coil'),
   );

@@ -1,4 +1,5 @@
 export { describeReconstruction } from './describe.js';
 export type { ReconOptions, Reconstruction } from './model.js';
-export { reconstruct } from './reconstruct.js';
+export { reconstruct, reconstructSignal } from './reconstruct.js';
 export { imageFormat, saveImage } from './save.js';
+export type { ImageExtent } from '../trajectory/encoding/extent.js';

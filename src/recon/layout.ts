@@ -1,19 +1,18 @@
 import { rangeOf } from '../math/lists.js';
-import { across, dot, plus, times, type Vector3 } from '../math/vector.js';
+import { across, dot, plus, times, ZERO, type Vector3 } from '../math/vector.js';
 import { inputError } from '../scan/diagnostic.js';
-import { areParallel } from '../trajectory/frame.js';
-import type { SampledAxis } from '../trajectory/geometry.js';
+import { givenFor } from '../trajectory/encoding/extent.js';
+import type { Axis, SlicePlane } from '../trajectory/encoding/model.js';
 import { cellsAlong, type ImageAxis } from './grid.js';
 import { RECON_LIMITS, type ReconOptions, type Reconstruction } from './model.js';
 import type { ReconPlan } from './plan.js';
-import type { SliceGroup } from './slices.js';
 
 /** Where the images lie in space, and in the volume that they fill together. */
 export interface ImageLayout extends Pick<Reconstruction, 'size' | 'voxelMm' | 'affine' | 'sliceAxis'> {
   /** Of the image of one slice or slab. */
   axes: ImageAxis[];
   /** Each slice's centre, and the first plane of the volume that it fills. */
-  places: Map<SliceGroup, { centreMm: Vector3; plane: number }>;
+  places: Map<SlicePlane, { centreMm: Vector3; plane: number }>;
 }
 
 /** Phase encodes within this share of a step of a lattice are taken to lie on it. */
@@ -21,35 +20,14 @@ const ON_LATTICE = 0.03;
 /** Slices within this share of their spacing are evenly spaced. */
 const EVEN = 0.05;
 
-function sliceAxisOf({ geometry, images }: ReconPlan): 0 | 1 | 2 {
-  const { axes } = geometry;
-  const normal = images[0].slice.plane?.normal;
-  const several = images.some(({ slice }) => slice !== images[0].slice);
-  const index = [
-    axes.findIndex(({ encoding }) => encoding === 'none'),
-    axes.findIndex(({ direction }) => several && normal && areParallel(direction, normal)),
-  ].find((found) => found >= 0);
-  return (index ?? 2) as 0 | 1 | 2;
-}
-
-/** One value is for both axes in the plane, two are for each, and three are for x, y and z. */
-function overrideFor(values: number[] | undefined, index: number, sliceAxis: number): number | undefined {
-  if (!values || values.length === 3) return values?.[index];
-  return index === sliceAxis
-    ? undefined
-    : values[Math.min(index > sliceAxis ? index - 1 : index, values.length - 1)];
-}
-
-function imageAxis(axis: SampledAxis, plan: ReconPlan, givenFovMm?: number, givenMatrix?: number): ImageAxis {
-  const { direction, encoding } = axis;
+function imageAxis(axis: Axis, plan: ReconPlan, givenFovMm?: number): ImageAxis {
+  const { direction, encoding, fovMm, matrix } = axis;
   if (encoding === 'none') return { direction, matrix: 1, fovMm: givenFovMm ?? Infinity, lattice: 0 };
-  const fovMm = givenFovMm ?? axis.fovMm;
-  const matrix = givenMatrix ?? Math.max(Math.round(fovMm / axis.resolutionMm), 2);
   if (encoding === 'read') return { direction, matrix, fovMm };
   const first = axis.kRange[0] * fovMm;
   const lattice = first - Math.round(first);
-  const onLattice = plan.images.every(({ strokes }) =>
-    strokes.every(({ nearest }) => {
+  const onLattice = plan.images.every(({ lines }) =>
+    lines.every(({ stroke: { nearest } }) => {
       const steps = dot(nearest, direction) * fovMm - lattice;
       return Math.abs(steps - Math.round(steps)) < ON_LATTICE;
     }),
@@ -89,19 +67,17 @@ function demandRoom(axes: ImageAxis[]): void {
 }
 
 export function layOut(plan: ReconPlan, options: ReconOptions, notes: string[]): ImageLayout {
-  const sliceAxis = sliceAxisOf(plan);
+  const { sliceAxis } = plan.geometry;
   const axes = plan.geometry.axes.map((axis, i) =>
-    imageAxis(
-      axis,
-      plan,
-      overrideFor(options.fovMm, i, sliceAxis),
-      overrideFor(options.matrix, i, sliceAxis),
-    ),
+    imageAxis(axis, plan, givenFor(options.fovMm, i, sliceAxis)),
   );
   demandRoom(axes);
   const through = axes[sliceAxis];
-  const slices = [...new Set(plan.images.map(({ slice }) => slice))];
-  const offsetsMm = slices.map(({ centreMm }) => dot(centreMm, through.direction));
+  const slices = [...new Set(plan.images.map(({ plane }) => plane))];
+  const { normal } = slices[0];
+  // Along its normal, a slab lies where it was excited.
+  const shiftMm = options.keepPhase ? ZERO : across(plan.stack.shiftMm, normal ?? ZERO);
+  const offsetsMm = slices.map(({ centreMm }) => dot(plus(centreMm, shiftMm), through.direction));
   const [firstMm, lastMm] = rangeOf(offsetsMm);
 
   const voxel = axes.map(({ fovMm, matrix }) => fovMm / matrix);
@@ -110,10 +86,10 @@ export function layOut(plan: ReconPlan, options: ReconOptions, notes: string[]):
     ({ stepMm: voxel[sliceAxis], planeOf } = spacingOf(offsetsMm, notes));
   } else if (through.fovMm === Infinity) {
     // A projection has no thickness of its own.
-    voxel[sliceAxis] = slices[0].plane?.thicknessMm ?? Math.min(...voxel);
+    voxel[sliceAxis] = slices[0].thicknessMm ?? Math.min(...voxel);
   }
 
-  const aside = across(slices[0].centreMm, through.direction);
+  const aside = across(plus(slices[0].centreMm, shiftMm), through.direction);
   const centreOf = (plane: number): Vector3 =>
     plus(aside, times(through.direction, firstMm + plane * voxel[sliceAxis]));
   const places = new Map(

@@ -1,9 +1,7 @@
 import type { Settings } from '../interpreter/settings.js';
+import { MOST_MATRIX, type ImageExtent } from '../trajectory/encoding/extent.js';
 
-export interface ReconOptions extends Settings {
-  /** Along x, y and z; one value stands for both axes in the plane. Default: what the sampling implies. */
-  fovMm?: number[];
-  matrix?: number[];
+export interface ReconOptions extends Settings, ImageExtent {
   /** The samples of each view that are the readout: from 1, in time order, both ends included. */
   samples?: { first: number; last: number };
   /** Use only what these rows acquired: from 1, both ends included. */
@@ -43,6 +41,8 @@ export interface Reconstruction {
     dimensions: 2 | 3;
     /** Of the first view: from 1, both ends included, in this many separate sweeps. */
     samples: { first: number; last: number; sweeps: number };
+    /** Where the image is made from a Pulseq file's own ADC samples: how many the first event has. */
+    adcSamples?: number;
     acquisitionsPerImage: number;
     /** In the scan, whichever were asked for. */
     volumes: number;
@@ -58,7 +58,7 @@ export const RECON_LIMITS = {
   /** Lines and spiral arms in the scan. */
   sweeps: 2 ** 21,
   /** Along one axis. */
-  matrix: 4096,
+  matrix: MOST_MATRIX,
   /** Of the oversampled k-space grid of one image. */
   gridCells: 2 ** 26,
   /** In all images together. */

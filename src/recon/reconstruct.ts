@@ -1,20 +1,21 @@
 import { setImmediate as nextTurn } from 'node:timers/promises';
-import { predownload } from '../interpreter/predownload.js';
+import { predownload, type Program } from '../interpreter/predownload.js';
+import { norm } from '../math/vector.js';
 import type { Pfile } from '../receiver/pfile/read.js';
+import { rawShapeOf, type RawShape } from '../receiver/raw/writer.js';
 import { inputError } from '../scan/diagnostic.js';
 import type { Scan } from '../scan/model.js';
-import { demandMatch } from './acquisitions.js';
+import { aliasingOf } from '../trajectory/encoding/encoding.js';
+import { millimetres } from '../trajectory/encoding/field-of-view.js';
 import { densityWeights } from './density.js';
 import { loadTransforms } from './fourier.js';
 import { KspaceGrid } from './grid.js';
 import { layOut, type ImageLayout } from './layout.js';
 import { RECON_LIMITS, type ReconOptions, type Reconstruction } from './model.js';
 import { acquisitionsIn, planImages, type Image, type ReconPlan } from './plan.js';
-import { phaseSlipRad, sampleReader, spanOf, trajectoryOf } from './samples.js';
+import { fromPfile, fromRaw, type Recorded } from './recorded.js';
+import { LineReader, spanOf } from './samples.js';
 import { demandOptions, demandWithin } from './validate.js';
-
-/** A receiver phase that strays by more than this is worth a word. */
-const SLIP_RAD = 0.05;
 
 /** Puts the root of one slice's or slab's summed squares in its volume. Where slabs overlap, the brighter wins. */
 function insert(
@@ -34,7 +35,7 @@ function insert(
 }
 
 async function formImages(
-  pfile: Pfile,
+  recorded: Recorded,
   plan: ReconPlan,
   layout: ImageLayout,
   options: ReconOptions,
@@ -52,24 +53,22 @@ async function formImages(
   const power = new Float32Array(layout.axes.reduce((product, { matrix }) => product * matrix, 1));
   const grid = new KspaceGrid(layout.axes);
   const addPower = grid.imager(await loadTransforms());
-  const weigh = densityWeights(geometry, layout.axes);
-  const read = sampleReader(pfile, geometry, options);
-  const coils = options.coil
-    ? [options.coil - 1]
-    : Array.from({ length: pfile.header.coils }, (_, coil) => coil);
+  const reader = new LineReader(recorded, geometry, options.keepPhase);
+  const weigh = densityWeights(geometry, layout.axes, reader);
+  const coils = options.coil ? [options.coil - 1] : Array.from({ length: recorded.coils }, (_, coil) => coil);
 
-  for (const { slice, echo, volume, strokes } of plan.images) {
-    const place = layout.places.get(slice);
+  for (const { plane, echo, volume, lines } of plan.images) {
+    const place = layout.places.get(plane);
     if (!place || (options.volume && volume !== options.volume - 1)) continue;
-    const weightsOf = weigh(strokes);
+    const weightsOf = weigh(lines);
     power.fill(0);
     for (const coil of coils) {
       await nextTurn();
       options.signal?.throwIfAborted();
       grid.clear();
-      for (const stroke of strokes) {
-        const k = trajectoryOf(stroke, geometry);
-        grid.spread(k, read(stroke, coil, k, weightsOf(stroke, k), place.centreMm));
+      for (const line of lines) {
+        const k = reader.trajectory(line);
+        grid.spread(k, reader.read(line, coil, k, weightsOf(line, k), place.centreMm));
       }
       addPower(power);
     }
@@ -79,17 +78,39 @@ async function formImages(
   return data;
 }
 
-function receiverStrays({ strokes }: Image): boolean {
-  const first = phaseSlipRad(strokes[0]);
-  return strokes.some(
-    (stroke) =>
-      stroke.shot.daq.frequencyHz !== 0 || Math.cos(phaseSlipRad(stroke) - first) < Math.cos(SLIP_RAD),
-  );
+/** What the user should know of how the image came about. */
+function notesOn(
+  { encoding, stack, geometry }: ReconPlan,
+  { adc }: Recorded,
+  { keepPhase }: ReconOptions,
+): string[] {
+  const notes = encoding.diagnostics
+    .filter(({ rule }) => rule !== 'frame-aliasing')
+    .map(({ message, remedy }) => `${message}; ${remedy}`);
+  const aliasing = !adc && aliasingOf(geometry, stack);
+  if (aliasing) notes.push(aliasing);
+  const factors = stack.counted
+    .filter(({ acceleration }) => acceleration > 1)
+    .map(({ acceleration }) => acceleration);
+  if (factors.length > 0)
+    notes.push(
+      `k-space is undersampled ${factors.join(' × ')}-fold and the gaps stay empty, so the image folds`,
+    );
+  if (keepPhase) return notes;
+  if (norm(stack.shiftMm) > 0) {
+    const to = stack.shiftMm.map((mm) => millimetres(Number(mm.toFixed(1)))).join(', ');
+    notes.push(`the receiver's frequency and phase shift the field of view by (${to})`);
+  }
+  if (!stack.receiverFollows)
+    notes.push(
+      "the receiver does not follow the excitation's phase, which was made up for: --keep-phase shows the effect",
+    );
+  return notes;
 }
 
 function volumeIntervalUs({ images }: ReconPlan): number {
-  const series = images.filter(({ slice, echo }) => slice === images[0].slice && echo === images[0].echo);
-  const startUs = (image: Image): number => image.strokes[0].shot.startUs;
+  const series = images.filter(({ plane, echo }) => plane === images[0].plane && echo === images[0].echo);
+  const startUs = (image: Image): number => image.lines[0].stroke.shot.startUs;
   return series.length > 1
     ? (startUs(series[series.length - 1]) - startUs(series[0])) / (series.length - 1)
     : 0;
@@ -102,28 +123,48 @@ export async function reconstruct(
   options: ReconOptions = {},
 ): Promise<Reconstruction> {
   const program = predownload(scan, options);
-  demandMatch(pfile, program);
-  demandOptions(options, pfile.header);
+  return reconstructFrom(fromPfile(pfile, program, options.reversed), program, options);
+}
+
+/** The same from what `simulate` gives, with no Pfile. For a Pulseq file, that is its own ADC samples. */
+export async function reconstructSignal(
+  signal: RawShape & { data: Float32Array },
+  scan: Scan,
+  options: ReconOptions = {},
+): Promise<Reconstruction> {
+  const program = predownload(scan, options);
+  const { acquisitions, coils, samples, data } = signal;
+  const shape = rawShapeOf(program, coils);
+  if (shape.acquisitions !== acquisitions || shape.samples !== samples) {
+    const sizes = `${acquisitions} acquisitions of ${samples} samples against the scan's ${shape.acquisitions} of ${shape.samples}`;
+    throw inputError('setting', `this signal is not from this scan: it has ${sizes}`, {
+      remedy: 'give the scan and the settings that made it',
+    });
+  }
+  const read = (acquisition: number, coil: number): Float32Array =>
+    data.subarray(2 * samples * (acquisition * coils + coil));
+  return reconstructFrom(fromRaw(program, coils, read), program, options);
+}
+
+export async function reconstructFrom(
+  recorded: Recorded,
+  program: Program,
+  options: ReconOptions,
+): Promise<Reconstruction> {
+  demandOptions(options, recorded.coils, program.layout.frameSize);
   const notes: string[] = [];
-  const plan = planImages(program, options, notes);
+  const plan = planImages(recorded, program, options, notes);
   demandWithin('volume', options.volume, plan.volumes);
   const layout = layOut(plan, options, notes);
-  const data = await formImages(pfile, plan, layout, options);
+  const data = await formImages(recorded, plan, layout, options);
 
   const { geometry, images, echoTimesUs } = plan;
-  if (geometry.fovAssumed && !options.fovMm)
-    notes.push('the sampling does not fix the field of view: if this one is wrong, give --fov');
-  if (!options.keepPhase && images.some(receiverStrays)) {
-    notes.push(
-      "the receiver does not follow the excitation's phase, which was made up for: --keep-phase shows the effect",
-    );
-  }
-  if (data.every((value) => value === 0)) notes.push('the Pfile holds no signal in these views');
+  notes.push(...notesOn(plan, recorded, options));
+  if (data.every((value) => value === 0)) notes.push(`the ${recorded.name} holds no signal in these views`);
 
-  const [{ strokes }] = images;
-  const { shot } = strokes[0];
-  const spans = strokes.filter((stroke) => stroke.shot === shot).map((stroke) => spanOf(stroke, geometry));
-  const { windowFirst } = shot.core;
+  const [{ lines }] = images;
+  const spans = lines.filter(({ row }) => row === lines[0].row).map((line) => spanOf(line, geometry));
+  const { windowFirst } = lines[0].stroke.shot.core;
   const { size, voxelMm, affine, sliceAxis } = layout;
   return {
     size,
@@ -142,9 +183,10 @@ export async function reconstruct(
         last: spans[spans.length - 1].end - windowFirst,
         sweeps: spans.length,
       },
-      acquisitionsPerImage: acquisitionsIn(strokes),
+      ...(recorded.adc && { adcSamples: lines[0].event?.samples }),
+      acquisitionsPerImage: acquisitionsIn(lines, recorded),
       volumes: plan.volumes,
-      coils: pfile.header.coils,
+      coils: recorded.coils,
       coil: options.coil,
     },
     notes,

@@ -1,67 +1,72 @@
+import { frameOf, type SampleWindow } from '../interpreter/windows.js';
 import type { Vector3 } from '../math/vector.js';
-import type { Pfile } from '../receiver/pfile/read.js';
-import { RASTER_US } from '../scan/constants.js';
-import { SAMPLE_S } from '../physics/bloch.js';
-import type { Geometry } from '../trajectory/geometry.js';
 import { windowTrajectory } from '../physics/moments.js';
 import type { SampleRange } from '../physics/pulses.js';
-import type { StoredStroke } from './acquisitions.js';
-import type { ReconOptions } from './model.js';
+import type { Geometry, StrokeReadout } from '../trajectory/encoding/model.js';
+import { receiverPhaseRad, samplesWithin, type Demodulation } from '../trajectory/encoding/passes.js';
+import type { Recorded } from './recorded.js';
 
-/** The waveform samples of a stroke that go into the image. */
-export const spanOf = ({ sweep }: StoredStroke, { rampSampled }: Geometry): SampleRange =>
+/** The waveform samples of a line that go into the image. */
+export const spanOf = ({ stroke: { sweep } }: StrokeReadout, { rampSampled }: Geometry): SampleRange =>
   rampSampled ? sweep.ramps : sweep;
 
-export function trajectoryOf(stroke: StoredStroke, geometry: Geometry): Float64Array {
-  const { first, end } = spanOf(stroke, geometry);
-  const window = {
-    shot: stroke.shot,
-    samples: end - first,
-    firstSampleUs: (first + 0.5) * RASTER_US,
-    dwellUs: RASTER_US,
-  };
-  return windowTrajectory(window, stroke.echo.startK);
-}
+/** Picks each line's samples out of what was recorded. */
+export class LineReader {
+  private samples = new Float64Array();
+  private last?: { acquisition: number; coil: number; values: ArrayLike<number> };
 
-/** By how much the receiver's phase is ahead of the magnetisation's. */
-export const phaseSlipRad = ({ shot, echo }: StoredStroke): number => shot.daq.phaseRad - echo.phaseRad;
+  constructor(
+    private readonly recorded: Recorded,
+    private readonly geometry: Geometry,
+    private readonly keepPhase = false,
+  ) {}
 
-/** Gives a stroke's samples in time order, weighted, and as if the object's point `centreMm` lay at the isocentre. */
-export type SampleReader = (
-  stroke: StoredStroke,
-  coil: number,
-  k: Float64Array,
-  weights: Float32Array,
-  centreMm: Vector3,
-) => Float64Array;
+  /** A line's window, and its samples there. */
+  pick(line: StrokeReadout): SampleRange & { window: Demodulation } {
+    const { event, stroke } = line;
+    const own = this.recorded.adc && event;
+    const window = own || frameOf(stroke.shot as SampleWindow['shot']);
+    return { window, ...samplesWithin(window, (own && stroke.sweep.exact) || spanOf(line, this.geometry)) };
+  }
 
-export function sampleReader(pfile: Pfile, geometry: Geometry, options: ReconOptions): SampleReader {
-  const { reversed = pfile.header.reversed, keepPhase } = options;
-  const { frameSize } = pfile.header;
-  const samples = new Float64Array(2 * frameSize);
-  let last: { shot: StoredStroke['shot']; coil: number; view: ArrayLike<number> } | undefined;
-  return (stroke, coil, k, weights, [x, y, z]) => {
-    const { shot } = stroke;
-    const { daq } = shot;
-    if (last?.shot !== shot || last.coil !== coil)
-      last = { shot, coil, view: pfile.readView(coil, daq.slice, daq.echo, daq.view) };
-    const { view } = last;
-    const first = spanOf(stroke, geometry).first - shot.core.windowFirst;
-    const [slipRad, frequencyHz] = keepPhase ? [0, 0] : [phaseSlipRad(stroke), daq.frequencyHz];
-    const varies = frequencyHz !== 0 || x !== 0 || y !== 0 || z !== 0;
-    let cos = Math.cos(slipRad);
-    let sin = Math.sin(slipRad);
+  trajectory(line: StrokeReadout): Float64Array {
+    const { window, first, end } = this.pick(line);
+    const { shot, echo } = line.stroke;
+    const firstSampleUs = window.firstSampleUs + first * window.dwellUs;
+    return windowTrajectory(
+      { shot, samples: end - first, firstSampleUs, dwellUs: window.dwellUs },
+      echo.startK,
+    );
+  }
+
+  /** A line's samples in time order, weighted, and as if the object's point `centreMm` lay at the isocentre. */
+  read(
+    line: StrokeReadout,
+    coil: number,
+    k: Float64Array,
+    weights: Float32Array,
+    [x, y, z]: Vector3,
+  ): Float64Array {
+    const { recorded, keepPhase } = this;
+    const { window, first } = this.pick(line);
+    const acquisition = recorded.adc ? line.acquisition : line.row;
+    if (this.last?.acquisition !== acquisition || this.last.coil !== coil)
+      this.last = { acquisition, coil, values: recorded.read(line, coil) };
+    if (this.samples.length < 2 * weights.length) this.samples = new Float64Array(2 * weights.length);
+    const [{ samples }, { values }] = [this, this.last];
+    const varies = window.frequencyHz !== 0 || window.modulationRad || x !== 0 || y !== 0 || z !== 0;
+    let [cos, sin] = [1, 0];
     for (let n = 0; n < weights.length; n++) {
-      if (varies) {
-        const cycles =
-          k[3 * n] * x + k[3 * n + 1] * y + k[3 * n + 2] * z - frequencyHz * (first + n + 0.5) * SAMPLE_S;
-        cos = Math.cos(slipRad + 2 * Math.PI * cycles);
-        sin = Math.sin(slipRad + 2 * Math.PI * cycles);
+      if (varies || n === 0) {
+        const slipRad = keepPhase ? 0 : receiverPhaseRad(window, first + n) - line.echoRad;
+        const rad = slipRad + 2 * Math.PI * (k[3 * n] * x + k[3 * n + 1] * y + k[3 * n + 2] * z);
+        cos = Math.cos(rad);
+        sin = Math.sin(rad);
       }
-      const at = 2 * (reversed ? frameSize - 1 - first - n : first + n);
-      samples[2 * n] = weights[n] * (view[at] * cos - view[at + 1] * sin);
-      samples[2 * n + 1] = weights[n] * (view[at] * sin + view[at + 1] * cos);
+      const at = 2 * (recorded.reversed ? window.samples - 1 - first - n : first + n);
+      samples[2 * n] = weights[n] * (values[at] * cos - values[at + 1] * sin);
+      samples[2 * n + 1] = weights[n] * (values[at] * sin + values[at + 1] * cos);
     }
     return samples;
-  };
+  }
 }

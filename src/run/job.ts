@@ -9,12 +9,15 @@ import type { Scan } from '../scan/model.js';
 import type { SolveOptions, SolveReport } from '../solver/api.js';
 import { startSpares } from '../solver/pool/host.js';
 import { channelsOf, solve } from '../solver/solve.js';
+import { extentIn } from '../trajectory/encoding/extent.js';
 import type { Monitor } from './monitor.js';
 import type { PlayOptions } from './options.js';
 import { choosePhantom, followsScan } from './phantom.js';
 
 /** What was played, on what, and by which solver. */
 export interface Played {
+  /** For a Pulseq file: which interpreter is assumed, in words. */
+  interpreter?: string;
   rows: number;
   /** The scan's time on the scanner. */
   durationUs: number;
@@ -54,8 +57,8 @@ export async function prepareJob(
   const settings = { timing, scanner, cvs, gradientDelayUs, heartRateBpm };
   const program = predownload(scan, settings);
   if (typeof options.phantom !== 'object') startSpares(options.threads);
-  const report = inspect(scan, settings, followsScan(options));
-  const { diagnostics, rows, acquisitions, durationUs } = report;
+  const report = inspect(scan, { ...settings, ...extentIn(options) }, followsScan(options));
+  const { diagnostics, interpreter, rows, acquisitions, durationUs } = report;
   if (stoppingErrors(report, options.force).length > 0) throw new InputError(diagnostics);
   const chosen = await choosePhantom(options, () => report.summary ?? inspect(scan, settings, true).summary!);
   const { phantom, voxelMm } = chosen;
@@ -66,9 +69,17 @@ export async function prepareJob(
   await monitor.checkpoint();
 
   const feed: Source['feed'] = async (sink, withAdc) => {
-    const played = { rows, durationUs, phantom: phantom.name, ...(voxelMm && { voxelMm }) };
+    const played = {
+      ...(interpreter && { interpreter }),
+      rows,
+      durationUs,
+      phantom: phantom.name,
+      ...(voxelMm && { voxelMm }),
+    };
     if (acquisitions === 0) {
-      const remedy = 'switch acquisition on (column 10) in the rows that play a DAQ module';
+      const remedy = scan.adcEvents
+        ? 'add an ADC event to a block'
+        : 'switch acquisition on (column 10) in the rows that play a DAQ module';
       monitor.warn('no-acquisition', 'the scan acquires nothing, so there are no data', remedy);
       return played;
     }

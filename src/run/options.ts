@@ -4,6 +4,7 @@ import type { Phantom } from '../phantom/model.js';
 import type { NoiseOptions, ReceiverOptions } from '../receiver/options.js';
 import type { Diagnostic } from '../scan/diagnostic.js';
 import type { SolveOptions } from '../solver/api.js';
+import type { ImageExtent } from '../trajectory/encoding/extent.js';
 
 export type Stage = 'verifying' | 'solving' | 'merging' | 'writing' | 'imaging';
 
@@ -19,7 +20,7 @@ export interface Control {
 
 /** All that decides the signal before the receiver. */
 export interface PlayOptions
-  extends Settings, Control, Pick<SolveOptions, 'solver' | 'threads' | 'coils' | 'tolerance'> {
+  extends Settings, ImageExtent, Control, Pick<SolveOptions, 'solver' | 'threads' | 'coils' | 'tolerance'> {
   /** A phantom, a built-in one's name, or a file. Default: `brain`. */
   phantom?: Phantom | string;
   /** The grid of a built-in phantom, as one length or three. Default: 2, or finer along the axes on which the scan is. */
@@ -32,7 +33,7 @@ export interface PlayOptions
 
 export interface SimulateOptions extends PlayOptions, NoiseOptions {}
 
-export interface OutputOptions {
+export interface OutputOptions extends ImageExtent {
   /** The Pfile, or `false` for none. Default: the next free P#####.7 in the current folder. */
   out?: string | false;
   /** The signal before gain and rounding: .npy, .cfl or .h5. */

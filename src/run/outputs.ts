@@ -29,9 +29,6 @@ function nextPfileName(): string {
 }
 
 function outputsOf({ out, raw, image, report }: OutputOptions): Outputs {
-  if (out === false && (image ?? report) !== undefined) {
-    throw inputError('setting', 'an image or a report is made from the Pfile', { remedy: 'write one too' });
-  }
   const outputs: Outputs = {};
   if (out === undefined) outputs.pfile = { path: nextPfileName(), chooseAgain: nextPfileName };
   else if (out !== false) outputs.pfile = { path: out };
@@ -66,6 +63,10 @@ function pfileRoomBytes({ program, coils }: Source, pointSize: 2 | 4): number {
   );
 }
 
+/** Whether images are made from the raw signal: a Pulseq file's always are, and others where there is no Pfile. */
+export const keepsSignal = ({ program }: Source, { pfile }: Outputs): boolean =>
+  !pfile || program.scan.adcEvents !== undefined;
+
 /** Makes sure of every output's name, size and place. The caller discards the staging. */
 export async function stageOutputs(
   source: Source,
@@ -80,6 +81,16 @@ export async function stageOutputs(
   if (outputs.raw) {
     demandSize('the raw signal', rawBytes(shape), LIMITS.outputBytes, 'use fewer coils, or a shorter scan');
     sizes.push({ path: outputs.raw.path, bytes: rawBytes(shape) });
+  }
+  const pictured = outputs.image ?? outputs.report;
+  if (pictured && keepsSignal(source, outputs)) {
+    demandSize(
+      'the signal for the image',
+      rawBytes(shape),
+      LIMITS.outputBytes,
+      'use fewer coils, or a shorter scan',
+    );
+    sizes.push({ path: pictured.path, bytes: Math.max(rawBytes(shape) - SLOT_MEMORY_BYTES, 0) });
   }
   const staging = await Staging.open(Object.values(outputs), [...source.inputs, ...(options.inputs ?? [])]);
   try {

@@ -1,11 +1,13 @@
 import type { SummaryLine } from '../checks/summary/describe.js';
-import { openPfile, type Pfile } from '../receiver/pfile/read.js';
+import { openPfile } from '../receiver/pfile/read.js';
 import { describeReconstruction } from '../recon/describe.js';
 import type { Reconstruction } from '../recon/model.js';
-import { reconstruct } from '../recon/reconstruct.js';
+import { reconstructFrom } from '../recon/reconstruct.js';
+import { fromPfile, type Recorded } from '../recon/recorded.js';
 import { saveImage } from '../recon/save.js';
 import { saveReport } from '../report/save-report.js';
 import { InputError } from '../scan/diagnostic.js';
+import type { ImageExtent } from '../trajectory/encoding/extent.js';
 import type { Source } from './job.js';
 import type { Monitor } from './monitor.js';
 import type { Outputs } from './outputs.js';
@@ -13,13 +15,12 @@ import type { Staging } from './staging.js';
 
 /** A scan that forms no image still has its data, so this is no failure. */
 async function tryToReconstruct(
-  pfile: Pfile,
-  { program, settings }: Source,
+  make: () => Promise<Reconstruction>,
   { image }: Outputs,
   monitor: Monitor,
 ): Promise<Reconstruction | undefined> {
   try {
-    return await reconstruct(pfile, program.scan, { ...settings, signal: monitor.control.signal });
+    return await make();
   } catch (error) {
     if (!(error instanceof InputError)) throw error;
     const [{ message, remedy }] = error.diagnostics;
@@ -35,36 +36,49 @@ async function tryToReconstruct(
   }
 }
 
-/** Makes the image and the report from the staged Pfile, and tells what the reconstruction chose. */
+interface PictureInputs {
+  name?: string;
+  summary: SummaryLine[];
+  extent: ImageExtent;
+  /** The raw signal, where the images are not to be made from the Pfile. */
+  kept?: Recorded;
+}
+
+/** Makes the image and the report, and tells what the reconstruction chose. */
 export async function writePictures(
   source: Source,
   outputs: Outputs,
   staging: Staging,
   monitor: Monitor,
-  { name = 'scan', summary }: { name?: string; summary: SummaryLine[] },
+  { name = 'scan', summary, extent, kept }: PictureInputs,
 ): Promise<string[] | undefined> {
   const { image, report } = outputs;
-  if (!outputs.pfile || !(image ?? report)) return undefined;
+  if (!(image ?? report)) return undefined;
   await monitor.stage('imaging')(0);
-  const pfile = await openPfile(staging.pathOf(outputs.pfile));
+  const pfile = outputs.pfile && (await openPfile(staging.pathOf(outputs.pfile)));
   try {
-    const reconstruction = await tryToReconstruct(pfile, source, outputs, monitor);
-    if (image && reconstruction) await staging.writing(image, (path) => saveImage(path, reconstruction));
     const { program, settings } = source;
     const { diagnostics, control } = monitor;
+    const recorded = kept ?? fromPfile(pfile!, program);
+    const imagesOf = (coil?: number): Promise<Reconstruction> =>
+      reconstructFrom(recorded, program, { ...extent, coil, signal: control.signal });
+    const reconstruction = await tryToReconstruct(imagesOf, outputs, monitor);
+    if (image && reconstruction) await staging.writing(image, (path) => saveImage(path, reconstruction));
     const contents = {
       scan: program.scan,
       settings,
+      extent,
       name,
       summary,
       pfile,
       reconstruction,
+      imagesOfCoil: imagesOf,
       diagnostics,
       signal: control.signal,
     };
     if (report) await staging.writing(report, (path) => saveReport(path, contents));
     return reconstruction && describeReconstruction(reconstruction);
   } finally {
-    await pfile.close();
+    await pfile?.close();
   }
 }

@@ -7,11 +7,13 @@ import { rawKindOf, type RawShape, type RawWriter } from '../receiver/raw/writer
 import { PfileRecorder } from '../receiver/recorder.js';
 import type { Diagnostic } from '../scan/diagnostic.js';
 import { counted } from '../scan/text.js';
+import { extentIn } from '../trajectory/encoding/extent.js';
 import { describePlayed, describeReceiver } from './describe.js';
 import type { Played, Source } from './job.js';
+import { KeptSignal } from './kept-signal.js';
 import type { Monitor } from './monitor.js';
 import type { OutputOptions } from './options.js';
-import { stageOutputs } from './outputs.js';
+import { keepsSignal, stageOutputs } from './outputs.js';
 import { writePictures } from './pictures.js';
 
 export interface RunResult extends RawShape, Played {
@@ -58,9 +60,15 @@ export async function record(
 ): Promise<RunResult> {
   const { program, coils } = source;
   const receiver = resolveReceiverOptions(options);
+  const extent = extentIn(options);
   const { outputs, staging, shape } = await stageOutputs(source, options, receiver);
   const { pfile, raw } = outputs;
   const recorder = pfile && new PfileRecorder(staging.pathOf(pfile), program, coils);
+  const pictured = outputs.image ?? outputs.report;
+  const kept =
+    pictured && keepsSignal(source, outputs)
+      ? new KeptSignal(program, shape, `${staging.pathOf(pictured)}.spool`)
+      : undefined;
   let rawWriter: RawWriter | undefined;
   const closeRaw = (): void => {
     const writer = rawWriter;
@@ -68,11 +76,13 @@ export async function record(
     writer?.close();
   };
   try {
-    rawWriter = raw && (await staging.writing(raw, (to) => rawFormatOf(to).open(to, { ...shape, program })));
-    const rawKind = raw && rawKindOf(program);
+    rawWriter =
+      raw && (await staging.writing(raw, (to) => rawFormatOf(to).open(to, { ...shape, ...extent, program })));
+    const rawKind = (raw ?? kept) && rawKindOf(program);
     const takers = [
       ...(recorder ? [{ kind: 'frame', taker: recorder, path: pfile.path }] : []),
       ...(raw && rawWriter ? [{ kind: rawKind, taker: rawWriter, path: raw.path }] : []),
+      ...(pictured && kept ? [{ kind: rawKind, taker: kept, path: pictured.path }] : []),
     ];
     const demodulate = demodulator(coils, receiver);
     const played = await source.feed((window, samples) => {
@@ -96,7 +106,11 @@ export async function record(
       name: options.name,
       summary: [...describePlayed(played), ...(summary ? [describeReceiver(summary)] : [])],
     };
-    const reconstruction = await writePictures(source, outputs, staging, monitor, heading);
+    const reconstruction = await writePictures(source, outputs, staging, monitor, {
+      ...heading,
+      extent,
+      kept: kept?.recorded,
+    });
 
     await monitor.checkpoint();
     const placed = await staging.commit();
@@ -115,6 +129,7 @@ export async function record(
   } finally {
     try {
       recorder?.close();
+      kept?.close();
       closeRaw();
     } finally {
       staging.discard();

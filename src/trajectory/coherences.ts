@@ -120,9 +120,11 @@ export class Coherences {
 
   private playPulse(startUs: number, row: number, pulse: Pulse, all: Pulse[], index: number): PlayedPulse {
     const { shape, centreUs, flipDeg, phaseRad, offResonant, moment, slice } = pulse;
-    const role = offResonant
-      ? 'off-resonant'
-      : this.roleOf(pulse, all.find((p, i) => i > index && !p.offResonant) ?? this.pulseAfter(row));
+    const role =
+      this.statedRole(pulse) ??
+      (offResonant
+        ? 'off-resonant'
+        : this.roleOf(pulse, all.find((p, i) => i > index && !p.offResonant) ?? this.pulseAfter(row)));
     const timeUs = startUs + centreUs;
     const totalMoment = plus(this.moment, moment);
     const played = {
@@ -145,8 +147,16 @@ export class Coherences {
       if (this.history.unshift(madeBy(played)) > HISTORY) this.history.pop();
       this.refocuser = undefined;
     }
-    if (!offResonant) this.readoutsSincePulse = 0;
+    if (role !== 'off-resonant') this.readoutsSincePulse = 0;
     return played;
+  }
+
+  /** What the file says that a pulse is for. Of the preparations, only the flip angle tells one from another. */
+  private statedRole({ shape: { use }, offResonant, flipDeg }: Pulse): PulseRole | undefined {
+    if (!use || use === 'excitation' || (use === 'refocusing' && this.history.length > 0)) return use;
+    if (offResonant) return 'off-resonant';
+    if (use === 'inversion' || use === 'saturation') return use;
+    return flipDeg > TURNING_DEG ? 'inversion' : 'saturation';
   }
 
   /** `next` is the pulse that follows with no readout between. */

@@ -15,6 +15,7 @@ export const PHYSICAL: Frame = [
 /** Directions closer than this, in radians, are the same. */
 const PARALLEL = 0.02;
 const CURVE_POINTS = 48;
+const CURVE_ENDS = 4;
 
 export const areParallel = (a: Vector3, b: Vector3): boolean => norm(cross(a, b)) < PARALLEL;
 
@@ -68,7 +69,13 @@ export function outlineOf({ shot, echo, sweep, from, to }: Stroke): Vector3[] {
 
 /** The normal of the parallel planes that the strokes lie in, if they do, and a frame that holds it. */
 export function planarFrame(strokes: Stroke[]): { frame: Frame; normal: Vector3 } | undefined {
-  const chordsOf = (stroke: Stroke): Vector3[] => outlineOf(stroke).map((k) => minus(k, stroke.from));
+  const chordsOf = (stroke: Stroke): Vector3[] => {
+    // A rephaser or a spoiler may overlap the ends of a curve.
+    const points = stroke.sweep.straight
+      ? outlineOf(stroke)
+      : outlineOf(stroke).slice(CURVE_ENDS, -CURVE_ENDS);
+    return points.map((k) => minus(k, points[0]));
+  };
   const stride = Math.ceil(strokes.length / 512);
   const chords = strokes.filter((_, i) => i % stride === 0).flatMap(chordsOf);
   const longest = best(chords, norm) ?? ZERO;

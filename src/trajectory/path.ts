@@ -9,15 +9,19 @@ import type { SampleRange } from '../physics/pulses.js';
 export class Path {
   /** k in cycles/mm at a place: the middle of sample i is i + ½. */
   readonly at: (place: number) => Vector3;
-  /** The samples that are acquired. */
-  readonly window: SampleRange;
   private readonly waveform: Waveform;
   private readonly matrix: Matrix3;
 
-  constructor(shot: ModuleShot, startK: Vector3) {
-    const { windowFirst, windowSamples } = shot.core;
+  constructor(
+    shot: ModuleShot,
+    readonly startK: Vector3,
+    /** The samples that are acquired. */
+    readonly window: SampleRange = {
+      first: shot.core.windowFirst,
+      end: shot.core.windowFirst + shot.core.windowSamples,
+    },
+  ) {
     this.at = pathOf(shot, startK);
-    this.window = { first: windowFirst, end: windowFirst + windowSamples };
     this.waveform = waveformOf(shot);
     this.matrix = gradientMatrix(shot).map((element) => element * K_PER_SAMPLE);
   }

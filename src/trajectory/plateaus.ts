@@ -14,7 +14,10 @@ const RIPPLE = 4;
 export const lengthOf = ({ first, end }: SampleRange): number => end - first;
 
 /** The plateaus inside a module's DAQ window, in order. */
-export function plateausOf({ windowFirst, windowSamples }: Core, { gx, gy, gz }: Waveform): Plateau[] {
+export function plateausOf(
+  { windowFirst, windowSamples }: Pick<Core, 'windowFirst' | 'windowSamples'>,
+  { gx, gy, gz }: Waveform,
+): Plateau[] {
   const plateaus: Plateau[] = [];
   const stop = Math.min(windowFirst + windowSamples, gx.length);
   const differ = (i: number, j: number): boolean =>

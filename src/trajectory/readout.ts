@@ -1,14 +1,15 @@
 import { waveformOf, type ModuleShot } from '../interpreter/fields.js';
 import type { Program } from '../interpreter/predownload.js';
 import { best } from '../math/lists.js';
-import { across, minus, norm } from '../math/vector.js';
+import { across, dot, minus, norm, unit } from '../math/vector.js';
 import { RASTER_US } from '../scan/constants.js';
-import type { AdcEvent } from '../scan/model.js';
+import { statedAdcEvents, type AdcEvent } from '../scan/model.js';
 import { axisOf, turnOf, windingPart } from './curves.js';
 import { lobeLines, plateauLines, type ReadoutLine } from './lines.js';
 import { Path, samplesOf } from './path.js';
 import { lengthOf, plateausOf } from './plateaus.js';
 import type { SampleRange } from '../physics/pulses.js';
+import { middleOf } from './strokes.js';
 import type { Echo } from './tracker.js';
 
 /** One sweep through k-space, in waveform samples: a line of a Cartesian, echo-planar or radial scan, or a spiral arm. */
@@ -18,6 +19,9 @@ export interface Sweep extends ReadoutLine {
   centre: number;
   /** Where the scan says so: the time between the samples that its designer meant to keep. */
   dwellUs?: number;
+  /** Which of its row's ADC events it lies in; and, where it is the whole of that, the event's own unrounded places. */
+  event?: number;
+  exact?: SampleRange;
   /** Whether it reads the row's `second` echo. */
   second?: boolean;
 }
@@ -26,8 +30,11 @@ export interface Sweep extends ReadoutLine {
 const WINDING_RAD = 1.2 * Math.PI;
 /** Plateaus that cross the centre and fill this share of a window are its readout beyond doubt. */
 const CLEAR_SHARE = 0.35;
-/** The toolbox's Cartesian readouts note their plateau's length and, in kHz, their bandwidth. */
-const HINT = { plateauSamples: 3, bandwidthKhz: 19 };
+/** Lines that fill this share of an ADC event are what it reads. */
+const LINES_SHARE = 0.2;
+/** The toolbox's Cartesian readouts note where their plateau starts, its length and, in kHz, their bandwidth. */
+const HINT = { plateauFirst: 2, plateauSamples: 3, bandwidthKhz: 19 };
+const HINT_SLACK = 4;
 
 const asLine = (line: ReadoutLine): Sweep => ({
   ...line,
@@ -42,28 +49,56 @@ function asCurve(path: Path, span: SampleRange): Sweep {
   return { ...span, ramps: span, straight: false, centre };
 }
 
-/** A span that the user or a Pulseq file has chosen. */
-function asGiven(path: Path, span: SampleRange): Sweep[] {
-  const length = samplesOf(span).reduce((sum, i) => sum + norm(path.step(i)), 0);
-  if (length === 0) return [];
-  const straight = length < 1.01 * norm(minus(path.at(span.end), path.at(span.first)));
-  return [straight ? asLine({ ...span, ramps: span }) : asCurve(path, span)];
+/** Whether k runs one way along a line, but for what overlaps the span's ends. */
+function isLine(path: Path, span: SampleRange): boolean {
+  const { first, end } = middleOf(span);
+  const chord = minus(path.at(end), path.at(first));
+  if (norm(chord) === 0) return false;
+  const direction = unit(chord);
+  const aside = (share: number): number =>
+    norm(across(minus(path.at(first + share * (end - first)), path.at(first)), direction));
+  if (Math.max(aside(0.25), aside(0.5), aside(0.75)) > 0.01 * norm(chord)) return false;
+  let [forward, back, sideways] = [0, 0, 0];
+  for (const i of samplesOf(span)) {
+    const along = dot(path.step(i), direction);
+    [forward, back] = [forward + Math.max(along, 0), back - Math.min(along, 0)];
+    sideways += norm(across(path.step(i), direction));
+  }
+  return back < 0.01 * forward && sideways < 0.5 * forward;
 }
 
-function fromAdc(path: Path, { firstSampleUs, dwellUs, samples }: AdcEvent): Sweep[] {
-  const place = (sample: number): number => Math.round((firstSampleUs + sample * dwellUs) / RASTER_US);
+/** A span that the user or a Pulseq file has chosen. */
+function asGiven(path: Path, span: SampleRange): Sweep[] {
+  if (samplesOf(span).every((i) => norm(path.step(i)) === 0)) return [];
+  return [isLine(path, span) ? asLine({ ...span, ramps: span }) : asCurve(path, span)];
+}
+
+function fromAdc(shot: ModuleShot, path: Path, { firstSampleUs, dwellUs, samples }: AdcEvent): Sweep[] {
+  const [from, to] = [-0.5, samples - 0.5].map((sample) => (firstSampleUs + sample * dwellUs) / RASTER_US);
   const span = {
-    first: Math.max(place(-0.5), path.window.first),
-    end: Math.min(place(samples - 0.5), path.window.end),
+    first: Math.max(Math.round(from), path.window.first),
+    end: Math.min(Math.round(to), path.window.end),
   };
-  return lengthOf(span) > 0 ? asGiven(path, span).map((sweep) => ({ ...sweep, dwellUs })) : [];
+  // The tip of a neighbour's ramp may fall into an event's outermost sample.
+  const inner = lengthOf(span) > 2 ? { first: span.first + 1, end: span.end - 1 } : span;
+  if (samplesOf(inner).every((i) => norm(path.step(i)) === 0)) return [];
+  const [whole] = asGiven(path, span);
+  // One event may hold a whole train of lines, or a line with its prephaser.
+  const lines = whole.straight
+    ? []
+    : fromGradients(shot, new Path(shot, path.startK, span)).filter(({ straight }) => straight);
+  const filled = lines.reduce((sum, line) => sum + lengthOf(line), 0);
+  return filled > LINES_SHARE * lengthOf(span) ? lines : [{ ...whole, exact: { first: from, end: to } }];
 }
 
 function fromGradients(shot: ModuleShot, path: Path): Sweep[] {
-  const plateaus = plateausOf(shot.core, waveformOf(shot));
+  const plateaus = plateausOf(
+    { windowFirst: path.window.first, windowSamples: lengthOf(path.window) },
+    waveformOf(shot),
+  );
   const onPlateaus = plateauLines(path, plateaus);
   const asLines = (lines: ReadoutLine[]): Sweep[] =>
-    lines.map((line) => ({ ...asLine(line), dwellUs: hintedDwellUs(shot, line) }));
+    lines.map((line) => ({ ...asLine(line), dwellUs: hintedDwellUs(shot, lines[0]) }));
   const filled = onPlateaus.reduce((sum, line) => sum + lengthOf(line), 0);
   if (filled > CLEAR_SHARE * lengthOf(path.window)) return asLines(onPlateaus);
 
@@ -101,16 +136,21 @@ function shareOut(paths: [Path, Path], find: (path: Path) => Sweep[]): Sweep[] {
     const reach = Math.min(direct.place - sweep.first, (reversed.place - direct.place) >> 1);
     return [direct, reversed].map(({ place }, i) => {
       const span = { first: place - reach, end: Math.min(place + reach, sweep.end) };
-      return { ...sweep, ...asLine({ ...span, ramps: span }), second: i === 1 };
+      return { ...sweep, ...asLine({ ...span, ramps: span }), exact: undefined, second: i === 1 };
     });
   });
   return shared.sort((a, b) => a.first - b.first);
 }
 
+/** These fields are the user's own, so they count only where they describe the first line as it is played. */
 function hintedDwellUs({ core: { mod } }: ModuleShot, line: ReadoutLine): number | undefined {
-  const bandwidthKhz = mod.floatParams[HINT.bandwidthKhz];
-  const fits = Math.abs(mod.intParams[HINT.plateauSamples] - lengthOf(line)) <= 4;
-  return fits && bandwidthKhz > 0 && bandwidthKhz <= 125 ? 500 / bandwidthKhz : undefined;
+  const dwellUs = 500 / mod.floatParams[HINT.bandwidthKhz];
+  const [first, samples] = [mod.intParams[HINT.plateauFirst], mod.intParams[HINT.plateauSamples]];
+  const fits = Math.abs(first - line.first) <= HINT_SLACK && Math.abs(samples - lengthOf(line)) <= HINT_SLACK;
+  const decimation = dwellUs / RASTER_US;
+  return fits && decimation > 0.99 && Math.abs(decimation - Math.round(decimation)) < 0.01
+    ? dwellUs
+    : undefined;
 }
 
 /**
@@ -121,7 +161,7 @@ export function readoutFinder(
   program: Program,
   chosen?: SampleRange,
 ): (shot: ModuleShot, echo: Echo) => Sweep[] {
-  const events = program.scan.adcEvents ?? [];
+  const events = statedAdcEvents(program.scan) ?? [];
   const known = new Map<number | string, Sweep[]>();
   let next = 0;
   return (shot, echo) => {
@@ -149,7 +189,11 @@ export function readoutFinder(
       const { first, end } = path.window;
       if (chosen)
         return asGiven(path, { first: first + chosen.first, end: Math.min(first + chosen.end, end) });
-      return own.length > 0 ? own.flatMap((adc) => fromAdc(path, adc)) : fromGradients(shot, path);
+      return own.length > 0
+        ? own.flatMap((adc, event) =>
+            fromAdc(shot, path, adc).map((sweep) => ({ ...sweep, event, dwellUs: adc.dwellUs })),
+          )
+        : fromGradients(shot, path);
     };
     sweeps = echo.second ? shareOut([pathFor(echo), pathFor(echo.second)], find) : find(pathFor(echo));
     known.set(key, sweeps);

@@ -1,7 +1,19 @@
 import type { ModuleShot } from '../interpreter/fields.js';
-import { across, between, minus, nearestShare, norm, unit, type Vector3 } from '../math/vector.js';
+import {
+  across,
+  between,
+  dot,
+  minus,
+  nearestShare,
+  norm,
+  plus,
+  times,
+  unit,
+  type Vector3,
+} from '../math/vector.js';
 import { RASTER_US } from '../scan/constants.js';
 import { pathOf } from '../physics/moments.js';
+import type { SampleRange } from '../physics/pulses.js';
 import type { Sweep } from './readout.js';
 import type { Echo } from './tracker.js';
 
@@ -14,6 +26,9 @@ export interface Stroke {
   from: Vector3;
   to: Vector3;
   nearest: Vector3;
+  middle: Vector3;
+  /** The place in the waveforms at which it passes `nearest`. */
+  echoPlace: number;
   /** From the centre of the excitation to `nearest`. */
   echoTimeUs: number;
   /** The same for strokes that cover the same k in the same direction. */
@@ -39,41 +54,81 @@ export function idOf(a: Vector3, b: Vector3): number {
 
 export const directionOf = ({ from, to }: Pick<Stroke, 'from' | 'to'>): Vector3 => unit(minus(to, from));
 
+/** No scan's readout runs at right angles to this, so it tells the two ways along a line apart. */
+export const FORWARD: Vector3 = [0.8191, 0.5293, 0.2211];
+
+/** The same for strokes that cover the same k, in either direction. */
+export function placeOf(stroke: Stroke): number {
+  if (!stroke.sweep.straight) return stroke.id;
+  const direction = directionOf(stroke);
+  if (dot(direction, FORWARD) > 0) return stroke.id;
+  return idOf(across(stroke.nearest, direction), times(direction, -1));
+}
+
+/** The middle half of a span. A blip or a rephaser that overlaps the ends of a line leaves it alone. */
+export const middleOf = ({ first, end }: SampleRange): SampleRange => ({
+  first: (3 * first + end) / 4,
+  end: (first + 3 * end) / 4,
+});
+
+/** The ends of a line, taken onto the line that its middle runs on. */
+function endsOf(kAt: (place: number) => Vector3, span: SampleRange): Vector3[] {
+  const middle = middleOf(span);
+  const [from, to] = [kAt(middle.first), kAt(middle.end)];
+  if (norm(minus(to, from)) === 0) return [kAt(span.first), kAt(span.end)];
+  const direction = directionOf({ from, to });
+  return [span.first, span.end].map((place) =>
+    plus(from, direction, dot(minus(kAt(place), from), direction)),
+  );
+}
+
 export function strokesOf(shot: ModuleShot, rowEcho: Echo, sweeps: Sweep[]): Stroke[] {
   const rowPath = pathOf(shot, rowEcho.startK);
   return sweeps.map((sweep) => {
     const echo = (sweep.second && rowEcho.second) || rowEcho;
     const kAt = echo === rowEcho ? rowPath : pathOf(shot, echo.startK);
     const startUs = shot.startUs + shot.core.gradientStartUs - echo.excitation.timeUs;
-    const { first, end, straight } = sweep;
-    const [from, to] = [kAt(first), kAt(end)];
-    let place = sweep.centre;
+    const span = sweep.exact ?? sweep;
+    const { first, end } = span;
+    const [from, to] = sweep.straight && sweep.exact ? endsOf(kAt, span) : [kAt(first), kAt(end)];
+    const middle = kAt((first + end) / 2);
+    let echoPlace = sweep.centre;
     let nearest: Vector3;
     let id: number;
-    if (straight) {
+    if (sweep.straight) {
       const share = nearestShare(from, to);
       const direction = directionOf({ from, to });
       nearest = between(from, to, share);
-      place = first + share * (end - first);
+      echoPlace = first + share * (end - first);
+      const beyond = (place: number): number => dot(minus(kAt(place), nearest), direction);
       // On a ramp, distance is not in proportion to time.
-      if (norm(minus(kAt(place), nearest)) > SAME_K / 10)
-        place = placeOf(kAt, sweep, norm(minus(nearest, from)));
+      if (Math.abs(beyond(echoPlace)) > SAME_K / 10) echoPlace = crossingOf(beyond, span);
       id = idOf(across(nearest, direction), direction);
     } else {
-      nearest = kAt(place);
-      id = idOf(kAt((first + end) / 2), minus(to, from));
+      nearest = kAt(echoPlace);
+      id = idOf(middle, minus(to, from));
     }
-    return { shot, echo, sweep, from, to, nearest, echoTimeUs: startUs + place * RASTER_US, id };
+    return {
+      shot,
+      echo,
+      sweep,
+      from,
+      to,
+      nearest,
+      middle,
+      echoPlace,
+      echoTimeUs: startUs + echoPlace * RASTER_US,
+      id,
+    };
   });
 }
 
-/** The place at which a straight sweep has come a given distance. */
-function placeOf(kAt: (place: number) => Vector3, { first, end }: Sweep, distance: number): number {
-  const from = kAt(first);
+/** The place at which a rising function reaches 0. */
+function crossingOf(beyond: (place: number) => number, { first, end }: SampleRange): number {
   let [low, high] = [first, end];
   while (high - low > 0.05) {
     const middle = (low + high) / 2;
-    if (norm(minus(kAt(middle), from)) < distance) low = middle;
+    if (beyond(middle) < 0) low = middle;
     else high = middle;
   }
   return low;

@@ -120,15 +120,12 @@ test('files that cannot fit their disk are refused', () => {
   expect(() => demandRoom([{ path, bytes: 2 ** 62 }])).toThrow('too full');
 });
 
-test.each([{ raw: 'x.mat' }, { image: 'x.jpg' }, { image: 'x.png', out: false as const }])(
-  '%o is refused before solving',
-  async (names) => {
-    const options = {
-      phantom,
-      out: join(scratch(), 'P.7'),
-      onProgress: () => expect.unreachable(),
-      ...names,
-    };
-    expect(await refusal(run(viewScan(1), options))).toMatchObject([{ rule: 'setting' }]);
-  },
-);
+test.each([{ raw: 'x.mat' }, { image: 'x.jpg' }])('%o is refused before solving', async (names) => {
+  const options = {
+    phantom,
+    out: join(scratch(), 'P.7'),
+    onProgress: () => expect.unreachable(),
+    ...names,
+  };
+  expect(await refusal(run(viewScan(1), options))).toMatchObject([{ rule: 'setting' }]);
+});

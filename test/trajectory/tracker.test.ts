@@ -5,7 +5,7 @@ import { acquires, shots } from '../../src/interpreter/startseq.js';
 import { sampleWindows } from '../../src/interpreter/windows.js';
 import { GAMMA_HZ_PER_GAUSS } from '../../src/scan/constants.js';
 import type { Scan } from '../../src/scan/model.js';
-import { Coverage } from '../../src/trajectory/coverage.js';
+import { encodingOf } from '../../src/trajectory/encoding/encoding.js';
 import { windowTrajectory } from '../../src/physics/moments.js';
 import { readoutFinder } from '../../src/trajectory/readout.js';
 import { strokesOf } from '../../src/trajectory/strokes.js';
@@ -27,18 +27,17 @@ const { areaOf, FOV, K, KMAX, lobe, N, pause, range, scaledTo, sinc } = seq;
 
 function follow(scan: Scan) {
   const program = predownload(scan, { timing: 'ideal' });
-  const [track, sweepsOf, coverage] = [tracker(program), readoutFinder(program), new Coverage()];
+  const [track, sweepsOf] = [tracker(program), readoutFinder(program)];
   const rows = [...shots(program)].map((shot) => {
     const { pulses, echo } = track(shot);
     const strokes =
       echo && playsModule(shot) && acquires(shot) ? strokesOf(shot, echo, sweepsOf(shot, echo)) : [];
-    strokes.forEach((stroke) => coverage.add(stroke));
     return { pulses, echo, strokes };
   });
   return {
     program,
     rows,
-    coverage,
+    encoding: encodingOf(program),
     pulses: rows.flatMap((row) => row.pulses),
     strokes: rows.flatMap((row) => row.strokes),
   };
@@ -170,12 +169,12 @@ describe('k', () => {
       b1: [...pause(before), ...hard(10, 50)],
       gz: [...before, ...pause(50), ...after],
     });
-    const { strokes, coverage, pulses } = follow(
+    const { strokes, encoding, pulses } = follow(
       scanOf([pulse, seq.cartesianReadout(1, -areaOf(seq.READ) / 2)], seq.lines({ textra: 0 })),
     );
     expect(new Set(strokes.map(({ echo }) => echo.pathway))).toEqual(new Set(['shifted']));
     const trUs = pulses[1].timeUs - pulses[0].timeUs;
-    expect(coverage.echoTimesUs()).toEqual([trUs + 4 * (25 + after.length + seq.PLATEAU + 64)]);
+    expect(encoding.echoTimesUs).toEqual([trUs + 4 * (25 + after.length + seq.PLATEAU + 64)]);
   });
 
   it('tells the two echoes of DESS apart', () => {
@@ -199,13 +198,13 @@ describe('k', () => {
       gx: [...before, ...read, ...before],
       gy: [...encode, ...pause(read), ...seq.negated(encode)],
     });
-    const { strokes, coverage } = follow(
+    const { strokes, encoding } = follow(
       scanOf([hardPulse(30), readout], [...seq.tr({ acquire: 0 }), ...seq.lines()]),
     );
     expect(strokes).toHaveLength(2 * N);
     expect(strokes.slice(-2).map(({ echo }) => echo.pathway)).toEqual(['direct', 'reversed']);
     for (const { from, to } of strokes.slice(-2)) expect([from[0], to[0]]).toEqual(close([-KMAX, KMAX], 2));
-    expect(coverage.geometry()?.axes.map(({ matrix }) => matrix)).toEqual([N, N, 1]);
+    expect(encoding.stacks[0].geometry?.axes.map(({ matrix }) => matrix)).toEqual([N, N, 1]);
   });
 
   it('finds the stimulated echo of three pulses', () => {
@@ -232,18 +231,17 @@ describe('k', () => {
   });
 });
 
-describe('coverage', () => {
+describe('geometry', () => {
   const sizes = (scan: Scan) =>
     follow(scan)
-      .coverage.geometry()!
-      .axes.slice(0, 2)
+      .encoding.stacks[0].geometry!.axes.slice(0, 2)
       .flatMap(({ matrix, fovMm }) => [matrix, fovMm]);
   const DESIGNED = close([N, FOV, N, FOV], 0);
 
   it('takes the plateau for the readout, and not the spoiler', () => {
-    const { strokes, coverage } = follow(seq.spinWarp());
+    const { strokes, encoding } = follow(seq.spinWarp());
     expect(strokes[0].sweep).toMatchObject({ first: seq.PLATEAU, end: seq.PLATEAU + 128 });
-    expect(coverage.echoTimesUs()).toEqual([4 * (51 + seq.PLATEAU + 64)]);
+    expect(encoding.echoTimesUs).toEqual([4 * (51 + seq.PLATEAU + 64)]);
     expect(sizes(seq.spinWarp())).toEqual(DESIGNED);
   });
 
@@ -259,9 +257,9 @@ describe('coverage', () => {
     ['triangles', lobe(2 * KMAX, 40)],
     ['sine lobes', range(80).map((i) => ((KMAX * Math.PI) / K / 80) * Math.sin((Math.PI * (i + 0.5)) / 80))],
   ])('uses the ramps of echo-planar %s', (_, read) => {
-    const { strokes, coverage } = follow(seq.echoPlanar(read));
+    const { strokes, encoding } = follow(seq.echoPlanar(read));
     expect(strokes).toHaveLength(N);
-    expect(coverage.geometry()?.kind).toBe('echo-planar');
+    expect(encoding.stacks[0].geometry?.kind).toBe('echo-planar');
     expect(sizes(seq.echoPlanar(read))).toEqual(DESIGNED);
   });
 
@@ -281,6 +279,8 @@ describe('coverage', () => {
   });
 
   it('has no geometry without a readout gradient', () => {
-    expect(follow(scanOf([hardPulse(10), daqModule()], seq.tr({}))).coverage.geometry()).toBeUndefined();
+    expect(
+      follow(scanOf([hardPulse(10), daqModule()], seq.tr({}))).encoding.stacks[0].geometry,
+    ).toBeUndefined();
   });
 });

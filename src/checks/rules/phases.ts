@@ -1,7 +1,11 @@
 // Whether the receive phase follows the transmit phase.
+import type { Program } from '../../interpreter/predownload.js';
 import { acquires, type Shot } from '../../interpreter/startseq.js';
 import { wrapped } from '../../math/scalars.js';
+import { norm } from '../../math/vector.js';
+import { statedAdcEvents } from '../../scan/model.js';
 import type { PlayedPulse } from '../../trajectory/coherences.js';
+import type { Encoding } from '../../trajectory/encoding/model.js';
 import { RowTally, type RuleFindings } from '../findings.js';
 
 /** The receiver may follow any of this many pulses, the latest first; or, last, the phase of a spin echo. */
@@ -82,24 +86,40 @@ export class PhaseWatch {
   private current: Stream[] = [];
   private frequencyHz = NaN;
   private readouts = 0;
+  private nextEvent = 0;
+
+  constructor(private readonly program: Program) {}
+
+  /** A row's own phase moves with the 4 µs grid where there is a frequency offset; an ADC event's does not. */
+  private receivedRad(row: number, ownRad: number): number {
+    const events = statedAdcEvents(this.program.scan) ?? [];
+    while (events[this.nextEvent]?.row < row) this.nextEvent++;
+    return events[this.nextEvent]?.phaseRad ?? ownRad;
+  }
 
   play(shot: Shot, pulses: readonly PlayedPulse[]): void {
     const { sent } = this;
     if (shot.rf) {
-      const { phaseRad, frequencyHz } = shot.rf;
-      if (pulses.some(({ role }) => role === 'excitation')) {
+      const { frequencyHz } = shot.rf;
+      const excitation = pulses.findLast(({ role }) => role === 'excitation');
+      if (excitation) {
         for (let i = PULSES - 1; i > 0; i--) sent[i] = sent[i - 1];
-        sent[0] = sent[PULSES] = phaseRad;
+        sent[0] = sent[PULSES] = excitation.phaseRad;
         if (frequencyHz !== this.frequencyHz) this.tuneTo(frequencyHz);
         this.readouts = 0;
       }
-      for (const { role } of pulses) if (role === 'refocusing') sent[PULSES] = 2 * phaseRad - sent[PULSES];
+      for (const { role, phaseRad } of pulses)
+        if (role === 'refocusing') sent[PULSES] = 2 * phaseRad - sent[PULSES];
     }
     if (!shot.daq) return;
     const place = this.readouts++;
     if (!acquires(shot) || place >= MOST_STREAMS) return;
     if (!this.current[place] && this.streamCount++ >= MOST_STREAMS) return;
-    (this.current[place] ??= new Stream()).note(sent, shot.daq.phaseRad, shot.row);
+    (this.current[place] ??= new Stream()).note(
+      sent,
+      this.receivedRad(shot.row, shot.daq.phaseRad),
+      shot.row,
+    );
   }
 
   private tuneTo(frequencyHz: number): void {
@@ -108,15 +128,18 @@ export class PhaseWatch {
     if (this.streams.size < MOST_STREAMS) this.streams.set(frequencyHz, this.current);
   }
 
-  report(findings: RuleFindings): void {
+  report(findings: RuleFindings, encoding?: Encoding): void {
+    if (encoding?.stacks.every(({ shiftMm, receiverFollows }) => receiverFollows && norm(shiftMm) > 0))
+      return;
     const straying = [...this.streams.values()].flat().filter((stream) => stream.strays());
     findings.addRows(RowTally.joined(straying.map(({ missed }) => missed)), () => ({
       rule: 'phase-mismatch',
       severity: 'warning',
       message:
         "the transmit phase cycles, but the receive phase follows neither it nor an earlier pulse's, so the image will ghost or shift",
-      remedy:
-        'set the receive phase (column 13) to the transmit phase (column 12) of the pulse whose echo the row reads',
+      remedy: this.program.scan.adcEvents
+        ? "give the block's ADC event the phase offset of the RF event whose echo it reads"
+        : 'set the receive phase (column 13) to the transmit phase (column 12) of the pulse whose echo the row reads',
     }));
   }
 }

@@ -81,7 +81,7 @@ function kSpaceEntries({ kSpace, sampledShare }: Summary): SummaryItem[] {
   if (!kSpace) return [];
   const list = (axes: EncodedAxis[], text: (axis: EncodedAxis) => string): string =>
     axes.map((axis) => `${axisName(axis)} ${text(axis)}`).join(', ');
-  const { kind, axes } = kSpace;
+  const { kind, axes, shiftMm } = kSpace;
   const fixed = axes.filter(({ fovMm }) => fovMm !== undefined);
   const matrix = fixed.length === axes.length ? `, ${axes.map(({ matrix }) => matrix).join(' × ')}` : '';
   const sampled = sampledShare
@@ -92,6 +92,7 @@ function kSpaceEntries({ kSpace, sampledShare }: Summary): SummaryItem[] {
     ['k-space extent', `${list(axes, ({ kPerMm }) => span(kPerMm, toPlaces(3)))} cycles/mm`],
     ['Resolution', `${list(axes, ({ resolutionMm }) => figure(resolutionMm))} mm`],
     ['Field of view', fixed.length > 0 && `${list(fixed, ({ fovMm = 0 }) => figure(fovMm))} mm`],
+    ['Centred on', shiftMm && `${perAxis(shiftMm.map(toPlaces(1)))} mm`],
   ];
 }
 
@@ -108,6 +109,7 @@ function designEntries(report: CheckReport): SummaryItem[] {
   ];
   const size = `${bytes(pfile.headerBytes + pfile.bytesPerCoil)} with one coil, and ${bytes(pfile.bytesPerCoil)} for each more`;
   return [
+    ['Interpreter', report.interpreter],
     ['Scan time', duration(report.durationUs)],
     ['Rows', `${whole(report.rows)}, with ${counted(report.acquisitions, 'acquisition')} (${source})`],
     ['Modules', !asWritten && capped(modules.map(moduleLine), MOST_MODULES)],

@@ -7,10 +7,10 @@ import type { ModuleKind } from '../../interpreter/timing.js';
 import { minus, norm, plus, type Vector3 } from '../../math/vector.js';
 import { PFILE_HEADER_BYTES } from '../../scan/constants.js';
 import type { PlayedPulse, PulseRole } from '../../trajectory/coherences.js';
-import { Coverage } from '../../trajectory/coverage.js';
-import { dimensionsOf, type Geometry } from '../../trajectory/geometry.js';
-import { readoutFinder } from '../../trajectory/readout.js';
-import { strokesOf } from '../../trajectory/strokes.js';
+import { outlineEncoding } from '../../trajectory/encoding/encoding.js';
+import type { ImageExtent } from '../../trajectory/encoding/extent.js';
+import { dimensionsOf, type Encoding, type Geometry } from '../../trajectory/encoding/model.js';
+import { Survey } from '../../trajectory/encoding/survey.js';
 import type { TrackedRow } from '../../trajectory/tracker.js';
 import type { Pge2Summary } from '../segmented/watch.js';
 import { widen, type Range } from './range.js';
@@ -43,7 +43,8 @@ export interface Summary {
   trUs?: Range;
   /** From an excitation to the centre of k-space: each distinct time, rising. */
   teUs?: number[];
-  kSpace?: { kind: Geometry['kind']; axes: EncodedAxis[] };
+  /** `shiftMm` is where the receiver's frequency and phase move the field of view to. */
+  kSpace?: { kind: Geometry['kind']; axes: EncodedAxis[]; shiftMm?: Vector3 };
   /** Set in a long scan: `teUs` and `kSpace` come from a sample of this share of its TRs. */
   sampledShare?: number;
   /** The dephasing left on x, y and z from one excitation to the next. */
@@ -55,10 +56,6 @@ export interface Summary {
   pge2?: Pge2Summary;
 }
 
-const MOST_SLICES = 4096;
-const SLICE_STEPS_PER_MM = 20;
-/** Echo times this close are one. */
-const SAME_TE_US = 6;
 const SAME_SPOILER_PER_MM = 0.02;
 const BYTES_PER_SAMPLE = 4;
 /** Of a longer scan, the TRs of about this many rows are traced through k-space, besides its first acquisitions. */
@@ -66,12 +63,9 @@ const TRACED = { rows: 20_000, firstAcquisitions: 512 };
 
 export class DesignWatch {
   private readonly modules: ModuleSummary[];
-  private readonly coverage = new Coverage();
-  private readonly sweepsOf: ReturnType<typeof readoutFinder>;
-  /** When each slice was last excited. */
-  private readonly excitedUs = new Map<number, number>();
+  private readonly survey: Survey;
+  private outline?: Encoding;
   private excitation?: PlayedPulse;
-  private trUs?: Range;
   private readonly spoiler: Range[] = [];
   private lastLeft?: Vector3;
   private spoilerChanged = false;
@@ -79,7 +73,10 @@ export class DesignWatch {
   private tracing = true;
   private traced = 0;
 
-  constructor(private readonly program: Program) {
+  constructor(
+    private readonly program: Program,
+    extent: ImageExtent,
+  ) {
     this.modules = program.cores.map(({ file, kind, minimumUs }) => ({
       file,
       kind,
@@ -87,11 +84,12 @@ export class DesignWatch {
       minimumUs,
       pulses: [],
     }));
-    this.sweepsOf = readoutFinder(program);
+    this.survey = new Survey(program, extent);
     this.share = TRACED.rows / program.scan.loop.rows;
   }
 
-  play(shot: ModuleShot, { pulses, echo }: TrackedRow): void {
+  play(shot: ModuleShot, tracked: TrackedRow): void {
+    const { pulses, echo } = tracked;
     const module = this.modules[shot.core.module - 1];
     module.rows++;
     module.durationUs = widen(module.durationUs, shot.core.rowUs(shot.textraUs));
@@ -102,26 +100,32 @@ export class DesignWatch {
       const refocused = echo && echo.refocusings > 0 && echo.excitation === this.excitation;
       this.excite(pulse, refocused ? plus(echo.startK, pulse.moment) : undefined);
     }
-    if (!this.tracing || !echo || !acquires(shot)) return;
     // An echo from an earlier pulse misses the centre where the spoiler has just changed.
-    if (echo.pathway !== 'direct' && this.spoilerChanged) return;
-    this.traced++;
-    for (const stroke of strokesOf(shot, echo, this.sweepsOf(shot, echo))) this.coverage.add(stroke);
+    const wanted = this.tracing && !(echo && echo.pathway !== 'direct' && this.spoilerChanged);
+    this.survey.play(shot, tracked, wanted);
+    if (wanted && acquires(shot)) this.traced++;
+  }
+
+  /** Once the last row has played. */
+  encoding(): Encoding {
+    return (this.outline ??= outlineEncoding(this.survey));
   }
 
   /** `listed` is the number of modules that are the scan's own. */
   summary(listed: number): Summary {
     const { layout, scan } = this.program;
-    const geometry = this.coverage.geometry();
-    const teUs = this.coverage.echoTimesUs().filter((us, i, all) => i === 0 || us - all[i - 1] > SAME_TE_US);
+    const { stacks, echoTimesUs: teUs, trUs } = this.encoding();
+    const [{ geometry, shiftMm }] = stacks;
     // One line has an extent and a resolution; the differing test lobes of a calibration do not.
     const encodes = geometry && (dimensionsOf(geometry) > 1 || teUs.length === 1);
     const samples = layout.frameSize * layout.slices * layout.echoes * (layout.views + 1);
     return {
       modules: this.modules.slice(0, listed),
-      trUs: this.trUs,
+      trUs: trUs && { min: trUs.min, max: trUs.max },
       teUs: teUs.length > 0 ? teUs : undefined,
-      kSpace: encodes ? { kind: geometry.kind, axes: encodedAxes(geometry) } : undefined,
+      kSpace: encodes
+        ? { kind: geometry.kind, axes: encodedAxes(geometry), ...(norm(shiftMm) > 0 && { shiftMm }) }
+        : undefined,
       sampledShare: this.share < 1 ? this.share : undefined,
       spoilerCyclesPerMm: this.spoiler.length > 0 ? this.spoiler : undefined,
       pfile: { ...layout, headerBytes: PFILE_HEADER_BYTES, bytesPerCoil: samples * BYTES_PER_SAMPLE },
@@ -130,7 +134,7 @@ export class DesignWatch {
   }
 
   private excite(pulse: PlayedPulse, leftK?: Vector3): void {
-    const { excitedUs, excitation, spoiler } = this;
+    const { excitation, spoiler } = this;
     if (excitation) {
       const left = leftK ?? minus(pulse.totalMoment, excitation.totalMoment);
       for (let axis = 0; axis < 3; axis++) spoiler[axis] = widen(spoiler[axis], left[axis]);
@@ -139,10 +143,6 @@ export class DesignWatch {
     }
     this.excitation = pulse;
     this.tracing = this.traced < TRACED.firstAcquisitions || scrambled(pulse.row) < this.share;
-    const slice = Math.round((pulse.slice?.offsetMm ?? 0) * SLICE_STEPS_PER_MM) | 0;
-    const beforeUs = excitedUs.get(slice);
-    if (beforeUs !== undefined) this.trUs = widen(this.trUs, Math.round(pulse.timeUs - beforeUs));
-    if (beforeUs !== undefined || excitedUs.size < MOST_SLICES) excitedUs.set(slice, pulse.timeUs);
   }
 }
 

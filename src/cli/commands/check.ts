@@ -3,7 +3,7 @@ import { check, describeCheck, formatDiagnostic, InputError } from '../../index.
 import type { CheckReport, Diagnostic } from '../../index.js';
 import { counted } from '../../scan/text.js';
 import { EXIT } from '../failure.js';
-import { openScan, SCAN_HELP, withScanFlags, type ScanFlags } from '../options.js';
+import { openScan, SCAN_HELP, withExtentFlags, withScanFlags, type ScanFlags } from '../options.js';
 
 interface CheckFlags extends ScanFlags {
   json?: boolean;
@@ -44,7 +44,7 @@ function printText(report: CheckReport | Unreadable): void {
 }
 
 export function define(command: Command): void {
-  withScanFlags(command)
+  withExtentFlags(withScanFlags(command))
     .description('the dry run without spins: find what would waste a scanner slot, and sum up the design')
     .argument('<scan>', SCAN_HELP)
     .option('--json', 'print the report as JSON')

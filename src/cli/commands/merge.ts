@@ -12,6 +12,8 @@ export function define(command: Command): void {
     .addHelpText('after', '\nA receiver flag that is left out is what the shards were run with.');
   withReceiverFlags(command).action((paths: string[], flags: ReceiverFlags) => {
     const out = pfileFrom(flags, command);
-    return supervise(flags.json, describeRun, (control) => merge(paths, { ...flags, ...control, out }));
+    return supervise(flags.json, describeRun, (control) =>
+      merge(paths, { ...flags, fovMm: flags.fov, ...control, out }),
+    );
   });
 }

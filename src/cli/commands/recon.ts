@@ -1,11 +1,13 @@
-import { InvalidArgumentError, type Command } from 'commander';
+import type { Command } from 'commander';
 import { describeReconstruction, imageFormat, openPfile, reconstruct, saveImage } from '../../index.js';
+import { assumedInterpreter } from '../../checks/summary/interpreter.js';
+import { predownload } from '../../interpreter/predownload.js';
 import {
   integerIn,
-  numberIn,
   openScan,
   parseRows,
   SCAN_HELP,
+  withExtentFlags,
   withScanFlags,
   type RowRange,
   type ScanFlags,
@@ -14,8 +16,6 @@ import {
 interface ReconFlags extends ScanFlags {
   scan: string;
   out: string;
-  fov?: number[];
-  matrix?: number[];
   samples?: RowRange;
   rows?: RowRange;
   perImage?: number;
@@ -26,30 +26,23 @@ interface ReconFlags extends ScanFlags {
   json?: boolean;
 }
 
-const perAxis =
-  (parse: (text: string) => number) =>
-  (text: string): number[] => {
-    const parts = text.split(/[,x×]/);
-    if (parts.length > 3) throw new InvalidArgumentError('Give one value, x,y or x,y,z.');
-    return parts.map(parse);
-  };
-
 async function recon(path: string, flags: ReconFlags): Promise<void> {
   const format = imageFormat(flags.out);
   const { scan, settings } = await openScan(flags.scan, flags);
   const pfile = await openPfile(path);
-  const { matrix, samples, rows, coil, keepPhase } = flags;
+  const { samples, rows, coil, keepPhase } = flags;
   const image = await reconstruct(pfile, scan, {
     ...settings,
-    ...{ matrix, samples, rows, coil, keepPhase },
-    fovMm: flags.fov,
+    ...{ samples, rows, coil, keepPhase },
     acquisitionsPerImage: flags.perImage,
     volume: flags.volume ?? (format === 'png' ? 1 : undefined),
     reversed: flags.reverse,
   }).finally(() => pfile.close());
   await saveImage(flags.out, image);
+  const interpreter = assumedInterpreter(predownload(scan, settings));
+  const assumed = interpreter ? [`interpreter: ${interpreter}`] : [];
   if (flags.json) console.log(JSON.stringify({ file: flags.out, ...image, data: undefined }, null, 2));
-  else console.log([...describeReconstruction(image), `wrote ${flags.out}`].join('\n'));
+  else console.log([...assumed, ...describeReconstruction(image), `wrote ${flags.out}`].join('\n'));
 }
 
 export function define(command: Command): void {
@@ -58,8 +51,6 @@ export function define(command: Command): void {
     .argument('<pfile>', 'a Pfile of revision 26, simulated or from a scanner')
     .requiredOption('--scan <scan>', `the scan that wrote it: ${SCAN_HELP}`)
     .requiredOption('--out <file>', 'the image: .png, .nii or .nii.gz')
-    .option('--fov <mm|x,y|x,y,z>', 'the field of view', perAxis(numberIn(0.1, 10_000)))
-    .option('--matrix <n|x,y|x,y,z>', 'the voxels along each axis', perAxis(integerIn(1)))
     .option(
       '--samples <a:b>',
       'the samples of each view that are the readout, from 1, in time order',
@@ -77,5 +68,5 @@ export function define(command: Command): void {
     .option('--no-reverse', 'the views are stored in time order')
     .option('--keep-phase', 'do not make up for a receive phase that differs from the transmit phase')
     .option('--json', 'print what was chosen as JSON');
-  withScanFlags(command).action(recon);
+  withScanFlags(withExtentFlags(command)).action(recon);
 }

@@ -3,7 +3,7 @@ import type { Command } from 'commander';
 import { saveReport } from '../../index.js';
 import { counted } from '../../scan/text.js';
 import { endingIn } from '../file-ending.js';
-import { openScan, SCAN_HELP, withScanFlags, type ScanFlags } from '../options.js';
+import { openScan, SCAN_HELP, withExtentFlags, withScanFlags, type ScanFlags } from '../options.js';
 
 interface ViewFlags extends ScanFlags {
   out?: string;
@@ -13,7 +13,12 @@ async function view(path: string, flags: ViewFlags): Promise<void> {
   const { scan, settings } = await openScan(path, flags);
   const name = basename(resolve(path));
   const out = flags.out ?? `${name.replace(/\.(tgz|tar|tar\.gz|seq|entry|meta)$/i, '')}.html`;
-  const diagnostics = await saveReport(out, { scan, settings, name });
+  const diagnostics = await saveReport(out, {
+    scan,
+    settings,
+    extent: { fovMm: flags.fov, matrix: flags.matrix },
+    name,
+  });
   const counts = (['error', 'warning'] as const).flatMap((severity) => {
     const { length } = diagnostics.filter((diagnostic) => diagnostic.severity === severity);
     return length > 0 ? counted(length, severity) : [];
@@ -24,7 +29,7 @@ async function view(path: string, flags: ViewFlags): Promise<void> {
 }
 
 export function define(command: Command): void {
-  withScanFlags(command)
+  withExtentFlags(withScanFlags(command))
     .description('write one HTML page with the sequence diagram, k-space, the pulses and the diagnostics')
     .argument('<scan>', SCAN_HELP)
     .option(

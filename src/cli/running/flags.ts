@@ -2,9 +2,9 @@ import { devNull } from 'node:os';
 import { InvalidArgumentError, type Command } from 'commander';
 import type { MergeOptions } from '../../index.js';
 import { MOST_NOISE, scannerDate } from '../../receiver/options.js';
-import { integerIn, numberIn } from '../options.js';
+import { integerIn, numberIn, withExtentFlags, type ExtentFlags } from '../options.js';
 
-export interface ReceiverFlags extends Omit<MergeOptions, 'out'> {
+export interface ReceiverFlags extends Omit<MergeOptions, 'out'>, ExtentFlags {
   out?: string;
   pfile: boolean;
   json?: boolean;
@@ -31,13 +31,14 @@ function parseDate(text: string): string {
 
 /** Adds the flags for the outputs and the receiver, which `run` and `merge` share. */
 export function withReceiverFlags(command: Command): Command {
-  return command
+  command
     .optionsGroup('Outputs:')
     .option('--out <file>', 'the Pfile (default: the next free P#####.7 in the current folder)')
     .option('--no-pfile', 'write no Pfile')
     .option('--raw <file>', 'the signal before gain and rounding: .npy, .cfl (BART) or .h5 (ISMRMRD)')
     .option('--image <file>', 'a quick-look image: .png or .nii')
-    .option('--report <file.html>', 'a page with the sequence, the raw data and the images')
+    .option('--report <file.html>', 'a page with the sequence, the raw data and the images');
+  return withExtentFlags(command)
     .optionsGroup('Receiver:')
     .option(
       '--noise <σ>',

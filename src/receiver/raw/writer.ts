@@ -1,5 +1,6 @@
 import type { Program } from '../../interpreter/predownload.js';
 import { sampleWindows, type SampleWindow } from '../../interpreter/windows.js';
+import type { ImageExtent } from '../../trajectory/encoding/extent.js';
 
 /** The size of the raw signal, from slowest to fastest. */
 export interface RawShape {
@@ -9,7 +10,7 @@ export interface RawShape {
   samples: number;
 }
 
-export interface RawContext extends RawShape {
+export interface RawContext extends RawShape, ImageExtent {
   program: Program;
 }
 

@@ -5,9 +5,10 @@ import { rawStack } from '../stacks/raw-stack.js';
 import type { ReportContents } from '../contents.js';
 
 export async function dataPayload(contents: ReportContents): Promise<DataPayload> {
-  const { scan, settings, pfile, reconstruction, signal } = contents;
+  const { scan, settings, extent, pfile, reconstruction, signal } = contents;
   const ofCoil: CoilImages | undefined =
-    pfile && ((coil) => reconstruct(pfile, scan, { ...settings, coil, signal }));
+    contents.imagesOfCoil ??
+    (pfile && ((coil) => reconstruct(pfile, scan, { ...settings, ...extent, coil, signal })));
   return {
     raw: pfile && (await rawStack(pfile, signal)),
     images: reconstruction && (await imageStack(reconstruction, ofCoil)),

@@ -20,7 +20,7 @@ export function scanPayload(contents: ReportContents): ScanPayload {
   // Callers may pass all of a run's options, of which the page must hold only these.
   const { timing, scanner, cvs, gradientDelayUs, heartRateBpm } = contents.settings ?? {};
   const settings = { timing, scanner, cvs, gradientDelayUs, heartRateBpm };
-  const report = check(given, settings);
+  const report = check(given, { ...settings, ...contents.extent });
   const { scan, refusedRows } = playable(given, settings);
   const program = predownload(scan, settings);
   const outline = outlineOf(program);

@@ -111,6 +111,7 @@ const inputs = v.object({
 
 const outcome = v.object({
   played: v.object({
+    interpreter: v.optional(v.string()),
     rows: v.number(),
     durationUs: v.number(),
     phantom: v.string(),

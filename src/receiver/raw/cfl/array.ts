@@ -1,5 +1,5 @@
 import { closeSync, openSync, writeFileSync } from 'node:fs';
-import { writeAt } from '../../binary.js';
+import { readAt, writeAt } from '../../binary.js';
 
 const DIMENSIONS = 16;
 
@@ -22,7 +22,7 @@ export class CflArray {
     const text = Object.entries({ Dimensions: sizes.join(' '), ...sections, Creator: 'toppe-sim' });
     writeFileSync(paths.header, text.map(([title, body]) => `# ${title}\n${body}\n`).join(''));
     this.line = new Float32Array(2 * sizes[0] * sizes[1]);
-    this.descriptor = openSync(paths.data, 'w');
+    this.descriptor = openSync(paths.data, 'w+');
   }
 
   /** `values` are one coil's complex samples, of which `picked` are written. The rest of the line is 0. */
@@ -44,6 +44,13 @@ export class CflArray {
       for (let axis = 0; axis < 3; axis++) line[6 * i + 2 * axis] = k[3 * sample + axis];
     }
     writeAt(this.descriptor, line, index * line.byteLength);
+  }
+
+  /** Writes an earlier line again, or zeros. */
+  copyLine(from: number | undefined, to: number): void {
+    const line = this.line.fill(0);
+    if (from !== undefined) readAt(this.descriptor, line, from * line.byteLength);
+    writeAt(this.descriptor, line, to * line.byteLength);
   }
 
   close(): void {

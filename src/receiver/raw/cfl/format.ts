@@ -1,7 +1,8 @@
-import { scaledTrajectory, surveyKSpace, tracedWindows, type TracedWindow } from '../kspace.js';
+import { encodingOf } from '../../../trajectory/encoding/encoding.js';
+import { countedAxes, scaledTrajectory, tracedWindows, type TracedWindow } from '../acquisitions.js';
 import type { RawContext, RawFormat, RawWriter } from '../writer.js';
 import { CflArray, type CflPaths } from './array.js';
-import { imageLayoutOf, readoutSamples } from './images.js';
+import { imageLayoutOf } from './images.js';
 
 /** Every sample and its trajectory; then the readouts alone and theirs. */
 const SUFFIXES = ['', '_traj', '_readout', '_readout_k'];
@@ -15,10 +16,11 @@ function pathsOf(path: string): CflPaths[] {
 }
 
 function openCfl(path: string, context: RawContext): RawWriter {
-  const { program, acquisitions, coils, samples } = context;
-  const kSpace = surveyKSpace(program);
-  const { axes } = kSpace;
-  const images = imageLayoutOf(context, kSpace);
+  const { program, acquisitions, coils, samples, fovMm, matrix } = context;
+  const encoding = encodingOf(program, { fovMm, matrix });
+  const [stack] = encoding.stacks;
+  const axes = stack.geometry?.axes ?? countedAxes(stack);
+  const images = imageLayoutOf(program, encoding);
   const sections = {
     Matrix: axes.map(({ matrix }) => matrix).join(':'),
     'Field of view in mm': axes
@@ -34,7 +36,8 @@ function openCfl(path: string, context: RawContext): RawWriter {
   const arrays = pathsOf(path).map((paths, a) => new CflArray(paths, dimensions[a], sections));
   const [signal, trajectory, readoutSignal, readoutTrajectory] = arrays;
 
-  const traces = tracedWindows(program);
+  const traces = tracedWindows(program, encoding);
+  const filled = new Map<number, number>();
   let next = 0;
   return {
     write(window, values) {
@@ -46,19 +49,31 @@ function openCfl(path: string, context: RawContext): RawWriter {
       trajectory.writeTrajectory(i, k);
       for (let coil = 0; coil < coils; coil++) signal.writeSignal(coil * acquisitions + i, ofCoil(coil));
 
-      const place = images.places.get(i);
-      if (!place) return;
-      const picked = readoutSamples(traced, images.samples);
-      readoutTrajectory.writeTrajectory(place.image * images.lines + place.line, k, picked);
-      for (let coil = 0; coil < coils; coil++) {
-        readoutSignal.writeSignal(
-          (place.image * coils + coil) * images.lines + place.line,
-          ofCoil(coil),
-          picked,
-        );
+      for (const [image, picked] of images.linesOf(traced)) {
+        const line = filled.get(image) ?? 0;
+        filled.set(image, line + 1);
+        // Repeating the last sample, unlike zeros, is true to the signal.
+        while (picked.length < images.samples) picked.push(picked[picked.length - 1]);
+        readoutTrajectory.writeTrajectory(image * images.lines + line, k, picked);
+        for (let coil = 0; coil < coils; coil++)
+          readoutSignal.writeSignal((image * coils + coil) * images.lines + line, ofCoil(coil), picked);
       }
     },
-    finish: () => undefined,
+    finish() {
+      // An image with fewer lines than the fullest repeats its own, and one with none is 0.
+      for (let image = 0; image < images.images; image++) {
+        const own = filled.get(image) ?? 0;
+        for (let line = own; line < images.lines; line++) {
+          const repeat = (array: CflArray, block: number): void =>
+            array.copyLine(
+              own > 0 ? block * images.lines + (line % own) : undefined,
+              block * images.lines + line,
+            );
+          repeat(readoutTrajectory, image);
+          for (let coil = 0; coil < coils; coil++) repeat(readoutSignal, image * coils + coil);
+        }
+      }
+    },
     close: () => arrays.forEach((array) => array.close()),
   };
 }

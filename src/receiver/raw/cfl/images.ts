@@ -1,62 +1,75 @@
 // Sorts the readouts of a scan into BART's dimensions.
-import { rangeOf } from '../../../math/lists.js';
-import { APART, countersOf } from '../counters.js';
-import { tracedWindows, type KSpace, type TracedWindow } from '../kspace.js';
-import type { RawContext } from '../writer.js';
+import type { Program } from '../../../interpreter/predownload.js';
+import { groupBy } from '../../../math/lists.js';
+import { isImaging, type Encoding, type Readout } from '../../../trajectory/encoding/model.js';
+import { tracedWindows, type TracedWindow } from '../acquisitions.js';
 
-const DIMENSION = { echo: 5, time: 10, slice: 13 };
+/** By BART's mri.h: TE_DIM, COEFF_DIM, TIME_DIM, TIME2_DIM, SLICE_DIM and AVG_DIM. */
+const DIMENSIONS = [
+  ['contrast', 5],
+  ['set', 6],
+  ['repetition', 10],
+  ['phase', 11],
+  ['slice', 13],
+  ['average', 14],
+] as const;
 
 export interface CflLayout {
-  /** In the longest readout. */
+  /** In the longest line. */
   samples: number;
-  /** In each image. */
+  /** In the fullest image. */
   lines: number;
   /** The sizes of the dimensions that the images run along. */
   outer: Record<number, number>;
-  /** For each acquisition that is a part of an image. */
-  places: Map<number, { image: number; line: number }>;
+  images: number;
+  /** The samples of a window that each image takes, as one line. */
+  linesOf(traced: TracedWindow): Map<number, number[]>;
 }
 
-/** A window's readout samples. The last is repeated up to `length`, which unlike zeros is true to the signal. */
-export function readoutSamples({ readouts }: TracedWindow, length = 0): number[] {
-  const samples: number[] = [];
-  for (const { first, end } of readouts) for (let i = first; i < end; i++) samples.push(i);
-  while (samples.length < length) samples.push(samples[samples.length - 1]);
-  return samples;
-}
+/** Images so unequal that the array would be this many times their size stay one list. */
+const MOST_PADDING = 4;
 
-export function imageLayoutOf({ program, acquisitions }: RawContext, kSpace: KSpace): CflLayout {
-  const { flags, contrast, repetition, slice } = countersOf(program, kSpace, acquisitions);
-  const used: number[] = [];
-  let [next, samples] = [0, 0];
-  for (const traced of tracedWindows(program)) {
-    const i = next++;
-    if (flags[i] & APART || traced.readouts.length === 0) continue;
-    used.push(i);
-    samples = Math.max(samples, readoutSamples(traced).length);
-  }
+export function imageLayoutOf(program: Program, encoding: Encoding): CflLayout {
+  const used = encoding.readouts.filter((readout) => isImaging(readout) && readout.stroke);
+  const ranks = DIMENSIONS.map(([counter]) => {
+    const values = [...new Set(used.map((readout) => readout[counter]))].sort((a, b) => a - b);
+    return new Map(values.map((value, rank) => [value, rank]));
+  });
+  const imageOf = (readout: Readout): number =>
+    DIMENSIONS.reduceRight(
+      (index, [counter], d) => index * ranks[d].size + ranks[d].get(readout[counter])!,
+      0,
+    );
 
-  const [echoes, times, slices] = [contrast, repetition, slice].map(
-    (counter) => rangeOf([0, ...used.map((i) => counter[i])])[1] + 1,
-  );
-  const filled = new Map<number, number>();
-  const places: CflLayout['places'] = new Map();
-  for (const i of used) {
-    const image = contrast[i] + echoes * (repetition[i] + times * slice[i]);
-    const line = filled.get(image) ?? 0;
-    places.set(i, { image, line });
-    filled.set(image, line + 1);
-  }
-  const lines = used.length / (echoes * times * slices);
-  if ([...filled.values()].every((count) => count === lines)) {
-    const outer = { [DIMENSION.echo]: echoes, [DIMENSION.time]: times, [DIMENSION.slice]: slices };
-    return { samples, lines, outer, places };
-  }
-  // Images of unequal size make no array, so the readouts stay one list.
-  return {
-    samples,
-    lines: used.length,
-    outer: {},
-    places: new Map(used.map((i, line) => [i, { image: 0, line }])),
+  const layoutBy = (indexOf: typeof imageOf): Omit<CflLayout, 'outer' | 'images'> & { total: number } => {
+    const linesOf: CflLayout['linesOf'] = ({ parts }) => {
+      const groups = groupBy(
+        parts.filter(({ readout, stroke, first, end }) => isImaging(readout) && stroke && end > first),
+        ({ readout }) => indexOf(readout),
+      );
+      return new Map(
+        Array.from(groups, ([image, own]) => [
+          image,
+          own.flatMap(({ first, end }) => Array.from({ length: end - first }, (_, i) => first + i)),
+        ]),
+      );
+    };
+    const filled = new Map<number, number>();
+    let [samples, lines, total] = [0, 0, 0];
+    for (const traced of tracedWindows(program, encoding)) {
+      for (const [image, { length }] of linesOf(traced)) {
+        filled.set(image, (filled.get(image) ?? 0) + 1);
+        [samples, lines, total] = [Math.max(samples, length), Math.max(lines, filled.get(image)!), total + 1];
+      }
+    }
+    return { samples, lines, total, linesOf };
   };
+  const layout = layoutBy(imageOf);
+  const images = ranks.reduce((product, { size }) => product * Math.max(size, 1), 1);
+  if (images * layout.lines > MOST_PADDING * layout.total)
+    return { ...layoutBy(() => 0), outer: {}, images: 1 };
+  const outer = Object.fromEntries(
+    DIMENSIONS.map(([, dimension], d) => [dimension, Math.max(ranks[d].size, 1)]),
+  );
+  return { ...layout, outer, images };
 }

@@ -1,15 +1,25 @@
 // The XML header.
 import { rangeOf } from '../../../math/lists.js';
-import { minus, norm } from '../../../math/vector.js';
 import { GAMMA_HZ_PER_GAUSS, GAUSS_PER_TESLA } from '../../../scan/constants.js';
-import { centreStep, MOST_COUNT, type Counters } from '../counters.js';
-import { readPhaseSlice, tracedWindows, type KSpace, type TracedWindow } from '../kspace.js';
+import { isCartesian, isImaging } from '../../../trajectory/encoding/model.js';
+import type {
+  Axis,
+  Counter,
+  Encoding,
+  Extent,
+  Readout,
+  SliceStack,
+} from '../../../trajectory/encoding/model.js';
+import { countedAxes, tracedWindows, type TracedWindow } from '../acquisitions.js';
 import type { RawContext } from '../writer.js';
+import { MOST_COUNT } from './flags.js';
 
 /** An element's content. A list repeats the element. */
 type Content = string | number | Content[] | { [element: string]: Content };
 
 const TRAJECTORIES = { cartesian: 'cartesian', 'echo-planar': 'epi', radial: 'radial', spiral: 'spiral' };
+/** In the order of the schema. */
+const LIMITED: Counter[] = ['average', 'slice', 'contrast', 'phase', 'repetition', 'set', 'segment'];
 const MOST_LISTED = 64;
 
 /** Plain ASCII, as the format stores it. What XML cannot hold at all becomes U+FFFD. */
@@ -32,7 +42,7 @@ const children = (content: Record<string, Content>, indent: string): string =>
     .map(([name, child]) => element(name, child, indent))
     .join('');
 
-function space(extents: { matrix: number; fovMm: number }[]): Content {
+function space(extents: Extent[]): Content {
   const xyz = ([x, y, z]: number[]): Content => ({ x, y, z });
   return {
     matrixSize: xyz(extents.map(({ matrix }) => Math.min(matrix, MOST_COUNT))),
@@ -40,46 +50,76 @@ function space(extents: { matrix: number; fovMm: number }[]): Content {
   };
 }
 
-function encoding(kSpace: KSpace, counters: Counters, typical?: TracedWindow): Content {
-  const { kind } = kSpace;
-  const axes = readPhaseSlice(kSpace);
-  const thicknessMm = typical?.echo?.excitation.slice?.thicknessMm ?? 1;
-  const image = axes.map((axis) => (axis.encoding === 'none' ? { matrix: 1, fovMm: thicknessMm } : axis));
-  const encoded = [...image];
-  const line = typical?.readouts[0];
-  if (line && kind === 'cartesian') {
-    // The receiver samples faster than the field of view needs.
-    const matrix = line.end - line.first;
-    encoded[0] = { matrix, fovMm: matrix / norm(minus(line.stroke.to, line.stroke.from)) };
-  }
-  const limit = (values: Uint16Array, center = 0): Content => {
-    const [minimum, maximum] = rangeOf(values);
+/** The grid along a line, as one acquisition holds it. A partial echo lacks the start of its grid. */
+function alongLine({ encoded, fovMm }: Axis, { window, parts }: TracedWindow): Extent {
+  const { first, end, readout } = parts.find(({ readout }) => isImaging(readout))!;
+  // A converted scan's frames are sampled every 4 µs, whatever its ADC's dwell time was.
+  const finer = (readout.event?.dwellUs ?? window.dwellUs) / window.dwellUs;
+  const matrix =
+    end - first < 0.95 * encoded.matrix * finer ? Math.round(encoded.matrix * finer) : end - first;
+  const heldMm = encoded.fovMm * finer;
+  const factor = Math.round(heldMm / fovMm);
+  return { matrix, fovMm: Math.abs(heldMm / (factor * fovMm) - 1) < 1e-3 ? factor * fovMm : heldMm };
+}
+
+function parallelImaging({ readouts, counted }: SliceStack): Content {
+  const [, first = 1, second = 1] = counted.map(({ acceleration }) => acceleration);
+  const has = (...purposes: Readout['purpose'][]): boolean =>
+    readouts.some(({ purpose }) => purposes.includes(purpose));
+  const calibrationMode = has('separate calibration')
+    ? 'separate'
+    : has('embedded calibration', 'image and calibration')
+      ? 'embedded'
+      : undefined;
+  if (first * second === 1 && !calibrationMode) return [];
+  const accelerationFactor = { kspace_encoding_step_1: first, kspace_encoding_step_2: second };
+  return { accelerationFactor, calibrationMode: calibrationMode ?? [] };
+}
+
+function encodingElement(stack: SliceStack, leads: Readout[], typical?: TracedWindow): Content {
+  const { geometry, planes } = stack;
+  const axes = countedAxes(stack);
+  const counted = leads.filter((lead) => isImaging(lead) || lead.purpose === 'separate calibration');
+  const range = (counter: Counter): number[] =>
+    rangeOf(counted.map((lead) => Math.min(lead[counter], MOST_COUNT)));
+  const limit = (counter: Counter, center = 0): Content => {
+    const [minimum, maximum] = range(counter);
     return { minimum, maximum, center };
   };
-  const [, centre1, centre2] = axes.map((axis) => (axis.encoding === 'phase' ? centreStep(axis) : 0));
+  const slab = { matrix: 1, fovMm: planes[0].thicknessMm ?? 1 };
+  const image = axes.map((axis): Extent => (axis.encoding === 'none' ? slab : axis));
+  // Labels may count steps along an axis that nothing encodes.
+  const steps = [1, range('step1')[1] + 1, range('step2')[1] + 1];
+  const encoded = axes.map((axis, i) =>
+    axis.encoding === 'none' ? { ...slab, matrix: steps[i] } : axis.encoded,
+  );
+  if (geometry && isCartesian(geometry) && typical) encoded[0] = alongLine(axes[0], typical);
   return {
     encodedSpace: space(encoded),
     reconSpace: space(image),
     encodingLimits: {
-      kspace_encoding_step_1: limit(counters.step1, centre1),
-      kspace_encoding_step_2: limit(counters.step2, centre2),
-      slice: limit(counters.slice),
-      contrast: limit(counters.contrast),
-      repetition: limit(counters.repetition),
+      kspace_encoding_step_1: limit('step1', axes[1].centreStep),
+      kspace_encoding_step_2: limit('step2', axes[2].centreStep),
+      ...Object.fromEntries(LIMITED.map((counter) => [counter, limit(counter)])),
     },
-    trajectory: kind ? TRAJECTORIES[kind] : 'other',
+    trajectory: geometry ? TRAJECTORIES[geometry.kind] : 'other',
+    parallelImaging: parallelImaging(stack),
   };
 }
 
-function firstReadout({ program }: RawContext): TracedWindow | undefined {
-  for (const traced of tracedWindows(program)) if (traced.readouts.length > 0) return traced;
+function firstImaging({ program }: RawContext, encoding: Encoding): TracedWindow | undefined {
+  const first = encoding.stacks[0].readouts.find(isImaging);
+  if (!first) return undefined;
+  for (const traced of tracedWindows(program, encoding))
+    if (traced.parts.some(({ readout }) => readout === first)) return traced;
   return undefined;
 }
 
-export function xmlHeader(context: RawContext, kSpace: KSpace, counters: Counters): string {
+export function xmlHeader(context: RawContext, encoding: Encoding, leads: Readout[]): string {
   const { scan, settings } = context.program;
   const { name, fieldTesla } = settings.scanner;
-  const typical = firstReadout(context);
+  const { stacks, trUs, echoTimesUs } = encoding;
+  const excitation = stacks[0].readouts.find(isImaging)?.excitation;
   const header: Record<string, Content> = {
     measurementInformation: { patientPosition: 'HFS', seriesDescription: 'Simulated by toppe-sim' },
     acquisitionSystemInformation: {
@@ -91,10 +131,11 @@ export function xmlHeader(context: RawContext, kSpace: KSpace, counters: Counter
     experimentalConditions: {
       H1resonanceFrequency_Hz: Math.round(GAMMA_HZ_PER_GAUSS * GAUSS_PER_TESLA * fieldTesla),
     },
-    encoding: encoding(kSpace, counters, typical),
+    encoding: encodingElement(stacks[0], leads, firstImaging(context, encoding)),
     sequenceParameters: {
-      TE: kSpace.echoTimesUs.slice(0, MOST_LISTED).map((us) => us / 1000),
-      flipAngle_deg: typical?.echo ? Number(typical.echo.excitation.flipDeg.toFixed(2)) : [],
+      TR: trUs ? trUs.usual / 1000 : [],
+      TE: echoTimesUs.slice(0, MOST_LISTED).map((us) => us / 1000),
+      flipAngle_deg: excitation ? Number(excitation.flipDeg.toFixed(2)) : [],
     },
     userParameters: {
       userParameterString: [

@@ -1,0 +1,145 @@
+// What the waveforms show of a scan's sampling: its directions, its reach and its spacing.
+import { best, rangeOf } from '../math/lists.js';
+import { across, cross, dot, norm, type Vector3 } from '../math/vector.js';
+import { pathOf } from '../physics/moments.js';
+import { RASTER_US } from '../scan/constants.js';
+import { areParallel, cartesianFrame, outlineOf, PHYSICAL, planarFrame } from './frame.js';
+import { Path, samplesOf } from './path.js';
+import { directionOf, SAME_K, type Stroke } from './strokes.js';
+
+export interface SampledAxis {
+  /** A unit vector on the physical axes. */
+  direction: Vector3;
+  /** `phase` is encoded in steps, `read` along the readout, and `none` not at all. */
+  encoding: 'read' | 'phase' | 'none';
+  /** The k that the readouts cover, in cycles/mm. */
+  kRange: [least: number, most: number];
+  /** Between the steps of a `phase` axis, rising. */
+  gaps: Float64Array;
+}
+
+export interface Sampling {
+  kind: 'cartesian' | 'echo-planar' | 'radial' | 'spiral';
+  /** In the order of the physical axes that they lie nearest. */
+  axes: SampledAxis[];
+  /** How far from the centre the readouts go, in cycles/mm; and how far with their ramps. */
+  reach: number;
+  rampReach: number;
+  /** The field of view that samples 4 µs apart hold along the readout. */
+  frameFovMm: number;
+  /** Likewise for the samples that the designer meant to keep, and what tells of those. */
+  dwell?: { fovMm: number; source: 'ADC' | 'header' };
+  /** One over the gap between a spiral's turns. */
+  turnsFovMm?: number;
+}
+
+const MOST_CURVES = 256;
+/** Steps that turn the phase across a slice by less than this many cycles resolve nothing inside it. */
+const LEAST_CYCLES_ACROSS_SLICE = 0.45;
+
+export const reachOf = ([least, most]: [number, number]): number => Math.max(-least, most);
+
+function gapsBetween(values: number[]): Float64Array {
+  const sorted = Float64Array.from(values).sort();
+  return sorted
+    .subarray(1)
+    .map((value, i) => value - sorted[i])
+    .filter((gap) => gap > 2 * SAME_K)
+    .sort();
+}
+
+/** The extent of what is excited along a direction, where a slice bounds it. */
+export type ThicknessOf = (direction: Vector3) => number;
+
+/** An axis along which each stroke keeps one k. */
+function steppedAxis(strokes: Stroke[], direction: Vector3, thicknessOf: ThicknessOf): SampledAxis {
+  const values = strokes.map(({ nearest }) => dot(nearest, direction));
+  const [kRange, gaps] = [rangeOf(values), gapsBetween(values)];
+  const encodes =
+    gaps.length > 0 && (kRange[1] - kRange[0]) * thicknessOf(direction) > LEAST_CYCLES_ACROSS_SLICE;
+  return { direction, encoding: encodes ? 'phase' : 'none', kRange, gaps };
+}
+
+function readAxis(points: Vector3[], direction: Vector3): SampledAxis {
+  const kRange = rangeOf(points.map((k) => dot(k, direction)));
+  return { direction, encoding: 'read', kRange, gaps: new Float64Array() };
+}
+
+/** `speedOf` takes a sample's step in k to the part of it that encodes. */
+function spacingOf(
+  { shot, echo, sweep }: Stroke,
+  speedOf: (step: Vector3) => number,
+): Pick<Sampling, 'frameFovMm' | 'dwell'> {
+  const path = new Path(shot, echo.startK);
+  const frameFovMm = 1 / rangeOf(samplesOf(sweep).map((i) => speedOf(path.step(i))))[1];
+  if (sweep.dwellUs === undefined) return { frameFovMm };
+  const source = sweep.event === undefined ? 'header' : 'ADC';
+  return { frameFovMm, dwell: { fovMm: (frameFovMm * RASTER_US) / sweep.dwellUs, source } };
+}
+
+function cartesian(strokes: Stroke[], train: boolean, thicknessOf: ThicknessOf): Sampling {
+  const frame = cartesianFrame(strokes);
+  const [first] = strokes;
+  const read = best(frame, (axis) => Math.abs(dot(axis, directionOf(first))))!;
+  const along = readAxis(strokes.flatMap(outlineOf), read);
+  const { ramps } = first.sweep;
+  return {
+    kind: train ? 'echo-planar' : 'cartesian',
+    axes: frame.map((direction) =>
+      direction === read ? along : steppedAxis(strokes, direction, thicknessOf),
+    ),
+    reach: reachOf(along.kRange),
+    rampReach: reachOf(
+      readAxis([ramps.first, ramps.end].map(pathOf(first.shot, first.echo.startK)), read).kRange,
+    ),
+    ...spacingOf(first, (step) => Math.abs(dot(step, read))),
+  };
+}
+
+/** From the spirals of the central plane, near the centre, where their turns lie closest. */
+function turnsFovMm(strokes: Stroke[], normal: Vector3, ray: Vector3): number | undefined {
+  const height = (stroke: Stroke): number => dot(stroke.nearest, normal);
+  const central = height(best(strokes, (stroke) => -Math.abs(height(stroke)))!);
+  const arms = strokes.filter((stroke) => Math.abs(height(stroke) - central) < 2 * SAME_K);
+  const side = cross(normal, ray);
+  const radii = arms.slice(0, MOST_CURVES).flatMap(({ shot, echo, sweep }) => {
+    const points = samplesOf(sweep).map(pathOf(shot, echo.startK));
+    return points.slice(1).flatMap((k, i) => {
+      const [a, b] = [dot(points[i], side), dot(k, side)];
+      return a < 0 === b < 0 ? [] : [(dot(points[i], ray) * b - dot(k, ray) * a) / (b - a)];
+    });
+  });
+  const reach = reachOf(rangeOf(radii));
+  const inner = gapsBetween(radii.filter((radius) => Math.abs(radius) < 0.3 * reach));
+  const gaps = inner.length >= 6 ? inner : gapsBetween(radii);
+  return gaps.length >= 3 ? 1 / gaps[gaps.length >> 1] : undefined;
+}
+
+function nonCartesian(strokes: Stroke[], thicknessOf: ThicknessOf): Sampling {
+  const { frame = PHYSICAL, normal } = planarFrame(strokes) ?? {};
+  const radius = (k: Vector3): number => norm(normal ? across(k, normal) : k);
+  const isNormal = (axis: Vector3): boolean => normal !== undefined && areParallel(axis, normal);
+  const points = strokes.flatMap(outlineOf);
+  const reach = rangeOf(points.map(radius))[1];
+  const { straight } = strokes[0].sweep;
+  const ray = frame.find((axis) => !isNormal(axis))!;
+  return {
+    kind: straight ? 'radial' : 'spiral',
+    axes: frame.map((axis) =>
+      isNormal(axis) ? steppedAxis(strokes, axis, thicknessOf) : readAxis(points, axis),
+    ),
+    reach,
+    rampReach: reach,
+    ...spacingOf(strokes[0], radius),
+    turnsFovMm: !straight && normal ? turnsFovMm(strokes, normal, ray) : undefined,
+  };
+}
+
+/** Of distinct strokes, at least one. `train` says that one pulse is followed by lines at different k. */
+export function samplingOf(strokes: Stroke[], train: boolean, thicknessOf: ThicknessOf): Sampling {
+  const direction = directionOf(strokes[0]);
+  const parallel = strokes.every(
+    (stroke) => stroke.sweep.straight && areParallel(directionOf(stroke), direction),
+  );
+  return parallel ? cartesian(strokes, train, thicknessOf) : nonCartesian(strokes, thicknessOf);
+}
