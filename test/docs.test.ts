@@ -1,6 +1,6 @@
 import { spawnSync } from 'node:child_process';
 import { existsSync, mkdirSync, readdirSync, readFileSync, symlinkSync, writeFileSync } from 'node:fs';
-import { dirname, join } from 'node:path';
+import { dirname, join, relative } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { transformSync } from 'esbuild';
 import { describe, expect, test } from 'vitest';
@@ -9,7 +9,7 @@ import { scratch, toppeSim } from './support/cli.js';
 const ROOT = fileURLToPath(new URL('..', import.meta.url));
 const PAGES = [
   'README.md',
-  ...readdirSync(join(ROOT, 'docs'))
+  ...readdirSync(join(ROOT, 'docs'), { recursive: true })
     .filter((name) => name.endsWith('.md'))
     .map((name) => `docs/${name}`),
 ];
@@ -47,9 +47,10 @@ describe('the docs', () => {
     expect(readdirSync(cwd).sort()).toEqual(['P00001.7', 'spin-warp', 'spin-warp.html', 'spin-warp.png']);
   });
 
-  test.each(PAGES)('%s links only to files that exist, and the README to it', (page) => {
+  test.each(PAGES)('%s links only to files that exist, and the manual lists it', (page) => {
     const targets = [...textOf(page).matchAll(/\]\((?!https?:)([^)#]+)[^)]*\)/g)].map(([, target]) => target);
     expect(targets.filter((target) => !existsSync(join(ROOT, dirname(page), target)))).toEqual([]);
-    if (page !== 'README.md') expect(textOf('README.md')).toContain(`](${page})`);
+    if (!page.endsWith('README.md'))
+      expect(textOf('docs/README.md')).toContain(`](${relative('docs', page)})`);
   });
 });

@@ -1,7 +1,7 @@
 import { inputError } from '../scan/diagnostic.js';
 import { formatCount } from '../scan/text.js';
 
-/** The largest phantoms that are taken. docs/phantoms.md states them. */
+/** The largest phantoms that are taken. docs/reference/phantoms.md states them. */
 export const PHANTOM_LIMITS = {
   spins: 20_000_000,
   /** In one grid. */

@@ -1,7 +1,7 @@
 import { inputError } from '../scan/diagnostic.js';
 import { formatCount } from '../scan/text.js';
 
-/** Stated in docs/pulseq.md. */
+/** Stated in docs/how-to/pulseq.md. */
 export const SEQ_LIMITS = {
   blocks: 2_000_000,
   /** Of the shapes, decompressed; and again of the events that are made from them. */

@@ -2,7 +2,7 @@ export type Severity = 'error' | 'warning' | 'note';
 
 /** One finding. A rule broken in many places is one diagnostic with a count. */
 export interface Diagnostic {
-  /** A stable id, listed in docs/checks.md. */
+  /** A stable id, listed in docs/reference/rules.md. */
   rule: string;
   severity: Severity;
   /** What is wrong. */

@@ -1,4 +1,4 @@
-// The expected values are worked by hand from the formulas in docs/interpreter.md.
+// The expected values are worked by hand from the formulas in docs/reference/interpreter.md.
 import { describe, expect, it } from 'vitest';
 import { predownload } from '../../src/interpreter/predownload.js';
 import { scanOf } from '../support/scans.js';

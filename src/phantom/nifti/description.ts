@@ -110,7 +110,7 @@ function parseDocument(json: unknown, file: string): v.InferOutput<typeof Docume
   const fault = issue.input === undefined ? 'is missing' : `must be ${issue.message}`;
   throw inputError('phantom-format', `${v.getDotPath(issue) ?? 'the file'} ${fault}`, {
     file,
-    remedy: 'the least is {"tissues": {"gm": {"density": "head.nii.gz[0]"}}}; see docs/phantoms.md',
+    remedy: 'the least is {"tissues": {"gm": {"density": "head.nii.gz[0]"}}}; see docs/reference/phantoms.md',
   });
 }
 

@@ -2,7 +2,7 @@ import { whole } from '../../checks/format.js';
 import { inputError } from '../../scan/diagnostic.js';
 import type { Scan } from '../../scan/model.js';
 
-/** What a browser's tab holds with ease. docs/viewing.md lists them. */
+/** What a browser's tab holds with ease. docs/how-to/viewing.md lists them. */
 const PAGE_LIMITS = { rows: 6_000_000, 'waveform samples': 25_000_000 };
 
 export function demandFitsPage({ loop, modules }: Scan): void {

@@ -1,4 +1,4 @@
-// adc-samples.json: what a Pulseq file states and TOPPE's files cannot. docs/pulseq.md has the format.
+// adc-samples.json: what a Pulseq file states and TOPPE's files cannot. docs/how-to/pulseq.md has the format.
 import { remembered } from '../../math/memo.js';
 import { wrapped } from '../../math/scalars.js';
 import { COLUMN } from '../columns.js';

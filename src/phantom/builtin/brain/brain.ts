@@ -5,7 +5,7 @@ import type { Work } from '../../work.js';
 import { HZ_PER_PPM, b0Hz } from './field.js';
 import { HEAD_BOX_MM, Head } from './head.js';
 
-/** At 3 T. docs/phantoms.md gives the sources. */
+/** At 3 T. docs/reference/phantoms.md gives the sources. */
 const TISSUES = [
   { name: 'grey matter', pd: 0.8, t1Ms: 1560, t2Ms: 83, shiftPpm: 0 },
   { name: 'white matter', pd: 0.7, t1Ms: 830, t2Ms: 75, shiftPpm: 0 },
