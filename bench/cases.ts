@@ -2,8 +2,9 @@ import { availableParallelism } from 'node:os';
 import { join } from 'node:path';
 import { builtinPhantom, check, loadPhantom, loadScan, type Spins } from '../src/index.js';
 import { prepareBaseline } from './baseline.js';
-import { corpusScan, readNpy, writeFingerprinting, writeRepeated, writeSpins } from './inputs.js';
+import { readNpy, writeFingerprinting, writeRepeated, writeSpins } from './inputs.js';
 import { measure, toppeSim, withLibrary, type Measured } from './process.js';
+import { benchScan } from './scans.js';
 
 /** One line of the table: a whole process, and the figure that it is judged by. */
 export interface Result {
@@ -43,7 +44,11 @@ function relativeError(got: Float32Array, expected: Float64Array): number {
 }
 
 const points: Group = async function* (folder) {
-  const [scan, table, raw] = [corpusScan('gre2d-v2c'), writeSpins(folder, SPINS), join(folder, 'raw.npy')];
+  const [scan, table, raw] = [
+    await benchScan(folder, 'gre2d-v2c'),
+    writeSpins(folder, SPINS),
+    join(folder, 'raw.npy'),
+  ];
   const baseline = prepareBaseline(await loadScan(scan), (await loadPhantom(table)) as Spins, folder);
   const native = measure(baseline.command, 2);
   yield line(
@@ -74,7 +79,7 @@ const points: Group = async function* (folder) {
 };
 
 const tissue: Group = async function* (folder) {
-  const scan = corpusScan('spgr3d-v2');
+  const scan = await benchScan(folder, 'spgr3d-v2');
   const scanner = await scannerSeconds(scan);
   const plain = runOn(folder, scan, ['--phantom', 'brain'], 2);
   const { tissues } = builtinPhantom('brain');

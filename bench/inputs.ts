@@ -1,15 +1,7 @@
-import { existsSync, readFileSync, writeFileSync } from 'node:fs';
+import { readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { fileURLToPath } from 'node:url';
 import { COLUMN, FULL_SCALE, loadScan, saveScan, type Scan } from '../src/index.js';
-
-export function corpusScan(name: string): string {
-  const corpus =
-    process.env.TOPPE_SIM_CORPUS ?? fileURLToPath(new URL('../../shared/corpus', import.meta.url));
-  const path = join(corpus, 'scans', name);
-  if (!existsSync(path)) throw new Error(`There is no ${path}. Set TOPPE_SIM_CORPUS to the corpus folder.`);
-  return path;
-}
+import { benchScan, type BenchScanName } from './scans.js';
 
 /** Seeded spins in ±100 × ±100 × ±4 mm, each with its own T1, T2 and off-resonance. */
 export function writeSpins(folder: string, count: number): string {
@@ -44,8 +36,8 @@ function looped(scan: Scan, rows: number): Scan {
   return { ...scan, loop: { ...scan.loop, rows, values: longer, lines: undefined, durationUs: undefined } };
 }
 
-export async function writeRepeated(folder: string, name: string, times: number): Promise<string> {
-  const scan = await loadScan(corpusScan(name));
+export async function writeRepeated(folder: string, name: BenchScanName, times: number): Promise<string> {
+  const scan = await loadScan(await benchScan(folder, name));
   const path = join(folder, `${name}-${times}`);
   await saveScan(looped(scan, times * scan.loop.rows), path);
   return path;
@@ -53,7 +45,7 @@ export async function writeRepeated(folder: string, name: string, times: number)
 
 /** gre2d-v2c with a new flip angle on each of so many RF rows. */
 export async function writeFingerprinting(folder: string, pulses: number): Promise<string> {
-  const scan = looped(await loadScan(corpusScan('gre2d-v2c')), 2 * pulses);
+  const scan = looped(await loadScan(await benchScan(folder, 'gre2d-v2c')), 2 * pulses);
   for (let pulse = 0; pulse < pulses; pulse++) {
     // 997 shares no factor with the range, so no amplitude comes twice.
     scan.loop.values[2 * pulse * scan.loop.columns + COLUMN.rho] = FULL_SCALE - 2 * ((997 * pulse) % 15_000);

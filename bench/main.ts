@@ -4,6 +4,7 @@ import { availableParallelism, cpus, tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { Argument, program } from 'commander';
 import { GROUPS, type Result } from './cases.js';
+import { SCANS_USED } from './scans.js';
 
 const figure = (value?: number): string =>
   value?.toLocaleString('en-US', { maximumSignificantDigits: 3 }) ?? '';
@@ -12,10 +13,15 @@ const row = (name: string, seconds: string, memory: string, value: string, unit 
   `${name.padEnd(42)}${seconds.padStart(8)}${memory.padStart(9)}${value.padStart(12)} ${unit}`.trimEnd();
 
 async function bench(asked: string[], { json }: { json?: boolean }): Promise<void> {
-  const machine = { cpu: cpus()[0]?.model, cores: availableParallelism(), node: process.version };
+  const machine = {
+    cpu: cpus()[0]?.model,
+    cores: availableParallelism(),
+    node: process.version,
+    scans: SCANS_USED,
+  };
   if (!json)
     console.log(
-      `${machine.cpu}, ${machine.cores} cores, Node ${machine.node}\n\n${row('case', 'seconds', 'peak MB', 'figure')}`,
+      `${machine.cpu}, ${machine.cores} cores, Node ${machine.node}, on ${machine.scans}\n\n${row('case', 'seconds', 'peak MB', 'figure')}`,
     );
   const results: (Result & { group: string })[] = [];
   for (const group of asked.length > 0 ? asked : Object.keys(GROUPS)) {

@@ -9,6 +9,7 @@ import { scratch, toppeSim } from './support/cli.js';
 const ROOT = fileURLToPath(new URL('..', import.meta.url));
 const PAGES = [
   'README.md',
+  'CONTRIBUTING.md',
   ...readdirSync(join(ROOT, 'docs'), { recursive: true })
     .filter((name) => name.endsWith('.md'))
     .map((name) => `docs/${name}`),
@@ -50,7 +51,7 @@ describe('the docs', () => {
   test.each(PAGES)('%s links only to files that exist, and the manual lists it', (page) => {
     const targets = [...textOf(page).matchAll(/\]\((?!https?:)([^)#]+)[^)]*\)/g)].map(([, target]) => target);
     expect(targets.filter((target) => !existsSync(join(ROOT, dirname(page), target)))).toEqual([]);
-    if (!page.endsWith('README.md'))
+    if (page.startsWith('docs/') && page !== 'docs/README.md')
       expect(textOf('docs/README.md')).toContain(`](${relative('docs', page)})`);
   });
 });
