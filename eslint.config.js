@@ -9,7 +9,7 @@ const MAY_IMPORT = {
   interpreter: ['scan'],
   physics: ['scan', 'interpreter'],
   design: ['scan', 'interpreter', 'physics'],
-  pulseq: ['scan', 'interpreter', 'physics', 'design'],
+  pulseq: ['scan', 'interpreter', 'physics', 'trajectory', 'design'],
   pge2: ['scan', 'interpreter', 'design', 'pulseq'],
   trajectory: ['scan', 'interpreter', 'physics'],
   checks: ['scan', 'interpreter', 'physics', 'trajectory'],

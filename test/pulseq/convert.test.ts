@@ -102,6 +102,7 @@ describe('where they leave none', () => {
     expect(Math.abs(playedUs - changes[0].playedUs)).toBeLessThan(10);
     expect(scan.diagnostics).toMatchObject([
       { rule: 'seq-timing', severity: 'warning', count: 4, line: lineOfBlock(4) },
+      { rule: 'seq-timing', message: expect.stringContaining('moved by +496 µs'), line: lineOfBlock(2) },
     ]);
     expect(check(scan).diagnostics.map(({ rule }) => rule)).toContain('seq-timing');
   });

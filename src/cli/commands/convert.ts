@@ -5,8 +5,9 @@ import {
   formatDiagnostic,
   saveConversion,
   type Module,
-  type TimingChange,
+  type Conversion,
 } from '../../index.js';
+import { remembered } from '../../math/memo.js';
 import { counted, formatCount } from '../../scan/text.js';
 import { settingsFrom, withScanFlags, type ScanFlags } from '../options.js';
 
@@ -21,13 +22,13 @@ const describeModule = ({ file, mod }: Module): string =>
   `  ${file.padEnd(16)} ${counted(mod.samples, 'sample')}, ${counted(mod.waveforms.length, 'waveform')}`;
 
 /** One line for each distinct change. */
-function describeChanges(changes: TimingChange[]): string[] {
-  if (changes.length === 0) return ['TE and TR are kept to 4 µs.'];
+function describeChanges({ changes, movedGradients = [] }: Conversion): string[] {
   const blocks = new Map<string, number[]>();
-  for (const { what, writtenUs, playedUs, block } of changes) {
-    const text = `${what} ${formatCount(writtenUs)} µs becomes ${formatCount(playedUs)} µs`;
-    (blocks.get(text) ?? blocks.set(text, []).get(text)!).push(block);
-  }
+  const note = (text: string, block: number): unknown => remembered(blocks, text, () => []).push(block);
+  for (const { what, writtenUs, playedUs, block } of changes)
+    note(`${what} ${formatCount(writtenUs)} µs becomes ${formatCount(playedUs)} µs`, block);
+  for (const { byUs, block } of movedGradients)
+    note(`a gradient plays ${formatCount(Math.abs(byUs))} µs ${byUs > 0 ? 'later' : 'earlier'}`, block);
   const lines = Array.from(
     blocks,
     ([text, ids]) =>
@@ -35,7 +36,8 @@ function describeChanges(changes: TimingChange[]): string[] {
   );
   const more = lines.length - CHANGES_SHOWN;
   return [
-    'Changed:',
+    ...(changes.length === 0 ? ['TE and TR are kept to 4 µs.'] : []),
+    ...(lines.length > 0 ? ['Changed:'] : []),
     ...lines.slice(0, CHANGES_SHOWN),
     ...(more > 0 ? [`  and ${more} more: see --json`] : []),
   ];
@@ -44,8 +46,8 @@ function describeChanges(changes: TimingChange[]): string[] {
 async function convertFile(path: string, flags: ConvertFlags): Promise<void> {
   const settings = await settingsFrom(flags);
   const conversion = await convert(path, settings);
-  const { scan, changes } = conversion;
-  const { rows, acquisitions, durationUs, diagnostics } = check(scan, settings);
+  const { scan, changes, movedGradients } = conversion;
+  const { interpreter, rows, acquisitions, durationUs, diagnostics } = check(scan, settings);
   await saveConversion(conversion, flags.out);
 
   if (flags.json) {
@@ -56,7 +58,7 @@ async function convertFile(path: string, flags: ConvertFlags): Promise<void> {
     }));
     console.log(
       JSON.stringify(
-        { out: flags.out, rows, acquisitions, durationUs, modules, changes, diagnostics },
+        { out: flags.out, rows, acquisitions, durationUs, modules, changes, movedGradients, diagnostics },
         null,
         2,
       ),
@@ -66,9 +68,12 @@ async function convertFile(path: string, flags: ConvertFlags): Promise<void> {
   if (diagnostics.length > 0) console.error(`${diagnostics.map(formatDiagnostic).join('\n')}\n`);
   const size = `${counted(rows, 'row')}, ${counted(acquisitions, 'acquisition')}, ${(durationUs / 1e6).toFixed(3)} s`;
   console.log(
-    [`Wrote ${flags.out}: ${size}`, ...scan.modules.map(describeModule), ...describeChanges(changes)].join(
-      '\n',
-    ),
+    [
+      `Interpreter: ${interpreter}`,
+      `Wrote ${flags.out}: ${size}`,
+      ...scan.modules.map(describeModule),
+      ...describeChanges(conversion),
+    ].join('\n'),
   );
 }
 
@@ -77,7 +82,7 @@ export function define(command: Command): void {
     .description('convert a Pulseq file to a TOPPE 2b scan')
     .argument('<file.seq>', 'a Pulseq file, version 1.2 to 1.5')
     .requiredOption('--out <folder>', 'where to write the scan')
-    .option('--json', 'print the result as JSON, with every change of TE or TR')
+    .option('--json', 'print the result as JSON, with every change of timing')
     .action(convertFile);
   // These two act only when a scan is played.
   for (const option of command.options)

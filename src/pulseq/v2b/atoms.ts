@@ -20,6 +20,8 @@ export interface Atom extends ShapeStretch, BlockRange {
   readouts: AdcBlock[];
   /** How far its gradients may reach beyond its ends. */
   marginNs: number;
+  /** How much later than written it now lies. */
+  movedNs: number;
 }
 
 /** A module is played sample by sample, so there an open edge gets a whole step in which to ramp. */
@@ -85,6 +87,7 @@ export function atomsOf({ blocks }: Sequence): Atom[] {
           pulses: [],
           readouts: [],
           marginNs: 0,
+          movedNs: 0,
         };
         atoms.push(atom);
       }
@@ -106,6 +109,7 @@ export function atomsOf({ blocks }: Sequence): Atom[] {
 
 /** Only for an atom of gradients alone: pulses and readouts keep their times. */
 export function moveAtom(atom: Atom, byNs: number): void {
+  atom.movedNs += byNs;
   atom.fromNs += byNs;
   atom.toNs += byNs;
   for (const term of atom.terms) term.originNs += byNs;

@@ -1,14 +1,14 @@
 import { RASTER_US } from '../../scan/constants.js';
 import type { Diagnostic } from '../../scan/diagnostic.js';
 import { finding } from '../findings.js';
-import { adcEndNs, NS_PER_US, type Block } from '../sequence.js';
+import { adcEndNs, NS_PER_US, RASTER_NS, type Block } from '../sequence.js';
 import type { Span } from '../span.js';
 import type { Role } from './roles.js';
 
 /** A time that version 2b plays more than 4 µs differently from the file. */
 export interface TimingChange {
   /**
-   * `TE`: from the centre of an excitation to the middle of a row's ADC events. `TR`: from one excitation to the next.
+   * `TE`: from the centre of an excitation to a row's echo, where k comes nearest the centre. `TR`: from one excitation to the next.
    * `spacing`: from a pulse to a refocusing pulse, or from a preparation pulse to the next pulse.
    */
   what: 'TE' | 'TR' | 'spacing';
@@ -24,7 +24,13 @@ interface Moment {
   shiftNs: number;
 }
 
-export function timingChanges(spans: Span[], shiftsNs: number[], roles: Map<Block, Role>): TimingChange[] {
+/** `echoUsOf` gives the time of a row's echo from the start of its waveforms, by the row's number. */
+export function timingChanges(
+  spans: Span[],
+  shiftsNs: number[],
+  roles: Map<Block, Role>,
+  echoUsOf: (row: number) => number,
+): TimingChange[] {
   const changes: TimingChange[] = [];
   const compare = (
     what: TimingChange['what'],
@@ -39,7 +45,7 @@ export function timingChanges(spans: Span[], shiftsNs: number[], roles: Map<Bloc
   };
   let excitation: Moment | undefined;
   let last: (Moment & { role?: Role }) | undefined;
-  spans.forEach(({ pulses, readouts }, i) => {
+  spans.forEach(({ pulses, readouts, startNs }, i) => {
     const shiftNs = shiftsNs[i];
     for (const pulse of pulses) {
       const now = { timeNs: pulse.startNs + pulse.rf.centreNs, shiftNs, role: roles.get(pulse) };
@@ -51,20 +57,23 @@ export function timingChanges(spans: Span[], shiftsNs: number[], roles: Map<Bloc
       last = now;
     }
     if (readouts.length === 0) return;
-    const [first, final] = [readouts[0], readouts[readouts.length - 1]];
-    const timeNs = (first.startNs + first.adc.delayNs + final.startNs + adcEndNs(final.adc)) / 2;
-    compare('TE', first, excitation ?? last, { timeNs, shiftNs });
+    const from = excitation ?? last;
+    // Finding the echoes takes a pass over the scan, which one that keeps its times is spared.
+    if (!from || Math.abs(shiftNs - from.shiftNs) <= RASTER_NS) return;
+    const timeNs = startNs + echoUsOf(i + 1) * NS_PER_US;
+    const reading = readouts.find((block) => timeNs <= block.startNs + adcEndNs(block.adc)) ?? readouts[0];
+    compare('TE', reading, from, { timeNs, shiftNs });
   });
   return changes;
 }
 
 const WORDING = {
-  TE: { name: 'TE, to the middle of the readout,', where: 'between the pulse and the readout' },
+  TE: { name: 'TE', where: 'between the pulse and the readout' },
   TR: { name: 'TR', where: 'in each TR' },
   spacing: { name: 'the time between two pulses', where: 'between the pulses' },
 } as const;
 
-function rangeOf(valuesUs: number[], text: (us: number) => string): string {
+export function describeRange(valuesUs: number[], text: (us: number) => string): string {
   const [least, most] = [Math.min, Math.max].map((pick) => valuesUs.reduce((a, b) => pick(a, b)));
   return least === most ? text(least) : `${text(least)} to ${text(most)}`;
 }
@@ -75,16 +84,16 @@ export function describeChanges(changes: TimingChange[], file: string): Diagnost
   return Object.entries(WORDING).flatMap(([kind, { name, where }]) => {
     const own = changes.filter(({ what }) => what === kind);
     if (own.length === 0) return [];
-    const written = rangeOf(
+    const written = describeRange(
       own.map(({ writtenUs }) => writtenUs),
       ms,
     );
-    const played = rangeOf(
+    const played = describeRange(
       own.map(({ playedUs }) => playedUs),
       ms,
     );
     const byUs = own.map(({ writtenUs, playedUs }) => playedUs - writtenUs);
-    const by = rangeOf(byUs, (us) => `${us > 0 ? '+' : ''}${us}`);
+    const by = describeRange(byUs, (us) => `${us > 0 ? '+' : ''}${us}`);
     return finding(file, own, {
       rule: 'seq-timing',
       severity: 'warning',

@@ -16,9 +16,11 @@ import { assignSlots } from '../slots.js';
 import { adcEventsOf, type SpanGradients } from '../span.js';
 import { atomsOf } from './atoms.js';
 import { describeChanges, timingChanges, type TimingChange } from './changes.js';
+import { echoFinder } from './echoes.js';
 import { groupAtoms, type RowSpan } from './group.js';
 import { limitLengths } from './lengths.js';
 import { packModules } from './modules.js';
+import { describeMoves, movedGradients, type MovedGradient } from './moves.js';
 import { coresOf, overheadNs } from './overheads.js';
 import { refuse } from './refusal.js';
 import { rolesOf } from './roles.js';
@@ -30,6 +32,8 @@ export interface Conversion {
   scan: Scan;
   /** Every time that could not be kept. */
   changes: TimingChange[];
+  /** Every gradient that plays at another time after its pulse. */
+  movedGradients?: MovedGradient[];
 }
 
 /** A row can turn its gradients about z only. */
@@ -145,19 +149,21 @@ export function toVersion2b(sequence: Sequence, settings: Settings): Conversion 
     if (slot) writeSlot(row, slot);
   });
 
-  const changes = timingChanges(spans, shiftsNs, roles);
   const scan: Scan = {
     version: 2,
     modules,
     ...loopOf(sequence, values, spans, slots.values()),
     timing: { ...settings.cvs },
     adcEvents: adcEventsOf(spans),
-    diagnostics: [
-      ...sequence.diagnostics,
-      ...describeChanges(changes, file),
-      ...leftOut(sequence, spans),
-      ...diagnostics,
-    ],
   };
-  return { scan, changes };
+  const changes = timingChanges(spans, shiftsNs, roles, echoFinder(scan, settings));
+  const moved = movedGradients(spans, shiftsNs, roles);
+  scan.diagnostics = [
+    ...sequence.diagnostics,
+    ...describeChanges(changes, file),
+    ...describeMoves(moved, file),
+    ...leftOut(sequence, spans),
+    ...diagnostics,
+  ];
+  return { scan, changes, movedGradients: moved };
 }

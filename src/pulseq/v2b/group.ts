@@ -10,6 +10,7 @@ import type { Role } from './roles.js';
 
 export interface RowSpan extends Span, BlockRange {
   terms: Term[];
+  atoms: Atom[];
 }
 
 /** With a zero at each end, and in fours. */
@@ -130,6 +131,7 @@ function spanOf(row: Atom[], frame: number): RowSpan {
     pulses,
     readouts,
     terms: gathered(row, 'terms'),
+    atoms: row,
   };
 }
 
