@@ -2,7 +2,7 @@ import { rangeOf } from '../math/lists.js';
 import { across, dot, plus, times, ZERO, type Vector3 } from '../math/vector.js';
 import { inputError } from '../scan/diagnostic.js';
 import { givenFor } from '../trajectory/encoding/extent.js';
-import type { Axis, SlicePlane } from '../trajectory/encoding/model.js';
+import type { KSpaceAxis, SlicePlane } from '../trajectory/encoding/model.js';
 import { cellsAlong, type ImageAxis } from './grid.js';
 import { RECON_LIMITS, type ReconOptions, type Reconstruction } from './model.js';
 import type { ReconPlan } from './plan.js';
@@ -20,7 +20,7 @@ const ON_LATTICE = 0.03;
 /** Slices within this share of their spacing are evenly spaced. */
 const EVEN = 0.05;
 
-function imageAxis(axis: Axis, plan: ReconPlan, givenFovMm?: number): ImageAxis {
+function imageAxis(axis: KSpaceAxis, plan: ReconPlan, givenFovMm?: number): ImageAxis {
   const { direction, encoding, fovMm, matrix } = axis;
   if (encoding === 'none') return { direction, matrix: 1, fovMm: givenFovMm ?? Infinity, lattice: 0 };
   if (encoding === 'read') return { direction, matrix, fovMm };

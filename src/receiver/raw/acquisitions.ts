@@ -5,7 +5,13 @@ import { windowFinder, type SampleWindow } from '../../interpreter/windows.js';
 import { ZERO, type Vector3 } from '../../math/vector.js';
 import { windowTrajectory } from '../../physics/moments.js';
 import type { SampleRange } from '../../physics/pulses.js';
-import type { Axis, CountedAxis, Encoding, Readout, SliceStack } from '../../trajectory/encoding/model.js';
+import type {
+  KSpaceAxis,
+  CountedAxis,
+  Encoding,
+  Readout,
+  SliceStack,
+} from '../../trajectory/encoding/model.js';
 import { passFinder, samplesWithin } from '../../trajectory/encoding/passes.js';
 import { PHYSICAL } from '../../trajectory/frame.js';
 import type { Stroke } from '../../trajectory/strokes.js';
@@ -77,7 +83,7 @@ export const countedAxes = ({ geometry, counted }: SliceStack): CountedAxis[] =>
 /** Each sample's k along each of `axes`, times that axis's `scale`. It is 0 along an axis that is not encoded. */
 export function scaledTrajectory(
   { window, startK, parts }: TracedWindow,
-  axes: Axis[],
+  axes: KSpaceAxis[],
   scale: 'fovMm' | 'resolutionMm',
 ): Float32Array {
   const k = windowTrajectory(window, startK);

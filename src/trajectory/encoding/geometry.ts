@@ -14,7 +14,7 @@ import {
 } from './field-of-view.js';
 import {
   isCartesian,
-  type Axis,
+  type KSpaceAxis,
   type Extent,
   type Geometry,
   type SlicePlane,
@@ -80,11 +80,16 @@ function sliceAxisOf({ axes }: Sampling, planes: SlicePlane[]): Geometry['sliceA
   return (index ?? 2) as Geometry['sliceAxis'];
 }
 
-function axisOf({ direction, encoding, kRange }: SampledAxis, image: Extent, encoded: Extent): Axis {
+function axisOf({ direction, encoding, kRange }: SampledAxis, image: Extent, encoded: Extent): KSpaceAxis {
   return { direction, encoding, kRange, ...image, resolutionMm: image.fovMm / image.matrix, encoded };
 }
 
-function phaseAxis(axis: SampledAxis, gridMm: number, wanted: Partial<Extent>, sampling: Sampling): Axis {
+function phaseAxis(
+  axis: SampledAxis,
+  gridMm: number,
+  wanted: Partial<Extent>,
+  sampling: Sampling,
+): KSpaceAxis {
   const { fovMm: wantedMm = gridMm } = wanted;
   const span = axis.kRange[1] - axis.kRange[0];
   if (wantedMm > gridMm && isMultiple(axis, wantedMm)) gridMm = Math.round(span * wantedMm) / span;
@@ -114,7 +119,7 @@ function readMatrix({ kRange }: SampledAxis, reach: number, fovMm: number, sampl
 function lineReach(
   sampling: Sampling,
   { kRange }: SampledAxis,
-  phase?: Axis,
+  phase?: KSpaceAxis,
 ): { reach: number; rampSampled: boolean } {
   const { kind, reach, rampReach, dwell } = sampling;
   if (!phase || dwell?.source === 'ADC') return { reach, rampSampled: false };

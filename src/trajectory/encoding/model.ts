@@ -14,7 +14,7 @@ export interface Extent {
 }
 
 /** One axis of the image. */
-export interface Axis extends Omit<SampledAxis, 'gaps'>, Extent {
+export interface KSpaceAxis extends Omit<SampledAxis, 'gaps'>, Extent {
   resolutionMm: number;
   /** The grid that the samples lie on. With oversampling it is wider than the image. */
   encoded: Extent;
@@ -22,7 +22,7 @@ export interface Axis extends Omit<SampledAxis, 'gaps'>, Extent {
 
 export interface Geometry extends Pick<Sampling, 'kind' | 'frameFovMm'> {
   /** In the order of the physical axes that they lie nearest. */
-  axes: Axis[];
+  axes: KSpaceAxis[];
   /** The one that counts slices or partitions. */
   sliceAxis: 0 | 1 | 2;
   /** Whether an echo-planar readout needs its ramps to reach the resolution of its phase encoding. */
@@ -106,7 +106,7 @@ export interface SlicePlane {
 }
 
 /** An axis as the counters run along it, which a file's labels may turn round. */
-export interface CountedAxis extends Axis {
+export interface CountedAxis extends KSpaceAxis {
   /** The step that holds k = 0. */
   centreStep: number;
   /** The spacing of the image's own steps, in a regular undersampling. */

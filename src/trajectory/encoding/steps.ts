@@ -8,7 +8,7 @@ import type { SampledAxis } from '../sampling.js';
 import { directionOf, idOf, placeOf, type Stroke } from '../strokes.js';
 import { isMultiple, steppedFovMm } from './field-of-view.js';
 import { hasStroke, isCartesian, isImaging } from './model.js';
-import type { Axis, CountedAxis, Geometry, Readout, SliceStack, StrokeReadout, Tell } from './model.js';
+import type { KSpaceAxis, CountedAxis, Geometry, Readout, SliceStack, StrokeReadout, Tell } from './model.js';
 
 const STEP_LABELS = { step1: 'LIN', step2: 'PAR' } as const;
 /** A line within this share of a step of its place lies on the grid. */
@@ -42,8 +42,8 @@ export function countedFovMm(lines: StrokeReadout[], axis: SampledAxis): number 
 }
 
 /** Read, phase and slice. Of two phase-encoded axes, the labels or a slab say which counts the partitions. */
-function inCountedOrder({ axes }: Geometry, lines: StrokeReadout[], normal?: Vector3): Axis[] {
-  const rank = ({ encoding, direction }: Axis): number => {
+function inCountedOrder({ axes }: Geometry, lines: StrokeReadout[], normal?: Vector3): KSpaceAxis[] {
+  const rank = ({ encoding, direction }: KSpaceAxis): number => {
     if (encoding !== 'phase') return encoding === 'read' ? 0 : 9;
     if (fitCount(lines, direction, ({ labels }) => labels.LIN)) return 1;
     if (fitCount(lines, direction, ({ labels }) => labels.PAR)) return 4;
@@ -53,7 +53,7 @@ function inCountedOrder({ axes }: Geometry, lines: StrokeReadout[], normal?: Vec
   return axes.toSorted((a, b) => ranks.get(a)! - ranks.get(b)!);
 }
 
-const turnedRound = <A extends Axis>(axis: A): A => ({
+const turnedRound = <A extends KSpaceAxis>(axis: A): A => ({
   ...axis,
   direction: times(axis.direction, -1),
   kRange: [-axis.kRange[1], -axis.kRange[0]],
@@ -61,7 +61,7 @@ const turnedRound = <A extends Axis>(axis: A): A => ({
 
 /** Numbers the steps along one axis, and gives the axis as they run. */
 function numberSteps(
-  axis: Axis,
+  axis: KSpaceAxis,
   counter: keyof typeof STEP_LABELS,
   readouts: Readout[],
   lines: StrokeReadout[],
@@ -104,7 +104,7 @@ function numberSteps(
 }
 
 /** Flags the lines that run against the read direction, which the label REV may turn round. */
-function markReversed(axis: Axis, readouts: StrokeReadout[], tell: Tell): Axis {
+function markReversed(axis: KSpaceAxis, readouts: StrokeReadout[], tell: Tell): KSpaceAxis {
   const against = ({ stroke }: StrokeReadout): boolean => dot(directionOf(stroke), axis.direction) < -0.5;
   const lines = readouts.filter(isImaging);
   const stated = lines.some(({ labels }) => labels.REV);
@@ -173,7 +173,7 @@ export function countSteps(
   const strokes = readouts.filter(hasStroke);
   const lines = strokes.filter(isImaging);
   const [read, second, third] = inCountedOrder(geometry, lines, planes[0].normal);
-  const plain = (axis: Axis): CountedAxis & { exact: boolean } => ({
+  const plain = (axis: KSpaceAxis): CountedAxis & { exact: boolean } => ({
     ...axis,
     centreStep: 0,
     acceleration: 1,
@@ -181,7 +181,7 @@ export function countSteps(
   });
   const cartesian = isCartesian(geometry);
   if (third.encoding === 'none') placeInPlane(strokes, third.direction);
-  const count = (axis: Axis, counter: keyof typeof STEP_LABELS): ReturnType<typeof plain> => {
+  const count = (axis: KSpaceAxis, counter: keyof typeof STEP_LABELS): ReturnType<typeof plain> => {
     if (axis.encoding === 'phase') return numberSteps(axis, counter, readouts, lines, tell);
     believeLabel(readouts, counter, !cartesian && counter === 'step1');
     return plain(axis);

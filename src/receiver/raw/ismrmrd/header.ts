@@ -3,7 +3,7 @@ import { rangeOf } from '../../../math/lists.js';
 import { GAMMA_HZ_PER_GAUSS, GAUSS_PER_TESLA } from '../../../scan/constants.js';
 import { isCartesian, isImaging } from '../../../trajectory/encoding/model.js';
 import type {
-  Axis,
+  KSpaceAxis,
   Counter,
   Encoding,
   Extent,
@@ -51,7 +51,7 @@ function space(extents: Extent[]): Content {
 }
 
 /** The grid along a line, as one acquisition holds it. A partial echo lacks the start of its grid. */
-function alongLine({ encoded, fovMm }: Axis, { window, parts }: TracedWindow): Extent {
+function alongLine({ encoded, fovMm }: KSpaceAxis, { window, parts }: TracedWindow): Extent {
   const { first, end, readout } = parts.find(({ readout }) => isImaging(readout))!;
   // A converted scan's frames are sampled every 4 µs, whatever its ADC's dwell time was.
   const finer = (readout.event?.dwellUs ?? window.dwellUs) / window.dwellUs;
