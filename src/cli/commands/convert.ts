@@ -2,10 +2,12 @@ import type { Command } from 'commander';
 import {
   check,
   convert,
+  convertToPge,
   formatDiagnostic,
   saveConversion,
   type Module,
   type Conversion,
+  type Settings,
 } from '../../index.js';
 import { remembered } from '../../math/memo.js';
 import { counted, formatCount } from '../../scan/text.js';
@@ -43,8 +45,22 @@ function describeChanges({ changes, movedGradients = [] }: Conversion): string[]
   ];
 }
 
+async function convertForPge2(path: string, { out, json }: ConvertFlags, settings: Settings): Promise<void> {
+  const { files, report } = await convertToPge(path, out, settings);
+  const { interpreter, rows, acquisitions, durationUs, diagnostics } = report;
+  if (json)
+    return console.log(
+      JSON.stringify({ out, files, interpreter, rows, acquisitions, durationUs, diagnostics }, null, 2),
+    );
+  if (diagnostics.length > 0) console.error(`${diagnostics.map(formatDiagnostic).join('\n')}\n`);
+  console.log(
+    `Wrote ${files.join(' and ')}: ${counted(acquisitions, 'acquisition')}, ${(durationUs / 1e6).toFixed(3)} s`,
+  );
+}
+
 async function convertFile(path: string, flags: ConvertFlags): Promise<void> {
   const settings = await settingsFrom(flags);
+  if (settings.timing === 'pge2') return convertForPge2(path, flags, settings);
   const conversion = await convert(path, settings);
   const { scan, changes, movedGradients } = conversion;
   const { interpreter, rows, acquisitions, durationUs, diagnostics } = check(scan, settings);
@@ -79,7 +95,7 @@ async function convertFile(path: string, flags: ConvertFlags): Promise<void> {
 
 export function define(command: Command): void {
   withScanFlags(command)
-    .description('convert a Pulseq file to a TOPPE 2b scan')
+    .description('convert a Pulseq file to a TOPPE 2b scan or, with --timing pge2, to a .pge file')
     .argument('<file.seq>', 'a Pulseq file, version 1.2 to 1.5')
     .requiredOption('--out <folder>', 'where to write the scan')
     .option('--json', 'print the result as JSON, with every change of timing')
