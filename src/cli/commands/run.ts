@@ -20,7 +20,7 @@ function filesOfScan(path: string, scan: Scan): string[] {
 }
 
 /** Reads the scan, and puts the flags as the library takes them. */
-async function open(path: string, flags: RunFlags, more: RunOptions): Promise<[Scan, RunOptions]> {
+export async function openRun(path: string, flags: RunFlags, more: RunOptions): Promise<[Scan, RunOptions]> {
   const { scan, settings } = await openScan(path, flags);
   const inputs = filesOfScan(path, scan);
   if (flags.scanner !== undefined) inputs.push(flags.scanner);
@@ -43,7 +43,8 @@ export function define(command: Command): void {
     const { json, shard, slurm: count } = flags;
     const sbatchOptions = sbatchOptionsFrom(flags, rest, command);
     const out = pfileFrom(flags, command);
-    const opened = (control: Control): Promise<[Scan, RunOptions]> => open(path, flags, { ...control, out });
+    const opened = (control: Control): Promise<[Scan, RunOptions]> =>
+      openRun(path, flags, { ...control, out });
 
     if (shard) {
       const own = { shard, out: flags.out ?? `${shard.index}-of-${shard.count}.shard` };

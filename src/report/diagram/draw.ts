@@ -101,7 +101,7 @@ export function drawDiagram(traces: Traces, layout: DiagramLayout, options: Diag
     },
     title === undefined ? '' : tag('title', {}, escapeText(title)),
     tag('clipPath', { id: 'plot' }, path(box(left, 0, right - left, bottom), {})),
-    path(box(0, 0, width, height), { fill: '#fff' }),
+    path(box(0, 0, width, height), { fill: '#ffffff' }),
     tag(
       'g',
       { 'clip-path': 'url(#plot)', fill: 'none', 'stroke-linejoin': 'bevel' },

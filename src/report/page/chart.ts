@@ -28,6 +28,7 @@ import { numeral } from '../diagram/axes.js';
 import { COLOUR } from '../diagram/layout.js';
 import type { Scale, Stack } from '../stacks/stack.js';
 import { el } from './dom.js';
+import { themed } from './theme.js';
 
 const FONT = 'system-ui, sans-serif';
 const TICK_STEPS = Array.from({ length: 16 }, (_, i) =>
@@ -47,9 +48,9 @@ function optionsFor(x: Scale, y: Scale, width: number, height: number): Omit<UPl
     labelSize: 20,
     font: `11px ${FONT}`,
     labelFont: `12px ${FONT}`,
-    stroke: COLOUR.ink,
-    grid: { stroke: COLOUR.grid, width: 1 },
-    ticks: { stroke: COLOUR.muted, width: 1, size: 4 },
+    stroke: themed(COLOUR.ink),
+    grid: { stroke: themed(COLOUR.grid), width: 1 },
+    ticks: { stroke: themed(COLOUR.muted), width: 1, size: 4 },
     // A scale with no unit counts things.
     incrs: TICK_STEPS.filter((step) => scale.unit !== '' || step >= 1),
     values: (_, ticks) => ticks.map((tick) => numeral(tick, 6)),
@@ -88,7 +89,12 @@ export function lineChart(
   lines: ChartLine[],
 ): UPlot {
   const value = (_: UPlot, number: number | null): string => (number === null ? '–' : numeral(number, 3));
-  const series = lines.map(({ name, colour }) => ({ label: name, stroke: colour, width: 1.6, value }));
+  const series = lines.map(({ name, colour }) => ({
+    label: name,
+    stroke: themed(colour),
+    width: 1.6,
+    value,
+  }));
   const options = {
     ...optionsFor(x, y, host.clientWidth, 250),
     series: [{ label: titleOf(x), value }, ...series],

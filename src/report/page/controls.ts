@@ -17,7 +17,7 @@ interface Shortcut {
   inDiagramOnly?: boolean;
 }
 
-function player(view: Viewport): { toggle: () => void; controls: HTMLElement[] } {
+function player(view: Viewport, closed?: AbortSignal): { toggle: () => void; controls: HTMLElement[] } {
   let timer: ReturnType<typeof setInterval> | undefined;
   const set = (playing: boolean): void => {
     clearInterval(timer);
@@ -35,6 +35,7 @@ function player(view: Viewport): { toggle: () => void; controls: HTMLElement[] }
   const play = button('Play', toggle, { id: 'play', class: 'primary', title: 'Play TR by TR (K)' });
   const names = SPEEDS_TR_PER_S.map((trs) => `${trs} TR/s`);
   const speed = select('Speed', names, () => set(timer !== undefined), 1);
+  closed?.addEventListener('abort', () => set(false));
   return { toggle, controls: [play, speed] };
 }
 
@@ -85,8 +86,8 @@ function shortcutsOf(view: Viewport, play: () => void, help: () => void): Shortc
   ];
 }
 
-function listenForKeys(shortcuts: Shortcut[], diagram: HTMLElement): void {
-  document.addEventListener('keydown', (event) => {
+function listenForKeys(shortcuts: Shortcut[], diagram: HTMLElement, signal?: AbortSignal): void {
+  const onKey = (event: KeyboardEvent): void => {
     const { target, ctrlKey, metaKey, altKey } = event;
     if (ctrlKey || metaKey || altKey) return;
     if (target instanceof HTMLInputElement || target instanceof HTMLSelectElement) return;
@@ -95,7 +96,8 @@ function listenForKeys(shortcuts: Shortcut[], diagram: HTMLElement): void {
     if (!shortcut || (shortcut.inDiagramOnly && target !== diagram)) return;
     event.preventDefault();
     shortcut.action(shortcut.keys.indexOf(key));
-  });
+  };
+  document.addEventListener('keydown', onKey, { signal });
 }
 
 function keyList(shortcuts: Shortcut[]): HTMLElement[] {
@@ -135,13 +137,13 @@ function numberField(
 }
 
 /** The bar above the diagram, and the keys that do the same. */
-export function controls(view: Viewport, diagram: HTMLElement): HTMLElement[] {
-  const { toggle, controls: playing } = player(view);
+export function controls(view: Viewport, diagram: HTMLElement, closed?: AbortSignal): HTMLElement[] {
+  const { toggle, controls: playing } = player(view, closed);
   const keys = el('dialog', { id: 'keys', 'aria-label': 'Keys' });
   const help = (): void => (keys.open ? keys.close() : keys.showModal());
   const shortcuts = shortcutsOf(view, toggle, help);
   keys.append(...keyList(shortcuts), button('Close', help));
-  listenForKeys(shortcuts, diagram);
+  listenForKeys(shortcuts, diagram, closed);
 
   const trField = (attributes: Record<string, string>): HTMLElement =>
     numberField(

@@ -5,6 +5,7 @@ import { drawDiagram } from '../diagram/draw.js';
 import { layOut, MARGIN } from '../diagram/layout.js';
 import type { TraceName, Peaks, Tracer, Traces } from '../diagram/traces.js';
 import { el } from './dom.js';
+import { themedSvg } from './theme.js';
 import type { Viewport } from './viewport.js';
 
 const WHEEL_ZOOM_A_PIXEL = 0.004;
@@ -116,6 +117,7 @@ export function diagram(
   let waiting = false;
   const draw = (): void => {
     waiting = false;
+    if (host.clientWidth === 0) return;
     const { range, row } = view;
     const layout = layOut(host.clientWidth, host.clientHeight, range, peaks, {
       segmented: view.timeline.program.scan.pge2 !== undefined,
@@ -123,10 +125,9 @@ export function diagram(
     traces = tracer.trace(range, Math.max(Math.round(layout.right - layout.left), 1));
     const { first, last } = traces.rows;
     const highlight = first < last ? timeline.rangeOf({ first: row, last: row }) : undefined;
-    picture.innerHTML = drawDiagram(traces, layout, {
-      highlight,
-      adcEvents: timeline.program.scan.adcEvents,
-    });
+    picture.innerHTML = themedSvg(
+      drawDiagram(traces, layout, { highlight, adcEvents: timeline.program.scan.adcEvents }),
+    );
     const rows = first < last ? `Rows ${whole(first)} to ${whole(last)}` : `Row ${whole(first)}`;
     shown.textContent = `${rows} · ${timeText(view.spanUs, 4)} shown${traces.pieces ? '' : ' as an envelope'}`;
     read();
@@ -138,6 +139,7 @@ export function diagram(
 
   view.onChange(redraw);
   new ResizeObserver(redraw).observe(host);
+  host.addEventListener('theme', redraw);
   followPointer(host, view, timeAt, plotWidth);
   for (const type of ['focus', 'blur']) host.addEventListener(type, read);
   for (const type of ['pointermove', 'pointerleave'] as const) {

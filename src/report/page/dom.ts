@@ -43,14 +43,17 @@ export const facts = (pairs: (readonly [string, string])[]): HTMLElement =>
 
 export const note = (text = ''): HTMLElement => el('p', { class: 'note' }, text);
 
-/** Calls `draw` once `host` is laid out, and whenever its width changes. */
-export function onWidth(host: HTMLElement, draw: () => void): void {
+export const alarm = (text: string): HTMLElement => el('p', { class: 'alarm', role: 'alert' }, text);
+
+/** Calls `draw` once `host` is laid out, and whenever its width or the theme changes. */
+export function keepDrawn(host: HTMLElement, draw: () => void): void {
   let width = 0;
+  host.addEventListener('theme', draw);
   new ResizeObserver(() => {
     if (host.clientWidth === width) return;
     width = host.clientWidth;
     // In a task of its own: drawing changes heights, which an observer must not do.
-    if (width > 0) setTimeout(draw);
+    if (width > 0) setTimeout(() => host.isConnected && draw());
   }).observe(host);
 }
 

@@ -3,8 +3,9 @@ import { counted } from '../../scan/text.js';
 import { COLOUR } from '../diagram/layout.js';
 import type { Scale } from '../stacks/stack.js';
 import { FRAME, paintedChart, type Painter } from './chart.js';
-import { card, el, note, onWidth, select } from './dom.js';
+import { card, el, note, keepDrawn, select } from './dom.js';
 import type { KPath, KPaths } from './kspace-paths.js';
+import { themed } from './theme.js';
 import type { Viewport } from './viewport.js';
 
 const PLANES = [
@@ -61,7 +62,7 @@ export function kspaceCard(view: Viewport, source: KPaths): HTMLElement {
     const rows: number[] = [];
     for (let row = first; row <= last; row++) if (source.acquires(row)) rows.push(row);
     const trajectories = rows.slice(0, MOST_ROWS_OF_A_TR).flatMap((row) => source.of(row) ?? []);
-    context.strokeStyle = COLOUR.b1;
+    context.strokeStyle = themed(COLOUR.b1);
     strokePaths(
       context,
       trajectories.map(({ window }) => window()),
@@ -103,7 +104,7 @@ export function kspaceCard(view: Viewport, source: KPaths): HTMLElement {
       if (backdrop.width !== context.canvas.width) {
         [backdrop.width, backdrop.height] = [context.canvas.width, context.canvas.height];
         const behind = backdrop.getContext('2d') ?? context;
-        behind.strokeStyle = BACKDROP_COLOUR;
+        behind.strokeStyle = themed(BACKDROP_COLOUR);
         strokePaths(behind, paths, project, 0.7);
       }
       context.drawImage(backdrop, 0, 0);
@@ -130,6 +131,6 @@ export function kspaceCard(view: Viewport, source: KPaths): HTMLElement {
     if (view.tr !== tr) redraw?.();
     tr = view.tr;
   });
-  onWidth(host, draw);
+  keepDrawn(host, draw);
   return card('kspace', 'k-space', [plane], host, caption);
 }

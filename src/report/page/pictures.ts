@@ -1,7 +1,7 @@
 import { numeral } from '../diagram/axes.js';
 import type { Scale, Stack } from '../stacks/stack.js';
 import { FRAME, pictureChart, titleOf } from './chart.js';
-import { card, el, labelled, note, onWidth, select } from './dom.js';
+import { card, el, labelled, note, keepDrawn, select } from './dom.js';
 
 const PLOT_HEIGHT = 400;
 /** Keeps an image of a single line visible. */
@@ -55,7 +55,7 @@ export function picturesCard(id: string, stack: Stack): HTMLElement {
 
   const selects = stack.selectors.map(({ name, options, initial }) => select(name, options, draw, initial));
   selects.forEach((element) => (element.disabled = element.length === 1));
-  onWidth(host, draw);
+  keepDrawn(host, draw);
   return card(
     id,
     stack.title,

@@ -11,7 +11,7 @@ import type { PulseEntry } from '../payload/outline.js';
 import { halfWidthOf, spatialProfile, spectralProfile, type Profile } from '../analysis/profile.js';
 import type { Scale } from '../stacks/stack.js';
 import { FRAME, lineChart, pictureChart } from './chart.js';
-import { button, card, el, labelled, note, onWidth, select, someOf } from './dom.js';
+import { button, card, el, labelled, note, keepDrawn, select, someOf } from './dom.js';
 
 const SHOWN_AT_A_TIME = 6;
 const UNIT_VECTORS: Vector3[] = [
@@ -111,7 +111,7 @@ function pulsePanel(
     cuts.map(([text]) => text),
     draw,
   );
-  onWidth(host, draw);
+  keepDrawn(host, draw);
   const link = button(`row ${whole(row)}`, () => goToRow(row), { class: 'link' });
   const head = el('div', { class: 'card-head' }, el('h3', {}, name), link, labelled('Along', cut));
   return [el('div', {}, head, note(pulses.map((pulse, i) => describe(pulse, roles[i])).join('; ')), host)];
