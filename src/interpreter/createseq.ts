@@ -1,4 +1,5 @@
 import { RASTER_US } from '../scan/constants.js';
+import { LIMITS } from '../scan/limits.js';
 import type { ModFile, Module, TimingCvs } from '../scan/model.js';
 import { overheadsOf, up4, type ModuleKind, type ModuleTiming, type TimingRule } from './timing.js';
 
@@ -25,6 +26,8 @@ export interface CoreContext {
   cvLayers: TimingCvs[];
   /** The samples that a DAQ module takes. */
   frameSizeOf: (mod: ModFile) => number;
+  /** The RF plays from sample 0, whatever `npre` is. */
+  rfFromStart?: boolean;
   /** Where set, it replaces the module's own. */
   gMaxGaussPerCm?: number;
   b1MaxGauss?: number;
@@ -42,10 +45,17 @@ export function windowOf(mod: ModFile): { first: number; samples: number } {
   return { first, samples: Math.min(Math.max(rfres, 0), mod.samples - first) };
 }
 
+/** A file's `rfres`, which for a DAQ module may run on past the waveforms. */
+export const frameLengthOf = (mod: ModFile): number =>
+  Math.min(Math.max(mod.intParams[1] ?? 0, 0), Math.max(mod.samples, LIMITS.samples));
+
 export function createseq(entry: Module, module: number, context: CoreContext): Core {
   const { file, mod, triggerUs } = entry;
   const kind = kindOf(entry);
-  const window = windowOf(mod);
+  const window =
+    kind === 'rf' && context.rfFromStart
+      ? { first: 0, samples: Math.min(frameLengthOf(mod), mod.samples) }
+      : windowOf(mod);
   const beforeWindowUs = window.first * RASTER_US;
   const shape = {
     kind,

@@ -17,6 +17,8 @@ export interface VersionTraits {
   requiredNames: boolean;
   /** Each module's `gmax` and `b1max` are honoured. */
   ownScale: boolean;
+  /** `npre` delays the RF too. Otherwise it delays only the DAQ, and the RF plays from sample 0. */
+  trimsRf: boolean;
   /** 2 in the acquisition column adds to the slot. */
   accumulates: boolean;
   /** The frequency column applies to DAQ rows too. */
@@ -38,6 +40,7 @@ const V2: VersionTraits = {
   cvs: { start_core: 224, myrfdel: 94, daqdel: 100, timetrwait: 64, timessi: 100 },
   requiredNames: true,
   ownScale: false,
+  trimsRf: false,
   accumulates: false,
   receiveFrequency: false,
   segmented: false,
@@ -50,7 +53,7 @@ const V3: VersionTraits = {
   requiredNames: false,
   accumulates: true,
 };
-const V4: VersionTraits = { ...V3, rules: only(trimmedRule), ownScale: true };
+const V4: VersionTraits = { ...V3, rules: only(trimmedRule), ownScale: true, trimsRf: true };
 const V5: VersionTraits = { ...V4, cvs: { ...V4.cvs, myrfdel: 100, daqdel: 100 } };
 const V6: VersionTraits = {
   ...V5,

@@ -52,7 +52,7 @@ export function lineOfRow(loop: Loop, row: number): number {
   return loop.lines?.[row - 1] ?? row + LOOP_HEADER_LINES;
 }
 
-export function fileNamesOf(scan: Scan): { modules: string; loop: string } {
+export function fileNamesOf(scan: Scan): NonNullable<Scan['fileNames']> {
   return scan.fileNames ?? { modules: 'modules.txt', loop: 'scanloop.txt' };
 }
 

@@ -155,9 +155,19 @@ export function readScan(source: ScanSource, entryName = findEntry(source)): Sca
     const mod = reader.mod({ name: module.file, file: fileNames.modules, line: module.line });
     return mod ? { ...module, mod } : [];
   });
-  const [b1, frame] = [entry.b1, entry.frame].map((named) => named && reader.mod(named));
+  // toppev2b opens these two by name, so they need not be listed.
+  const beside = (name: string): Named | undefined =>
+    version && version <= 2 && source.names.includes(name) && !listed?.some(({ file }) => file === name)
+      ? usual(name)
+      : undefined;
+  const [b1, frame] = [entry.b1 ?? beside('tipdown.mod'), entry.frame ?? beside('readout.mod')].map(
+    (named) => named && reader.mod(named),
+  );
   const timing = reader.optional(USUAL.timing, readTiming) ?? {};
-  const segments = version === 6 ? reader.optional(USUAL.cores, readCores) : undefined;
+  const cores = version === 6 && entry.cores?.name !== USUAL.cores ? entry.cores : undefined;
+  const readSegments = (): number[][] | undefined =>
+    cores ? reader.text(cores, readCores) : reader.optional(USUAL.cores, readCores);
+  const segments = version === 6 ? readSegments() : undefined;
   const { diagnostics } = reader;
   if (!loop || !version || reader.errors > 0) throw new InputError(diagnostics);
   const scan: Scan = {
@@ -167,7 +177,9 @@ export function readScan(source: ScanSource, entryName = findEntry(source)): Sca
     timing,
     ...(segments && { segments }),
     ...((b1 || frame) && { references: { b1, frame } }),
-    ...((fileNames.modules !== USUAL.modules || fileNames.loop !== USUAL.loop) && { fileNames }),
+    ...((fileNames.modules !== USUAL.modules || fileNames.loop !== USUAL.loop || cores) && {
+      fileNames: { ...fileNames, ...(cores && { cores: cores.name }) },
+    }),
   };
   if (version === 2)
     reader.optional(ADC_SAMPLES_FILE, (...given) => readAdcSamples(...given, scan), LIMITS.seqBytes);

@@ -70,13 +70,15 @@ export function encodeScan(scan: Scan): Map<string, Uint8Array> {
 
   if (references?.b1 || references?.frame) {
     const nameOf = (mod: ModFile | undefined, usual: string, fits: (module: Module) => boolean): string => {
-      if (mod) return modules.find((module) => module.mod === mod)?.file ?? addMod(`reference-${usual}`, mod);
+      const unlisted = files.has(usual) ? `reference-${usual}` : usual;
+      if (mod) return modules.find((module) => module.mod === mod)?.file ?? addMod(unlisted, mod);
       const fitting = modules.filter(fits);
       return (fitting.find(({ file }) => file === usual) ?? fitting[0] ?? modules[0]).file;
     };
     const b1 = nameOf(references.b1, 'tipdown.mod', ({ hasRf }) => hasRf);
     const frame = nameOf(references.frame, 'readout.mod', ({ hasDaq }) => hasDaq);
-    files.set(ENTRY_NAME, writeEntry(b1, frame));
+    const areUsual = version <= 2 && b1 === 'tipdown.mod' && frame === 'readout.mod';
+    if (!areUsual) files.set(ENTRY_NAME, writeEntry(b1, frame, segments && USUAL.cores));
   }
   return files;
 }

@@ -14,6 +14,7 @@ const MISREADS = {
     `write plain digits; in MATLAB, give dlmwrite 'precision', '%d'`,
   ],
   extraTitle: ['there is an extra line among the titles', 'keep exactly one title line above each part'],
+  longTitle: ['a title line is longer than 198 bytes', 'shorten it'],
   fifthColumn: ['there is a fifth column before version 5', 'remove it'],
   noTitle: ['a title line is missing', 'keep exactly one title line above each part'],
 } as const;

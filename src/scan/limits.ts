@@ -30,6 +30,8 @@ export const V2B_MOST = {
   modules: 20,
   rows: 562_500,
   slices: 2048,
+  /** The toolbox's cap; the interpreter's source states none. */
+  views: 2048,
   echoes: 16,
   samples: 32_764,
   waveforms: 32_767,

@@ -140,7 +140,7 @@ export interface Scan {
   /** The modules that an entry file names for B1 scaling and for the frame size. */
   references?: { b1?: ModFile; frame?: ModFile };
   /** For diagnostics, where they are not modules.txt and scanloop.txt. */
-  fileNames?: { modules: string; loop: string };
+  fileNames?: { modules: string; loop: string; cores?: string };
   /** A scan made from a Pulseq file: that file's own ADC events, in the order played. */
   adcEvents?: AdcEvent[];
   stated?: Statements;

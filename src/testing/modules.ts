@@ -74,9 +74,10 @@ export function modulePlans({
 }
 
 export function moduleOf(plan: ModulePlan, file: string, version: ScanVersion): Module {
-  const { kind, window, before, after, durationUs, gMaxGaussPerCm } = plan;
-  const samples = before + window + after;
+  const { kind, window, after, durationUs, gMaxGaussPerCm } = plan;
   const hasRf = kind === 'rf';
+  const before = hasRf && !VERSIONS[version].trimsRf ? 0 : plan.before;
+  const samples = before + window + after;
   const waveforms = plan.waveforms.map((knots): Waveform => ({
     rho: [draw(hasRf ? knots.rho : [DUMMY_RHO], samples)],
     theta: [draw(hasRf ? knots.theta : [], samples)],

@@ -48,7 +48,7 @@ describe('a planted fault', () => {
       inModule(1, { file: 'adc.mod' }),
       /no DAQ module is named readout.mod/,
     ],
-    ['error required-name modules.txt:4', inModule(0, { hasRf: false }), /set hasRF to 1/],
+    ['warning required-name modules.txt:4', inModule(0, { hasRf: false }), /set hasRF to 1/],
     ['error rf-and-daq modules.txt:4', inModule(0, { hasDaq: true }), /tipdown.mod has both/],
     [
       'error readout-length modules.txt:6',
@@ -85,7 +85,9 @@ describe('a planted fault', () => {
       (scan) => scan.modules[1].mod.waveforms[0].rho[0].fill(0),
       /dummy pulse/,
     ],
-    ['warning window-range tipdown.mod', inMod(0, { intParams: [2, 104] }), /npre 2, rfres 104/],
+    ['warning window-range tipdown.mod', inMod(0, { intParams: [0, 106] }), /npre 0, rfres 106/],
+    ['warning window-range tipdown.mod', inMod(0, { intParams: [1, 103] }), /samples 1 to 103 play/],
+    ['warning window-range readout.mod', inMod(1, { intParams: [0, 800] }), /ends after the module/],
     ['warning scale-mismatch readout.mod', inMod(1, { gMaxGaussPerCm: 4 }), /1\.25 ×/],
     ['warning duration-raised modules.txt:4', inModule(0, { durationUs: 800 }), /needs 898.*adds 98 µs/],
     ['note odd-value tipdown.mod', (scan) => (scan.modules[0].mod.waveforms[0].theta[0][9] = 32767), /π/],
@@ -114,6 +116,7 @@ describe('a planted fault', () => {
     ['warning odd-slices scanloop.txt:2', inHeader({ maxSlice: 3 })],
     ['warning interpreter-limit scanloop.txt:2', inHeader({ maxSlice: 2050 })],
     ['warning interpreter-limit scanloop.txt:2', inHeader({ maxEcho: 16 })],
+    ['warning interpreter-limit scanloop.txt:2', inHeader({ maxView: 2050 })],
   ])('gives %s, and leaves a slot empty', (expected, plant) => {
     expect(brief(planted(plant))).toEqual([expected, 'note slot-empty scanloop.txt:2']);
   });
@@ -125,13 +128,16 @@ describe('a planted fault', () => {
     expect(report.diagnostics).toMatchObject([{ rule: 'slice-zero', severity: 'warning', count: 16 }]);
   });
 
-  it('gives the factor by which a pulse with its own b1max would play', () => {
-    const module = moduleOf('second.mod', 'rf', { rf: hardPulse(20) });
-    module.mod.b1MaxGauss = 0.125;
-    expect(check(withModule(module)).diagnostics).toMatchObject([
-      { rule: 'scale-mismatch', file: 'second.mod', message: expect.stringContaining('at 2 ×') },
-    ]);
-  });
+  it.each([2, 4, 6])(
+    'gives the factor by which a pulse with its own b1max plays in version %i',
+    (version) => {
+      const module = moduleOf('second.mod', 'rf', { rf: hardPulse(20) });
+      module.mod.b1MaxGauss = 0.125;
+      expect(check(withModule(module, [{}], version)).diagnostics).toMatchObject([
+        { rule: 'scale-mismatch', file: 'second.mod', message: expect.stringContaining('at 2 ×') },
+      ]);
+    },
+  );
 
   it('holds gmax against the chosen scanner', () => {
     expect(planted(() => {}, 2, { scanner: 'mr750w' }).diagnostics).toMatchObject([
@@ -185,7 +191,7 @@ describe('each version has its own rules', () => {
     [4, inMod(1, { intParams: [100, 144] }), []],
     [2, inRow(4, { view: 1, acquire: 2 }), ['slot-overwritten', 'slot-empty']],
     [3, inRow(4, { view: 1, acquire: 2 }), ['slot-empty']],
-    [6, inRow(2, { textra: -3 }), []],
+    [6, inRow(2, { textra: 400 }), ['textra-dropped']],
     [6, inRow(3, { module: 0, gx: 99999, waveform: 0, textra: 400 }), ['segment-order']],
     [6, inRow(32, { segment: 2 }), ['segment-order', 'segment-order']],
     [6, (scan) => scan.segments.push([7]), ['segment-order']],

@@ -107,7 +107,7 @@ export function soundScan(version: ScanVersion = 2, lines = DESIGN.matrix): Scan
   ];
   const rows = Array.from({ length: lines }, (_, line) => [
     { module: 1, transmitPhase: spoilingPhase(line), segment: 1 },
-    { ...lineRow(line), receivePhase: spoilingPhase(line), textra: 5000 },
+    { ...lineRow(line), receivePhase: spoilingPhase(line), textra: version === 6 ? 0 : 5000 },
   ]);
   return { ...scanOf(modules, rows.flat(), version), ...(version === 6 && { segments: [[1, 2]] }) };
 }

@@ -75,10 +75,13 @@ describe('b1-limit', () => {
     const strong = moduleOf('strong.mod', 'rf', { rf: [0, 0.1, 0.25, 0] });
     strong.mod.b1MaxGauss = 0.5;
     const scan = withModule(strong, [{ rho: FS / 2 + 1 }, { rho: -20000 }], 4);
-    expect(check(scan).diagnostics).toMatchObject([{ rule: 'b1-limit', line: 37, count: 1 }]);
+    expect(check(scan).diagnostics).toMatchObject([
+      { rule: 'scale-mismatch' },
+      { rule: 'b1-limit', line: 37, count: 1 },
+    ]);
     expect(check(scan).peakB1Gauss).toBeCloseTo((0.5 * 20000) / FS, 9);
     strong.mod.intParams = [0, 2];
-    expect(check(scan).diagnostics).toEqual([]);
+    expect(check(scan).diagnostics).toMatchObject([{ rule: 'scale-mismatch' }]);
   });
 });
 

@@ -73,7 +73,7 @@ it('gives every column of version 2 its effect', () => {
     },
     {
       type: 'rf',
-      timeUs: 360,
+      timeUs: 320,
       row: 1,
       durationUs: 280,
       amplitude: 1 / 3,
@@ -210,7 +210,10 @@ describe('predownload', () => {
   ])('holds the window %j inside the waveform', (intParams, windowFirst, windowSamples) => {
     const module = rf();
     module.mod.intParams = intParams;
-    expect(predownload(scanOf([module], [{}])).cores[0]).toMatchObject({ windowFirst, windowSamples });
+    expect(predownload(scanOf([module], [{}], { version: 4 })).cores[0]).toMatchObject({
+      windowFirst,
+      windowSamples,
+    });
   });
 
   it('keeps an even number of views', () => {

@@ -66,19 +66,23 @@ describe('B1', () => {
     return Array.from(re, (x, i) => [Math.hypot(x, im[i]), (Math.atan2(im[i], x) * 180) / Math.PI]);
   };
 
-  it('is rho and theta within the window', () => {
-    expect(polar(scanOf([pulse], [{}]))).toEqual([near(0.1, 60), near(0.2, -60)]);
+  it('is rho and theta within the window, which npre delays from version 4', () => {
+    expect(polar(scanOf([pulse], [{}], { version: 4 }))).toEqual([near(0.1, 60), near(0.2, -60)]);
+    expect(polar(scanOf([pulse], [{}]))).toEqual([near(0.3, 0), near(0.1, 60)]);
   });
 
   it('takes the amplitudes, the phase and the frequency of the row', () => {
     // 12.5 kHz turns by −18° a sample, from the start of the window to the middle of each sample.
     const row = { rho: FS / 2, theta: FS / 3, transmitPhase: FS / 2, frequency: 12_500 };
-    expect(polar(scanOf([pulse], [row]))).toEqual([near(0.05, 20 + 90 - 9), near(0.1, -20 + 90 - 27)]);
+    expect(polar(scanOf([pulse], [row], { version: 4 }))).toEqual([
+      near(0.05, 20 + 90 - 9),
+      near(0.1, -20 + 90 - 27),
+    ]);
   });
 
   it("has tipdown.mod's full scale on a scanner, up to version 3", () => {
     const modules = [{ ...pulse, file: 'other.mod' }, rfModule({ b1MaxGauss: 0.15 })];
     const first = (version, scanner?) => polar(scanOf(modules, [{}], { version }), { scanner })[0][0];
-    expect([first(2), first(2, 'mr750'), first(4, 'mr750')]).toEqual(near(0.1, 0.05, 0.1));
+    expect([first(2), first(2, 'mr750'), first(4, 'mr750')]).toEqual(near(0.3, 0.15, 0.1));
   });
 });

@@ -220,8 +220,31 @@ describe('openPfile', () => {
     await opened.close();
   });
 
+  test.each([
+    // The revision, how far its exam and series records have moved, and whether it counts slices in 32 bits.
+    [27, 0, false],
+    [27.001, 8192, false],
+    [28.003, 8192, true],
+    [30.1, 8192, true],
+  ])('reads revision %d', async (revision, moved, wide) => {
+    const { out, pfile } = await played(viewScan(2));
+    const header = Buffer.alloc(213_684 + moved + 4000);
+    pfile.bytes.copy(header, 0, 0, 2000);
+    header.writeFloatLE(revision, 0);
+    header.writeInt32LE(header.length, 4);
+    if (wide) header.fill(0, 144, 146).writeInt32LE(pfile.slices, 3200);
+    header.writeInt32LE(15_000, 194_232 + moved);
+    header.write('Ax T1', 196_602 + moved);
+    writeFileSync(out, Buffer.concat([header, pfile.bytes.subarray(213_684)]));
+    const opened = await openPfile(out);
+    expect(opened.header).toMatchObject({ revision, slices: 2, fieldTesla: 1.5, description: 'Ax T1' });
+    expect([...opened.readView(0, 1, 0, 2)]).toEqual(pfile.view(0, 1, 0, 2));
+    await opened.close();
+  });
+
   test.each<[string, (bytes: Buffer) => unknown]>([
-    ['revision 28.003', (bytes) => bytes.writeFloatLE(28.003)],
+    ['revision 31', (bytes) => bytes.writeFloatLE(31)],
+    ['revision 25.004', (bytes) => bytes.writeFloatLE(25.004)],
     ['revision 7', (bytes) => bytes.writeFloatBE(7)],
     ['not a Pfile', (bytes) => bytes.write('text')],
     ['not a Pfile', () => Buffer.alloc(0)],

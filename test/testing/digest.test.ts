@@ -3,7 +3,7 @@ import { expect, it } from 'vitest';
 import { daqModule, rfModule, scanOf } from '../support/scans.js';
 
 function digestAfter(change: (scan) => unknown, settings?) {
-  const rf = rfModule({ b1: [0, 0.1, 0.2, 0], npre: 1, rfres: 2 });
+  const rf = rfModule({ b1: [0, 0.1, 0.2, 0], npre: 0, rfres: 3 });
   const daq = daqModule({ waveforms: [{ gx: [0, 1, 1, 0] }, { gy: [0, 1, 1, 0] }] });
   const scan = scanOf([rf, daq], [{ transmitPhase: 100 }, { module: 2, acquire: 1, rotation: 2000 }]);
   change(scan);
@@ -14,7 +14,7 @@ const waveform = (scan, module: number, index = 0) => scan.modules[module].mod.w
 
 // Users keep digests in their own snapshots, so a change here breaks their tests.
 it('does not change between releases', () => {
-  expect(PLAIN).toMatchInlineSnapshot(`"0be2de18d29ea7a6d3c0fb52ad620a48982dc9f29be53bf1efc06ce4b9a468ed"`);
+  expect(PLAIN).toMatchInlineSnapshot(`"15df07def9754e19f2195363814734cd327bdd283ff356ffe69efd25cd7ab3ff"`);
 });
 
 it.each([

@@ -1,5 +1,5 @@
 // The rules on modules.txt and the .mod files.
-import { windowOf } from '../../interpreter/createseq.js';
+import { frameLengthOf, type Core } from '../../interpreter/createseq.js';
 import type { Program } from '../../interpreter/predownload.js';
 import { fileNamesOf } from '../../scan/columns.js';
 import { FULL_SCALE, MT_PER_M_PER_GAUSS_PER_CM, RASTER_US } from '../../scan/constants.js';
@@ -14,11 +14,22 @@ const isZero = (samples: Int16Array): boolean => samples.every((value) => value 
 
 function checkNames({ scan }: Program, findings: RuleFindings): void {
   const required = [
-    { name: 'tipdown.mod', flag: 'hasRf', kind: 'RF', use: 'its B1 scaling' },
-    { name: 'readout.mod', flag: 'hasDaq', kind: 'DAQ', use: 'the frame size' },
+    { name: 'tipdown.mod', reference: 'b1', flag: 'hasRf', kind: 'RF', use: 'its B1 scaling' },
+    { name: 'readout.mod', reference: 'frame', flag: 'hasDaq', kind: 'DAQ', use: 'the frame size' },
   ] as const;
-  for (const { name, flag, kind, use } of required) {
+  for (const { name, reference, flag, kind, use } of required) {
     if (scan.modules.some((module) => module.file === name && module[flag])) continue;
+    const beside = scan.references?.[reference];
+    if (beside && !scan.modules.some(({ mod }) => mod === beside)) {
+      findings.add({
+        rule: 'required-name',
+        severity: 'warning',
+        message: `${name} is not listed, yet toppev2b takes ${use} from it`,
+        remedy: `keep it a copy of the main ${kind} module, or list it in that module's place`,
+        file: fileNamesOf(scan).modules,
+      });
+      continue;
+    }
     const unflagged = scan.modules.findIndex(({ file }) => file === name);
     const candidate = scan.modules.findIndex((module) => module[flag]);
     const finding = {
@@ -31,9 +42,9 @@ function checkNames({ scan }: Program, findings: RuleFindings): void {
       findings.addListed(candidate, { ...finding, remedy });
     } else if (unflagged >= 0) {
       const remedy = `set has${kind} to 1 for ${name}, or give that name to the main ${kind} module`;
-      findings.addListed(unflagged, { ...finding, remedy });
+      findings.addListed(unflagged, { ...finding, severity: 'warning', remedy });
     } else {
-      const remedy = `list a module named ${name} with has${kind} 1; no row need play it`;
+      const remedy = `put a module named ${name} in the folder; it need not be listed`;
       findings.add({ ...finding, remedy, file: fileNamesOf(scan).modules });
     }
   }
@@ -41,12 +52,15 @@ function checkNames({ scan }: Program, findings: RuleFindings): void {
 
 function checkReadoutLengths({ scan }: Program, findings: RuleFindings): void {
   const readouts = scan.modules.filter(({ hasDaq, hasRf }) => hasDaq && !hasRf);
-  const reference =
-    readouts.find(({ mod }) => mod === scan.references?.frame) ??
-    readouts.find(({ file }) => file === 'readout.mod') ??
-    readouts[0];
+  const frame = scan.references?.frame;
+  const reference = frame
+    ? {
+        mod: frame,
+        file: scan.modules.find(({ mod }) => mod === frame)?.file ?? 'the module for the frame size',
+      }
+    : (readouts.find(({ file }) => file === 'readout.mod') ?? readouts[0]);
   for (const module of readouts) {
-    const [own, shared] = [module, reference].map(({ mod }) => windowOf(mod).samples);
+    const [own, shared] = [module, reference].map(({ mod }) => frameLengthOf(mod));
     if (own === shared) continue;
     findings.addListed(scan.modules.indexOf(module), {
       rule: 'readout-length',
@@ -64,7 +78,7 @@ function checkEntry({ scan, cores }: Program, index: number, findings: RuleFindi
     findings.addListed(index, {
       rule: 'rf-and-daq',
       severity: 'error',
-      message: `${file} has both hasRF and hasDAQ set; a module can transmit or acquire, not both`,
+      message: `${file} has both hasRF and hasDAQ set; the toolbox allows only one, and both at once are not simulated`,
       remedy: 'clear one flag, or split the module in two',
     });
   }
@@ -92,17 +106,31 @@ function checkEntry({ scan, cores }: Program, index: number, findings: RuleFindi
   }
 }
 
-function checkWindow({ file, mod, hasDaq }: Module, findings: RuleFindings): void {
-  const { samples } = windowOf(mod);
-  const [npre = 0, rfres = 0] = mod.intParams;
-  if (samples !== rfres || npre < 0 || samples < (hasDaq ? 4 : 1)) {
-    findings.add({
-      rule: 'window-range',
-      severity: 'warning',
-      message: `the ${hasDaq ? 'DAQ' : 'RF'} window (npre ${npre}, rfres ${rfres}) is empty or reaches outside the ${whole(mod.samples)} samples of the waveforms`,
-      remedy: 'set the first two integer parameters to the samples before the window and the samples in it',
-      file,
-    });
+function checkWindow({ scan, traits }: Program, core: Core, findings: RuleFindings): void {
+  const { file, mod } = core;
+  const hasDaq = core.kind === 'daq';
+  const [npre = 0, samples = 0] = mod.intParams;
+  const warn = (message: string, remedy: string): void =>
+    findings.add({ rule: 'window-range', severity: 'warning', message, remedy, file });
+  const window = `the ${hasDaq ? 'DAQ' : 'RF'} window (npre ${npre}, rfres ${samples})`;
+  const refit = 'set the first two integer parameters to the samples before the window and the samples in it';
+  if (!hasDaq && !traits.trimsRf && npre > 0) {
+    warn(
+      `version ${scan.version} does not apply npre (${npre}) to RF, so samples 1 to ${whole(core.windowSamples)} play, and not ${whole(npre + 1)} to ${whole(npre + samples)}`,
+      `set npre to 0 and rfres to ${mod.samples}, or write the scan as version 4 or later`,
+    );
+  } else if (
+    npre < 0 ||
+    npre >= mod.samples ||
+    samples < (hasDaq ? 4 : 1) ||
+    (!hasDaq && npre + samples > mod.samples)
+  ) {
+    warn(`${window} is empty or reaches outside the ${whole(mod.samples)} samples of the waveforms`, refit);
+  } else if (npre + samples > mod.samples && core.windowStartUs + samples * RASTER_US > core.rowUs(0)) {
+    warn(
+      `${window} ends after the module's ${whole(core.rowUs(0))} µs, and its last samples are simulated without the next row`,
+      `give the module a longer duration, or ${refit}`,
+    );
   } else if (hasDaq && samples % 4 !== 0) {
     findings.add({
       rule: 'off-raster',
@@ -161,14 +189,18 @@ function checkDummyRf({ file, mod, hasRf }: Module, findings: RuleFindings): voi
 }
 
 function checkScales(program: Program, { file, mod, hasRf }: Module, findings: RuleFindings): void {
-  const { settings, b1ReferenceGauss = mod.b1MaxGauss } = program;
+  const { settings, traits, b1ReferenceGauss = mod.b1MaxGauss } = program;
   const { name, maxGradientMtPerM } = settings.scanner;
   const fullScale = maxGradientMtPerM / MT_PER_M_PER_GAUSS_PER_CM;
   const mismatch = { rule: 'scale-mismatch', severity: 'warning', file } as const;
   const differs = (factor: number): boolean => Math.abs(factor - 1) > SCALE_TOLERANCE;
 
   const gradientFactor = fullScale / mod.gMaxGaussPerCm;
-  if (differs(gradientFactor) && !mod.waveforms.every(({ gx, gy, gz }) => [gx, gy, gz].every(isZero))) {
+  if (
+    !traits.ownScale &&
+    differs(gradientFactor) &&
+    !mod.waveforms.every(({ gx, gy, gz }) => [gx, gy, gz].every(isZero))
+  ) {
     findings.add({
       ...mismatch,
       message: `gmax is ${mod.gMaxGaussPerCm} G/cm, but full scale on the ${name} is ${figure(fullScale)} G/cm, so the gradients would play at ${figure(gradientFactor, 4)} × their design`,
@@ -179,7 +211,7 @@ function checkScales(program: Program, { file, mod, hasRf }: Module, findings: R
   if (hasRf && differs(b1Factor)) {
     findings.add({
       ...mismatch,
-      message: `b1max is ${mod.b1MaxGauss} G, but the scanner takes ${b1ReferenceGauss} G from the B1 scaling module, so the pulse would play at ${figure(b1Factor, 4)} × its design`,
+      message: `b1max is ${mod.b1MaxGauss} G, but the scanner takes ${b1ReferenceGauss} G from the B1 scaling module, so the pulse ${traits.ownScale ? 'may' : 'would'} play at ${figure(b1Factor, 4)} × its design`,
       remedy: 'write all RF modules with the same b1max',
     });
   }
@@ -196,9 +228,9 @@ export function checkModules(program: Program, findings: RuleFindings): void {
     const use = `${module.file} ${module.hasRf} ${module.hasDaq}`;
     if (seen.has(use)) return;
     seen.add(use);
-    if (module.hasRf || module.hasDaq) checkWindow(module, findings);
+    if (module.hasRf || module.hasDaq) checkWindow(program, program.cores[index], findings);
     checkOddSamples(module, findings);
     checkDummyRf(module, findings);
-    if (!traits.ownScale) checkScales(program, module, findings);
+    checkScales(program, module, findings);
   });
 }

@@ -114,11 +114,14 @@ export function checkScaledValues({ scan, cores }: Program, findings: RuleFindin
 
 export function checkTextra({ scan, traits }: Program, findings: RuleFindings): void {
   const { loop } = scan;
-  const [negative, long, offRaster] = [new RowTally(), new RowTally(), new RowTally()];
+  const [negative, long, offRaster, dropped] = [0, 1, 2, 3].map(() => new RowTally());
   const textraOf = (row: number): number => valueAt(loop, row, COLUMN.textra);
   for (let row = 1; row <= loop.rows; row++) {
-    if (traits.segmented && valueAt(loop, row, COLUMN.module) !== 0) continue;
     const textraUs = textraOf(row);
+    if (traits.segmented && valueAt(loop, row, COLUMN.module) !== 0) {
+      if (textraUs !== 0) dropped.add(row);
+      continue;
+    }
     if (textraUs < 0) negative.add(row);
     else if (textraUs % RASTER_US !== 0) offRaster.add(row);
     if (textraUs > LONGEST_US) long.add(row);
@@ -134,6 +137,12 @@ export function checkTextra({ scan, traits }: Program, findings: RuleFindings): 
     severity: 'warning',
     message: `textra is ${whole(textraOf(row))} µs, more than the interpreter's 32-bit integers hold`,
     remedy: 'spread the wait over several rows',
+  }));
+  findings.addRows(dropped, (row) => ({
+    rule: 'textra-dropped',
+    severity: 'note',
+    message: `textra is ${whole(textraOf(row))} µs, but version 6 waits only in a row of module 0`,
+    remedy: 'put the wait in a delay row of its own, and list that in its segment',
   }));
   findings.addRows(offRaster, (row) => ({
     rule: 'off-raster',

@@ -1,5 +1,5 @@
 import type { Program } from '../../interpreter/predownload.js';
-import { COLUMN } from '../../scan/columns.js';
+import { COLUMN, fileNamesOf } from '../../scan/columns.js';
 import { counted } from '../../scan/text.js';
 import { RowTally, type RuleFindings } from '../findings.js';
 import { valueAt } from './rows.js';
@@ -8,6 +8,7 @@ import { valueAt } from './rows.js';
 export function checkSegments({ scan, cores }: Program, findings: RuleFindings): void {
   const { loop, segments } = scan;
   if (!segments) return;
+  const file = fileNamesOf(scan).cores ?? 'cores.txt';
   segments.forEach((modules, index) => {
     const missing = modules.find((module) => module !== 0 && !cores[module - 1]);
     if (missing === undefined) return;
@@ -16,7 +17,7 @@ export function checkSegments({ scan, cores }: Program, findings: RuleFindings):
       severity: 'error',
       message: `segment ${index + 1} holds module ${missing}, but the list has ${counted(cores.length, 'module')}`,
       remedy: `use modules from 1 to ${cores.length}, or 0 for a delay`,
-      file: 'cores.txt',
+      file,
     });
   });
 
@@ -52,13 +53,13 @@ export function checkSegments({ scan, cores }: Program, findings: RuleFindings):
   findings.addRows(unknown, (row) => ({
     rule: 'segment-order',
     severity: 'error',
-    message: `there is no segment ${valueAt(loop, row, COLUMN.segment)}: cores.txt has ${counted(segments.length, 'segment')}`,
+    message: `there is no segment ${valueAt(loop, row, COLUMN.segment)}: ${file} has ${counted(segments.length, 'segment')}`,
     remedy: `use a segment from 1 to ${segments.length} in column ${COLUMN.segment + 1}`,
   }));
   findings.addRows(misspelt, () => ({
     rule: 'segment-order',
     severity: 'error',
     message: firstFault,
-    remedy: 'write one row for each module of the segment, in the order of cores.txt',
+    remedy: `write one row for each module of the segment, in the order of ${file}`,
   }));
 }

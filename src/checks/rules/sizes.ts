@@ -31,6 +31,7 @@ export function checkSizes({ scan }: Program, findings: RuleFindings): void {
   const headerLimits = [
     ['the row count', loop.rows, scan.version <= 2 ? V2B_MOST.rows : Infinity, 'split the scan'],
     ['maxslice', loop.maxSlice, V2B_MOST.slices, 'spread the data over views and echoes'],
+    ['maxview', loop.maxView, V2B_MOST.views, 'spread the data over slices and echoes'],
     [
       'the echo count, maxecho + 1,',
       loop.maxEcho + 1,
@@ -41,7 +42,8 @@ export function checkSizes({ scan }: Program, findings: RuleFindings): void {
   ] as const;
   for (const [what, value, most, remedy] of headerLimits) {
     if (value <= most) continue;
-    const message = `${what} is ${whole(value)}, and the interpreter's limit is ${whole(most)}`;
+    const whose = what === 'maxview' ? "the toolbox's" : "the interpreter's";
+    const message = `${what} is ${whole(value)}, and ${whose} limit is ${whole(most)}`;
     findings.addHeader({ ...LIMIT, message, remedy });
   }
 

@@ -48,7 +48,7 @@ async function recon(path: string, flags: ReconFlags): Promise<void> {
 export function define(command: Command): void {
   command
     .description('form a quick-look image from a Pfile')
-    .argument('<pfile>', 'a Pfile of revision 26, simulated or from a scanner')
+    .argument('<pfile>', 'a Pfile of revision 26 to 30, simulated or from a scanner')
     .requiredOption('--scan <scan>', `the scan that wrote it: ${SCAN_HELP}`)
     .requiredOption('--out <file>', 'the image: .png, .nii or .nii.gz')
     .option(

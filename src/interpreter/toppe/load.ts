@@ -1,7 +1,7 @@
 import { COLUMN } from '../../scan/columns.js';
 import { MT_PER_M_PER_GAUSS_PER_CM } from '../../scan/constants.js';
 import type { ModFile, Scan } from '../../scan/model.js';
-import { createseq, kindOf, windowOf } from '../createseq.js';
+import { createseq, frameLengthOf, kindOf, windowOf } from '../createseq.js';
 import { rawLayoutOf, type Interpreter, type Program } from '../program.js';
 import type { ResolvedSettings, TimingProfile } from '../settings.js';
 import { idealRule, type ModuleKind } from '../timing.js';
@@ -15,11 +15,15 @@ const TOPPE: Interpreter = { name: 'toppe', startseq, events };
 const B1_MAX_PARAM = 7;
 
 /** The receiver takes samples in fours. */
-const frameOf = (mod: ModFile): number => 4 * Math.floor(windowOf(mod).samples / 4);
+const frameOf = (mod: ModFile): number => 4 * Math.floor(frameLengthOf(mod) / 4);
 
 function referenceModule(scan: Scan, kind: ModuleKind, usualName: string): ModFile | undefined {
-  const candidates = scan.modules.filter((module) => kindOf(module) === kind);
-  return (candidates.find(({ file }) => file === usualName) ?? candidates[0])?.mod;
+  // toppev2b opens the file by its name, whatever the list says of it.
+  const byName = VERSIONS[scan.version].requiredNames;
+  const named = scan.modules.find(
+    (module) => module.file === usualName && (byName || kindOf(module) === kind),
+  );
+  return (named ?? scan.modules.find((module) => kindOf(module) === kind))?.mod;
 }
 
 /** A segment ends after its last module, or early where the next row names another. */
@@ -51,6 +55,7 @@ export function loadToppe(scan: Scan, settings: ResolvedSettings, timing: Timing
   const context = {
     rule: profile === 'ideal' ? idealRule : traits.rules[profile],
     cvLayers: [settings.cvs, scan.timing, traits.cvs],
+    rfFromStart: !traits.trimsRf && !scan.asWritten,
     frameSizeOf: (mod: ModFile): number => (scan.asWritten ? windowOf(mod).samples : sharedFrame),
     ...(settings.scannerChosen &&
       !traits.ownScale &&

@@ -22,6 +22,16 @@ export type PfileShape = RawLayout & Pick<PfileHeader, 'coils' | 'pointSize'>;
 
 const REVISION = 26.002;
 
+const LAST_REVISION = 30;
+
+/** What later revisions moved, as spec2nii's reader has it. */
+const LATER = {
+  /** From 27.001, the exam, series and image records lie this much further on. */
+  records: { from: 27.001, shiftBytes: 8192 },
+  /** From 28.002, the slices are counted in 32 bits. */
+  slices: { from: 28.002, at: 3200 },
+};
+
 const AT = {
   revision: 0,
   dataOffset: 4,
@@ -123,10 +133,10 @@ function demandRevision(bytes: Buffer, file: string): void {
   const isRevision = (value: number): boolean => value >= 5 && value < 100;
   // The oldest revisions are big-endian.
   const revisions = bytes.length < 4 ? [] : [bytes.readFloatLE(AT.revision), bytes.readFloatBE(AT.revision)];
-  if (Math.floor(revisions[0]) === Math.floor(REVISION)) return;
+  if (revisions[0] >= Math.floor(REVISION) && revisions[0] < LAST_REVISION + 1) return;
   const other = revisions.find(isRevision);
   const what = other ? `this Pfile has header revision ${Number(other.toFixed(3))}` : 'this is not a Pfile';
-  throw inputError('file-syntax', what, { file, remedy: 'give a Pfile of revision 26 (software DV26)' });
+  throw inputError('file-syntax', what, { file, remedy: `give a Pfile of revision 26 to ${LAST_REVISION}` });
 }
 
 /** Reads the first bytes of a file of `fileBytes`, and refuses a header that claims more than that. */
@@ -148,18 +158,22 @@ export function decodeHeader(head: Uint8Array, fileBytes: number, file: string):
   const passes = bytes.readInt16LE(AT.passes);
   demand('passes', passes, passes <= 1);
   const pointSize = bytes.readInt16LE(AT.pointSize);
-  const description = text(TEXT_AT.description);
+  const revision = Number(bytes.readFloatLE(AT.revision).toFixed(3));
+  const shift = revision >= LATER.records.from ? LATER.records.shiftBytes : 0;
+  const wideSlices = revision >= LATER.slices.from ? bytes.readInt32LE(LATER.slices.at) : 0;
+  const slices = wideSlices || bytes.readInt16LE(AT.slices);
+  const description = text([TEXT_AT.description[0] + shift, TEXT_AT.description[1]]);
   const header: PfileHeader = {
-    revision: Number(bytes.readFloatLE(AT.revision).toFixed(3)),
+    revision,
     dataOffset: count('data offset', bytes.readInt32LE(AT.dataOffset), PFILE_HEADER_BYTES),
     frameSize: bytes.readUInt16LE(AT.frameSize),
-    slices: count('slices', bytes.readInt16LE(AT.slices), 1),
+    slices: count('slices', slices, 1),
     echoes: count('echoes', bytes.readInt16LE(AT.echoes), 1),
     views: count('views', bytes.readInt16LE(AT.views), 0),
     coils: count('coils', bytes.readInt16LE(AT.lastReceiver) - bytes.readInt16LE(AT.firstReceiver) + 1, 1),
     pointSize: demand('point size', pointSize, pointSize === 2 || pointSize === 4) as 2 | 4,
     reversed: description !== TIME_ORDER_DESCRIPTION,
-    fieldTesla: bytes.readInt32LE(AT.fieldGauss) / GAUSS_PER_TESLA,
+    fieldTesla: bytes.readInt32LE(AT.fieldGauss + shift) / GAUSS_PER_TESLA,
     date: text(TEXT_AT.date),
     time: text(TEXT_AT.time),
     description,

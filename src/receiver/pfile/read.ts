@@ -23,7 +23,7 @@ export interface Pfile {
   close(): Promise<void>;
 }
 
-/** Opens a Pfile of revision 26, ours or a scanner's. */
+/** Opens a Pfile of revision 26 to 30, ours or a scanner's. */
 export async function openPfile(path: string): Promise<Pfile> {
   const stats = await stat(path).catch(() => undefined);
   if (!stats?.isFile()) {

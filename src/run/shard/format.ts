@@ -45,6 +45,8 @@ export interface Inputs {
   settings: Settings;
   coils: number;
   name?: string;
+  /** Absent in a shard of release 0.1.0, whose frames end where their waveforms do. */
+  wholeFrames?: boolean;
 }
 
 export interface Outcome {

@@ -60,7 +60,7 @@ export async function runShard(scan: Scan, options: ShardOptions): Promise<Shard
       const writer = new ShardWriter(path);
       try {
         const label = { ...shard, digest, receiver: withReceiverDefaults(options) };
-        writer.start(label, { scan, settings, coils, name });
+        writer.start(label, { scan, settings, coils, name, wholeFrames: true });
         // The merge may be asked for --raw, so the ADC events are always solved.
         const played = await job.feed((_window, samples) => writer.write(samples), true);
         writer.finish({ played, diagnostics: monitor.diagnostics });

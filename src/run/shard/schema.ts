@@ -1,5 +1,6 @@
 // What a shard's sections must look like. The checksum tells of damage; this tells of a file that we did not write.
 import * as v from 'valibot';
+import { windowOf } from '../../interpreter/createseq.js';
 import { COLUMN_COUNT } from '../../scan/columns.js';
 import type { Settings } from '../../interpreter/settings.js';
 import { MOST_SHARDS, type Inputs, type Label, type Outcome } from './format.js';
@@ -107,6 +108,7 @@ const inputs = v.object({
   settings: v.custom<Settings>((value) => typeof value === 'object' && value !== null),
   coils: whole(1, 1024),
   name: v.optional(v.string()),
+  wholeFrames: v.optional(v.boolean()),
 });
 
 const outcome = v.object({
@@ -128,5 +130,15 @@ const outcome = v.object({
 });
 
 export const parseLabel = (value: unknown): Label => v.parse(label, value);
-export const parseInputs = (value: unknown): Inputs => v.parse(inputs, value);
+
+export function parseInputs(value: unknown): Inputs {
+  const parsed: Inputs = v.parse(inputs, value);
+  const { modules, references } = parsed.scan;
+  if (parsed.wholeFrames) return parsed;
+  for (const mod of [...modules.map((module) => module.mod), references?.frame]) {
+    if (mod && mod.intParams[1] > windowOf(mod).samples) mod.intParams[1] = windowOf(mod).samples;
+  }
+  return parsed;
+}
+
 export const parseOutcome = (value: unknown): Outcome => v.parse(outcome, value);

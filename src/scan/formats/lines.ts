@@ -1,11 +1,13 @@
 import type { Findings, Misread } from '../findings.js';
 import { LIMITS } from '../limits.js';
-import { counted, decodeText, detectEncoding, formatCount, parseNumber, quote } from '../text.js';
+import { counted, decodeText, detectEncoding, encodeText, formatCount, parseNumber, quote } from '../text.js';
 
 /** A line that is not blank. */
 export interface Line {
   /** From 1. */
   number: number;
+  /** As in the file, and trimmed. */
+  raw: string;
   text: string;
   fields: string[];
 }
@@ -22,7 +24,7 @@ export function splitLine(raw: string, number: number): Line | undefined {
     .split(separators)
     .map((field) => (field[0] === '"' ? field.replace(/^"(.*)"$/, '$1') : field))
     .filter((field) => field !== '');
-  return fields.length === 0 ? undefined : { number, text, fields };
+  return fields.length === 0 ? undefined : { number, raw, text, fields };
 }
 
 const WRONG_FILE = 'check that this is the file you meant';
@@ -90,6 +92,9 @@ export function integersOf(line: Line, findings: Findings, first = 0): number[] 
   return undefined;
 }
 
+/** The scanner skips a title with one read into 200 bytes, which also hold the line's end and a closing zero. */
+const LONGEST_TITLE_BYTES = 198;
+
 /**
  * The scanner skips one line, reads the header's numbers, skips white space and one more line, and reads rows.
  * `titles` are the lines between the header and the first row.
@@ -103,6 +108,10 @@ export function noteTitles(
 ): void {
   const extra = above.find(({ number }) => number > 1) ?? titles[1];
   if (extra) findings.misread('extraTitle', extra.number);
+  for (const { raw, number } of [...above, ...titles]) {
+    if (encodeText(raw.replace(/\r?\n?$/, '')).length > LONGEST_TITLE_BYTES)
+      findings.misread('longTitle', number);
+  }
   if (header.number === 1) findings.misread('noTitle', 1);
   else if (firstRow && titles.length === 0) findings.misread('noTitle', firstRow.number);
 }
