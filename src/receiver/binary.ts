@@ -26,16 +26,15 @@ export function readAt(descriptor: number, view: ArrayBufferView, position: numb
 
 const BUFFER_BYTES = 1 << 20;
 
-/** A new file that is written from start to end, through a buffer. */
-export class Appender {
-  private readonly descriptor: number;
+/** Writes on from a place in an open file, through a buffer. */
+export class BufferedWriter {
   private readonly buffer = new Uint8Array(BUFFER_BYTES);
   private buffered = 0;
-  private position = 0;
 
-  constructor(path: string) {
-    this.descriptor = openSync(path, 'w');
-  }
+  constructor(
+    protected readonly descriptor: number,
+    private position: number,
+  ) {}
 
   append(view: ArrayBufferView): void {
     for (let rest = bytesOf(view); rest.length > 0;) {
@@ -51,6 +50,13 @@ export class Appender {
     writeAt(this.descriptor, this.buffer.subarray(0, this.buffered), this.position);
     this.position += this.buffered;
     this.buffered = 0;
+  }
+}
+
+/** A new file that is written from start to end. */
+export class Appender extends BufferedWriter {
+  constructor(path: string) {
+    super(openSync(path, 'w'), 0);
   }
 
   /** Drops what was not flushed. */

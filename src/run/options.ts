@@ -36,7 +36,7 @@ export interface SimulateOptions extends PlayOptions, NoiseOptions {}
 export interface OutputOptions extends ImageExtent {
   /** The Pfile, or `false` for none. Default: the next free P#####.7 in the current folder. */
   out?: string | false;
-  /** The signal before gain and rounding: .npy, .cfl or .h5. */
+  /** The signal before gain and rounding: .npy, .mat, .cfl or .h5. */
   raw?: string;
   /** A quick-look image: .png or .nii. */
   image?: string;

@@ -79,7 +79,9 @@ export async function stageOutputs(
   const sizes: { path: string; bytes: number }[] = [];
   if (outputs.pfile) sizes.push({ path: outputs.pfile.path, bytes: pfileRoomBytes(source, pointSize) });
   if (outputs.raw) {
-    demandSize('the raw signal', rawBytes(shape), LIMITS.outputBytes, 'use fewer coils, or a shorter scan');
+    const { bytes = LIMITS.outputBytes, remedy = 'use fewer coils, or a shorter scan' } =
+      rawFormatOf(outputs.raw.path).limit ?? {};
+    demandSize('the raw signal', rawBytes(shape), bytes, remedy);
     sizes.push({ path: outputs.raw.path, bytes: rawBytes(shape) });
   }
   const pictured = outputs.image ?? outputs.report;

@@ -33,3 +33,20 @@ test('the HDF5 library reads the signal and the header from .h5', async () => {
   expect(xml).toContain('<receiverChannels>2</receiverChannels>');
   expect(table.flatMap(([, , values]) => [...values])).toEqual([...data]);
 });
+
+test('.mat holds the real parts and then the imaginary ones, and refuses what it cannot hold', async () => {
+  const { folder, data } = await exported('k.mat');
+  const file = readFileSync(join(folder, 'k.mat'));
+  expect([0, 1, 2].map((axis) => file.readInt32LE(160 + 4 * axis))).toEqual([64, 2, 4]);
+  const start = file.indexOf('data') + 16;
+  const valueAt = (i: number) => file.readFloatLE(start + 4 * (i >> 1) + (i % 2) * (2 * data.length + 8));
+  expect(data.map((_, i) => valueAt(i))).toEqual(data);
+
+  const large = run(fidScan({ views: 2048, samples: 4096 }), {
+    ...options,
+    coils: 32,
+    out: false,
+    raw: join(folder, 'large.mat'),
+  });
+  await expect(large).rejects.toThrow(/would take 2 GiB.*a .mat file holds no more/s);
+});

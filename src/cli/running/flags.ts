@@ -35,7 +35,7 @@ export function withReceiverFlags(command: Command): Command {
     .optionsGroup('Outputs:')
     .option('--out <file>', 'the Pfile (default: the next free P#####.7 in the current folder)')
     .option('--no-pfile', 'write no Pfile')
-    .option('--raw <file>', 'the signal before gain and rounding: .npy, .cfl (BART) or .h5 (ISMRMRD)')
+    .option('--raw <file>', 'the signal before gain and rounding: .npy, .mat, .cfl (BART) or .h5 (ISMRMRD)')
     .option('--image <file>', 'a quick-look image: .png or .nii')
     .option('--report <file.html>', 'a page with the sequence, the raw data and the images');
   return withExtentFlags(command)

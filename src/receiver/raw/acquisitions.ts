@@ -80,17 +80,24 @@ export const countedAxes = ({ geometry, counted }: SliceStack): CountedAxis[] =>
         acceleration: 1,
       }));
 
-/** Each sample's k along each of `axes`, times that axis's `scale`. It is 0 along an axis that is not encoded. */
-export function scaledTrajectory(
-  { window, startK, parts }: TracedWindow,
-  axes: KSpaceAxis[],
-  scale: 'fovMm' | 'resolutionMm',
-): Float32Array {
+/** Each sample's k in cycles/mm, as (x, y, z) after each other. */
+export function trajectoryOf({ window, startK, parts }: TracedWindow): Float64Array {
   const k = windowTrajectory(window, startK);
   // The second echo of DESS has a k of its own.
   for (const { stroke, first, end } of parts)
     if (stroke?.sweep.second)
       k.set(windowTrajectory(window, stroke.echo.startK).subarray(3 * first, 3 * end), 3 * first);
+  return k;
+}
+
+/** Each sample's k along each of `axes`, times that axis's `scale`. It is 0 along an axis that is not encoded. */
+export function scaledTrajectory(
+  traced: TracedWindow,
+  axes: KSpaceAxis[],
+  scale: 'fovMm' | 'resolutionMm',
+): Float32Array {
+  const { window } = traced;
+  const k = trajectoryOf(traced);
   const scaled = new Float32Array(axes.length * window.samples);
   axes.forEach((axis, a) => {
     if (axis.encoding === 'none') return;

@@ -1,6 +1,7 @@
 import { extname } from 'node:path';
 import { inputError } from '../../scan/diagnostic.js';
 import { cflFormat } from './cfl/format.js';
+import { matFormat } from './mat/format.js';
 import { npyFormat } from './npy.js';
 import type { RawFormat } from './writer.js';
 
@@ -11,6 +12,7 @@ const ismrmrdFormat: RawFormat = {
 
 const FORMATS = new Map<string, RawFormat>([
   ['.npy', npyFormat],
+  ['.mat', matFormat],
   ['.cfl', cflFormat],
   ['.h5', ismrmrdFormat],
 ]);

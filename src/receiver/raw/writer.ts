@@ -31,6 +31,8 @@ export interface RawFormat {
   files(path: string): string[];
   /** `path` is in a private folder, whose files the run moves into place or removes: write them plainly. */
   open(path: string, context: RawContext): RawWriter | Promise<RawWriter>;
+  /** The largest signal that it holds, where the format sets that. */
+  limit?: { bytes: number; remedy: string };
 }
 
 /** The raw signal holds a Pulseq file's own ADC events, and otherwise the frames. */
