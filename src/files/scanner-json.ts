@@ -31,6 +31,10 @@ const KEYS: Record<keyof Scanner | 'preset', [v.GenericSchema, string]> = {
   rheobaseTPerS: [positive, 'a positive number, in T/s'],
   alphaM: [positive, 'a positive number, in m'],
   forbiddenEchoSpacingUs: [v.array(band), 'a list of [from, to] in µs, such as [[410, 510]]'],
+  forbiddenEchoSpacingByAxisUs: [
+    v.record(v.picklist(['x', 'y', 'z']), v.array(band)),
+    'such lists for x, y or z, such as {"z": [[360, 440]]}',
+  ],
   fieldTesla: [positive, 'a positive number, in T'],
   gradientDelayUs: [
     v.union([
@@ -89,6 +93,8 @@ export function readScanner(bytes: Uint8Array, file: string): Scanner {
     else fail(`"${key}" has a value that cannot be used`, `give ${expected}`);
   }
   if (errors.length > 0) throw new InputError(errors);
+  // A site's own bands replace all of the preset's.
+  if (given.forbiddenEchoSpacingUs) given.forbiddenEchoSpacingByAxisUs ??= undefined;
   const { preset = 'mr750', ...own } = given;
   return { ...SCANNERS[preset as ScannerName], name: basename(file).replace(/\.json$/i, ''), ...own };
 }

@@ -11,6 +11,8 @@ export interface Scanner {
   alphaM: number;
   /** Echo spacings that excite the coil's mechanical resonances, as [from, to]. */
   forbiddenEchoSpacingUs: [number, number][];
+  /** More such bands, each on one physical axis alone. */
+  forbiddenEchoSpacingByAxisUs?: Partial<Record<'x' | 'y' | 'z', [number, number][]>>;
   fieldTesla: number;
   /** How late each physical axis plays: a deliberate error. */
   gradientDelayUs: [number, number, number];
@@ -40,7 +42,11 @@ function preset(
 
 /** The presets, with the toolbox's figures. */
 export const SCANNERS = {
-  mr750: preset('mr750', 'XRM', [50, 200], [334, 23.4, 0.333], [[410, 510]]),
+  mr750: {
+    ...preset('mr750', 'XRM', [50, 200], [334, 23.4, 0.333], [[410, 510]]),
+    // From the example of pge2's makers.
+    forbiddenEchoSpacingByAxisUs: { z: [[360, 440]] },
+  } as Scanner,
   mr750w: preset('mr750w', 'XRMW', [33, 120], [360, 20.0, 0.324]),
   'hdx-whole': preset('hdx-whole', 'TRM whole', [23, 77], [370, 23.7, 0.344]),
   'hdx-zoom': preset('hdx-zoom', 'TRM zoom', [40, 150], [354, 29.1, 0.309]),

@@ -47,6 +47,11 @@ describe('echo-spacing', () => {
     ).toBeUndefined();
   });
 
+  it('has a further band on z', () => {
+    expect(spacing({ gx: train(380, 8) }).warning).toBeUndefined();
+    expect(spacing({ gz: train(380, 8) }).warning?.message).toMatch(/380 µs.*360 to 440 µs.* on z/);
+  });
+
   it('is no fault on a coil without a known band', () => {
     expect(spacing({ gx: train(460, 8) }, [{}], { scanner: 'uhp' })).toEqual({ us: 460, warning: undefined });
   });

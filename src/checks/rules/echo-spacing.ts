@@ -1,12 +1,12 @@
 // Oscillating readouts, whether one module holds the whole train or each row one line of it.
 import type { ModuleShot } from '../../interpreter/fields.js';
 import type { Program } from '../../interpreter/predownload.js';
-import { apply, dot, minus, ZERO, type Vector3 } from '../../math/vector.js';
+import { apply, dot, minus, norm, vectorOf, ZERO, type Vector3 } from '../../math/vector.js';
 import { RASTER_US } from '../../scan/constants.js';
 import type { Waveform } from '../../scan/model.js';
 import { areaUpTo } from '../../physics/moments.js';
 import { RowTally, type RuleFindings } from '../findings.js';
-import { whole } from '../format.js';
+import { AXES, whole } from '../format.js';
 import { perWaveform, type PlacedRow } from '../played.js';
 import { widen, type Range } from '../summary/range.js';
 
@@ -15,6 +15,8 @@ const LEAST_LOBES = 4;
 const ALIKE = 0.02;
 /** Lobes in two rows are opposite if the cosine between them is below this; a blip turns them a little. */
 const OPPOSITE = -0.95;
+/** An oblique train drives each physical axis that gets this share of it. */
+const DRIVEN = 0.1;
 
 /** Finds trains among lobes of alternating sign. */
 class Train {
@@ -82,15 +84,28 @@ export class EchoSpacingWatch {
   private readonly readoutOf = perWaveform(readoutOf);
   private readonly lines = new Train();
   private lastLine = ZERO;
+  private readonly bands: { from: number; to: number; axis?: number }[];
 
-  constructor(private readonly program: Program) {}
+  constructor(private readonly program: Program) {
+    const { forbiddenEchoSpacingUs: all, forbiddenEchoSpacingByAxisUs: byAxis } = program.settings.scanner;
+    this.bands = [
+      ...all.map(([from, to]) => ({ from, to })),
+      ...AXES.flatMap((name, axis) => byAxis?.[name]?.map(([from, to]) => ({ from, to, axis })) ?? []),
+    ];
+  }
 
   play({ shot, matrix, startUs }: PlacedRow): void {
     if (shot.rf) this.lines.end();
     if (!shot.daq) return;
     const { spacingsUs, area } = this.readoutOf(shot);
     for (let axis = 0; axis < 3; axis++) {
-      if (shot.amplitudes[axis] !== 0) for (const us of spacingsUs[axis]) this.note(us, shot.row);
+      if (shot.amplitudes[axis] === 0) continue;
+      for (const us of spacingsUs[axis])
+        this.note(
+          us,
+          shot.row,
+          vectorOf((i) => matrix[3 * i + axis]),
+        );
     }
 
     const line = apply(matrix, area);
@@ -99,7 +114,7 @@ export class EchoSpacingWatch {
     this.lastLine = line;
     const { windowFirst, windowSamples } = shot.core;
     const spacingUs = this.lines.add(startUs + (windowFirst + windowSamples / 2) * RASTER_US, size);
-    if (spacingUs !== undefined) this.note(Math.round(spacingUs), shot.row);
+    if (spacingUs !== undefined) this.note(Math.round(spacingUs), shot.row, line);
   }
 
   report(findings: RuleFindings): void {
@@ -111,12 +126,13 @@ export class EchoSpacingWatch {
     }));
   }
 
-  private note(spacingUs: number, row: number): void {
+  private note(spacingUs: number, row: number, direction: Vector3): void {
     this.spacingUs = widen(this.spacingUs, spacingUs);
-    const { forbiddenEchoSpacingUs, coil } = this.program.settings.scanner;
-    for (const [from, to] of forbiddenEchoSpacingUs) {
+    const { coil } = this.program.settings.scanner;
+    for (const { from, to, axis } of this.bands) {
       if (spacingUs < from || spacingUs > to) continue;
-      this.firstFault ||= `the echo spacing is ${whole(spacingUs)} µs, and from ${from} to ${to} µs the ${coil} coil resonates`;
+      if (axis !== undefined && Math.abs(direction[axis]) < DRIVEN * norm(direction)) continue;
+      this.firstFault ||= `the echo spacing is ${whole(spacingUs)} µs, and from ${from} to ${to} µs the ${coil} coil resonates${axis === undefined ? '' : ` on ${AXES[axis]}`}`;
       this.forbidden.add(row);
     }
   }
