@@ -66,12 +66,13 @@ export class RuleFindings {
     return this.found.some((found) => found.rule === rule);
   }
 
-  /** Makes errors of the warnings that some rules have given, and says why. */
-  raise(rules: string[], reason: string): void {
+  /** Makes errors of the warnings that a rule has given, and says why. */
+  raise(rule: string, reason: string, remedy?: string): void {
     for (const found of this.found) {
-      if (found.severity !== 'warning' || !rules.includes(found.rule)) continue;
+      if (found.severity !== 'warning' || found.rule !== rule) continue;
       found.severity = 'error';
       found.message += reason;
+      if (remedy) found.remedy = remedy;
     }
   }
 

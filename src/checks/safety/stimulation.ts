@@ -35,23 +35,28 @@ export class PnsWatch {
   report(findings: RuleFindings): void {
     const { scan, settings } = this.program;
     const percent = this.peak.value;
-    const slower = (limit: number): string => `${Math.ceil(100 - (100 * limit) / percent)} %`;
     const [mode, remedy] =
       percent > FIRST_LEVEL
         ? [
             `even the first level's ${FIRST_LEVEL} %`,
-            `lower the gradients' slew and amplitude there by ${slower(FIRST_LEVEL)} for the first level, or ${slower(NORMAL_MODE)} for normal mode`,
+            `${this.remedy(FIRST_LEVEL)} for the first level, or ${this.cut(NORMAL_MODE)} for normal mode`,
           ]
-        : [
-            `normal mode's ${NORMAL_MODE} %`,
-            `lower the gradients' slew and amplitude there by ${slower(NORMAL_MODE)}, or scan in first level mode`,
-          ];
+        : [`normal mode's ${NORMAL_MODE} %`, `${this.remedy()}, or scan in first level mode`];
     findings.addRows(this.over, () => ({
       rule: 'pns',
       severity: 'warning',
       message: `PNS on the ${settings.scanner.coil} coil reaches ${figure(percent, 4)} % in ${this.peak.where(scan.loop)}, above ${mode}`,
       remedy,
     }));
+  }
+
+  /** How to bring the peak down to a limit. */
+  remedy(limit = NORMAL_MODE): string {
+    return `lower the gradients' slew and amplitude there by ${this.cut(limit)}`;
+  }
+
+  private cut(limit: number): string {
+    return `${Math.ceil(100 - (100 * limit) / this.peak.value)} %`;
   }
 
   private offer(percent: number): void {

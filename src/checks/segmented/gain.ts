@@ -75,7 +75,7 @@ export class GainWatch {
     faults.add('gain', setting.row, () => ({
       rule: 'pge2-receive-gain',
       severity: later.strength > RATIOS.warning * setting.strength ? 'warning' : 'note',
-      message: `the receive gain is set on the first ${counted(pislquant, 'ADC event')}, at best ${nameOfRow(loop, setting.row)} (${describe(setting)}), so the stronger ${nameOfRow(loop, later.row)} (${describe(later)}) may clip`,
+      message: `the receive gain is set on the first ${pislquant > 1 ? `${counted(pislquant, 'ADC event')}, at best` : 'ADC event,'} ${nameOfRow(loop, setting.row)} (${describe(setting)}), so the stronger ${nameOfRow(loop, later.row)} (${describe(later)}) may clip`,
       remedy:
         'start with readouts through the centre of k-space at the full flip angle, and give their number as pislquant (--pislquant)',
     }));

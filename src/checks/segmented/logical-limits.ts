@@ -4,6 +4,7 @@ import type { Program } from '../../interpreter/predownload.js';
 import { peakOf } from '../../math/lists.js';
 import { nameOfRow } from '../../scan/columns.js';
 import { FULL_SCALE, MT_PER_M_PER_GAUSS_PER_CM, RASTER_US } from '../../scan/constants.js';
+import type { RuleFindings } from '../findings.js';
 import { AXES, figure } from '../format.js';
 import { Peak } from '../peaks/peak.js';
 import type { RowFaults } from './instances.js';
@@ -32,20 +33,27 @@ export class LogicalLimitWatch {
     for (let i = 0; i < 6; i++) this.peaks[i].offer(shape[i] * Math.abs(amplitudes[i % 3]), row);
   }
 
-  /** `broken` tells whether a rule on the physical axes has said it already. */
-  report(faults: RowFaults, broken: (rule: string) => boolean): void {
+  /** Call it after the rules on the physical axes have reported. What they found becomes an error. */
+  report(faults: RowFaults, findings: RuleFindings): void {
     const { scan, settings } = this.program;
     const { name, maxGradientMtPerM, maxSlewTPerMPerS } = settings.scanner;
-    this.peaks.forEach(({ value, row }, i) => {
-      const [rule, what, most, unit] =
-        i < 3
-          ? (['gradient-limit', 'gradient', maxGradientMtPerM, 'mT/m'] as const)
-          : (['slew-limit', 'slew rate', maxSlewTPerMPerS, 'T/m/s'] as const);
-      if (value <= most || broken(rule)) return;
+    const limits = [
+      ['gradient-limit', 'gradient', maxGradientMtPerM, 'mT/m'],
+      ['slew-limit', 'slew rate', maxSlewTPerMPerS, 'T/m/s'],
+    ] as const;
+    limits.forEach(([rule, what, most, unit], i) => {
+      const peaks = this.peaks.slice(3 * i, 3 * i + 3);
+      const peak = peaks.reduce((a, b) => (b.value > a.value ? b : a));
+      const { value, row } = peak;
+      if (findings.has(rule)) {
+        const missed = "; pge2's checker may miss it, as it looks at each waveform before the rotation";
+        return findings.raise(rule, value > most ? ", which pge2's checker refuses" : missed);
+      }
+      if (value <= most) return;
       faults.add(rule, row, () => ({
         rule,
         severity: 'error',
-        message: `before its rotation, the ${what} reaches ${figure(value, 4)} ${unit} on ${AXES[i % 3]} in ${nameOfRow(scan.loop, row)}, above the ${most} of the ${name}, and that is where pge2's checker tests it`,
+        message: `before its rotation, the ${what} reaches ${figure(value, 4)} ${unit} on ${AXES[peaks.indexOf(peak)]} in ${nameOfRow(scan.loop, row)}, above the ${most} of the ${name}, and that is where pge2's checker tests it`,
         remedy: `lower the ${what}, or share it between the axes and rotate less`,
       }));
     });

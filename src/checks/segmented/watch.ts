@@ -9,6 +9,7 @@ import { counted } from '../../scan/text.js';
 import type { TrackedRow } from '../../trajectory/tracker.js';
 import type { RuleFindings } from '../findings.js';
 import { duration } from '../format.js';
+import type { PnsWatch } from '../safety/stimulation.js';
 import { widen, type Range } from '../summary/range.js';
 import { checkBlocks, checkEnds } from './blocks.js';
 import { GainWatch } from './gain.js';
@@ -40,8 +41,6 @@ export interface Pge2Summary {
   segments: SegmentSummary[];
 }
 
-/** Warnings for TOPPE, and errors to pge2's checker. */
-const REFUSED = ['b1-limit', 'gradient-limit', 'slew-limit', 'pns'];
 /** A segment is too long with this many excitations, or with the fewer where it is played once and is most of the scan. */
 const LONG = { excitations: 64, once: { excitations: 4, share: 0.5 } };
 
@@ -60,7 +59,7 @@ export class Pge2Watch {
   constructor(
     private readonly program: Program,
     private readonly segmented: SegmentedLoop,
-    watches: ConstructorParameters<typeof JudgedHeatingWatch>[2],
+    private readonly watches: ConstructorParameters<typeof JudgedHeatingWatch>[2] & { pns: PnsWatch },
   ) {
     this.gaps = new GapWatch(program, this.faults);
     this.gain = new GainWatch(program, segmented.pislquant);
@@ -108,11 +107,12 @@ export class Pge2Watch {
     checkBlocks(program, segmented, faults);
     checkEnds(program, segmented, instances, faults);
     checkGuardTimes(program, segmented, instances, faults);
-    this.limits.report(faults, (rule) => findings.has(rule));
+    this.limits.report(faults, findings);
     this.checkLengths();
     this.gain.report(faults);
     this.heating.report(faults);
-    findings.raise(REFUSED, ", which pge2's checker refuses");
+    findings.raise('b1-limit', ", which pge2's checker refuses");
+    findings.raise('pns', '; under pge2, anything above normal mode is an error', this.watches.pns.remedy());
     faults.report(findings);
   }
 
