@@ -15,7 +15,11 @@ export function eventNamesOf({
   rf,
   gradients,
   adc,
-}: Record<'rf' | 'adc', unknown> & { gradients: readonly unknown[] }): string[] {
+}: {
+  rf?: unknown;
+  gradients: readonly unknown[];
+  adc?: unknown;
+}): string[] {
   return ['rf', 'gx', 'gy', 'gz', 'adc'].filter((_, i) => [rf, ...gradients, adc][i]);
 }
 

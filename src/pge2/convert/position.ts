@@ -258,9 +258,7 @@ export class Position {
   }
 
   private eventsDiffer(index: number): FaultText {
-    const { rf, gradients, adc } = this.conversion.blocks[index];
-    const own = eventNamesOf({ rf, gradients, adc });
-    const fixed = eventNamesOf({ rf: this.base.rf, gradients: this.base.gradients, adc: this.base.adc });
+    const [own, fixed] = [this.conversion.blocks[index], this.base].map(eventNamesOf);
     const [extra, absent] = [
       own.filter((name) => !fixed.includes(name)),
       fixed.filter((name) => !own.includes(name)),

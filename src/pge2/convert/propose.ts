@@ -1,4 +1,5 @@
 // Where the segments of a file without TRID labels could start.
+import { eventNamesOf } from '../../interpreter/pge2/events.js';
 import { GUARD_US, type Pge2Timing } from '../../interpreter/pge2/timing.js';
 import { groupBy } from '../../math/lists.js';
 import { adcEndNs, endOf, NS_PER_US, startOf, type Block, type Rf } from '../../pulseq/sequence.js';
@@ -9,6 +10,10 @@ import type { FaultText } from './faults.js';
 
 /** A pulse of unstated use refocuses from this flip angle on. */
 const REFOCUSING_DEG = 100;
+/** No pulse refocuses what is older than this. */
+const RESTED_NS = 500e6;
+/** Within this share of half the echo spacing. */
+const AT_ECHO = 0.1;
 const [SEGMENTS_SHOWN, STARTS_SHOWN] = [8, 4];
 
 /** Whether a gradient is on where a block starts, or where it ends. */
@@ -40,21 +45,48 @@ function allowedCuts(blocks: Block[], timing?: Pge2Timing): boolean[] {
   });
 }
 
-const refocuses = ({ use, shape, amplitudeHz }: Rf): boolean =>
+const mayRefocus = ({ use, shape, amplitudeHz }: Rf): boolean =>
   use === 'r' || (use === 'u' && shape.flipDegPerHz * Math.abs(amplitudeHz) >= REFOCUSING_DEG);
 
-/** An instance starts with each pulse that does not refocus, or as little before it as is allowed. */
+/** The blocks whose pulses need no magnetisation from an earlier one. Without any pulse, those that receive. */
+function openersOf(blocks: Block[]): Set<Block> {
+  const events = blocks.filter(({ rf, adc }) => rf || adc);
+  if (!events.some(({ rf }) => rf)) return new Set(events);
+  const openers = new Set<Block>();
+  /** The last excitation's time, the last refocusing's, and the time between the excitation and the first. */
+  let [excitedNs, refocusedNs, tauNs] = [-Infinity, -Infinity, 0];
+  let read = false;
+  events.forEach((block, i) => {
+    const { rf, adc, startNs } = block;
+    if (rf) {
+      const nowNs = startNs + rf.centreNs;
+      const next = events[i + 1]?.rf;
+      const inverts = rf.use === 'u' && read && !adc && next !== undefined && !mayRefocus(next);
+      const rested = nowNs - Math.max(excitedNs, refocusedNs) > RESTED_NS;
+      if (mayRefocus(rf) && !rested && !inverts) [refocusedNs, tauNs] = [nowNs, tauNs || nowNs - excitedNs];
+      else {
+        // A pulse at the echo tips it back up, and so ends a preparation.
+        if (!(Math.abs(nowNs - refocusedNs - tauNs) < AT_ECHO * tauNs)) openers.add(block);
+        [excitedNs, tauNs] = [nowNs, 0];
+      }
+    }
+    read = adc !== undefined;
+  });
+  return openers;
+}
+
+/** An instance starts with each opener, or as little before it as is allowed. */
 function startsAtPulses(blocks: Block[], allowed: boolean[]): number[] {
-  const transmits = blocks.some(({ rf }) => rf);
+  const openers = openersOf(blocks);
   const starts = [0];
   let cut = 0;
   let waiting = false;
-  blocks.forEach(({ rf, adc, extras }, index) => {
+  blocks.forEach((block, index) => {
     if (allowed[index] && !waiting) cut = index;
     // A trigger belongs with the pulse that follows it.
-    waiting ||= extras?.triggerIn === true;
-    if (!rf && !adc) return;
-    if ((rf ? !refocuses(rf) : !transmits) && cut > starts[starts.length - 1]) starts.push(cut);
+    waiting ||= block.extras?.triggerIn === true;
+    if (!block.rf && !block.adc) return;
+    if (openers.has(block) && cut > starts[starts.length - 1]) starts.push(cut);
     [cut, waiting] = [0, false];
   });
   return starts;
@@ -65,11 +97,17 @@ export function proposeSegments(
   blocks: Block[],
   baseIds: number[],
   timing: Pge2Timing,
-): { starts: number[]; count: number }[] {
+): { starts: number[]; count: number; events: string }[] {
   let allowed = allowedCuts(blocks, timing);
   let starts = startsAtPulses(blocks, allowed);
   if (starts.length === 1) starts = startsAtPulses(blocks, (allowed = allowedCuts(blocks)));
   const keyOf = ([first, end]: number[]): string => baseIds.slice(first, end).join();
+  // Where every TR starts as the file does, before its pulse, its instance starts there too.
+  const lead = starts[1];
+  const leads = (first: number): boolean =>
+    allowed[first - lead] && keyOf([first - lead, first]) === keyOf([0, lead]);
+  if (lead && !blocks.slice(0, lead).some(({ rf, adc }) => rf || adc) && starts.slice(1).every(leads))
+    starts = starts.slice(1).map((first) => first - lead);
   const whole = starts.map((first, i) => [first, starts[i + 1] ?? blocks.length]);
   const kinds = new Set(whole.map(keyOf));
   // A recovery delay after some TRs becomes a segment, so that those TRs stay like the others.
@@ -88,6 +126,7 @@ export function proposeSegments(
   return Array.from(groupBy(runs, keyOf).values(), (alike) => ({
     starts: alike.map(([first]) => first),
     count: alike[0][1] - alike[0][0],
+    events: blocks.slice(alike[0][0], alike[0][1]).map(eventNamesOf).join(';'),
   }));
 }
 
@@ -104,14 +143,15 @@ export function describeProposal(segments: ReturnType<typeof proposeSegments>): 
     ];
     return `TRID ${i + 1} at ${starts.length > 1 ? 'blocks' : 'block'} ${where.join(', ')} (${counted(starts.length, 'instance')} of ${counted(count, 'block')})`;
   });
+  const kinds = new Set(segments.map(({ events }) => events)).size;
   const more = segments.length - parts.length;
   return {
     rule: 'pge2-proposal',
     severity: 'note',
     message: `segments could start like this: ${parts.join('; ')}${more > 0 ? `; and ${formatCount(more)} more` : ''}`,
     remedy:
-      more > 0
-        ? 'so many segments mean that the TRs differ in shape: make each event once and scale it, and then set these labels'
+      kinds < segments.length
+        ? `some of these differ only in the shapes or lengths of their events: make each event once and scale it, and ${counted(kinds, 'TRID')} may do`
         : 'set these labels, and check again',
   };
 }
