@@ -4,12 +4,19 @@ import { resolveSettings, type Settings } from '../interpreter/settings.js';
 import type { Sequence } from '../pulseq/sequence.js';
 import type { Conversion } from '../pulseq/v2b/convert.js';
 import { inputError, InputError, type Diagnostic } from '../scan/diagnostic.js';
+import { PGE_NAME } from '../scan/formats/pge-entry.js';
 import { LIMITS } from '../scan/limits.js';
 import type { Scan } from '../scan/model.js';
 import { readInput } from './read.js';
 import { saveScan } from './save-scan.js';
 
 export async function loadSequence(path: string, settings: Settings): Promise<Sequence> {
+  if (PGE_NAME.test(path)) {
+    throw inputError('file-syntax', 'this is a .pge file, which is converted for pge2 already', {
+      file: path,
+      remedy: 'give the .seq file that it was made from; check, run and the other commands take it as it is',
+    });
+  }
   const { fieldTesla } = resolveSettings(settings).scanner;
   const { readSeq } = await import('../pulseq/read/read-seq.js');
   return readSeq(await readInput(path, LIMITS.seqBytes), path, fieldTesla);

@@ -42,9 +42,10 @@ export class Cursor {
 
   /** Steps over some bytes, and gives where they start. */
   skip(bytes: number): number {
-    if (bytes > this.left)
-      throw this.damaged(`the file ends ${formatCount(bytes - this.left)} or more bytes too soon`);
-    return (this.at += bytes) - bytes;
+    const short = bytes - this.left;
+    this.at += Math.min(bytes, this.left);
+    if (short > 0) throw this.damaged(`the file ends ${formatCount(short)} or more bytes too soon`);
+    return this.at - bytes;
   }
 
   int(bits: 16 | 32, what: string, least = -Infinity, most = Infinity): number {

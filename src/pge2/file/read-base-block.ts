@@ -40,11 +40,16 @@ function readPulse(cursor: Cursor): BasePulse | undefined {
   const phasesRad = cursor
     .floats(samples.values.length)
     .map((rad) => cursor.finite(rad, 'a phase of the pulse'));
-  // The length and the energy follow from the samples.
-  cursor.skip(4);
+  const lengthUs = cursor.time("the pulse's length");
   const delayUs = cursor.time("the pulse's delay");
+  // The energy follows from the samples.
   cursor.skip(4);
-  return { ...samples, phasesRad, delayUs };
+  // The first layout has no corner points: a block pulse is two samples there, one step apart, and lasts that step.
+  const { length } = phasesRad;
+  const stepUs = samples.lengthUs / length;
+  const asCorners = kind === 'uniform' && length <= 3 && lengthUs === (length - 1) * stepUs;
+  const times = asCorners && cornerTimes(phasesRad.map((_, i) => i * stepUs));
+  return { ...samples, ...times, phasesRad, delayUs };
 }
 
 function readGradient(cursor: Cursor, name: string): BaseWaveform | undefined {
