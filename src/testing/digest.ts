@@ -47,6 +47,8 @@ export function digestScan(scan: Scan, settings: Settings = {}): string {
     const { module, waveform } = event;
     hash.update((waveforms[module - 1][waveform] ??= waveformDigest(cores[module - 1], waveform)));
   }
+  // pge2's events name base blocks, and all of those are played.
+  if (scan.pge2) for (const core of cores) hash.update(waveformDigest(core, 1));
   for (const event of scan.adcEvents ?? []) hash.update(canonical({ ...event, labels: undefined }));
   return hash.digest('hex');
 }
