@@ -1,5 +1,5 @@
 import { waveformOf, type ModuleShot } from '../interpreter/fields.js';
-import { gradientMatrix } from '../physics/gradients.js';
+import { physicalMatrix } from '../physics/gradients.js';
 import type { Matrix3 } from '../math/vector.js';
 import { RASTER_US } from '../scan/constants.js';
 import type { Waveform } from '../scan/model.js';
@@ -13,9 +13,15 @@ export interface PlacedRow {
   endUs: number;
 }
 
-export function place(shot: ModuleShot): PlacedRow {
+/** PNS is the same at every prescription, and so needs none. */
+export function place(shot: ModuleShot, prescription?: Matrix3): PlacedRow {
   const startUs = shot.startUs + shot.core.gradientStartUs;
-  return { shot, matrix: gradientMatrix(shot), startUs, endUs: startUs + shot.core.mod.samples * RASTER_US };
+  return {
+    shot,
+    matrix: physicalMatrix(shot, prescription),
+    startUs,
+    endUs: startUs + shot.core.mod.samples * RASTER_US,
+  };
 }
 
 /** Computes something once for each waveform of each module, when a row first plays it. */

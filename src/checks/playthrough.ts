@@ -1,6 +1,7 @@
 import { playsModule } from '../interpreter/fields.js';
 import type { Program } from '../interpreter/predownload.js';
 import { acquires, shots } from '../interpreter/startseq.js';
+import { prescriptionOf } from '../physics/gradients.js';
 import type { ImageExtent } from '../trajectory/encoding/extent.js';
 import { tracker } from '../trajectory/tracker.js';
 import { EchoSpacingWatch } from './rules/echo-spacing.js';
@@ -40,13 +41,14 @@ export class Playthrough {
     if (program.scan.pge2) this.pge2 = new Pge2Watch(program, program.scan.pge2, this);
 
     const track = tracker(program);
+    const prescription = prescriptionOf(program.settings);
     for (const shot of shots(program)) {
       this.durationUs = shot.startUs + shot.durationUs;
       this.triggerWaitUs += shot.triggerWaitUs;
       const tracked = track(shot);
       this.pge2?.play(shot, tracked);
       if (!playsModule(shot)) continue;
-      const played = place(shot);
+      const played = place(shot, prescription);
       this.gradients.play(played);
       this.pns.play(played);
       this.rf.play(played);

@@ -2,6 +2,7 @@ import { InvalidArgumentError, Option, type Command } from 'commander';
 import { loadScan, loadScanner, TIMING_CV_NAMES, TIMINGS } from '../index.js';
 import type { ImageExtent, Scan, Settings, Timing, TimingCvs } from '../index.js';
 import type { RowRange } from '../report/diagram/timeline.js';
+import { imperfectionsFrom, type ImperfectionFlags } from './imperfection-flags.js';
 
 /** A parser for a numeric flag. A bad value is a usage error. */
 export function numberIn(least: number, most: number, whole = false): (text: string) => number {
@@ -65,7 +66,7 @@ export const withExtentFlags = (command: Command): Command =>
     )
     .option('--matrix <n|x,y|x,y,z>', 'the voxels along each axis', perAxis(integerIn(1)));
 
-export interface ScanFlags extends ExtentFlags {
+export interface ScanFlags extends ExtentFlags, ImperfectionFlags {
   timing?: Timing;
   pislquant?: number;
   scanner?: string;
@@ -110,10 +111,9 @@ export async function settingsFrom(flags: ScanFlags): Promise<Settings> {
 export async function openScan(
   path: string,
   flags: ScanFlags,
-): Promise<{ scan: Scan; settings: Settings & ImageExtent }> {
+): Promise<{ scan: Scan; settings: Settings & ImageExtent; files: string[] }> {
   const settings = await settingsFrom(flags);
-  return {
-    scan: await loadScan(path, settings),
-    settings: { ...settings, fovMm: flags.fov, matrix: flags.matrix },
-  };
+  const scan = await loadScan(path, settings);
+  const { files, ...imperfections } = await imperfectionsFrom(flags, scan, settings);
+  return { scan, settings: { ...settings, ...imperfections, fovMm: flags.fov, matrix: flags.matrix }, files };
 }

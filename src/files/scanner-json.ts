@@ -2,9 +2,10 @@ import { basename } from 'node:path';
 import * as v from 'valibot';
 import { SCANNERS, type Scanner, type ScannerName } from '../interpreter/scanners.js';
 import { MAX_GRADIENT_DELAY_US } from '../interpreter/settings.js';
-import { InputError, inputError, type Diagnostic } from '../scan/diagnostic.js';
+import { InputError, type Diagnostic } from '../scan/diagnostic.js';
 import { nearMatch } from '../scan/names.js';
 import { decodeText, quote } from '../scan/text.js';
+import { lineAt, parseJsonObject } from './json.js';
 
 const PRESETS = Object.keys(SCANNERS) as ScannerName[];
 
@@ -48,33 +49,14 @@ const KEYS: Record<keyof Scanner | 'preset', [v.GenericSchema, string]> = {
   ],
 };
 
-const lineAt = (text: string, position: number): number =>
-  text.slice(0, Math.max(position, 0)).split('\n').length;
-
-function parseObject(text: string, file: string): object {
-  const remedy = 'write a JSON object, such as {"preset": "mr750", "maxSlewTPerMPerS": 150}';
-  let json: unknown;
-  try {
-    json = JSON.parse(text);
-  } catch (error) {
-    const { message } = error as SyntaxError;
-    const line = lineAt(text, Number(/position (\d+)/.exec(message)?.[1] ?? 0));
-    throw inputError('file-syntax', `this is not valid JSON: ${message.replace(/\s+/g, ' ')}`, {
-      file,
-      line,
-      remedy,
-    });
-  }
-  if (typeof json === 'object' && json !== null && !Array.isArray(json)) return json;
-  throw inputError('file-syntax', 'the file holds no JSON object', { file, line: 1, remedy });
-}
+const EXAMPLE = '{"preset": "mr750", "maxSlewTPerMPerS": 150}';
 
 /** A user's scanner. What the file leaves out comes from its `preset`, or from the MR750. */
 export function readScanner(bytes: Uint8Array, file: string): Scanner {
   const text = decodeText(bytes, file);
   const errors: Diagnostic[] = [];
   const given: Record<string, unknown> = {};
-  for (const [key, value] of Object.entries(parseObject(text, file))) {
+  for (const [key, value] of Object.entries(parseJsonObject(text, file, EXAMPLE))) {
     const fail = (message: string, remedy: string): void => {
       const line = lineAt(text, text.indexOf(`"${key}"`));
       errors.push({ rule: 'file-syntax', severity: 'error', message, remedy, file, line, count: 1 });

@@ -1,5 +1,6 @@
 import { inputError } from '../scan/diagnostic.js';
 import { TIMING_CV_NAMES, type TimingCvs } from '../scan/model.js';
+import { resolveImperfections, type Imperfections, type ResolvedImperfections } from './imperfections.js';
 import { SCANNERS, type Scanner, type ScannerName } from './scanners.js';
 
 export const TIMING_PROFILES = ['guide', 'toolbox', 'interpreter', 'ideal'] as const;
@@ -10,7 +11,7 @@ export const TIMINGS = [...TIMING_PROFILES, 'pge2'] as const;
 export type Timing = (typeof TIMINGS)[number];
 
 /** What the operator and the site decide, as against what the scan's files say. */
-export interface Settings {
+export interface Settings extends Imperfections {
   /** Default: `guide`. Versions 3 to 6 have one rule each, so there only `ideal` differs. */
   timing?: Timing;
   /** Play at this scanner's full scale and check against its limits. Default: each file's own scale, and an MR750's limits. */
@@ -27,11 +28,12 @@ export interface Settings {
 
 export const MAX_GRADIENT_DELAY_US = 1000;
 
-export type ResolvedSettings = Required<Omit<Settings, 'scanner' | 'pislquant'>> & {
-  scanner: Scanner;
-  /** Whether a scanner was asked for, so that its full scale replaces the files'. */
-  scannerChosen: boolean;
-};
+export type ResolvedSettings = Required<Omit<Settings, 'scanner' | 'pislquant' | keyof Imperfections>> &
+  ResolvedImperfections & {
+    scanner: Scanner;
+    /** Whether a scanner was asked for, so that its full scale replaces the files'. */
+    scannerChosen: boolean;
+  };
 
 function demand(holds: boolean, message: string, remedy: string): void {
   if (!holds) throw inputError('setting', message, { remedy });
@@ -86,5 +88,23 @@ export function resolveSettings(settings: Settings): ResolvedSettings {
     heartRateBpm,
     scanner,
     scannerChosen: settings.scanner !== undefined,
+    ...resolveImperfections(settings),
+  };
+}
+
+/** The settings among wider options, such as a run's. */
+export function settingsOf(options: Settings): Settings {
+  const { timing, scanner, cvs, gradientDelayUs, heartRateBpm } = options;
+  const { rotationDeg, gradientResponse, concomitant, motion } = options;
+  return {
+    timing,
+    scanner,
+    cvs,
+    gradientDelayUs,
+    heartRateBpm,
+    rotationDeg,
+    gradientResponse,
+    concomitant,
+    motion,
   };
 }

@@ -47,3 +47,30 @@ export const between = (a: Vector3, b: Vector3, share: number): Vector3 => plus(
 
 /** What is left of `a` without its part along the unit vector `axis`. */
 export const across = (a: Vector3, axis: Vector3): Vector3 => minus(a, times(axis, dot(a, axis)));
+
+export const transposed = (m: Matrix3): Matrix3 => [m[0], m[3], m[6], m[1], m[4], m[7], m[2], m[5], m[8]];
+
+/** The matrix that applies b and then a. */
+export const product = (a: Matrix3, b: Matrix3): Matrix3 =>
+  IDENTITY.map((_, i) => {
+    const [row, column] = [i - (i % 3), i % 3];
+    return a[row] * b[column] + a[row + 1] * b[3 + column] + a[row + 2] * b[6 + column];
+  });
+
+/** Exact at right angles, so that an axis that is off stays off. */
+function sineOf(deg: number): number {
+  const sine = Math.sin((deg * Math.PI) / 180);
+  return deg % 90 === 0 ? Math.round(sine) : sine;
+}
+
+/** Right-handed turns about x, then y, then z: Rz(c)·Ry(b)·Rx(a). */
+export function rotationByDeg([a, b, c]: Vector3): Matrix3 {
+  const [sa, sb, sc] = [sineOf(a), sineOf(b), sineOf(c)];
+  const [ca, cb, cc] = [sineOf(a + 90), sineOf(b + 90), sineOf(c + 90)];
+  // prettier-ignore
+  return [
+    cc * cb, cc * sb * sa - sc * ca, cc * sb * ca + sc * sa,
+    sc * cb, sc * sb * sa + cc * ca, sc * sb * ca - cc * sa,
+    -sb, cb * sa, cb * ca,
+  ];
+}

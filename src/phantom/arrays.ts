@@ -14,6 +14,8 @@ export interface TissueProperties<Value = number> {
   adcUm2PerMs?: Value;
   dfHz?: Value;
   b1?: Value;
+  /** Of the whole tissue, from the scan's start. */
+  velocityMmPerS?: readonly [number, number, number];
 }
 
 export interface TissueArrays extends TissueProperties<MapValues> {
@@ -63,6 +65,7 @@ function toTissue(arrays: TissueArrays, index: number): Tissue {
     dfHz: toField(dfHz),
     b1: toField(b1),
     ...(receive && { receive }),
+    ...(arrays.velocityMmPerS && { velocityMmPerS: arrays.velocityMmPerS }),
   };
 }
 

@@ -22,6 +22,10 @@ export interface Spins extends Described {
   dfHz: Float64Array;
   /** The transmit field relative to the nominal one. */
   b1: Float64Array;
+  /** A steady velocity, from the scan's start. Absent: 0. */
+  vxMmPerS?: Float64Array;
+  vyMmPerS?: Float64Array;
+  vzMmPerS?: Float64Array;
 }
 
 /** One value everywhere, or one for each voxel with the first index running fastest. */
@@ -48,6 +52,8 @@ export interface Tissue {
   b1: Field;
   /** One sensitivity for each receive channel; all tissues have as many. Absent: one uniform channel. */
   receive?: ComplexField[];
+  /** The steady velocity of the whole tissue, from the scan's start. Absent: at rest. */
+  velocityMmPerS?: readonly [number, number, number];
 }
 
 export interface Grid {

@@ -19,6 +19,9 @@ export const RELAXATION: AllowedRange = {
   wanted: 'above 0 (infinite for no decay)',
 };
 
+/** Ten times the fastest jet of blood. */
+export const VELOCITY: AllowedRange = { least: -1e5, most: 1e5, wanted: 'a number within ±100,000 mm/s' };
+
 export const isIn = (value: number, range: AllowedRange): boolean =>
   value >= range.least && value <= range.most;
 

@@ -42,11 +42,11 @@ export function* paintShapes(shapes: readonly Shape[], options: ShapeOptions): W
   // Shapes of one material share a tissue, as each tissue costs the solver time.
   const tissues = new Map<string, TissueArrays & { density: Float32Array }>();
   const placed = shapes.map((shape, s): Placed => {
-    const { pd = 1, name, t1Ms, t2Ms, t2PrimeMs, adcUm2PerMs, dfHz, b1 } = shape;
+    const { pd = 1, name, t1Ms, t2Ms, t2PrimeMs, adcUm2PerMs, dfHz, b1, velocityMmPerS } = shape;
     if (!isIn(pd, NOT_NEGATIVE)) {
       throw inputError('phantom-value', `pd of shape ${s} is ${pd}; it must be ${NOT_NEGATIVE.wanted}`);
     }
-    const material = { name, t1Ms, t2Ms, t2PrimeMs, adcUm2PerMs, dfHz, b1 };
+    const material = { name, t1Ms, t2Ms, t2PrimeMs, adcUm2PerMs, dfHz, b1, velocityMmPerS };
     const key = Object.values(material).join();
     if (pd > 0 && !tissues.has(key)) {
       requireWithinLimit('mapValues', (tissues.size + 1) * voxelCount(grid));

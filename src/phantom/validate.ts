@@ -2,7 +2,7 @@ import { inputError } from '../scan/diagnostic.js';
 import { validateGrid, voxelCount } from './grid.js';
 import { requireWithinLimit } from './limits.js';
 import type { Field, Grid, Phantom, Tissue } from './model.js';
-import { FINITE, NOT_NEGATIVE, RELAXATION, fieldFault, type AllowedRange } from './ranges.js';
+import { FINITE, NOT_NEGATIVE, RELAXATION, VELOCITY, fieldFault, isIn, type AllowedRange } from './ranges.js';
 import { validateSpins } from './spins.js';
 
 const TISSUE_RANGES = {
@@ -33,6 +33,12 @@ function validateTissue(tissue: Tissue, grid: Grid): void {
   for (const [key, range] of Object.entries(TISSUE_RANGES)) {
     validate(key, tissue[key as keyof typeof TISSUE_RANGES], range, tissue.density);
   }
+  const { velocityMmPerS: velocity = [0, 0, 0] } = tissue;
+  if (velocity?.length !== 3 || !velocity.every((part) => isIn(part, VELOCITY)))
+    throw inputError(
+      'phantom-value',
+      `the velocity of tissue "${tissue.name}" must be x, y and z, each ${VELOCITY.wanted}`,
+    );
   tissue.receive?.forEach(({ re, im }, channel) => {
     validate(`receive[${channel}].re`, re, FINITE, tissue.density);
     validate(`receive[${channel}].im`, im, FINITE, tissue.density);

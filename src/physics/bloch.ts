@@ -1,9 +1,10 @@
 // The Bloch equation, as in the textbook: float64, one spin, one step at a time.
 import { b1Gauss, playsModule } from '../interpreter/fields.js';
-import type { Vector3 } from '../math/vector.js';
+import { dot, type Vector3 } from '../math/vector.js';
 import { GAMMA_HZ_PER_GAUSS, RASTER_US } from '../scan/constants.js';
-import { endOf, momentBetween } from './moments.js';
-import type { FeltRow } from './played.js';
+import { concomitantVectors } from './imperfections/concomitant.js';
+import { momentBetween, momentsAt } from './moments.js';
+import { edgesOf, type FeltRow } from './played.js';
 
 export const SAMPLE_S = RASTER_US * 1e-6;
 /** How far 1 G turns a spin in one sample. */
@@ -27,34 +28,48 @@ export interface Isochromat extends Magnetisation {
 export interface Interval {
   endUs: number;
   durationUs: number;
+  /** The middle of the 4 µs that it lies in, when a moving spin's position is taken. */
+  sampleUs: number;
   b1ReGauss: number;
   b1ImGauss: number;
   /** The gradient's moment, in cycles/mm. */
   k: Vector3;
+  /** What B0 eddy currents turn every spin by. */
+  turns: number;
+  /** See `concomitantVectors`. */
+  concomitant?: [Vector3, Vector3];
 }
 
-/** Cuts a row at every 4 µs sample of its waveforms and at `timesUs`. */
-export function intervalsOf({ shot, fromUs, toUs, tracks }: FeltRow, timesUs: number[] = []): Interval[] {
-  const waveUs = Math.max((shot.core?.mod.samples ?? 0) * RASTER_US, ...tracks.map(endOf));
-  const edges = [...timesUs, toUs];
-  for (let us = 0; us <= Math.min(waveUs, toUs); us += RASTER_US) edges.push(us);
+/** Cuts a row at its edges and at `timesUs`. `concomitantTesla` is B0, where the concomitant field counts. */
+export function intervalsOf(row: FeltRow, timesUs: number[] = [], concomitantTesla?: number): Interval[] {
+  const { shot, fromUs, toUs, tracks } = row;
+  const edges = edgesOf(row);
+  const ends = [...new Set([...edges.slice(1), toUs, ...timesUs])].sort((a, b) => a - b);
+  const uniform = momentsAt(
+    tracks.filter(({ turns }) => turns !== 0),
+    fromUs,
+    Float64Array.from(ends),
+  )[3];
   const b1 = playsModule(shot) && shot.rf ? b1Gauss(shot, shot.rf) : undefined;
-
-  let startUs = fromUs;
-  return [...new Set(edges)]
-    .sort((a, b) => a - b)
-    .map((endUs) => {
-      const sample = Math.floor((startUs + endUs) / 2 / RASTER_US) - (shot.core?.windowFirst ?? 0);
-      const interval = {
-        endUs,
-        durationUs: endUs - startUs,
-        b1ReGauss: b1?.re[sample] ?? 0,
-        b1ImGauss: b1?.im[sample] ?? 0,
-        k: momentBetween(tracks, startUs, endUs),
-      };
-      startUs = endUs;
-      return interval;
-    });
+  let edge = 0;
+  return ends.map((endUs, i) => {
+    const startUs = ends[i - 1] ?? fromUs;
+    while (edge < edges.length - 2 && edges[edge + 1] < endUs) edge++;
+    const [firstUs, lastUs = firstUs] = edges.slice(edge, edge + 2);
+    const sample = Math.floor((startUs + endUs) / 2 / RASTER_US) - (shot.core?.windowFirst ?? 0);
+    return {
+      endUs,
+      durationUs: endUs - startUs,
+      sampleUs: (firstUs + lastUs) / 2,
+      b1ReGauss: b1?.re[sample] ?? 0,
+      b1ImGauss: b1?.im[sample] ?? 0,
+      k: momentBetween(tracks, startUs, endUs),
+      turns: uniform[i] - (uniform[i - 1] ?? 0),
+      concomitant: concomitantTesla
+        ? concomitantVectors(momentBetween(tracks, firstUs, lastUs), lastUs - firstUs, concomitantTesla)
+        : undefined,
+    };
+  });
 }
 
 function relax(spin: Isochromat, ms: number): void {
@@ -82,11 +97,13 @@ export function rotate(spin: Magnetisation, bx: number, by: number, bz: number):
 }
 
 /** Relax half, rotate exactly, relax half. */
-export function advance(spin: Isochromat, { durationUs, b1ReGauss, b1ImGauss, k }: Interval): void {
+export function advance(spin: Isochromat, interval: Interval): void {
+  const { durationUs, b1ReGauss, b1ImGauss, k, turns, concomitant } = interval;
   const r = spin.positionMm;
   const seconds = durationUs * 1e-6;
   const turnsPerGauss = GAMMA_HZ_PER_GAUSS * seconds * spin.b1;
-  const precession = k[0] * r[0] + k[1] * r[1] + k[2] * r[2] + spin.dfHz * seconds;
+  let precession = dot(k, r) + spin.dfHz * seconds + turns;
+  if (concomitant) precession += durationUs * (dot(concomitant[0], r) ** 2 + dot(concomitant[1], r) ** 2);
   relax(spin, durationUs / 2000);
   rotate(spin, b1ReGauss * turnsPerGauss, b1ImGauss * turnsPerGauss, precession);
   relax(spin, durationUs / 2000);

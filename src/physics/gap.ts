@@ -1,5 +1,5 @@
 import { dot, plus, times, ZERO, type Vector3 } from '../math/vector.js';
-import { areaAt, endOf, momentBetween, type Track } from './moments.js';
+import { areaAt, drivenEndOf, endOf, momentBetween, type Track } from './moments.js';
 
 /** A time without RF. */
 export interface Gap {
@@ -33,15 +33,20 @@ export function extendGap(
   };
   if (!withDiffusion) return extended;
 
-  const firstUs = Math.min(...tracks.map(({ startUs }) => startUs));
-  const lastUs = Math.max(...tracks.map(endOf));
-  const start = plus(gap.k, momentBetween(tracks, -Infinity, fromUs), -1);
+  // The tails of a gradient response are too weak for their shape to matter, so they count as one steady gradient.
+  const isTail = (track: Track): boolean =>
+    track.curve.tauUs > 0 || (drivenEndOf(track) <= fromUs && endOf(track) > fromUs);
+  const driven = tracks.filter((track) => !isTail(track));
+  const drift = momentBetween(tracks.filter(isTail), fromUs, toUs);
+  const firstUs = Math.min(...driven.map(({ startUs }) => startUs));
+  const lastUs = Math.max(...driven.map(drivenEndOf));
+  const start = plus(gap.k, momentBetween(driven, -Infinity, fromUs), -1);
   let [x, y, z] = gap.k;
   let [sumX, sumY, sumZ] = gap.kIntegral;
   for (let us = fromUs; us < toUs;) {
     const nextUs = us >= lastUs ? toUs : Math.min(Math.max(us + DIFFUSION_STEP_US, firstUs), toUs);
-    let [nextX, nextY, nextZ] = start;
-    for (const track of tracks) {
+    let [nextX, nextY, nextZ] = plus(start, drift, (nextUs - fromUs) / (toUs - fromUs));
+    for (const track of driven) {
       const area = areaAt(track, nextUs);
       nextX += area * track.weight[0];
       nextY += area * track.weight[1];

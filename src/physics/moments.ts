@@ -15,6 +15,10 @@ export interface Curve {
   id: number;
   /** The area up to each sample's start, and the whole area last, in the file's integers × µs. */
   areas: Float64Array;
+  /** How long it is driven. What follows is the weak tail of a gradient response. */
+  drivenUs: number;
+  /** Where it is not 0, the curve is instead the area of exp(−t/τ). */
+  tauUs: number;
 }
 
 /** A curve as played: it adds `weight` × its area to k, in cycles/mm. */
@@ -22,6 +26,8 @@ export interface Track {
   curve: Curve;
   startUs: number;
   weight: Vector3;
+  /** And it turns every spin by this × its area. */
+  turns: number;
 }
 
 const integrals = new WeakMap<Waveform, Float64Array[]>();
@@ -44,10 +50,39 @@ function areaAtPlace(areas: Float64Array, place: number): number {
   return areas[sample] + (place - sample) * (areas[sample + 1] - areas[sample]);
 }
 
-export const areaAt = ({ curve, startUs }: Track, us: number): number =>
-  areaAtPlace(curve.areas, (us - startUs) / RASTER_US);
+export function areaAt({ curve: { areas, tauUs }, startUs }: Track, us: number): number {
+  if (tauUs === 0) return areaAtPlace(areas, (us - startUs) / RASTER_US);
+  return us > startUs ? -tauUs * Math.expm1((startUs - us) / tauUs) : 0;
+}
 
-export const endOf = ({ curve, startUs }: Track): number => startUs + (curve.areas.length - 1) * RASTER_US;
+/** After this many time constants, a decay is below float64's precision beside the gradient that drove it. */
+const DECAYED = 30;
+
+export const endOf = ({ curve, startUs }: Track): number =>
+  startUs + (curve.areas.length - 1) * RASTER_US + DECAYED * curve.tauUs;
+
+export const drivenEndOf = ({ curve, startUs }: Track): number => startUs + curve.drivenUs;
+
+/** kx, ky, kz and the turns that all spins share, from `fromUs` to each of some rising times. */
+export function momentsAt(tracks: Track[], fromUs: number, timesUs: Float64Array): Float64Array[] {
+  const count = timesUs.length;
+  const moments = [0, 1, 2, 3].map(() => new Float64Array(count));
+  const areas = new Float64Array(count);
+  for (const track of tracks) {
+    if (track.startUs >= timesUs[count - 1]) continue;
+    const start = areaAt(track, fromUs);
+    const { curve, startUs } = track;
+    if (curve.tauUs > 0) for (let i = 0; i < count; i++) areas[i] = areaAt(track, timesUs[i]) - start;
+    else
+      for (let i = 0; i < count; i++)
+        areas[i] = areaAtPlace(curve.areas, (timesUs[i] - startUs) / RASTER_US) - start;
+    for (let m = 0; m < 4; m++) {
+      const [moment, weight] = [moments[m], m < 3 ? track.weight[m] : track.turns];
+      if (weight !== 0) for (let i = 0; i < count; i++) moment[i] += weight * areas[i];
+    }
+  }
+  return moments;
+}
 
 /** The gradient's moment between two times, in cycles/mm. */
 export function momentBetween(tracks: Track[], fromUs: number, toUs: number): Vector3 {

@@ -1,6 +1,6 @@
 import { inspect, stoppingErrors } from '../checks/check.js';
 import { predownload, type Program } from '../interpreter/predownload.js';
-import type { Settings } from '../interpreter/settings.js';
+import { settingsOf, type Settings } from '../interpreter/settings.js';
 import { sampleWindows, type SampleWindow } from '../interpreter/windows.js';
 import type { Triple } from '../phantom/grid.js';
 import type { Phantom } from '../phantom/model.js';
@@ -53,8 +53,7 @@ export async function prepareJob(
   monitor: Monitor,
   shard?: SolveOptions['shard'],
 ): Promise<Job> {
-  const { timing, scanner, cvs, gradientDelayUs, heartRateBpm } = options;
-  const settings = { timing, scanner, cvs, gradientDelayUs, heartRateBpm };
+  const settings = settingsOf(options);
   const program = predownload(scan, settings);
   if (typeof options.phantom !== 'object') startSpares(options.threads);
   const report = inspect(scan, { ...settings, ...extentIn(options) }, followsScan(options));

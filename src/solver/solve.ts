@@ -4,6 +4,8 @@ import type { Phantom } from '../phantom/model.js';
 import { inputError, type Diagnostic } from '../scan/diagnostic.js';
 import type { SolveOptions, SolveReport, WindowSink } from './api.js';
 import { MAX_COILS } from './coils.js';
+import { frameForSpins, leavingFrame, withFrame } from './imperfect/frame.js';
+import { solveTissue, type PlayInFrame } from './imperfect/tissue.js';
 import { coreCount } from './pool/host.js';
 import { Pool, type Consumer } from './pool/pool.js';
 import { methodFor, SOLVERS } from './solvers.js';
@@ -84,6 +86,22 @@ function noSignal(phantom: Phantom): Diagnostic {
 
 /** Plays a program on a phantom, and hands each window's samples to `sink` in order. */
 export async function solve(
+  program: Program,
+  phantom: Phantom,
+  options: SolveOptions,
+  sink: WindowSink,
+): Promise<SolveReport> {
+  validate(options);
+  if (methodFor(phantom, options) === 'reference') return playPlan(program, phantom, options, sink);
+  const playInFrame: PlayInFrame = (frame, part, partOptions, partSink) => {
+    const framed = frame ? withFrame(program, frame) : program;
+    return playPlan(framed, part, partOptions, leavingFrame(framed, options.withAdc ?? false, partSink));
+  };
+  if (phantom.kind === 'spins') return playInFrame(frameForSpins(program, phantom), phantom, options, sink);
+  return solveTissue(program, phantom, options, sink, playInFrame);
+}
+
+async function playPlan(
   program: Program,
   phantom: Phantom,
   options: SolveOptions,

@@ -1,64 +1,19 @@
 // A scan as the fast solvers see it: pulses and readouts, with all the time between them summed into gaps.
-import { b1Gauss, playsModule, waveformOf, type ModuleShot } from '../interpreter/fields.js';
+import { playsModule, waveformOf } from '../interpreter/fields.js';
 import type { Program } from '../interpreter/predownload.js';
-import type { Transmit } from '../interpreter/startseq.js';
 import { windowFinder, type SampleWindow } from '../interpreter/windows.js';
 import { remembered } from '../math/memo.js';
-import type { Vector3 } from '../math/vector.js';
 import { RASTER_US } from '../scan/constants.js';
 import { extendGap, NO_GAP, type Gap } from '../physics/gap.js';
 import { burstsOf, type SampleRange } from '../physics/pulses.js';
-import { RF_SAMPLE_BYTES } from './simd/layout.js';
-import { TURNS_PER_GAUSS_SAMPLE } from '../physics/bloch.js';
 import { areaAt, momentBetween, type Track } from '../physics/moments.js';
 import { feltRows } from '../physics/played.js';
+import { isImperfect } from './imperfect/frame.js';
+import { imperfectTimeline } from './imperfect/timeline.js';
+import { pulseSamples, type ReadoutShape, type Step, type TimelineOptions } from './steps.js';
 
-export interface PulseStep {
-  type: 'pulse';
-  /** Since the end of the last pulse. */
-  gap: Gap;
-  /** Equal for pulses that differ only in their phase. Ids count up from 0. */
-  id: number;
-  /** Equal for pulses that differ only in their phase and amplitude. */
-  family: string;
-  amplitude: number;
-  phaseRad: number;
-  /** The weights of the gradients that are on. */
-  weights: Vector3[];
-  durationUs: number;
-  /** The gradient's moment during the pulse. */
-  k: Vector3;
-  /** The pulse at phase 0, laid out as the kernels take it. */
-  samples: () => Float32Array;
-}
-
-/** What all readouts of one waveform share, whatever their amplitudes and rotation. */
-export interface ReadoutShape {
-  /** Ids count up from 0. */
-  id: number;
-  samples: number;
-  dwellUs: number;
-  /** At sample j, k has moved on from the first sample by Σ weights[c] × curves[c][j]. */
-  curves: Float64Array[];
-}
-
-export interface ReadoutStep {
-  type: 'readout';
-  /** From the end of the last pulse to the first sample. */
-  gap: Gap;
-  shape: ReadoutShape;
-  weights: Vector3[];
-}
-
-export type Step = PulseStep | ReadoutStep;
-
-export interface TimelineOptions {
-  withAdc?: boolean;
-  /** Whether gaps carry the integrals that diffusion needs. */
-  withDiffusion?: boolean;
-}
-
-export const RF_SAMPLE_FLOATS = RF_SAMPLE_BYTES / 4;
+export { RF_SAMPLE_FLOATS } from './steps.js';
+export type { PulseStep, ReadoutShape, ReadoutStep, Step } from './steps.js';
 
 function movesBetween(track: Track, fromUs: number, toUs: number): boolean {
   const { areas } = track.curve;
@@ -69,29 +24,6 @@ function movesBetween(track: Track, fromUs: number, toUs: number): boolean {
 }
 
 const placeOf = ({ curve, startUs }: Track): string => `${curve.id}@${startUs}`;
-
-/** The residue of sin π would square to a denormal number, which is slow. */
-const flushed = (value: number): number => (Math.abs(value) < 1e-15 ? 0 : value);
-
-function pulseSamples(
-  shot: ModuleShot,
-  rf: Transmit,
-  { first, end }: SampleRange,
-  tracks: Track[],
-): Float32Array {
-  const { re, im } = b1Gauss(shot, { ...rf, phaseRad: 0 });
-  const count = end - first;
-  const samples = new Float32Array(count * RF_SAMPLE_FLOATS);
-  for (let i = 0; i < count; i++) {
-    const inWindow = first + i - shot.core.windowFirst;
-    const k = momentBetween(tracks, (first + i) * RASTER_US, (first + i + 1) * RASTER_US);
-    samples.set(
-      [re[inWindow] * TURNS_PER_GAUSS_SAMPLE, im[inWindow] * TURNS_PER_GAUSS_SAMPLE, ...k].map(flushed),
-      i * RF_SAMPLE_FLOATS,
-    );
-  }
-  return samples;
-}
 
 function shapeOf(
   id: number,
@@ -106,7 +38,11 @@ function shapeOf(
 }
 
 /** The steps of a scan, lazily. There is one readout for each of `sampleWindows`. */
-export function* timeline(program: Program, options: TimelineOptions): Generator<Step> {
+export const timeline = (program: Program, options: TimelineOptions): Generator<Step> =>
+  (isImperfect(program.settings) ? imperfectTimeline : perfectTimeline)(program, options);
+
+/** Where rows repeat exactly, equal pulses and readouts are known by what they are made of. */
+function* perfectTimeline(program: Program, options: TimelineOptions): Generator<Step> {
   const { withAdc = false, withDiffusion = false } = options;
   const windowsOf = windowFinder(program, withAdc);
   const bursts = new Map<string, SampleRange[]>();
@@ -142,7 +78,10 @@ export function* timeline(program: Program, options: TimelineOptions): Generator
         const id = remembered(pulseIds, `${amplitude} ${family}`, () => pulseIds.size);
         const weights = during.map(({ weight }) => weight);
         const k = momentBetween(during, startUs, startUs + durationUs);
-        const samples = (): Float32Array => pulseSamples(shot, rf, burst, during);
+        const samples = (): Float32Array =>
+          pulseSamples(shot, rf, burst, (i) =>
+            momentBetween(during, startUs + i * RASTER_US, startUs + (i + 1) * RASTER_US),
+          );
         yield {
           type: 'pulse',
           gap: gapTo(startUs),

@@ -1,6 +1,6 @@
 import fc from 'fast-check';
 import type { Spins } from '../phantom/model.js';
-import { SPIN_PROPERTIES } from '../phantom/spins.js';
+import { ALL_SPIN_PROPERTIES } from '../phantom/spins.js';
 import type { Module, Scan } from '../scan/model.js';
 import { PLAIN_ROW, rowsOf, type LoopRow } from './rows.js';
 
@@ -58,8 +58,10 @@ export function describeScan(scan: Scan): string {
 /** As the argument of `spinsFrom` that gives them. */
 export function describeSpins(spins: Spins): string {
   const list = Array.from(spins.xMm, (_, i) => {
-    const unusual = SPIN_PROPERTIES.filter(({ key, fallback }) => spins[key][i] !== fallback);
-    return `{${unusual.map(({ key }) => `${key}: ${spins[key][i]}`).join(', ')}}`;
+    const unusual = ALL_SPIN_PROPERTIES.filter(
+      ({ key, fallback }) => (spins[key]?.[i] ?? fallback) !== fallback,
+    );
+    return `{${unusual.map(({ key }) => `${key}: ${spins[key]?.[i]}`).join(', ')}}`;
   });
   return `spinsFrom([${list.join(', ')}])`;
 }

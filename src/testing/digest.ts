@@ -1,6 +1,7 @@
 import { createHash } from 'node:crypto';
 import type { Core } from '../interpreter/createseq.js';
 import { play } from '../interpreter/events.js';
+import { resolveImperfections } from '../interpreter/imperfections.js';
 import { predownload } from '../interpreter/predownload.js';
 import type { Settings } from '../interpreter/settings.js';
 import type { Scan } from '../scan/model.js';
@@ -41,6 +42,8 @@ export function digestScan(scan: Scan, settings: Settings = {}): string {
   const { cores } = program;
   const waveforms = cores.map((): string[] => []);
   const hash = createHash('sha256').update(canonical(program.settings.gradientDelayUs));
+  const imperfections = resolveImperfections(settings);
+  if (Object.keys(imperfections).length > 0) hash.update(canonical(imperfections));
   for (const event of play(scan, settings)) {
     hash.update(canonical(event));
     if (event.type !== 'startseq' || event.module === 0) continue;

@@ -9,6 +9,7 @@ import { openScan, SCAN_HELP, withScanFlags, type ScanFlags } from '../options.j
 import { JSON_HELP } from '../running/flags.js';
 import { withSolverFlags, type SolverFlags } from '../running/run-flags.js';
 import { supervise } from '../running/supervise.js';
+import { withImperfectionFlags } from '../imperfection-flags.js';
 
 interface BenchFlags extends ScanFlags, SolverFlags {
   json?: boolean;
@@ -77,10 +78,12 @@ async function measure(path: string, flags: BenchFlags, control: Control): Promi
   const { scan, settings } = await timed(laps, 'read the scan', () => openScan(path, flags));
   await timed(laps, 'interpret', () => interpret(scan, settings));
   const { rows, durationUs, summary } = await timed(laps, 'check', () => check(scan, settings));
-  const wanted = { ...flags, scanner: undefined, voxelMm: flags.voxel, signal: control.signal };
+  const { scanner, gradientResponse, motion } = settings;
+  const given = { ...flags, ...settings, scanner, gradientResponse, motion };
+  const wanted = { ...given, voxelMm: flags.voxel, signal: control.signal };
   const { phantom } = await timed(laps, 'make the phantom', () => choosePhantom(wanted, () => summary));
 
-  const options = { ...flags, ...settings, scanner: settings.scanner, ...control, phantom };
+  const options = { ...given, ...control, phantom };
   const all = await timeRun(scan, options);
   laps.push(...all);
   const compare = flags.scaling && all.length > 0 && (flags.threads ?? availableParallelism()) > 1;
@@ -124,7 +127,8 @@ export function define(command: Command): void {
     .argument('<scan>', SCAN_HELP)
     .option('--no-scaling', 'do not solve again on one thread')
     .option('--json', JSON_HELP);
-  withScanFlags(withSolverFlags(command).optionsGroup('Scanner:')).action((path: string, flags: BenchFlags) =>
-    supervise(flags.json, describe, (control) => measure(path, flags, control)),
+  withImperfectionFlags(withScanFlags(withSolverFlags(command).optionsGroup('Scanner:'))).action(
+    (path: string, flags: BenchFlags) =>
+      supervise(flags.json, describe, (control) => measure(path, flags, control)),
   );
 }

@@ -4,6 +4,7 @@ import type { CheckReport, Diagnostic } from '../../index.js';
 import { counted } from '../../scan/text.js';
 import { EXIT } from '../failure.js';
 import { openScan, SCAN_HELP, withExtentFlags, withScanFlags, type ScanFlags } from '../options.js';
+import { withImperfectionFlags } from '../imperfection-flags.js';
 
 interface CheckFlags extends ScanFlags {
   json?: boolean;
@@ -44,7 +45,7 @@ function printText(report: CheckReport | Unreadable): void {
 }
 
 export function define(command: Command): void {
-  withExtentFlags(withScanFlags(command))
+  withExtentFlags(withImperfectionFlags(withScanFlags(command)))
     .description('the dry run without spins: find what would waste a scanner slot, and sum up the design')
     .argument('<scan>', SCAN_HELP)
     .option('--json', 'print the report as JSON')

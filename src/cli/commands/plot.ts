@@ -5,6 +5,7 @@ import { PLOT_SIZE } from '../../report/plot.js';
 import { endingIn } from '../file-ending.js';
 import { integerIn, openScan, parseRows, SCAN_HELP, withScanFlags } from '../options.js';
 import type { RowRange, ScanFlags } from '../options.js';
+import { withImperfectionFlags } from '../imperfection-flags.js';
 
 interface PlotFlags extends ScanFlags {
   rows: RowRange;
@@ -23,7 +24,7 @@ async function plot(path: string, flags: PlotFlags): Promise<void> {
 
 export function define(command: Command): void {
   const side = integerIn(PLOT_SIZE.least, PLOT_SIZE.most);
-  withScanFlags(command)
+  withImperfectionFlags(withScanFlags(command))
     .description('draw the sequence diagram of some rows as an SVG file')
     .argument('<scan>', SCAN_HELP)
     .requiredOption('--rows <a:b>', 'the rows to draw, from 1', parseRows)

@@ -21,13 +21,23 @@ function filesOfScan(path: string, scan: Scan): string[] {
 
 /** Reads the scan, and puts the flags as the library takes them. */
 export async function openRun(path: string, flags: RunFlags, more: RunOptions): Promise<[Scan, RunOptions]> {
-  const { scan, settings } = await openScan(path, flags);
-  const inputs = filesOfScan(path, scan);
+  const { scan, settings, files } = await openScan(path, flags);
+  const inputs = [...filesOfScan(path, scan), ...files];
   if (flags.scanner !== undefined) inputs.push(flags.scanner);
   const name = basename(resolve(path));
   return [
     scan,
-    { ...flags, ...settings, scanner: settings.scanner, voxelMm: flags.voxel, name, inputs, ...more },
+    {
+      ...flags,
+      ...settings,
+      scanner: settings.scanner,
+      gradientResponse: settings.gradientResponse,
+      motion: settings.motion,
+      voxelMm: flags.voxel,
+      name,
+      inputs,
+      ...more,
+    },
   ];
 }
 

@@ -4,6 +4,7 @@ import { saveReport } from '../../index.js';
 import { counted } from '../../scan/text.js';
 import { endingIn } from '../file-ending.js';
 import { openScan, SCAN_HELP, withExtentFlags, withScanFlags, type ScanFlags } from '../options.js';
+import { withImperfectionFlags } from '../imperfection-flags.js';
 
 interface ViewFlags extends ScanFlags {
   out?: string;
@@ -29,7 +30,7 @@ async function view(path: string, flags: ViewFlags): Promise<void> {
 }
 
 export function define(command: Command): void {
-  withExtentFlags(withScanFlags(command))
+  withExtentFlags(withImperfectionFlags(withScanFlags(command)))
     .description('write one HTML page with the sequence diagram, k-space, the pulses and the diagnostics')
     .argument('<scan>', SCAN_HELP)
     .option(

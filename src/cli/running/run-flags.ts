@@ -5,6 +5,7 @@ import { MAX_COILS } from '../../solver/coils.js';
 import { integerIn, withScanFlags, type ScanFlags } from '../options.js';
 import { JSON_HELP, withReceiverFlags, type ReceiverFlags } from './flags.js';
 import { collectSbatch } from './slurm.js';
+import { withImperfectionFlags } from '../imperfection-flags.js';
 
 export interface SolverFlags extends Pick<
   RunOptions,
@@ -77,7 +78,7 @@ export function withRunFlags(command: Command): Command {
     .option('--force', 'play on past errors, where the scan still has a meaning')
     .option('--json', JSON_HELP);
   withReceiverFlags(withSolverFlags(command));
-  return withScanFlags(command.optionsGroup('Scanner:'))
+  return withImperfectionFlags(withScanFlags(command.optionsGroup('Scanner:')))
     .optionsGroup('Cluster:')
     .addOption(shard.argParser(parseShard).conflicts(['slurm', 'raw', 'image', 'report', 'pfile']))
     .option(

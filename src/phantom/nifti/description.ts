@@ -7,6 +7,7 @@ import { finding } from '../findings.js';
 import { validateGrid } from '../grid.js';
 import { requireWithinLimit } from '../limits.js';
 import { PATIENT_POSITIONS, type PatientPosition, type Placement } from './placement.js';
+import { isIn, VELOCITY } from '../ranges.js';
 
 const REFERENCE = 'a map, as in "head.nii.gz[0]"';
 const Reference = v.string(REFERENCE);
@@ -16,6 +17,13 @@ const Channels = v.pipe(
   v.union([v.array(Value), Value], 'a list of numbers or maps, one for each channel'),
   v.transform((channels) => [channels].flat()),
   v.minLength(1, 'a list of one channel or more'),
+);
+const Velocity = v.optional(
+  v.pipe(
+    v.number('one number'),
+    v.check((speed) => isIn(speed, VELOCITY), VELOCITY.wanted),
+  ),
+  0,
 );
 const TissueEntry = v.looseObject(
   {
@@ -28,6 +36,9 @@ const TissueEntry = v.looseObject(
     dB0: v.optional(Value, 0),
     'B1+': v.optional(Channels, [1]),
     'B1-': v.optional(Channels, [1]),
+    vx_mm_per_s: Velocity,
+    vy_mm_per_s: Velocity,
+    vz_mm_per_s: Velocity,
   },
   'an object',
 );

@@ -30,6 +30,8 @@ interface Property {
   factor: number;
 }
 
+type Received = Tissue & { receive: ComplexField[] };
+
 interface TissueOrder {
   name: string;
   density: MapOrder;
@@ -113,7 +115,7 @@ function requireValid(tissue: TissueOrder, grid: Grid, file: string): void {
 }
 
 /** Gives all tissues as many receive maps: one map serves every channel, and a uniform 1 is no map. */
-function alignReceive(tissues: Required<Tissue>[], file: string): Tissue[] {
+function alignReceive(tissues: Received[], file: string): Tissue[] {
   const count = Math.max(...tissues.map(({ receive }) => receive.length));
   const isUniform = count === 1 && tissues.every(({ receive: [{ re, im }] }) => re === 1 && im === 0);
   return tissues.map(({ receive, ...tissue }) => {
@@ -141,7 +143,7 @@ async function build(
   await maps.make(pause);
   clearOutside(orders);
 
-  const tissues: Required<Tissue>[] = [];
+  const tissues: Received[] = [];
   for (const order of orders) {
     await pause();
     requireValid(order, maps.grid, file);
@@ -154,12 +156,14 @@ async function build(
     if (!alike && receive !== channels) volumes.reserve(maps.grid, 1 + 2 * receive.length);
     const reals = Object.fromEntries(PROPERTIES.map(([own], p) => [own, fieldOf(order.reals[p]).re]));
     const { name, density } = order;
+    const { vx_mm_per_s: vx, vy_mm_per_s: vy, vz_mm_per_s: vz } = description.tissues[tissues.length][1];
     tissues.push({
       name,
       density: density.values.re,
       ...(reals as Record<(typeof PROPERTIES)[number][0], Field>),
       b1,
       receive,
+      ...((vx || vy || vz) !== 0 && { velocityMmPerS: [vx, vy, vz] as const }),
     });
   }
 

@@ -4,6 +4,7 @@ import { centredGrid, newMap, perAxis, validateGrid, voxelVolumeMm3 } from '../g
 import type { Field, TissuePhantom } from '../model.js';
 import { spacingsOf } from './regular-grid.js';
 import type { Sample } from './sample.js';
+import { velocitiesOf } from '../spins.js';
 
 /** Of a single plane whose file gives no thickness. */
 const SLAB_MM = 1;
@@ -49,6 +50,14 @@ export function asTissue({ spins, t2PrimeMs, edgesMm: stated }: Sample, file: st
     voxels.forEach((voxel, spin) => voxel >= 0 && (map[voxel] = values[spin]));
     return map;
   };
+  const velocities = velocitiesOf(spins);
+  if (velocities.some((values) => values?.some((value) => value !== values[0])))
+    throw inputError(
+      'phantom-value',
+      'these spins cannot be read as tissue: they differ in velocity, and a tissue has one',
+      { file, remedy: 'leave out --as-tissue' },
+    );
+  const velocityMmPerS = perAxis((axis) => velocities[axis]?.[0] ?? 0);
   const { name, diagnostics } = spins;
   const tissue = {
     name: 'sample',
@@ -59,6 +68,7 @@ export function asTissue({ spins, t2PrimeMs, edgesMm: stated }: Sample, file: st
     adcUm2PerMs: 0,
     dfHz: fieldOf(spins.dfHz),
     b1: fieldOf(spins.b1),
+    ...(velocityMmPerS.some(Boolean) && { velocityMmPerS }),
   };
   return { kind: 'tissue', name, grid, tissues: [tissue], diagnostics };
 }

@@ -1,46 +1,26 @@
-// How a spin table is laid out: its header, and the cells of a line.
+// How a spin table is laid out: its header.
 import { inputError, type Diagnostic } from '../../scan/diagnostic.js';
+import { DELIMITERS, plainHeading, splitCells } from '../../scan/formats/table-cells.js';
 import { quote } from '../../scan/text.js';
 import { finding } from '../findings.js';
-import { SPIN_PROPERTIES } from '../spins.js';
+import { ALL_SPIN_PROPERTIES, SPIN_PROPERTIES } from '../spins.js';
 
 export interface TableLayout {
   /** A space stands for any run of blanks. */
   delimiter: string;
   /** Without the empty ones at the end. */
   headings: string[];
-  /** The cell of each of `SPIN_PROPERTIES`, or −1. */
+  /** The cell of each of `ALL_SPIN_PROPERTIES`, or −1. */
   cellOf: number[];
   diagnostics: Diagnostic[];
 }
 
-const DELIMITERS = [',', ';', '\t', '|', ' '];
 const OPTIONAL = 'b1';
 const REQUIRED = SPIN_PROPERTIES.map(({ column }) => column).filter((column) => column !== OPTIONAL);
 
 export const HEADER_REMEDY = `start with the line ${REQUIRED.join()} (in any order; ${OPTIONAL} is optional)`;
 
-/** The cells of a line, trimmed and unquoted, without the empty ones at the end. */
-export function splitCells(line: string, delimiter: string): string[] {
-  const cells: string[] = [];
-  let [start, isQuoted] = [0, false];
-  for (let i = 0; i <= line.length; i++) {
-    if (line[i] === '"') isQuoted = !isQuoted;
-    const parts = line[i] === delimiter || (delimiter === ' ' && line[i] === '\t');
-    if (i < line.length && (isQuoted || !parts)) continue;
-    const cell = line.slice(start, i).trim();
-    if (cell !== '' || delimiter !== ' ')
-      cells.push(/^(".*"|'.*')$/.test(cell) ? cell.slice(1, -1).trim() : cell);
-    start = i + 1;
-  }
-  while (cells.at(-1) === '') cells.pop();
-  return cells;
-}
-
-/** "T1 (ms)" and "t1_ms" are the same heading. */
-const plain = (heading: string): string => heading.toLowerCase().replace(/[^\p{L}\p{N}]/gu, '');
-
-const PLAIN_COLUMNS = SPIN_PROPERTIES.map(({ column }) => plain(column));
+const PLAIN_COLUMNS = ALL_SPIN_PROPERTIES.map(({ column }) => plainHeading(column));
 
 /** The line split by the delimiter that finds the most of our columns in it, and how many that is. */
 export function asHeader(line: string): { delimiter: string; headings: string[]; known: number } {
@@ -48,20 +28,24 @@ export function asHeader(line: string): { delimiter: string; headings: string[];
   const text = line.replace(/^[#%]+ */, '');
   return DELIMITERS.map((delimiter) => {
     const headings = splitCells(text, delimiter);
-    return { delimiter, headings, known: headings.filter((h) => PLAIN_COLUMNS.includes(plain(h))).length };
+    return {
+      delimiter,
+      headings,
+      known: headings.filter((h) => PLAIN_COLUMNS.includes(plainHeading(h))).length,
+    };
   }).reduce((best, next) => (next.known > best.known ? next : best));
 }
 
 export function layoutOf(header: string, place: { file: string; line: number }): TableLayout {
   const { delimiter, headings } = asHeader(header);
-  const names = headings.map(plain);
+  const names = headings.map(plainHeading);
   const cellOf = PLAIN_COLUMNS.map((column) => names.indexOf(column));
-  const missing = SPIN_PROPERTIES.filter(({ column }, p) => cellOf[p] < 0 && column !== OPTIONAL);
+  const missing = ALL_SPIN_PROPERTIES.filter(({ column }, p) => cellOf[p] < 0 && REQUIRED.includes(column));
   if (missing.length > 0) {
     const message = `the header lacks ${missing.map(({ column }) => column).join(', ')}`;
     throw inputError('phantom-format', message, { ...place, remedy: HEADER_REMEDY });
   }
-  const twice = SPIN_PROPERTIES.find((_, p) => names.lastIndexOf(PLAIN_COLUMNS[p]) !== cellOf[p]);
+  const twice = ALL_SPIN_PROPERTIES.find((_, p) => names.lastIndexOf(PLAIN_COLUMNS[p]) !== cellOf[p]);
   if (twice) {
     throw inputError('phantom-format', `the header has ${twice.column} twice`, {
       ...place,

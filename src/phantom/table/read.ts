@@ -1,14 +1,15 @@
 import { isAscii } from 'node:buffer';
 import { inputError } from '../../scan/diagnostic.js';
+import { splitCells } from '../../scan/formats/table-cells.js';
+import { NumberReader } from '../../scan/formats/table-numbers.js';
 import { LIMITS } from '../../scan/limits.js';
 import { decodeText } from '../../scan/text.js';
 import { requireWithinLimit } from '../limits.js';
 import type { Spins } from '../model.js';
 import { isIn } from '../ranges.js';
-import { SPIN_PROPERTIES, spinsOf } from '../spins.js';
+import { ALL_SPIN_PROPERTIES, SPIN_PROPERTIES, spinsOf, VELOCITY_PROPERTIES } from '../spins.js';
 import { atOnce, type Work } from '../work.js';
-import { HEADER_REMEDY, asHeader, layoutOf, splitCells, type TableLayout } from './layout.js';
-import { NumberReader } from './numbers.js';
+import { HEADER_REMEDY, asHeader, layoutOf, type TableLayout } from './layout.js';
 import { RowScanner } from './scanner.js';
 
 const LF = 10;
@@ -105,7 +106,11 @@ function readLine(lines: Lines, layout: TableLayout, numbers: NumberReader, valu
   }
   cellOf.forEach((cell, p) => {
     if (cell < 0) return;
-    values[cell] = numbers.read({ text: cells[cell], column: SPIN_PROPERTIES[p].column, line: lines.line });
+    values[cell] = numbers.read({
+      text: cells[cell],
+      column: ALL_SPIN_PROPERTIES[p].column,
+      line: lines.line,
+    });
   });
   return true;
 }
@@ -120,7 +125,7 @@ export function* parseSpinTable(stored: Uint8Array, file: string): Work<Spins> {
   const lines = new Lines(normalise(stored, file), file);
   const layout = readHeader(lines);
   const { delimiter, headings, cellOf, diagnostics } = layout;
-  const present = SPIN_PROPERTIES.filter((_, p) => cellOf[p] >= 0);
+  const present = ALL_SPIN_PROPERTIES.filter((_, p) => cellOf[p] >= 0);
   const capacity = lines.countAhead(2 * present.length - 1);
   requireWithinLimit('spins', capacity, file);
 
@@ -156,5 +161,8 @@ export function* parseSpinTable(stored: Uint8Array, file: string): Work<Spins> {
     const column = columns[present.indexOf(property)] ?? new Float64Array(count).fill(property.fallback);
     return column.length === count ? column : column.slice(0, count);
   });
+  for (const property of VELOCITY_PROPERTIES)
+    if (present.includes(property))
+      spins[property.key] = columns[present.indexOf(property)].subarray(0, count);
   return { ...spins, diagnostics };
 }

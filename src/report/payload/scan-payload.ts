@@ -2,7 +2,7 @@ import { check } from '../../checks/check.js';
 import { describeCheck } from '../../checks/summary/describe.js';
 import { pnsByRow } from '../../checks/safety/pns.js';
 import { predownload } from '../../interpreter/predownload.js';
-
+import { settingsOf } from '../../interpreter/settings.js';
 import { Timeline } from '../diagram/timeline.js';
 import { Tracer } from '../diagram/traces.js';
 import { findingsOf } from './findings.js';
@@ -18,8 +18,7 @@ export function scanPayload(contents: ReportContents): ScanPayload {
   const { scan: given, name, diagnostics: more = [], summary = [] } = contents;
   demandFitsPage(given);
   // Callers may pass all of a run's options, of which the page must hold only these.
-  const { timing, scanner, cvs, gradientDelayUs, heartRateBpm } = contents.settings ?? {};
-  const settings = { timing, scanner, cvs, gradientDelayUs, heartRateBpm };
+  const settings = settingsOf(contents.settings ?? {});
   const report = check(given, { ...settings, ...contents.extent });
   const { scan, refusedRows } = playable(given, settings);
   const program = predownload(scan, settings);

@@ -26,6 +26,7 @@ import {
   splat,
   sub,
 } from './math';
+import { sumOfTerms } from './terms';
 import { DECAY_PER_GROUP, LONGEST_GROUP } from '../thresholds';
 
 /** A quad's x, y and z, its off-resonance in turns a sample, and its B1. Then the rotation so far, as a quaternion of any length. */
@@ -91,6 +92,18 @@ function fieldAlong(sample: usize): v128 {
   );
 }
 
+/** Where the field has further terms: the quad's values of them, their number, and their steps in the next sample. */
+let termValues: usize = 0;
+let termCount: i32 = 0;
+let termSteps: usize = 0;
+
+function withNextTerms(field: v128): v128 {
+  const low = f64x2.promote_low_f32x4(field);
+  const high = f64x2.promote_low_f32x4(v128.shuffle<f32>(field, field, 2, 3, 2, 3));
+  termSteps += 8 * termCount;
+  return inline.always(sumOfTerms(termValues, termSteps - 8 * termCount, termCount, low, high, false));
+}
+
 function addMean(index: usize, a: v128, b: v128): void {
   v128.store(MEANS + 16 * index, mad(a, b, v128.load(MEANS + 16 * index)));
 }
@@ -118,7 +131,7 @@ function addMeans(w: v128, x: v128, y: v128, z: v128, weight: v128): void {
  * Fills TURN and MEANS, and gives whether each sample turned the spins only a little. With `slight` it takes that for granted.
  * It is inlined for each value of `slight`, as a branch in the loop would halve its speed.
  */
-function joinTurns(samples: usize, end: usize, slight: bool): bool {
+function joinTurns(samples: usize, end: usize, slight: bool, withTerms: bool): bool {
   let w = splat(1);
   let x = splat(0);
   let y = splat(0);
@@ -130,6 +143,7 @@ function joinTurns(samples: usize, end: usize, slight: bool): bool {
     let bx = mul(v128.load(SPIN, 64), v128.load32_splat(samples));
     let by = mul(v128.load(SPIN, 64), v128.load32_splat(samples, 4));
     let bz = inline.always(fieldAlong(samples));
+    if (withTerms) bz = inline.always(withNextTerms(bz));
     const square = mad(bz, bz, mad(bx, bx, mul(by, by)));
     most = f32x4.pmax(most, square);
     let cos = splat(1);
@@ -163,6 +177,10 @@ function joinTurns(samples: usize, end: usize, slight: bool): bool {
   return !v128.any_true(f32x4.gt(most, splat(SMALL_SQUARE)));
 }
 
+function joinTurnsWithTerms(samples: usize, end: usize): void {
+  inline.always(joinTurns(samples, end, false, true));
+}
+
 function integrateQuad(quad: usize, map: usize, samples: usize, count: i32, stepUs: f32): void {
   memory.fill(map, 0, MAP_BYTES);
   for (let axis: usize = 0; axis < 3; axis++) v128.store(map + axis * 64, splat(1));
@@ -184,8 +202,12 @@ function integrateQuad(quad: usize, map: usize, samples: usize, count: i32, step
       loss2 = loss(mul(v128.load(quad, QUAD_R2), groupUs));
     }
     const end = samples + length * RF_SAMPLE_BYTES;
-    if (slight) slight = inline.always(joinTurns(samples, end, true));
-    if (!slight) slight = inline.always(joinTurns(samples, end, false));
+    if (termCount > 0) {
+      joinTurnsWithTerms(samples, end);
+    } else {
+      if (slight) slight = inline.always(joinTurns(samples, end, true, false));
+      if (!slight) slight = inline.always(joinTurns(samples, end, false, false));
+    }
     samples = end;
     inline.always(turnMap(map, loss1, loss2));
   }
@@ -201,4 +223,26 @@ export function integratePulse(
 ): void {
   for (let q = 0; q < quadCount; q++)
     integrateQuad(quads + q * QUAD_BYTES, maps + q * MAP_BYTES, samples, count, stepUs);
+}
+
+/** `integratePulse` in a field with further terms; see terms.ts. `steps` has each sample's step in each term's moment. */
+export function integrateWithTerms(
+  quads: usize,
+  quadCount: i32,
+  maps: usize,
+  samples: usize,
+  count: i32,
+  stepUs: f32,
+  terms: usize,
+  quadBytes: i32,
+  steps: usize,
+  termsEach: i32,
+): void {
+  termCount = termsEach;
+  for (let q = 0; q < quadCount; q++) {
+    termValues = terms + q * quadBytes;
+    termSteps = steps;
+    integrateQuad(quads + q * QUAD_BYTES, maps + q * MAP_BYTES, samples, count, stepUs);
+  }
+  termCount = 0;
 }

@@ -1,31 +1,25 @@
 // The fast solver for point spins: cached pulse maps, closed-form free precession, and the readout of readout.ts.
 import type { Program } from '../../interpreter/predownload.js';
 import { remembered } from '../../math/memo.js';
-import { ringCoils, type Sensitivity } from '../coils.js';
+import { ringCoils } from '../coils.js';
 import { CELL_BYTES, COMPLEX_BYTES, MAP_BYTES, QUAD_BYTES } from '../simd/layout.js';
 import { Machine } from '../simd/machine.js';
 import { MapSlots } from '../simd/map-slots.js';
 import type { JobOutput, Solver, ThreadJob } from '../solver.js';
 import type { Spins } from '../../phantom/model.js';
-import {
-  complexIndex,
-  integratePulse,
-  quadsFor,
-  ratePerUs,
-  setLane,
-  storePulse,
-  strongestTip,
-} from '../simd/quads.js';
+import { integratePulse, quadsFor, ratePerUs, setLane, storePulse, strongestTip } from '../simd/quads.js';
 import type { SharedSpins } from './spin-share.js';
 import { batchesOf, timeline, type PulseStep, type ReadoutStep } from '../timeline.js';
 import { planPoints, type PointsTask, type SpinBlock } from './plan.js';
-import { Readout, storeStretch, type StoredPiece } from './readout.js';
+import { Readout, storeStretch } from './readout.js';
 import { planStretches, type Stretch } from './stages.js';
+import { TermSums, type TermPiece } from './term-sums.js';
+import { RASTER_US } from '../../scan/constants.js';
 
 /** What one step does to one piece. */
 type Action = (piece: ResidentPiece) => void;
 
-interface ResidentPiece extends StoredPiece {
+interface ResidentPiece extends TermPiece {
   /** Its maps, slot after slot. */
   maps: number;
 }
@@ -37,15 +31,15 @@ function storePiece(
   machine: Machine,
   spins: SharedSpins,
   { indices, cells }: SpinBlock,
-  ring: Sensitivity[],
+  coils: number,
+  termSums: TermSums,
   mapSlots: number,
 ): ResidentPiece {
-  const { xMm, yMm, zMm, pd, t1Ms, t2Ms, dfHz, b1, scale } = spins;
+  const { xMm, yMm, zMm, t1Ms, t2Ms, dfHz, b1 } = spins;
   const quadCount = quadsFor(indices.length);
   const quads = machine.allocate(quadCount * QUAD_BYTES);
-  const sensitivities = machine.allocate(ring.length * quadCount * COMPLEX_BYTES);
+  const sensitivities = machine.allocate(coils * quadCount * COMPLEX_BYTES);
   const maps = machine.allocate(mapSlots * quadCount * MAP_BYTES);
-  const sensitivity = new Float64Array(2);
   for (let lane = 0; lane < indices.length; lane++) {
     const i = indices[lane];
     setLane(machine, quads, lane, {
@@ -55,14 +49,11 @@ function storePiece(
       r2PerUs: ratePerUs(t2Ms[i]),
       b1: b1[i],
     });
-    for (let coil = 0; coil < ring.length; coil++) {
-      ring[coil](xMm[i], yMm[i], zMm[i], sensitivity);
-      const at = complexIndex(sensitivities + coil * quadCount * COMPLEX_BYTES, lane);
-      machine.f32[at] = (pd[i] / scale) * sensitivity[0];
-      machine.f32[at + 4] = (pd[i] / scale) * sensitivity[1];
-    }
   }
-  return {
+  const piece = {
+    indices,
+    terms: termSums.storeTerms(indices),
+    sensedUs: NaN,
     quads,
     quadCount,
     sensitivities,
@@ -70,6 +61,8 @@ function storePiece(
     cells: machine.store(cells),
     cellCount: cells.byteLength / CELL_BYTES,
   };
+  termSums.sense(piece);
+  return piece;
 }
 
 /** Gives the most that any pulse tipped a spin, over the most that it could. */
@@ -80,10 +73,12 @@ function* play(
   const { survey, population } = task;
   const machine = new Machine();
   const { kernels } = machine;
-  const ring = ringCoils(coils);
+  const termSums = new TermSums(machine, program.settings, task.spins, ringCoils(coils));
   const slotCount = Math.min(task.mapSlots, survey.pulseUses.filter((uses) => uses > 1).length + 1);
   const slots = new MapSlots(survey.pulseUses, slotCount);
-  const pieces = task.pieces.map((piece) => storePiece(machine, task.spins, piece, ring, slotCount));
+  const pieces = task.pieces.map((piece) =>
+    storePiece(machine, task.spins, piece, coils, termSums, slotCount),
+  );
   const mostQuads = pieces.reduce((most, { quadCount }) => Math.max(most, quadCount), 0);
   const transverse = machine.allocate(mostQuads * COMPLEX_BYTES);
   const readout = new Readout(machine, coils, mostQuads, population.levels.length);
@@ -92,22 +87,31 @@ function* play(
 
   let excitation = 0;
 
-  const pulseAction = ({ id, gap: { k, us }, phaseRad, samples }: PulseStep): Action => {
+  const pulseAction = ({ id, gap: { k, us }, phaseRad, samples, terms }: PulseStep): Action => {
     const { slot, integrate } = slots.take(id);
     const pulse = integrate ? storePulse(machine, samples()) : undefined;
-    return ({ quads, quadCount, maps }) => {
+    const steps = integrate && terms ? machine.store(terms.samples()) : 0;
+    const moments = terms ? machine.store(terms.gap) : 0;
+    const afterRad = phaseRad + 2 * Math.PI * (terms?.turns ?? 0);
+    return (piece) => {
+      const { quads, quadCount, maps } = piece;
+      const [values, quadBytes, count] = termSums.beyondPosition(piece);
       const map = maps + slot * quadCount * MAP_BYTES;
       if (pulse) {
-        integratePulse(machine, quads, quadCount, map, pulse);
+        // prettier-ignore
+        if (terms) kernels.integrateWithTerms(quads, quadCount, map, pulse.address, pulse.count, RASTER_US, values, quadBytes, steps, count);
+        else integratePulse(machine, quads, quadCount, map, pulse);
         excitation = Math.max(excitation, strongestTip(machine, map, 4 * quadCount, pulse.flipRad));
       }
       // The transmit phase is a turn back before the pulse and forward after it.
       kernels.precess(quads, quadCount, transverse, k[0], k[1], k[2], us, phaseRad / (2 * Math.PI));
-      kernels.applyPulse(quads, quadCount, transverse, map, us, Math.cos(phaseRad), Math.sin(phaseRad));
+      if (terms) kernels.turnByTerms(transverse, quadCount, values, quadBytes, moments, count);
+      kernels.applyPulse(quads, quadCount, transverse, map, us, Math.cos(afterRad), Math.sin(afterRad));
     };
   };
 
   const readoutAction = (step: ReadoutStep, sums: number, matrices: Map<Float32Array, number>): Action => {
+    if (termSums.isNeeded) return termSums.readout(step, sums);
     const { id, samples } = step.shape;
     const plan = remembered(plans, id, () => planStretches(survey.shapes[id], population));
     if (--usesLeft[id] === 0) plans.delete(id);

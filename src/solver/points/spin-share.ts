@@ -1,8 +1,10 @@
+import type { Vector3 } from '../../math/vector.js';
 import type { Spins } from '../../phantom/model.js';
+import { VELOCITY_KEYS } from '../../phantom/spins.js';
 import type { SolveOptions } from '../api.js';
 import { shared } from '../pool/shared.js';
 
-const COLUMNS = ['xMm', 'yMm', 'zMm', 'pd', 't1Ms', 't2Ms', 'dfHz', 'b1'] as const;
+const COLUMNS = ['xMm', 'yMm', 'zMm', 'pd', 't1Ms', 't2Ms', 'dfHz', 'b1', ...VELOCITY_KEYS] as const;
 
 /** Spins as threads read them. */
 export type SharedSpins = Pick<Spins, (typeof COLUMNS)[number]> & {
@@ -14,10 +16,19 @@ export function shareSpins(spins: Spins): SharedSpins {
   let total = 0;
   for (let i = 0; i < spins.pd.length; i++) total += Math.abs(spins.pd[i]);
   return {
-    ...Object.fromEntries(COLUMNS.map((name) => [name, shared(spins[name])])),
+    ...Object.fromEntries(COLUMNS.map((name) => [name, spins[name] && shared(spins[name])])),
     scale: total || 1,
   } as SharedSpins;
 }
+
+export const positionOf = ({ xMm, yMm, zMm }: SharedSpins, i: number): Vector3 => [xMm[i], yMm[i], zMm[i]];
+
+export const velocityOf = ({ vxMmPerS, vyMmPerS, vzMmPerS }: SharedSpins, i: number): Vector3 => [
+  vxMmPerS?.[i] ?? 0,
+  vyMmPerS?.[i] ?? 0,
+  vzMmPerS?.[i] ?? 0,
+];
+
 /** The part of `count` things, as [first, end), that falls to one of several equal shares. */
 export function shareOf(
   count: number,

@@ -1,7 +1,9 @@
 // The reference solver: every spin through every 4 µs sample, in float64. All other paths are tested against it.
 import type { Program } from '../../interpreter/predownload.js';
 import { windowFinder } from '../../interpreter/windows.js';
+import type { Vector3 } from '../../math/vector.js';
 import type { Spins } from '../../phantom/model.js';
+import { velocitiesOf } from '../../phantom/spins.js';
 import { advance, intervalsOf, type Isochromat } from '../../physics/bloch.js';
 import { ringCoils } from '../coils.js';
 import {
@@ -12,8 +14,9 @@ import {
   type Solver,
   type ThreadJob,
 } from '../solver.js';
-import { feltRows } from '../../physics/played.js';
-import { shareOf, shareSpins, type SharedSpins } from '../points/spin-share.js';
+import { poseAt, positionIn } from '../../physics/imperfections/motion.js';
+import { feltRows, originOf } from '../../physics/played.js';
+import { positionOf, shareOf, shareSpins, velocityOf, type SharedSpins } from '../points/spin-share.js';
 
 export interface ReferenceTask {
   spins: SharedSpins;
@@ -40,34 +43,28 @@ function plan(
   };
 }
 
-/** Each spin at equilibrium, with pd × sensitivity for each coil. */
-function prepare({ spins, indices }: ReferenceTask, coils: number): [Isochromat, Float64Array[]][] {
-  const { xMm, yMm, zMm, pd, t1Ms, t2Ms, dfHz, b1, scale } = spins;
-  const ring = ringCoils(coils);
-  return Array.from(indices, (i) => [
-    {
-      mx: 0,
-      my: 0,
-      mz: 1,
-      positionMm: [xMm[i], yMm[i], zMm[i]],
-      t1Ms: t1Ms[i],
-      t2Ms: t2Ms[i],
-      dfHz: dfHz[i],
-      b1: b1[i],
-    },
-    ring.map((sensitivityAt) => {
-      const sensitivity = new Float64Array(2);
-      sensitivityAt(xMm[i], yMm[i], zMm[i], sensitivity);
-      return sensitivity.map((part) => (part * pd[i]) / scale);
-    }),
-  ]);
-}
+/** A spin at equilibrium, where it starts. */
+const isochromatOf = (spins: SharedSpins, i: number): Isochromat => ({
+  mx: 0,
+  my: 0,
+  mz: 1,
+  positionMm: positionOf(spins, i),
+  t1Ms: spins.t1Ms[i],
+  t2Ms: spins.t2Ms[i],
+  dfHz: spins.dfHz[i],
+  b1: spins.b1[i],
+});
 
 function* play(
   program: Program,
   { withAdc, coils, task }: ThreadJob<ReferenceTask>,
 ): Generator<JobOutput, void> {
-  const spins = prepare(task, coils);
+  const { spins, indices } = task;
+  const { motion, concomitant, scanner } = program.settings;
+  const moves = motion !== undefined || velocitiesOf(spins).some(Boolean);
+  const isochromats = Array.from(indices, (i) => isochromatOf(spins, i));
+  const ring = ringCoils(coils);
+  const sensitivity = new Float64Array(2);
   const windowsOf = windowFinder(program, withAdc);
 
   for (const row of feltRows(program)) {
@@ -78,14 +75,21 @@ function* play(
     const intervals = intervalsOf(
       row,
       windows.flatMap(({ timesUs }) => timesUs),
+      concomitant ? scanner.fieldTesla : undefined,
     );
+    const poses = moves ? intervals.map(({ sampleUs }) => poseAt(motion, originOf(row.shot) + sampleUs)) : [];
     const intervalAt = new Map(intervals.map(({ endUs }, index) => [endUs, index]));
     const sampled = windows.map(({ timesUs }) => timesUs.map((us) => intervalAt.get(us)!));
     const history = new Float64Array(2 * intervals.length);
 
-    for (const [spin, weights] of spins) {
+    for (const [lane, spin] of isochromats.entries()) {
+      const i = indices[lane];
+      const [startMm, velocity] = [positionOf(spins, i), velocityOf(spins, i)];
+      const placeAt = (index: number): Vector3 =>
+        moves ? positionIn(poses[index], startMm, velocity) : startMm;
       let atRowEnd = spin;
       intervals.forEach((interval, index) => {
+        if (moves) spin.positionMm = placeAt(index);
         advance(spin, interval);
         history[2 * index] = spin.mx;
         history[2 * index + 1] = spin.my;
@@ -96,8 +100,12 @@ function* play(
 
       windows.forEach(({ sums }, window) => {
         let at = 0;
-        for (const [re, im] of weights) {
+        for (const sensitivityAt of ring) {
+          sensitivityAt(...startMm, sensitivity);
           for (const index of sampled[window]) {
+            if (moves && coils > 1) sensitivityAt(...placeAt(index), sensitivity);
+            const re = (sensitivity[0] * spins.pd[i]) / spins.scale;
+            const im = (sensitivity[1] * spins.pd[i]) / spins.scale;
             sums[at++] += exactly(re * history[2 * index] - im * history[2 * index + 1]);
             sums[at++] += exactly(re * history[2 * index + 1] + im * history[2 * index]);
           }

@@ -1,5 +1,5 @@
-import { inputError, type InputError } from '../../scan/diagnostic.js';
-import { parseNumber, quote } from '../../scan/text.js';
+import { inputError, type InputError } from '../diagnostic.js';
+import { parseNumber, quote } from '../text.js';
 
 const INFINITE = /^\+?(?:inf|infinity|∞)$/i;
 /** 1,300 is 1.3 in Paris and 1300 in London. */
@@ -22,6 +22,10 @@ export class NumberReader {
   constructor(
     private readonly file: string,
     private readonly delimiter: string,
+    private readonly wording = {
+      rule: 'phantom-format',
+      notNumber: 'write a plain number, or Inf for no relaxation',
+    },
   ) {}
 
   read(cell: TableCell): number {
@@ -30,7 +34,7 @@ export class NumberReader {
     const value = parseNumber(text.replace(',', '.'));
     if (Number.isNaN(value)) {
       if (GROUPED.test(text)) throw this.error(cell, 'which has a thousands separator', 'leave it out');
-      throw this.error(cell, 'which is not a number', 'write a plain number, or Inf for no relaxation');
+      throw this.error(cell, 'which is not a number', this.wording.notNumber);
     }
     const mark = /[.,]/.exec(text)?.[0];
     if (mark === undefined) return value;
@@ -57,6 +61,6 @@ export class NumberReader {
 
   private error({ text, column, line }: TableCell, fault: string, remedy: string): InputError {
     const message = text === '' ? `${column} is empty` : `${column} is ${quote(text)}, ${fault}`;
-    return inputError('phantom-format', message, { file: this.file, line, remedy });
+    return inputError(this.wording.rule, message, { file: this.file, line, remedy });
   }
 }

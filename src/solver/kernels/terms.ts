@@ -1,0 +1,127 @@
+// Point spins in a field that is not linear in their position: a spin's phase is Σ moment × term, in float64.
+// A quad's terms lie one after another, four values each.
+import { COMPLEX_BYTES, QUAD_BYTES, QUAD_DF, QUAD_MX, QUAD_MY, QUAD_R2 } from '../simd/layout';
+import {
+  add,
+  addExactly,
+  cosHalfTurns,
+  decay,
+  flush,
+  mad,
+  mul,
+  reduceWide,
+  rootCos,
+  rootSin,
+  sinHalfTurns,
+  splat,
+  sub,
+  timesIm,
+  timesRe,
+} from './math';
+
+const TERM_BYTES = 32;
+
+/** A quad's phases in turns. `low` and `high` are what its two halves have besides. `reduced` drops whole turns. */
+export function sumOfTerms(
+  terms: usize,
+  moments: usize,
+  termCount: i32,
+  low: v128,
+  high: v128,
+  reduced: bool,
+): v128 {
+  for (const end = moments + 8 * termCount; moments < end; moments += 8, terms += TERM_BYTES) {
+    const moment = v128.load64_splat(moments);
+    low = f64x2.add(low, f64x2.mul(moment, v128.load(terms)));
+    high = f64x2.add(high, f64x2.mul(moment, v128.load(terms, 16)));
+  }
+  if (reduced) return inline.always(reduceWide(low, high));
+  return v128.shuffle<f32>(f32x4.demote_f64x2_zero(low), f32x4.demote_f64x2_zero(high), 0, 1, 4, 5);
+}
+
+/** Turns complex quads by one moment for each term. One quad's terms lie `quadBytes` from the next one's. */
+export function turnByTerms(
+  values: usize,
+  quadCount: i32,
+  terms: usize,
+  quadBytes: i32,
+  moments: usize,
+  termCount: i32,
+): void {
+  for (
+    const end = values + quadCount * COMPLEX_BYTES;
+    values < end;
+    values += COMPLEX_BYTES, terms += quadBytes
+  ) {
+    const phase = f32x4.neg(sumOfTerms(terms, moments, termCount, splat(0), splat(0), true));
+    const s = inline.always(sinHalfTurns(phase));
+    const c = inline.always(cosHalfTurns(phase));
+    const square = mad(s, s, mul(c, c));
+    const re = f32x4.div(mul(sub(c, s), add(c, s)), square);
+    const im = f32x4.div(mul(add(s, s), c), square);
+    const mx = v128.load(values);
+    const my = v128.load(values, 16);
+    v128.store(values, timesRe(mx, my, re, im));
+    v128.store(values, timesIm(mx, my, re, im), 16);
+  }
+}
+
+function laneSum(x: v128): f32 {
+  return (
+    f32x4.extract_lane(x, 0) + f32x4.extract_lane(x, 1) + f32x4.extract_lane(x, 2) + f32x4.extract_lane(x, 3)
+  );
+}
+
+/**
+ * Adds the signal of every spin at every sample to a window's sums, whose coils lie `coilBytes` apart. `moments` has
+ * each sample's since the last pulse, which lies `firstUs` before the first. `scratch` holds samples × coils complex quads.
+ */
+export function sumByTerms(
+  quads: usize,
+  quadCount: i32,
+  terms: usize,
+  termCount: i32,
+  sensitivities: usize,
+  coils: i32,
+  moments: usize,
+  samples: i32,
+  firstUs: f64,
+  dwellUs: f64,
+  scratch: usize,
+  sums: usize,
+  coilBytes: i32,
+): void {
+  memory.fill(scratch, 0, samples * coils * COMPLEX_BYTES);
+  for (let q = 0; q < quadCount; q++, quads += QUAD_BYTES, terms += termCount * TERM_BYTES) {
+    const r2 = v128.load(quads, QUAD_R2);
+    const step = inline.always(decay(mul(r2, splat(<f32>dwellUs))));
+    let left = inline.always(decay(mul(r2, splat(<f32>firstUs))));
+    for (let j = 0, to = scratch; j < samples; j++) {
+      const us = f64x2.splat(firstUs + j * dwellUs);
+      const low = f64x2.mul(us, v128.load(quads, QUAD_DF));
+      const high = f64x2.mul(us, v128.load(quads, QUAD_DF + 16));
+      const turns = f32x4.neg(
+        inline.always(sumOfTerms(terms, moments + 8 * termCount * j, termCount, low, high, true)),
+      );
+      const s = inline.always(rootSin(turns));
+      const scaled = mul(s, left);
+      const re = sub(left, mul(scaled, s));
+      const im = mul(scaled, inline.always(rootCos(turns)));
+      const mx = timesRe(v128.load(quads, QUAD_MX), v128.load(quads, QUAD_MY), re, im);
+      const my = timesIm(v128.load(quads, QUAD_MX), v128.load(quads, QUAD_MY), re, im);
+      for (let c = 0; c < coils; c++, to += COMPLEX_BYTES) {
+        const at = sensitivities + (c * quadCount + q) * COMPLEX_BYTES;
+        v128.store(to, add(v128.load(to), timesRe(mx, my, v128.load(at), v128.load(at, 16))));
+        v128.store(to, add(v128.load(to, 16), timesIm(mx, my, v128.load(at), v128.load(at, 16))), 16);
+      }
+      left = inline.always(flush(mul(left, step)));
+    }
+  }
+  for (let j = 0; j < samples; j++) {
+    for (let c = 0; c < coils; c++, scratch += COMPLEX_BYTES)
+      addExactly(
+        sums + c * coilBytes + j * 16,
+        f32x4(laneSum(v128.load(scratch)), laneSum(v128.load(scratch, 16)), 0, 0),
+      );
+  }
+}

@@ -1,0 +1,141 @@
+// Point spins that flow, feel a concomitant field, or move past the coils. Nearby spins then no longer share a
+// trajectory, so readout.ts does not hold, and each spin is summed at each sample.
+import type { ResolvedSettings } from '../../interpreter/settings.js';
+import { norm, ZERO } from '../../math/vector.js';
+import { LINEAR_TERMS, ONE, valuesOf, type FieldTerm } from '../../physics/imperfections/field.js';
+import { poseAt, positionIn, speedBound } from '../../physics/imperfections/motion.js';
+import type { Sensitivity } from '../coils.js';
+import { termsOf } from '../imperfect/frame.js';
+import { COMPLEX_BYTES } from '../simd/layout.js';
+import type { Machine } from '../simd/machine.js';
+import { complexIndex, quadsFor } from '../simd/quads.js';
+import type { ReadoutStep } from '../steps.js';
+import type { StoredPiece } from './readout.js';
+import { positionOf, velocityOf, type SharedSpins } from './spin-share.js';
+
+/** Four values in float64. */
+const TERM_BYTES = 32;
+/** Samples are summed this many at a time, so that their moments stay in the cache. */
+const CHUNK_SAMPLES = 128;
+/** A coil's sensitivity changes by up to 1.3 % a mm, so within this distance it errs by 0.04 % at most. */
+const COIL_STEP_MM = 0.03;
+
+export interface TermPiece extends StoredPiece {
+  indices: Uint32Array;
+  /** Each quad's value of each term. */
+  terms: number;
+  /** When its spins were where the sensitivities hold, on the scan's clock. */
+  sensedUs: number;
+}
+
+export class TermSums {
+  private readonly terms: readonly FieldTerm[];
+  /** Whether the sensitivities change. */
+  private readonly passesCoils: boolean;
+  /** Whether readouts must be summed here. */
+  readonly isNeeded: boolean;
+  private readonly scratch: number;
+  private sensedUs = NaN;
+
+  constructor(
+    private readonly machine: Machine,
+    private readonly settings: ResolvedSettings,
+    private readonly spins: SharedSpins,
+    private readonly ring: Sensitivity[],
+  ) {
+    this.terms = termsOf(settings);
+    this.passesCoils =
+      ring.length > 1 && Boolean(settings.motion || settings.frame?.spinSpeedsMmPerS?.some(Boolean));
+    this.isNeeded = this.passesCoils || this.terms.length > LINEAR_TERMS.length;
+    this.scratch = machine.allocate(CHUNK_SAMPLES * ring.length * COMPLEX_BYTES);
+  }
+
+  /** The address of some spins' terms. A perfect scanner has none. */
+  storeTerms(indices: Uint32Array): number {
+    const { machine, terms, spins } = this;
+    if (!this.settings.frame) return 0;
+    const address = machine.allocate(quadsFor(indices.length) * terms.length * TERM_BYTES);
+    indices.forEach((i, lane) => {
+      const at = address / 8 + (lane >> 2) * 4 * terms.length + (lane & 3);
+      valuesOf(terms, positionOf(spins, i), velocityOf(spins, i)).forEach(
+        (value, m) => (machine.f64[at + 4 * m] = value),
+      );
+    });
+    return address;
+  }
+
+  /** The kernels' arguments for the terms beyond x, y and z: their address, the bytes from quad to quad, and their number. */
+  beyondPosition({ terms }: TermPiece): [address: number, quadBytes: number, count: number] {
+    return [terms + ONE * TERM_BYTES, this.terms.length * TERM_BYTES, this.terms.length - ONE];
+  }
+
+  /** Fills in pd × sensitivity: where the spins start, or where they are at a time. */
+  sense({ indices, sensitivities, quadCount }: TermPiece, us?: number): void {
+    const { machine, spins, ring } = this;
+    const pose = us === undefined ? undefined : poseAt(this.settings.motion, us);
+    const sensitivity = new Float64Array(2);
+    for (let lane = 0; lane < indices.length; lane++) {
+      const i = indices[lane];
+      const [x, y, z] = pose
+        ? positionIn(pose, positionOf(spins, i), velocityOf(spins, i))
+        : positionOf(spins, i);
+      for (let coil = 0; coil < ring.length; coil++) {
+        ring[coil](x, y, z, sensitivity);
+        const at = complexIndex(sensitivities + coil * quadCount * COMPLEX_BYTES, lane);
+        machine.f32[at] = (spins.pd[i] / spins.scale) * sensitivity[0];
+        machine.f32[at + 4] = (spins.pd[i] / spins.scale) * sensitivity[1];
+      }
+    }
+  }
+
+  /** Gives what adds a piece's signal to a window's sums. Call it with the readouts in order. */
+  readout(
+    { shape: { samples, dwellUs }, gap, terms }: ReadoutStep,
+    sums: number,
+  ): (piece: TermPiece) => void {
+    const { machine, ring, scratch } = this;
+    const count = this.terms.length;
+    const moments = machine.store(terms!.moments());
+    const chunks = this.chunksOf(terms!.startUs, dwellUs, samples);
+    return (piece) => {
+      for (const { first, length, sensedUs } of chunks) {
+        if (this.passesCoils && piece.sensedUs !== sensedUs) this.sense(piece, (piece.sensedUs = sensedUs));
+        // prettier-ignore
+        machine.kernels.sumByTerms(
+          piece.quads, piece.quadCount, piece.terms, count, piece.sensitivities, ring.length,
+          moments + 8 * count * first, length, gap.us + first * dwellUs, dwellUs, scratch, sums + 16 * first, 16 * samples,
+        );
+      }
+    };
+  }
+
+  /** Cuts a window so that no spin strays far, within a chunk, from where its sensitivities were taken. */
+  private chunksOf(
+    startUs: number,
+    dwellUs: number,
+    samples: number,
+  ): { first: number; length: number; sensedUs: number }[] {
+    const mmPerUs = this.passesCoils ? this.fastest(startUs, startUs + samples * dwellUs) : 0;
+    const most = Math.min(Math.floor((2 * COIL_STEP_MM) / (mmPerUs * dwellUs)) + 1, CHUNK_SAMPLES);
+    const chunks = [];
+    for (let first = 0; first < samples; first += most) {
+      const length = Math.min(most, samples - first);
+      const endUs = startUs + (first + length - 1) * dwellUs;
+      const isFresh =
+        this.sensedUs <= endUs &&
+        this.fastest(this.sensedUs, endUs) * (endUs - this.sensedUs) <= COIL_STEP_MM;
+      if (!isFresh) this.sensedUs = endUs - ((length - 1) * dwellUs) / 2;
+      chunks.push({ first, length, sensedUs: this.sensedUs });
+    }
+    return chunks;
+  }
+
+  /** In mm/µs. */
+  private fastest(fromUs: number, toUs: number): number {
+    const { motion, frame } = this.settings;
+    const flow = norm(frame?.spinSpeedsMmPerS ?? ZERO);
+    return (
+      1e-6 * (flow + speedBound(motion, norm(frame?.reachMm ?? ZERO) + flow * toUs * 1e-6, fromUs, toUs))
+    );
+  }
+}
