@@ -39,7 +39,9 @@ const MAY_IMPORT = {
 const WITHOUT_NODE = ['pge2', 'math', 'scan', 'interpreter', 'physics', 'trajectory', 'checks', 'design'];
 
 const layers = Object.entries(MAY_IMPORT).map(([folder, allowed]) => {
-  const barred = [...Object.keys(MAY_IMPORT), 'cli'].filter((f) => ![folder, 'math', ...allowed].includes(f));
+  const barred = [...Object.keys(MAY_IMPORT), 'cli', 'app'].filter(
+    (f) => ![folder, 'math', ...allowed].includes(f),
+  );
   const patterns = [
     { regex: `^(\\.\\./)+(${barred.join('|')})/`, message: `${folder}/ is upstream of that folder.` },
     ...(WITHOUT_NODE.includes(folder)

@@ -1,9 +1,10 @@
-// Builds dist/: the kernels, the library, the command, the worker, the report page and, with --types, the declarations.
+// Builds dist/: the kernels, the library, the command, the worker, the report page, the app and, with --types, the declarations.
 import { execFileSync } from 'node:child_process';
 import { chmodSync, existsSync, mkdirSync, readdirSync, readFileSync, rmSync, statSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import { join } from 'node:path';
 import { build, type BuildOptions } from 'esbuild';
+import { buildApp } from './build-app.js';
 
 const KERNELS = 'src/solver/kernels';
 const WASM = 'dist/kernels.wasm';
@@ -66,4 +67,5 @@ async function buildBundles(): Promise<void> {
 mkdirSync('dist', { recursive: true });
 buildKernels();
 await buildBundles();
+await buildApp();
 if (process.argv.includes('--types')) (await import('./declarations.js')).writeDeclarations();

@@ -1,4 +1,5 @@
 #!/usr/bin/env node
+import { define as app } from './commands/app.js';
 import { define as bench } from './commands/bench.js';
 import { define as check } from './commands/check.js';
 import { define as convert } from './commands/convert.js';
@@ -11,4 +12,4 @@ import { define as trace } from './commands/trace.js';
 import { define as view } from './commands/view.js';
 import { main } from './program.js';
 
-void main({ run, check, trace, plot, view, recon, convert, example, merge, bench });
+void main({ run, check, trace, plot, view, recon, convert, example, app, merge, bench });

@@ -4,14 +4,9 @@ import type { RawLayout } from '../interpreter/predownload.js';
 import { MOST_IN_HEADER } from '../receiver/pfile/header.js';
 import type { RawShape } from '../receiver/raw/writer.js';
 import { inputError } from '../scan/diagnostic.js';
+import { formatBytes } from '../scan/text.js';
 
 export const MOST_MEMORY_BYTES = 4 * 2 ** 30;
-
-export function formatBytes(bytes: number): string {
-  const units = ['bytes', 'KiB', 'MiB', 'GiB', 'TiB', 'PiB'];
-  const power = Math.min(Math.floor(Math.log2(Math.max(bytes, 1)) / 10), units.length - 1);
-  return `${Number((bytes / 1024 ** power).toFixed(1))} ${units[power]}`;
-}
 
 export const rawBytes = ({ acquisitions, coils, samples }: RawShape): number =>
   2 * Float32Array.BYTES_PER_ELEMENT * acquisitions * coils * samples;

@@ -78,3 +78,9 @@ export function tooLarge(file: string, what: string, limitBytes: number): InputE
     remedy: 'check that this is the file you meant, or split the work',
   });
 }
+
+export function formatBytes(bytes: number): string {
+  const units = ['bytes', 'KiB', 'MiB', 'GiB', 'TiB', 'PiB'];
+  const power = Math.min(Math.floor(Math.log2(Math.max(bytes, 1)) / 10), units.length - 1);
+  return `${Number((bytes / 1024 ** power).toFixed(1))} ${units[power]}`;
+}

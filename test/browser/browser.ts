@@ -1,35 +1,14 @@
-import { existsSync } from 'node:fs';
-import { delimiter, join } from 'node:path';
+import { join } from 'node:path';
 import { pathToFileURL } from 'node:url';
-import { chromium, type Browser, type Page } from 'playwright-core';
+import type { Browser, Page } from 'playwright-core';
 import { afterAll, beforeAll, expect, onTestFinished } from 'vitest';
+import { launchChromium } from '../../scripts/chromium.js';
 import { saveReport, type ReportContents } from '../../src/index.js';
 import { scratch } from '../support/cli.js';
 
-const QUIET = [
-  '--disable-gpu',
-  '--disable-quic',
-  '--no-first-run',
-  '--disable-background-networking',
-  '--disable-component-update',
-  '--disable-sync',
-];
-
-/** Without a browser the suite fails; it never skips. */
-function chromiumPath() {
-  const names = ['chromium', 'chromium-browser', 'google-chrome'];
-  const folders = (process.env.PATH ?? '').split(delimiter);
-  const found =
-    process.env.TOPPE_SIM_CHROMIUM ??
-    names.flatMap((name) => folders.map((f) => join(f, name))).find(existsSync);
-  if (!found) throw new Error('Put chromium on the PATH, or set TOPPE_SIM_CHROMIUM to it.');
-  return found;
-}
-
 let browser: Browser;
-beforeAll(
-  async () => void (browser = await chromium.launch({ executablePath: chromiumPath(), args: QUIET })),
-);
+// Without a browser the suite fails; it never skips.
+beforeAll(async () => void (browser = await launchChromium()));
 afterAll(() => browser?.close());
 
 /** Waits until what an action has set off is drawn. */
@@ -39,20 +18,30 @@ export const drawn = (page: Page) =>
   );
 
 /** Opens a page offline at a laptop's size. The test fails on any console message, exception, dialog or request. */
-export async function open(path: string) {
+export async function visit(path: string, options = {}) {
   const url = pathToFileURL(path).href;
-  const page = await browser.newPage({ viewport: { width: 1366, height: 730 }, offline: true });
+  const page = await browser.newPage({ viewport: { width: 1366, height: 730 }, offline: true, ...options });
   page.setDefaultTimeout(30_000);
   const faults: string[] = [];
   page.on('console', (message) => faults.push(`console: ${message.text()}`));
   page.on('pageerror', (error) => faults.push(`exception: ${error.message}`));
   page.on('dialog', (dialog) => void (faults.push(`dialog: ${dialog.message()}`), dialog.dismiss()));
-  page.on('request', (request) => request.url() === url || faults.push(`request: ${request.url()}`));
+  page.on(
+    'request',
+    (request) =>
+      request.url() === url || request.url().startsWith('blob:') || faults.push(`request: ${request.url()}`),
+  );
   onTestFinished(async () => {
     await page.close();
     expect(faults).toEqual([]);
   });
   await page.goto(url);
+  return page;
+}
+
+/** Opens a report, and waits until it is drawn. */
+export async function open(path: string) {
+  const page = await visit(path);
   await page.waitForSelector('nav');
   await page.waitForFunction(() =>
     [...document.querySelectorAll('.plot')].every((plot) => plot.querySelector('canvas')),

@@ -1,8 +1,7 @@
 import { duration, figure } from '../../checks/format.js';
 import type { Played, RunResult, ShardResult, SummaryLine } from '../../index.js';
 import { describePlayed, describeReceiver } from '../../run/describe.js';
-import { formatBytes } from '../../run/limits.js';
-import { counted } from '../../scan/text.js';
+import { counted, formatBytes } from '../../scan/text.js';
 
 export const labelled = (label: string, value: string): string => `${label.padEnd(9)} ${value}`;
 

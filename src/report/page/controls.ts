@@ -181,7 +181,7 @@ export function controls(view: Viewport, diagram: HTMLElement, closed?: AbortSig
       button('TR', () => view.showTr(), named('Show one TR', 'T')),
       button('All', () => view.showAll(), named('Show all of the scan', 'A')),
     ),
-    button('Keys', help, { title: 'List the keys (?)' }),
+    button('?', help, named('List the keys', '?')),
     keys,
   ];
 }

@@ -62,15 +62,18 @@ function findingItem(finding: LocatedDiagnostic, goToRow: (row: number) => void)
   return item;
 }
 
-export function diagnosticsCard(findings: LocatedDiagnostic[], goToRow: (row: number) => void): HTMLElement {
+/** The gravest first. */
+export function findingList(findings: LocatedDiagnostic[], goToRow: (row: number) => void): HTMLElement {
   const items = SEVERITIES.flatMap((severity) => findings.filter((finding) => finding.severity === severity));
+  return el('ul', { class: 'findings' }, ...items.map((item) => findingItem(item, goToRow)));
+}
+
+export function diagnosticsCard(findings: LocatedDiagnostic[], goToRow: (row: number) => void): HTMLElement {
   return card(
     'diagnostics',
     'Diagnostics',
     [],
-    items.length > 0
-      ? el('ul', {}, ...items.map((item) => findingItem(item, goToRow)))
-      : el('p', {}, 'None.'),
+    findings.length > 0 ? findingList(findings, goToRow) : el('p', {}, 'None.'),
     note('PNS and SAR are estimates. They are no substitute for the scanner’s own safety system.'),
   );
 }

@@ -1,0 +1,2 @@
+export const devNull = '/dev/null';
+export const constants = { signals: {} };
