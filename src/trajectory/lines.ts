@@ -19,12 +19,29 @@ function runsAlong(step: Vector3, direction: Vector3): boolean {
   return along > 0 && dot(step, step) < (1 + ASIDE ** 2) * along ** 2;
 }
 
-/** Whether k runs from the centre, or from before it, to beyond it. */
-function passesCentre(path: Path, from: number, to: number): boolean {
+/** How far along the way between two places k comes level with the centre. */
+function centreShare(path: Path, from: number, to: number): number {
   const [a, b] = [path.at(from), path.at(to)];
   const chord = minus(b, a);
-  const share = -dot(a, chord) / dot(chord, chord);
+  return -dot(a, chord) / dot(chord, chord);
+}
+
+/** Whether k runs from the centre, or from before it, to beyond it. */
+function passesCentre(path: Path, from: number, to: number): boolean {
+  const share = centreShare(path, from, to);
   return share > -0.02 && share < 0.95;
+}
+
+/** A weak prephaser looks like a half spoke, but a longer plateau of another height follows it through the centre. */
+function withoutPrephasers(path: Path, plateaus: Plateau[]): Plateau[] {
+  const crossing = plateaus.filter(({ first, end }) => centreShare(path, first, end) > 0.05);
+  const prepares = (plateau: Plateau, later: Plateau): boolean =>
+    later.first >= plateau.end &&
+    lengthOf(later) > lengthOf(plateau) &&
+    Math.abs(later.size / plateau.size - 1) > 0.02;
+  return plateaus.filter(
+    (plateau) => crossing.includes(plateau) || !crossing.some((later) => prepares(plateau, later)),
+  );
 }
 
 /** The plateaus that read an echo. */
@@ -42,7 +59,8 @@ export function plateauLines(path: Path, plateaus: Plateau[]): ReadoutLine[] {
     const first = [plateau.first, ramps.first].find((from) => passesCentre(path, from, plateau.end));
     if (first !== undefined) lines.set(plateau, { first, end: plateau.end, ramps });
   }
-  return likeliestPlateaus([...lines.keys()]).flatMap((plateau) => lines.get(plateau) ?? []);
+  const candidates = withoutPrephasers(path, [...lines.keys()]);
+  return likeliestPlateaus(candidates).flatMap((plateau) => lines.get(plateau) ?? []);
 }
 
 /** For a readout without plateaus: the triangular or sinusoidal lobes that read an echo. */

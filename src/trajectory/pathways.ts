@@ -6,7 +6,7 @@ import { between, minus, nearestShare, norm, ZERO, type Vector3 } from '../math/
 import type { Waveform } from '../scan/model.js';
 import { Coherences, PATHWAYS, type Pathway } from './coherences.js';
 import { pathOf } from '../physics/moments.js';
-import { lengthOf, likeliestPlateaus, plateausOf } from './plateaus.js';
+import { likeliestPlateaus, plateausOf, totalLengthOf } from './plateaus.js';
 import type { SampleRange } from '../physics/pulses.js';
 
 /** The pathway that a DAQ module reads when it comes after `earlier` other readouts of one pulse. */
@@ -37,7 +37,7 @@ const MOST_DESS_PLATEAUS = 6;
 function piecesOf(shot: ModuleShot): SampleRange[] {
   const { windowFirst, windowSamples } = shot.core;
   const plateaus = likeliestPlateaus(plateausOf(shot.core, waveformOf(shot)));
-  if (plateaus.reduce((sum, plateau) => sum + lengthOf(plateau), 0) >= 0.1 * windowSamples) return plateaus;
+  if (totalLengthOf(plateaus) >= 0.1 * windowSamples) return plateaus;
   const step = windowSamples / SURVEY.pieces;
   return Array.from({ length: SURVEY.pieces }, (_, i) => ({
     first: windowFirst + i * step,

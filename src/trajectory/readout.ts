@@ -7,7 +7,7 @@ import { statedAdcEvents, type AdcEvent } from '../scan/model.js';
 import { axisOf, turnOf, windingPart } from './curves.js';
 import { lobeLines, plateauLines, type ReadoutLine } from './lines.js';
 import { Path, samplesOf } from './path.js';
-import { lengthOf, plateausOf } from './plateaus.js';
+import { lengthOf, plateausOf, totalLengthOf } from './plateaus.js';
 import type { SampleRange } from '../physics/pulses.js';
 import { middleOf } from './strokes.js';
 import type { Echo } from './tracker.js';
@@ -87,8 +87,9 @@ function fromAdc(shot: ModuleShot, path: Path, { firstSampleUs, dwellUs, samples
   const lines = whole.straight
     ? []
     : fromGradients(shot, new Path(shot, path.startK, span)).filter(({ straight }) => straight);
-  const filled = lines.reduce((sum, line) => sum + lengthOf(line), 0);
-  return filled > LINES_SHARE * lengthOf(span) ? lines : [{ ...whole, exact: { first: from, end: to } }];
+  return totalLengthOf(lines) > LINES_SHARE * lengthOf(span)
+    ? lines
+    : [{ ...whole, exact: { first: from, end: to } }];
 }
 
 function fromGradients(shot: ModuleShot, path: Path): Sweep[] {
@@ -99,8 +100,7 @@ function fromGradients(shot: ModuleShot, path: Path): Sweep[] {
   const onPlateaus = plateauLines(path, plateaus);
   const asLines = (lines: ReadoutLine[]): Sweep[] =>
     lines.map((line) => ({ ...asLine(line), dwellUs: hintedDwellUs(shot, lines[0]) }));
-  const filled = onPlateaus.reduce((sum, line) => sum + lengthOf(line), 0);
-  if (filled > CLEAR_SHARE * lengthOf(path.window)) return asLines(onPlateaus);
+  if (totalLengthOf(onPlateaus) > CLEAR_SHARE * lengthOf(path.window)) return asLines(onPlateaus);
 
   const flat = new Uint8Array(path.window.end);
   for (const { first, end } of plateaus) flat.fill(1, first, end);

@@ -1,6 +1,6 @@
 // What the waveforms show of a scan's sampling: its directions, its reach and its spacing.
 import { best, rangeOf } from '../math/lists.js';
-import { across, cross, dot, norm, type Vector3 } from '../math/vector.js';
+import { across, cross, dot, minus, norm, type Vector3 } from '../math/vector.js';
 import { pathOf } from '../physics/moments.js';
 import { RASTER_US } from '../scan/constants.js';
 import { areParallel, cartesianFrame, outlineOf, PHYSICAL, planarFrame } from './frame.js';
@@ -25,6 +25,8 @@ export interface Sampling {
   /** How far from the centre the readouts go, in cycles/mm; and how far with their ramps. */
   reach: number;
   rampReach: number;
+  /** How far one Cartesian line runs. Lines of opposite directions may together cover a little more. */
+  lineK?: number;
   /** The field of view that samples 4 µs apart hold along the readout. */
   frameFovMm: number;
   /** Likewise for the samples that the designer meant to keep, and what tells of those. */
@@ -71,7 +73,11 @@ function spacingOf(
   speedOf: (step: Vector3) => number,
 ): Pick<Sampling, 'frameFovMm' | 'dwell'> {
   const path = new Path(shot, echo.startK);
-  const frameFovMm = 1 / rangeOf(samplesOf(sweep).map((i) => speedOf(path.step(i))))[1];
+  const speeds = samplesOf(sweep).map((i) => speedOf(path.step(i)));
+  const [, fastest] = rangeOf(speeds);
+  // A plateau's samples may be rounded up and down in turn.
+  const top = speeds.filter((speed) => speed >= 0.995 * fastest);
+  const frameFovMm = top.length / top.reduce((sum, speed) => sum + speed, 0);
   if (sweep.dwellUs === undefined) return { frameFovMm };
   const source = sweep.event === undefined ? 'header' : 'ADC';
   return { frameFovMm, dwell: { fovMm: (frameFovMm * RASTER_US) / sweep.dwellUs, source } };
@@ -89,6 +95,7 @@ function cartesian(strokes: Stroke[], train: boolean, thicknessOf: ThicknessOf):
       direction === read ? along : steppedAxis(strokes, direction, thicknessOf),
     ),
     reach: reachOf(along.kRange),
+    lineK: Math.abs(dot(minus(first.to, first.from), read)),
     rampReach: reachOf(
       readAxis([ramps.first, ramps.end].map(pathOf(first.shot, first.echo.startK)), read).kRange,
     ),

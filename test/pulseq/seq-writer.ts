@@ -20,7 +20,9 @@ export interface Pulse {
   flipDeg: number;
   duration: number;
   delay?: number;
-  sinc?: boolean;
+  /** A half sinc ends at its peak. */
+  sinc?: boolean | 'half';
+  centre?: number;
   phase?: number;
   freq?: number;
   freqPpm?: number;
@@ -111,10 +113,11 @@ export function writeSeq(blocks: BlockSpec[], definitions = '') {
   };
   const pulse = (p?: Pulse) => {
     if (!p) return 0;
-    const form = p.sinc ? range(p.duration).map((i) => sincAt(i, p.duration)) : [1, 1];
+    const wholeUs = p.sinc === 'half' ? 2 * p.duration : p.duration;
+    const form = p.sinc ? range(p.duration).map((i) => sincAt(i, wholeUs)) : [1, 1];
     const areaUs = p.sinc ? form.reduce((a, b) => a + b) : p.duration;
     const shapes = [form.map(Math.abs), form.map((v) => (v < 0 ? 0.5 : 0))].map(shape);
-    const times = [p.sinc ? 0 : shape([0, p.duration]), p.duration / 2, p.delay ?? 0];
+    const times = [p.sinc ? 0 : shape([0, p.duration]), p.centre ?? wholeUs / 2, p.delay ?? 0];
     const offsets = [p.freqPpm, p.phasePpm, p.freq, p.phase].map((value) => six(value ?? 0));
     return add(
       '[RF]',
@@ -155,6 +158,17 @@ export function writeSeq(blocks: BlockSpec[], definitions = '') {
       '\n\n',
     ) + '\n'
   );
+}
+
+/** The same file in version 1.4, which states no pulse's centre or use. It must have no rotations. */
+export function asVersion14(text: string) {
+  const dropped = { '[RF]': [5, 7, 8, 11], '[GRADIENTS]': [2, 3], '[ADC]': [4, 5, 8] };
+  const sections = text.split(/\n\n+/).map((section) => {
+    const [title, ...entries] = section.split('\n');
+    const kept = (_: string, column: number) => !dropped[title]?.includes(column);
+    return [title, ...entries.map((entry) => entry.split(' ').filter(kept).join(' '))].join('\n');
+  });
+  return sections.join('\n\n').replace('minor 5', 'minor 4');
 }
 
 export const header = (minor: number, definitions = '') => `[VERSION]

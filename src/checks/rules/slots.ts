@@ -2,7 +2,7 @@
 import type { Program } from '../../interpreter/predownload.js';
 import type { Receive } from '../../interpreter/startseq.js';
 import { COLUMN } from '../../scan/columns.js';
-import type { Loop } from '../../scan/model.js';
+import { statedAdcEvents, type Loop } from '../../scan/model.js';
 import { counted } from '../../scan/text.js';
 import { RowTally, type RuleFindings } from '../findings.js';
 import { whole } from '../format.js';
@@ -26,7 +26,7 @@ export class SlotWatch {
 
   constructor({ scan }: Program) {
     this.loop = scan.loop;
-    this.converted = scan.adcEvents !== undefined;
+    this.converted = statedAdcEvents(scan) !== undefined;
   }
 
   acquire(row: number, { slice, echo, view, mode }: Receive): void {

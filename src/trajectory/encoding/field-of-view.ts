@@ -11,6 +11,8 @@ const MOST_ACCELERATION = 16;
 const MOST_PHASE_OVERSAMPLING = 2.05;
 const LEAST_VOXELS = 4;
 const HEAD_FOV_MM = 256;
+/** A phase encoding that holds less than this may well skip lines. */
+const SMALL_FOV_MM = 150;
 const ORDERS = ['012', '102', '021', '210', '120', '201'];
 
 export const millimetres = (mm: number): string => `${Number(mm.toPrecision(3))} mm`;
@@ -154,10 +156,11 @@ export function guessReadFov(
   }
   const meant = doubted ? undefined : dwell;
   const ratio = (meant?.fovMm ?? frameFovMm) / phaseMm;
-  if (ratio <= 0.95 || (meant && kind === 'cartesian' && ratio > 1.05 && ratio < 1.9))
-    return { fovMm: ratio * phaseMm };
-  if (meant?.source === 'ADC' && ratio >= 1.9) {
-    const held = `the readout holds ${millimetres(meant.fovMm)} and the phase encoding ${millimetres(phaseMm)}`;
+  // The toolbox's bandwidth is that of the image, while an ADC event is often oversampled.
+  const wider = meant && kind === 'cartesian' && ratio > 1.05 && (ratio < 1.9 || meant.source === 'header');
+  if (ratio <= 0.95 || wider) return { fovMm: ratio * phaseMm };
+  if (ratio >= 1.9 && (meant?.source === 'ADC' || phaseMm < SMALL_FOV_MM)) {
+    const held = `the readout holds ${millimetres(ratio * phaseMm)} and the phase encoding ${millimetres(phaseMm)}`;
     unsure(`${held}: that is taken for an oversampled readout, and not for skipped lines`);
   }
   return { fovMm: phaseMm };

@@ -21,7 +21,8 @@ import {
   type StrokeReadout,
 } from './model.js';
 import { givenFor } from './extent.js';
-import { countedFovMm } from './steps.js';
+import { extentInHeader } from './header.js';
+import { countedFovMm, labelledCentre } from './steps.js';
 import type { Survey } from './survey.js';
 
 /** Past this many distinct strokes, an even sample of them stands for the rest. */
@@ -51,21 +52,31 @@ const hasTrain = (lines: StrokeReadout[]): boolean =>
 
 /**
  * The size of the grid that steps lie on. Partial Fourier and undersampling hide an edge of k-space, and leave a few
- * sizes open: `squareMatrix`, which gives square voxels, is taken if it is among them.
+ * sizes open: `squareMatrix`, which gives square voxels, is taken if it is among them, or else twice the labels' `centre`.
  */
-function stepsAcross({ kRange, gaps }: SampledAxis, fovMm: number, squareMatrix: number): number {
+function stepsAcross(
+  { kRange, gaps }: SampledAxis,
+  fovMm: number,
+  squareMatrix: number,
+  centre = NaN,
+): number {
   const [below, above] = [-kRange[0] * fovMm, kRange[1] * fovMm];
   const count = Math.floor(below + above + 0.25) + 1;
   const skipped = Math.round(gaps[gaps.length - 1] * fovMm);
-  if (skipped <= 1 && Math.abs(below - above) < 1.25) return count;
+  const square = Math.abs(squareMatrix - Math.round(squareMatrix)) < 0.3 ? Math.round(squareMatrix) : NaN;
+  const labelled = 2 * Math.round(centre - 0.25);
+  if (skipped <= 1 && Math.abs(below - above) < 1.25) {
+    // Partial Fourier that lacks just two lines looks like a smaller grid whose steps run the other way.
+    const partial = square === count + 2 && (labelled === square || (above - below > 0.75 && !(centre >= 0)));
+    return partial ? square : count;
+  }
   const reach = Math.max(below, above);
   const least = Math.max(
     count,
     2 * Math.round(reach - 0.25 + 0.5 * Number(Math.abs((reach % 1) - 0.5) < 0.2)),
   );
-  const square = Math.round(squareMatrix);
-  if (square >= least && square <= least + 2 * skipped && Math.abs(squareMatrix - square) < 0.3)
-    return square;
+  const open = [labelled, square].filter((size) => size >= least && size <= least + 2 * skipped);
+  if (open.length > 0) return open.includes(square) ? square : open[0];
   // Steps usually run from −N/2 to N/2 − 1, and N is usually a multiple of 4.
   const even = least + (least % 2);
   return even % 4 !== 0 && (above > below || skipped > 1) ? even + 2 : even;
@@ -89,6 +100,7 @@ function phaseAxis(
   gridMm: number,
   wanted: Partial<Extent>,
   sampling: Sampling,
+  centre?: number,
 ): KSpaceAxis {
   const { fovMm: wantedMm = gridMm } = wanted;
   const span = axis.kRange[1] - axis.kRange[0];
@@ -99,7 +111,7 @@ function phaseAxis(
   const fovMm =
     Math.abs(ratio - 1) > ROUNDING && Math.abs(ratio - 1) < 0.02 && !wanted.matrix ? gridMm : wantedMm;
   const same = Math.abs(fovMm / gridMm - 1) <= ROUNDING;
-  let steps = stepsAcross(axis, gridMm, 2 * sampling.reach * gridMm);
+  let steps = stepsAcross(axis, gridMm, 2 * sampling.reach * gridMm, centre);
   const matrix = wanted.matrix ?? Math.max(Math.round((steps * fovMm) / gridMm), 2);
   if (same && matrix > span * gridMm + 0.5) steps = matrix;
   return axisOf(axis, { fovMm, matrix }, { fovMm: same ? fovMm : gridMm, matrix: steps });
@@ -107,12 +119,13 @@ function phaseAxis(
 
 /** The voxels that a readout resolves across a field of view. */
 function readMatrix({ kRange }: SampledAxis, reach: number, fovMm: number, sampling: Sampling): number {
-  const span = (kRange[1] - kRange[0]) * fovMm;
-  const whole =
-    isCartesian(sampling) && sampling.dwell?.source === 'ADC' && Math.abs(span - Math.round(span)) < 0.1;
-  if (whole && Math.abs(kRange[0] + kRange[1]) * fovMm < 1.25) return Math.max(Math.round(span), 2);
-  // A plateau is a few samples longer than the readout that it was made for.
-  return Math.max(2 * Math.round(reach * fovMm - 0.3), 2);
+  const { kind, dwell, lineK = NaN } = sampling;
+  const span = lineK * fovMm;
+  const whole = dwell?.source === 'ADC' && Math.abs(span - Math.round(span)) < 0.1;
+  if (whole && 2 * reach * fovMm - span < 2.25 && Math.abs(kRange[0] + kRange[1]) * fovMm < 1.25)
+    return Math.max(Math.round(span), 2);
+  // A plateau is a few samples longer than the readout that it was made for, and a spiral ends a little short.
+  return Math.max(2 * Math.round(reach * fovMm + (kind === 'spiral' ? 0.2 : -0.3)), 2);
 }
 
 /** How far a Cartesian readout is meant to reach, which the phase encoding helps to tell. */
@@ -122,8 +135,13 @@ function lineReach(
   phase?: KSpaceAxis,
 ): { reach: number; rampSampled: boolean } {
   const { kind, reach, rampReach, dwell } = sampling;
-  if (!phase || dwell?.source === 'ADC') return { reach, rampSampled: false };
+  if (!phase) return { reach, rampSampled: false };
   const phaseReach = 0.5 / phase.resolutionMm;
+  if (dwell?.source === 'ADC') {
+    // An ADC event on the ramps falls short of square voxels by the rounding of its dwell time.
+    const short = kind === 'echo-planar' && reach < phaseReach && reach > 0.95 * phaseReach;
+    return { reach: short ? phaseReach : reach, rampSampled: false };
+  }
   if (kind === 'echo-planar' && reach < 0.97 * phaseReach && rampReach > 1.02 * reach)
     return { reach: rampReach > 0.96 * phaseReach ? phaseReach : rampReach, rampSampled: true };
   // One side may run on as a spoiler.
@@ -141,6 +159,7 @@ export function geometryOf(
   const thicknessOf = (direction: Vector3): number =>
     normal && areParallel(direction, normal) ? thicknessMm : Infinity;
   const sampling = samplingOf(distinctStrokes(lines), hasTrain(lines), thicknessOf);
+  const noted = lines[0].event ? [] : extentInHeader(lines[0].stroke.shot.core.mod, sampling);
   const { kind, frameFovMm } = sampling;
   const sliceAxis = sliceAxisOf(sampling, planes);
   const gridsMm = sampling.axes.map((axis) =>
@@ -154,12 +173,12 @@ export function geometryOf(
       ? new StatedFov(sampling, gridsMm).believed(stated, extent.fovMm ? () => undefined : tell)
       : [];
   const wanted = [0, 1, 2].map((i) => ({
-    fovMm: givenFor(extent.fovMm, i, sliceAxis) ?? statedMm[i],
-    matrix: givenFor(extent.matrix, i, sliceAxis),
+    fovMm: givenFor(extent.fovMm, i, sliceAxis) ?? statedMm[i] ?? noted[i]?.fovMm,
+    matrix: givenFor(extent.matrix, i, sliceAxis) ?? (extent.fovMm ? undefined : noted[i]?.matrix),
   }));
   const axes = sampling.axes.map((axis, i) =>
     axis.encoding === 'phase'
-      ? phaseAxis(axis, gridsMm[i], wanted[i], sampling)
+      ? phaseAxis(axis, gridsMm[i], wanted[i], sampling, labelledCentre(lines, axis))
       : axisOf(axis, UNENCODED, UNENCODED),
   );
 

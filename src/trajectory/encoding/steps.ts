@@ -41,6 +41,12 @@ export function countedFovMm(lines: StrokeReadout[], axis: SampledAxis): number 
   return sizes.find((mm) => mm > 1.4 * steppedFovMm(axis) && isMultiple(axis, mm));
 }
 
+/** The value that a label which follows an axis has at k = 0. */
+export const labelledCentre = (lines: StrokeReadout[], { direction }: SampledAxis): number | undefined =>
+  Object.values(STEP_LABELS)
+    .map((name) => fitCount(lines, direction, ({ labels }) => labels[name]))
+    .find(Boolean)?.centre;
+
 /** Read, phase and slice. Of two phase-encoded axes, the labels or a slab say which counts the partitions. */
 function inCountedOrder({ axes }: Geometry, lines: StrokeReadout[], normal?: Vector3): KSpaceAxis[] {
   const rank = ({ encoding, direction }: KSpaceAxis): number => {
