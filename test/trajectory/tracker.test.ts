@@ -177,6 +177,22 @@ describe('k', () => {
     expect(encoding.echoTimesUs).toEqual([trUs + 4 * (25 + after.length + seq.PLATEAU + 64)]);
   });
 
+  it('keeps an echo that a changed spoiler displaces out of the geometry', () => {
+    const [before, after] = [lobe(0.8, 50, 100), lobe(-0.4, 50, 100)];
+    const pulse = rfModule({
+      b1: [...pause(before), ...hard(10, 50)],
+      gz: [...before, ...pause(50), ...after],
+    });
+    const modules = [
+      pulse,
+      seq.cartesianReadout(1, -areaOf(seq.READ) / 2),
+      gradientModule({ gx: lobe(0.1) }),
+    ];
+    const lines = seq.lines({ textra: 0 });
+    const { encoding } = follow(scanOf(modules, [...lines, { module: 3 }, ...lines]));
+    expect(encoding.stacks[0].counted.map(({ matrix }) => matrix)).toEqual([N, N, 1]);
+  });
+
   it('tells the two echoes of DESS apart', () => {
     const balanced = seq.cartesianReadout(1, -areaOf(seq.READ) / 2);
     const modules = [hardPulse(30), balanced, gradientModule({ gz: lobe(0.5, 50, 50) })];

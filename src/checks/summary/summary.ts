@@ -56,7 +56,6 @@ export interface Summary {
   pge2?: Pge2Summary;
 }
 
-const SAME_SPOILER_PER_MM = 0.02;
 const BYTES_PER_SAMPLE = 4;
 /** Of a longer scan, the TRs of about this many rows are traced through k-space, besides its first acquisitions. */
 const TRACED = { rows: 20_000, firstAcquisitions: 512 };
@@ -67,8 +66,6 @@ export class DesignWatch {
   private outline?: Encoding;
   private excitation?: PlayedPulse;
   private readonly spoiler: Range[] = [];
-  private lastLeft?: Vector3;
-  private spoilerChanged = false;
   private readonly share: number;
   private tracing = true;
   private traced = 0;
@@ -100,10 +97,8 @@ export class DesignWatch {
       const refocused = echo && echo.refocusings > 0 && echo.excitation === this.excitation;
       this.excite(pulse, refocused ? plus(echo.startK, pulse.moment) : undefined);
     }
-    // An echo from an earlier pulse misses the centre where the spoiler has just changed.
-    const wanted = this.tracing && !(echo && echo.pathway !== 'direct' && this.spoilerChanged);
-    this.survey.play(shot, tracked, wanted);
-    if (wanted && acquires(shot)) this.traced++;
+    this.survey.play(shot, tracked, this.tracing);
+    if (this.tracing && acquires(shot)) this.traced++;
   }
 
   /** Once the last row has played. */
@@ -138,8 +133,6 @@ export class DesignWatch {
     if (excitation) {
       const left = leftK ?? minus(pulse.totalMoment, excitation.totalMoment);
       for (let axis = 0; axis < 3; axis++) spoiler[axis] = widen(spoiler[axis], left[axis]);
-      this.spoilerChanged = norm(minus(left, this.lastLeft ?? left)) > SAME_SPOILER_PER_MM;
-      this.lastLeft = left;
     }
     this.excitation = pulse;
     this.tracing = this.traced < TRACED.firstAcquisitions || scrambled(pulse.row) < this.share;

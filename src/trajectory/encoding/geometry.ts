@@ -1,5 +1,5 @@
 // Settles each axis's field of view and matrix.
-import { groupBy, median } from '../../math/lists.js';
+import { groupBy } from '../../math/lists.js';
 import { across, minus, norm, type Vector3 } from '../../math/vector.js';
 import { areParallel } from '../frame.js';
 import { reachOf, samplingOf, type SampledAxis, type Sampling } from '../sampling.js';
@@ -32,11 +32,9 @@ const ROUNDING = 0.003;
 const UNENCODED: Extent = { fovMm: Infinity, matrix: 1 };
 
 function distinctStrokes(lines: StrokeReadout[]): Stroke[] {
-  const all = [...groupBy(lines, ({ stroke }) => stroke.id).values()];
-  // In a scan that repeats, a few strokes that do not are transients, as where a spoiler changes.
-  const usual = median(all.map(({ length }) => length));
-  const common = all.filter((same) => same.length > usual / 4 || same[0].pathway === 'direct');
-  const kept = (common.length >= 0.8 * all.length ? common : all).map(([{ stroke }]) => stroke);
+  const steady = lines.filter(({ unsteady }) => !unsteady);
+  const counted = steady.length > lines.length / 2 ? steady : lines;
+  const kept = Array.from(groupBy(counted, ({ stroke }) => stroke.id).values(), ([{ stroke }]) => stroke);
   const keepOneIn = Math.ceil(kept.length / MOST_STROKES);
   return kept.filter(({ id }) => id % keepOneIn === 0);
 }

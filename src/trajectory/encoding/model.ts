@@ -74,6 +74,8 @@ export interface Readout extends Record<Counter, number> {
   /** Absent where nothing has been excited. */
   excitation?: PlayedPulse;
   pathway?: Pathway;
+  /** Whether it reads an earlier pulse's echo just after the spoiler has changed, and so may miss it. */
+  unsteady: boolean;
   refocusings: number;
   echoTimeUs: number;
   /** How far k lies from the centre as its row starts. */

@@ -4,7 +4,7 @@ import { acquires, type Shot } from '../../interpreter/startseq.js';
 import { frameOf } from '../../interpreter/windows.js';
 import { best } from '../../math/lists.js';
 import { remembered } from '../../math/memo.js';
-import { dot, norm } from '../../math/vector.js';
+import { dot, minus, norm, type Vector3 } from '../../math/vector.js';
 import type { SampleRange } from '../../physics/pulses.js';
 import { fileNamesOf, lineOfRow } from '../../scan/columns.js';
 import type { Diagnostic } from '../../scan/diagnostic.js';
@@ -30,6 +30,9 @@ const MOST_REMEMBERED = 4096;
 const SLICE_STEPS_PER_MM = 20;
 /** A pulse this strong leaves little to read. */
 const NO_EXCITATION_DEG = 150;
+const SAME_SPOILER_PER_MM = 0.02;
+/** No pathway that a readout is built for spans more TRs. */
+const MOST_TRS = 3;
 
 export class Survey {
   readonly readouts: Readout[] = [];
@@ -46,6 +49,8 @@ export class Survey {
   /** The module that last excited, and whether it has since played without RF, as for a noise scan. */
   private exciter?: number;
   private silenced = false;
+  /** The gradient moment at the last excitation, what the TR before it added, and for how many TRs that has held. */
+  private spoiler?: { total: Vector3; added?: Vector3; trs: number };
 
   constructor(
     readonly program: Program,
@@ -84,6 +89,7 @@ export class Survey {
         stroke: kept,
         excitation: read?.excitation,
         pathway: read?.pathway,
+        unsteady: read !== undefined && read.pathway !== 'direct' && (this.spoiler?.trs ?? 0) < MOST_TRS,
         refocusings: read?.refocusings ?? 0,
         echoTimeUs: stroke?.echoTimeUs ?? 0,
         spoiledK: read ? norm(read.startK) : 0,
@@ -118,6 +124,13 @@ export class Survey {
     return remembered(known, stroke.id, () => stroke);
   }
 
+  private noteSpoiler(total: Vector3): void {
+    const { spoiler } = this;
+    const added = spoiler && minus(total, spoiler.total);
+    const changed = added && spoiler.added && norm(minus(added, spoiler.added)) > SAME_SPOILER_PER_MM;
+    this.spoiler = { total, added, trs: changed ? 0 : (spoiler?.trs ?? MOST_TRS) + 1 };
+  }
+
   private notePulse(pulse: PlayedPulse, shot: Shot): void {
     const { role, shape, flipDeg, slice, timeUs } = pulse;
     const conflict = (message: string): void =>
@@ -133,6 +146,7 @@ export class Survey {
     if (shape.use && Math.abs(flipDeg - 180) < 180 - NO_EXCITATION_DEG)
       conflict('a pulse of about 180° is stated to excite, so k and TE are counted from it');
     [this.exciter, this.silenced] = [shot.core?.module, false];
+    this.noteSpoiler(pulse.totalMoment);
 
     const offsetMm = slice ? slice.offsetMm * Math.sign(dot(slice.normal, FORWARD)) : 0;
     const key = Math.round(offsetMm * SLICE_STEPS_PER_MM) | 0;
