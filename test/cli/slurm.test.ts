@@ -91,6 +91,27 @@ test('again, it redoes only what is neither whole nor under way, and replaces wh
   expect(changed.sbatch[0]).toContain('--array=0-2');
 });
 
+test('more shards than an array holds go into several, and a throttle holds over all', async () => {
+  const { folder, mock, submit, play, queue } = await mockCluster();
+  mock('scontrol', 'echo "MaxArraySize            = 2"');
+  const ours = ({ sbatch }) =>
+    sbatch.map((args) => args.filter((word) => /^--(array|dependency)/.test(word)));
+  expect(ours(submit('--slurm', '5%3'))).toEqual([
+    ['--array=0-1%3'],
+    ['--array=0-1%3', '--dependency=afterany:100'],
+    ['--array=0%3', '--dependency=afterany:100:101'],
+    ['--dependency=afterok:100,afterok:101,afterok:102'],
+  ]);
+  play('shard-2', '1');
+  expect(existsSync(join(folder, 'work.7.shards', '3-of-5.shard'))).toBe(true);
+  queue(102, 'shard-4', [0]);
+  mock('scontrol', 'echo "SchedulerParameters = defer,max_array_tasks=3"');
+  const again = submit('--slurm', '5', '--json', '--', '--array', '%1');
+  expect(JSON.parse(again.stdout)).toMatchObject({ done: [3], underWay: [4], submitted: [0, 1, 2] });
+  expect(ours(again)[0]).toEqual(['--array=0-2%1', '--dependency=afterany:102']);
+  expect(submit('--slurm', '5%0').status).toBe(2);
+});
+
 test('submits nothing that is bound to fail, and passes on what Slurm says', async () => {
   const { bin, folder, mock, submit } = await mockCluster();
   mkdirSync(join(folder, 'taken.npy'));

@@ -49,6 +49,7 @@ SelectTypeParameters=CR_CPU
 SchedulerParameters=batch_sched_delay=0,sched_interval=1
 SlurmdParameters=config_overrides
 ReturnToService=2
+MaxArraySize=3
 NodeName=node NodeHostname=${host} NodeAddr=127.0.0.1 CPUs=2
 PartitionName=main Nodes=node Default=YES State=UP
 `;

@@ -32,7 +32,7 @@ async function work(name: string) {
     expect(pfile.filter((value, i) => Math.abs(value - wholePfile[i]) > 1).length).toBe(0);
   };
   const submit = (...options: string[]) => run(name, '--slurm', '3', '--', ...options);
-  return { folder, shards: join(folder, `${name}.7.shards`), submit, expectSameAsUnsharded };
+  return { folder, shards: join(folder, `${name}.7.shards`), run, submit, expectSameAsUnsharded };
 }
 
 test('the cluster listens on loopback alone', () => {
@@ -83,5 +83,18 @@ test('a submission while tasks still wait leaves them be, and replaces the pendi
 
   cluster.call('scontrol', 'release', `${first.arrayJob}_1,${first.arrayJob}_2`);
   await cluster.drained();
+  expectSameAsUnsharded();
+});
+
+test('more shards than MaxArraySize run one at a time under a throttle', async () => {
+  const { run, expectSameAsUnsharded } = await work('throttled');
+  expect(run('throttled', '--slurm', '5%1').arrayJobs).toHaveLength(2);
+  let most = 0;
+  await until('the queue is empty', () => {
+    const jobs = cluster.queue();
+    most = Math.max(most, jobs.filter((job) => job.endsWith('RUNNING')).length);
+    return jobs.length === 0;
+  });
+  expect(most).toBe(1);
   expectSameAsUnsharded();
 });

@@ -4,8 +4,8 @@ import { MOST_SHARDS } from '../../run/shard/format.js';
 import { MAX_COILS } from '../../solver/coils.js';
 import { integerIn, withScanFlags, type ScanFlags } from '../options.js';
 import { JSON_HELP, withReceiverFlags, type ReceiverFlags } from './flags.js';
-import { collectSbatch } from './slurm.js';
 import { withImperfectionFlags } from '../imperfection-flags.js';
+import { collectSbatch, parseSlurm } from './slurm.js';
 
 export interface SolverFlags extends Pick<
   RunOptions,
@@ -83,8 +83,8 @@ export function withRunFlags(command: Command): Command {
     .addOption(shard.argParser(parseShard).conflicts(['slurm', 'raw', 'image', 'report', 'pfile']))
     .option(
       '--slurm <n>',
-      'submit n shards and their merge; again, to redo missing ones',
-      integerIn(1, MOST_SHARDS),
+      'submit n shards and their merge, or n%m for m at a time; again, to redo missing ones',
+      parseSlurm,
     )
     .option('--sbatch <option>', 'pass an option on to sbatch; may be repeated', collectSbatch);
 }

@@ -31,7 +31,8 @@ async function call(command: string, args: string[]): Promise<string> {
   }
 }
 
-const onClusterOf = ({ cluster }: SlurmJob): string[] => (cluster ? [`--clusters=${cluster}`] : []);
+const onClusterOf = ({ cluster }: Pick<SlurmJob, 'cluster'>): string[] =>
+  cluster ? [`--clusters=${cluster}`] : [];
 
 export async function sbatch(options: string[], script: string): Promise<SlurmJob> {
   const output = await call('sbatch', ['--parsable', ...options, script]);
@@ -39,6 +40,20 @@ export async function sbatch(options: string[], script: string): Promise<SlurmJo
   const [, id, cluster] = /^(?:Submitted batch job )?(\d+)(?:;(\S+))?\s*$/m.exec(output) ?? [];
   if (id) return { id, cluster, script };
   throw inputError('slurm', 'sbatch gave no job id', { remedy: 'leave out options such as --test-only' });
+}
+
+const USUAL_ARRAY_SIZE = 1001;
+
+/** How many tasks, from index 0, one array may have on the cluster that sbatch's `options` choose. */
+export async function mostArrayTasks(options: string[]): Promise<number> {
+  const cluster = /(?:^|\0)(?:-M\0?|--clusters?[=\0])([^\0,]+)/.exec(options.join('\0'))?.[1];
+  // Without an answer Slurm's default is taken, and sbatch has the last word.
+  const config = await call('scontrol', [...onClusterOf({ cluster }), 'show', 'config']).catch(() => '');
+  const [size = USUAL_ARRAY_SIZE, tasks = Infinity] = [
+    /^MaxArraySize\s*=\s*(\d+)/m,
+    /\bmax_array_tasks=(\d+)/i,
+  ].map((pattern) => pattern.exec(config)?.[1]);
+  return Math.max(Math.min(Number(size), Number(tasks)), 1);
 }
 
 /** The array indices of a job's tasks that wait or run. A job that is no array has one, NaN. */

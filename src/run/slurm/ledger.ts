@@ -8,6 +8,8 @@ import type { SlurmJob } from './client.js';
 export interface LedgerEntry extends SlurmJob {
   /** For an array, the digest and the count of the shards that it makes. A merge has none. */
   makes?: string;
+  /** The shard that its task 0 makes. Default: 0. */
+  firstShard?: number;
 }
 
 const NAME = 'jobs.json';
@@ -18,6 +20,7 @@ const entries = v.array(
     cluster: v.optional(v.string()),
     script: v.string(),
     makes: v.optional(v.string()),
+    firstShard: v.optional(v.number()),
   }),
 );
 

@@ -9,12 +9,14 @@ import type { RunOptions } from '../options.js';
 import { stageOutputs } from '../outputs.js';
 import { digestOf } from '../shard/digest.js';
 import { ShardReader } from '../shard/read.js';
-import { liveTasks, sbatch, scancel } from './client.js';
+import { liveTasks, mostArrayTasks, sbatch, scancel } from './client.js';
 import { readLedger, saveLedger, type LedgerEntry } from './ledger.js';
 import { batchScript, indexRanges, logPattern, quote } from './script.js';
 
 export interface SlurmOptions extends RunOptions {
   count: number;
+  /** The most shards that run at once. */
+  throttle?: number;
   /** The user's own, for both jobs. */
   sbatchOptions: string[];
   /** Command lines that lack only the shard and its file, and the shards' files. */
@@ -29,6 +31,8 @@ export interface Submission {
   done: number[];
   underWay: number[];
   submitted: number[];
+  /** Several where one array cannot hold all the shards. `arrayJob` is the first. */
+  arrayJobs: string[];
   arrayJob?: string;
   mergeJob: string;
   cancelledJobs: string[];
@@ -51,7 +55,7 @@ async function settleEarlierJobs(
     if (tasks.length === 0) continue;
     if (job.makes === makes) {
       settled.arrays.push(job);
-      for (const task of tasks) settled.tasks.add(task);
+      for (const task of tasks) settled.tasks.add((job.firstShard ?? 0) + task);
     } else {
       await scancel(job);
       settled.cancelledJobs.push(job.id);
@@ -72,9 +76,9 @@ async function isWhole(path: string, index: number, makes: string): Promise<bool
   }
 }
 
-/** Submits a job array for the shards that are missing, and a merge that waits for it. */
+/** Submits job arrays for the shards that are missing, and a merge that waits for them. */
 export async function submitToSlurm(scan: Scan, options: SlurmOptions): Promise<Submission> {
-  const { count, out, raw, threads } = options;
+  const { count, throttle, out, raw, threads } = options;
   const monitor = new Monitor(options);
   const job = await prepareJob(scan, options, monitor);
   // What would stop the merge is better found now than after the queue.
@@ -100,31 +104,53 @@ export async function submitToSlurm(scan: Scan, options: SlurmOptions): Promise<
     name: string,
     line: string[],
     fixed: string[],
-    forArray: boolean,
+    firstShard?: number,
   ): Promise<string> => {
-    const script = resolve(folder, `${name}.sh`);
+    const forArray = firstShard !== undefined;
+    const stem = firstShard ? `${name}-${firstShard}` : name;
+    const script = resolve(folder, `${stem}.sh`);
     await saveFile(script, batchScript(process.cwd(), line));
-    const log = logPattern(resolve(folder), name, forArray);
+    const log = logPattern(resolve(folder), stem, forArray);
     const defaults = [`--job-name=toppe-sim-${name}`, `--output=${log}`, '--open-mode=append'];
     const submitted = await sbatch([...defaults, ...options.sbatchOptions, ...fixed], script);
-    ledger.push({ ...submitted, makes: forArray ? makes : undefined });
+    ledger.push({ ...submitted, makes: forArray ? makes : undefined, firstShard });
     await saveLedger(folder, ledger);
     return submitted.id;
   };
 
   // An earlier array may have failed tasks, whose shards the new one makes.
-  const waits = shards.underWay.length > 0 ? arrays.map(({ id }) => `afterany:${id}`) : [];
-  let arrayJob: string | undefined;
-  if (shards.submitted.length > 0) {
-    const task = '"$SLURM_ARRAY_TASK_ID"';
-    const own = [`--shard=${task}/${count}`, `--out=${quote(resolve(folder))}/${task}-of-${count}.shard`];
-    if (threads === undefined) own.push('--threads="${SLURM_CPUS_PER_TASK:-${SLURM_CPUS_ON_NODE:-1}}"');
-    const array = `--array=${indexRanges(shards.submitted)}`;
-    arrayJob = await submit('shard', [...options.shardCommand.map(quote), ...own], [array], true);
-    waits.push(`afterok:${arrayJob}`);
+  const earlier = shards.underWay.length > 0 ? arrays.map(({ id }) => id) : [];
+  const arrayJobs: string[] = [];
+  const mostTasks = shards.submitted.length > 0 ? await mostArrayTasks(options.sbatchOptions) : count;
+  for (let first = 0; first < count; first += mostTasks) {
+    const own = shards.submitted
+      .map((index) => index - first)
+      .filter((task) => task >= 0 && task < mostTasks);
+    if (own.length === 0) continue;
+    const shard = first === 0 ? '"$SLURM_ARRAY_TASK_ID"' : `"$((SLURM_ARRAY_TASK_ID + ${first}))"`;
+    const line = [
+      ...options.shardCommand.map(quote),
+      `--shard=${shard}/${count}`,
+      `--out=${quote(resolve(folder))}/${shard}-of-${count}.shard`,
+      ...(threads === undefined ? ['--threads="${SLURM_CPUS_PER_TASK:-${SLURM_CPUS_ON_NODE:-1}}"'] : []),
+    ];
+    const fixed = [`--array=${indexRanges(own)}${throttle ? `%${throttle}` : ''}`];
+    // Slurm throttles each array by itself, so they take turns.
+    const before = [...earlier, ...arrayJobs];
+    if (throttle && before.length > 0) fixed.push(`--dependency=afterany:${before.join(':')}`);
+    arrayJobs.push(await submit('shard', line, fixed, first));
   }
+  const waits = [...earlier.map((id) => `afterany:${id}`), ...arrayJobs.map((id) => `afterok:${id}`)];
   const dependency = waits.length > 0 ? [`--dependency=${waits.join(',')}`, '--kill-on-invalid-dep=yes'] : [];
   const mergeLine = [...options.mergeCommand, ...indices.map(shardPath)].map(quote);
-  const mergeJob = await submit('merge', mergeLine, dependency, false);
-  return { folder, ...shards, arrayJob, mergeJob, cancelledJobs, diagnostics: monitor.diagnostics };
+  const mergeJob = await submit('merge', mergeLine, dependency);
+  return {
+    folder,
+    ...shards,
+    arrayJobs,
+    arrayJob: arrayJobs[0],
+    mergeJob,
+    cancelledJobs,
+    diagnostics: monitor.diagnostics,
+  };
 }
