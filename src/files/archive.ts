@@ -9,50 +9,82 @@ import { chunksOf } from '../scan/formats/loop-reader.js';
 import { LIMITS } from '../scan/limits.js';
 import { insideName } from '../scan/names.js';
 import { concatBytes, formatCount, quote, tooLarge } from '../scan/text.js';
+import { isGzip, isZip, mostUnpackedBytes } from './unpack.js';
+import { zipEntries } from './zip.js';
 
 /** A file's contents, or the member that a link points to: undefined where that lies outside the archive. */
-type Member = { parts: Uint8Array[] } | { target: string | undefined };
+type Member = { size: number; parts: () => Uint8Array[] } | { target: string | undefined };
 
 const FILE_TYPES = ['File', 'OldFile', 'ContiguousFile'];
 const MOST_LINKS = 8;
-const REPACK = 'pack the scan again with "tar czf", or unpack it and give the folder';
-
-const isGzip = (bytes: Uint8Array): boolean => bytes[0] === 0x1f && bytes[1] === 0x8b;
+const REPACK = 'pack the scan again, or unpack it and give the folder';
 
 /** What macOS adds to an archive. */
 const isClutter = (name: string): boolean => /(^|\/)(\._|__MACOSX\/)/.test(name);
 
-function linkTarget({ type, linkpath = '' }: ReadEntry, name: string): string | undefined {
-  if (type === 'Link' || posix.isAbsolute(linkpath)) return insideName(linkpath);
+function linkTarget(linkpath: string, name: string, isHard = false): string | undefined {
+  if (isHard || posix.isAbsolute(linkpath)) return insideName(linkpath);
   return insideName(posix.join(posix.dirname(name), linkpath));
 }
 
-async function readMembers(path: string, gzipped: boolean, mostBytes: number): Promise<Map<string, Member>> {
-  const members = new Map<string, Member>();
-  const refuse = (rule: string, message: string): InputError =>
-    inputError(rule, message, { file: path, remedy: REPACK });
-  const overLimit = (): InputError => tooLarge(path, 'the unpacked archive', mostBytes);
-  let failure: unknown;
+const refusal = (path: string, rule: string, message: string): InputError =>
+  inputError(rule, message, { file: path, remedy: REPACK });
+const overLimit = (path: string, mostBytes: number): InputError =>
+  tooLarge(path, 'the unpacked archive', mostBytes);
+
+/** Gives each member's plain name in turn, or the reason to refuse the archive. */
+function admission(
+  path: string,
+  mostBytes: number,
+): (entry: { path: string; size: number }) => string | InputError {
   let entries = 0;
   let claimedBytes = 0;
-
-  const onReadEntry = (entry: ReadEntry): void => {
-    const name = insideName(entry.path);
-    claimedBytes += entry.size;
-    if (name === undefined)
-      failure ??= refuse('file-syntax', `the member ${quote(entry.path)} leads outside the archive`);
-    else if (claimedBytes > mostBytes) failure ??= overLimit();
-    else if (++entries > LIMITS.archiveEntries) {
-      failure ??= refuse(
+  return (entry) => {
+    if ((claimedBytes += entry.size) > mostBytes) return overLimit(path, mostBytes);
+    if (++entries > LIMITS.archiveEntries) {
+      return refusal(
+        path,
         'too-large',
         `the archive has more than the limit of ${formatCount(LIMITS.archiveEntries)} members`,
       );
-    } else if (FILE_TYPES.includes(entry.type) && !isClutter(name)) {
+    }
+    return (
+      insideName(entry.path) ??
+      refusal(path, 'file-syntax', `the member ${quote(entry.path)} leads outside the archive`)
+    );
+  };
+}
+
+function zipMembers(path: string, bytes: Uint8Array, mostBytes: number): Map<string, Member> {
+  const members = new Map<string, Member>();
+  const admit = admission(path, mostBytes);
+  for (const entry of zipEntries(bytes, path)) {
+    // Some services list the top folder as "/".
+    if (/[\\/]$/.test(entry.path)) continue;
+    const name = admit(entry);
+    if (name instanceof InputError) throw name;
+    if (isClutter(name)) continue;
+    const target = (): string => new TextDecoder().decode(concatBytes(entry.parts()));
+    members.set(name, entry.isLink ? { target: linkTarget(target(), name) } : entry);
+  }
+  return members;
+}
+
+async function tarMembers(path: string, gzipped: boolean, mostBytes: number): Promise<Map<string, Member>> {
+  const members = new Map<string, Member>();
+  const refuse = (rule: string, message: string): InputError => refusal(path, rule, message);
+  const admit = admission(path, mostBytes);
+  let failure: unknown;
+
+  const onReadEntry = (entry: ReadEntry): void => {
+    const name = admit(entry);
+    if (name instanceof InputError) failure ??= name;
+    else if (FILE_TYPES.includes(entry.type) && !isClutter(name)) {
       const parts: Uint8Array[] = [];
-      members.set(name, { parts });
+      members.set(name, { size: entry.size, parts: () => parts });
       entry.on('data', (part) => parts.push(part));
     } else if (entry.type === 'Link' || entry.type === 'SymbolicLink') {
-      members.set(name, { target: linkTarget(entry, name) });
+      members.set(name, { target: linkTarget(entry.linkpath ?? '', name, entry.type === 'Link') });
     }
     entry.resume();
   };
@@ -71,7 +103,7 @@ async function readMembers(path: string, gzipped: boolean, mostBytes: number): P
       if (unpackedBytes === 0 && isGzip(chunk))
         throw refuse('file-syntax', 'the archive is compressed twice');
       unpackedBytes += chunk.length;
-      if (unpackedBytes > mostBytes) throw overLimit();
+      if (unpackedBytes > mostBytes) throw overLimit(path, mostBytes);
       // What follows the end mark is still unpacked, for gzip's checksum.
       if (!ended) parser.write(chunk);
       if (failure) throw failure;
@@ -111,12 +143,15 @@ function scanFolder(names: string[], path: string): string {
   );
 }
 
-/** A .tar or .tgz archive, read in memory. */
+/** A .zip, .tar or .tgz archive, read in memory. */
 export async function openArchive(path: string, file: SourceFile): Promise<ScanSource> {
   if (file.size > LIMITS.archiveBytes) throw tooLarge(path, 'the archive', LIMITS.archiveBytes);
   const [head = new Uint8Array()] = file.chunks();
-  const mostBytes = Math.min(LIMITS.archiveBytes, LIMITS.archiveFreeBytes + LIMITS.archiveRatio * file.size);
-  const members = await readMembers(path, isGzip(head), mostBytes);
+  const mostBytes = mostUnpackedBytes(file, LIMITS.archiveBytes);
+  const members =
+    isZip(head) || (/\.zip$/i.test(path) && !isGzip(head))
+      ? zipMembers(path, file.bytes(), mostBytes)
+      : await tarMembers(path, isGzip(head), mostBytes);
   const all = [...members.keys()];
   const folder = scanFolder(all, path);
   return {
@@ -133,9 +168,8 @@ export async function openArchive(path: string, file: SourceFile): Promise<ScanS
         member = members.get(member.target) ?? { target: undefined };
       }
       if (!member) return undefined;
-      const { parts } = member;
-      const size = parts.reduce((sum, part) => sum + part.length, 0);
-      return { size, bytes: () => concatBytes(parts), chunks: () => rechunk(parts) };
+      const { size, parts } = member;
+      return { size, bytes: () => concatBytes(parts()), chunks: () => rechunk(parts()) };
     },
   };
 }
@@ -143,5 +177,5 @@ export async function openArchive(path: string, file: SourceFile): Promise<ScanS
 /** The first part may be a few bytes, too few to tell the encoding by, so it is joined to the second. */
 function* rechunk(parts: Uint8Array[]): Generator<Uint8Array> {
   yield* chunksOf(concatBytes(parts.slice(0, 2)));
-  yield* parts.slice(2);
+  for (const part of parts.slice(2)) yield* chunksOf(part);
 }

@@ -1,6 +1,7 @@
-import { mkdir, rename, rm, stat, writeFile } from 'node:fs/promises';
+import { rename, rm, stat, writeFile } from 'node:fs/promises';
 import { basename, dirname, join } from 'node:path';
 import { inputError } from '../scan/diagnostic.js';
+import { makeFolder } from './folders.js';
 
 const CAUSES: Record<string, [cause: string, remedy: string]> = {
   ENOSPC: ['the disk is full', 'free some space, or write elsewhere'],
@@ -9,6 +10,7 @@ const CAUSES: Record<string, [cause: string, remedy: string]> = {
   EACCES: ['permission is denied', 'write elsewhere'],
   EPERM: ['permission is denied', 'write elsewhere'],
   EROFS: ['the disk is read-only', 'write elsewhere'],
+  ENOENT: ['the drive or the folder is not there', 'give another path'],
   EISDIR: ['it is a folder', 'give a file name'],
   ENOTDIR: ['a part of the path is a file', 'give another path'],
   EEXIST: ['a part of the path is a file', 'give another path'],
@@ -40,7 +42,7 @@ async function writeAtomically<T>(path: string, write: (temporary: string) => Pr
   await refuseSpecialFile(path);
   const temporary = temporaryBeside(path);
   try {
-    await mkdir(dirname(path), { recursive: true });
+    makeFolder(dirname(path));
     const result = await write(temporary);
     await rename(temporary, path);
     return result;

@@ -1,7 +1,7 @@
 import { existsSync, readdirSync, statSync } from 'node:fs';
 import { basename, dirname, join } from 'node:path';
 import type { Settings } from '../interpreter/settings.js';
-import { readScan, USUAL, type ScanSource } from '../scan/decode.js';
+import { readScan, USUAL, type ScanSource, type SourceFile } from '../scan/decode.js';
 import { inputError } from '../scan/diagnostic.js';
 import { isEntryName } from '../scan/formats/entry.js';
 import { PGE_NAME, readPgeEntry } from '../scan/formats/pge-entry.js';
@@ -9,16 +9,21 @@ import { LIMITS } from '../scan/limits.js';
 import type { Scan } from '../scan/model.js';
 import { nearMatch } from '../scan/names.js';
 import { quote } from '../scan/text.js';
+import { isListed } from './folders.js';
 import { missingPath, openFile, openInside, reading } from './read.js';
+import { isGzip, isZip } from './unpack.js';
 
-const ARCHIVE = /\.(tgz|tar|gz)$/i;
-const SEQ = /\.seq$/i;
-const KINDS = 'a folder, a .tgz or .tar, an entry file, a .seq or a .pge file';
+const ARCHIVE = /\.(tgz|tar|gz|zip)$/i;
+const SEQ = /\.seq(\.gz)?$/i;
+const KINDS = 'a folder, a .zip, .tgz or .tar, an entry file, a .seq or a .pge file';
 
 function folderSource(folder: string): ScanSource {
   return {
     names: reading(folder, () => readdirSync(folder).sort()),
-    open: (name) => openInside(folder, name),
+    open(name) {
+      const file = openInside(folder, name);
+      return file && reading(name, () => isListed(folder, name)) ? file : undefined;
+    },
   };
 }
 
@@ -49,19 +54,16 @@ async function loadFiles(source: ScanSource, settings: Settings, entryName?: str
   return (await import('./load-pge2.js')).loadPge(file, name, settings);
 }
 
+const holdsScan = (names: readonly string[]): boolean =>
+  names.some(isEntryName) ||
+  [USUAL.modules, USUAL.loop].some((name) => names.includes(name) || nearMatch(name, names));
+
 function loadFolder(folder: string, settings: Settings): Promise<Scan> {
   const source = folderSource(folder);
   const { names } = source;
-  const isScan =
-    names.some(isEntryName) ||
-    [USUAL.modules, USUAL.loop].some((name) => names.includes(name) || nearMatch(name, names));
-  if (isScan) return loadFiles(source, settings);
+  if (holdsScan(names)) return loadFiles(source, settings);
   const inner = names.find(
-    (name) =>
-      ARCHIVE.test(name) ||
-      SEQ.test(name) ||
-      PGE_NAME.test(name) ||
-      existsSync(join(folder, name, USUAL.modules)),
+    (name) => ARCHIVE.test(name) || isSingle(name) || existsSync(join(folder, name, USUAL.modules)),
   );
   throw inputError(
     'file-missing',
@@ -73,12 +75,35 @@ function loadFolder(folder: string, settings: Settings): Promise<Scan> {
   );
 }
 
-/** Whether the first bytes are those of a gzip or tar file. */
+/** A .seq or .pge file, whether on disk or in an archive. */
+async function loadSingle(file: SourceFile, name: string, settings: Settings): Promise<Scan> {
+  if (PGE_NAME.test(name)) return (await import('./load-pge2.js')).loadPge(file, name, settings);
+  return (await import('./load-seq.js')).loadSeq(name, settings);
+}
+
+const isSingle = (name: string): boolean => SEQ.test(name) || PGE_NAME.test(name);
+
+async function loadArchive(path: string, file: SourceFile, settings: Settings): Promise<Scan> {
+  const source = await (await import('./archive.js')).openArchive(path, file);
+  const singles = source.names.filter(isSingle);
+  if (holdsScan(source.names) || singles.length === 0) return loadFiles(source, settings);
+  if (singles.length === 1) return loadSingle(source.open(singles[0])!, singles[0], settings);
+  throw inputError(
+    'file-syntax',
+    `the archive holds several scans: ${singles.slice(0, 5).map(quote).join(', ')}`,
+    {
+      file: path,
+      remedy: 'unpack it, and give one',
+    },
+  );
+}
+
+/** Whether the first bytes are those of a gzip, zip or tar file. */
 const looksPacked = (head: Uint8Array): boolean =>
-  (head[0] === 0x1f && head[1] === 0x8b) || String.fromCharCode(...head.subarray(257, 262)) === 'ustar';
+  isGzip(head) || isZip(head) || String.fromCharCode(...head.subarray(257, 262)) === 'ustar';
 
 /**
- * Reads a scan from a folder, a .tgz or .tar, an entry file, a Pulseq .seq file or a .pge file.
+ * Reads a scan from a folder, a .zip, .tgz or .tar, an entry file, a Pulseq .seq file or a .pge file.
  * `settings` matter only for the last two: a .seq file is converted for them.
  */
 export async function loadScan(path: string, settings: Settings = {}): Promise<Scan> {
@@ -86,22 +111,22 @@ export async function loadScan(path: string, settings: Settings = {}): Promise<S
     return loadFolder(path, settings);
   const file = openFile(path);
   if (!file) throw missingPath(path);
-  if (SEQ.test(path)) return (await import('./load-seq.js')).loadSeq(path, settings);
-  if (PGE_NAME.test(path)) return (await import('./load-pge2.js')).loadPge(file, path, settings);
-  if (isEntryName(basename(path))) return loadFiles(folderSource(dirname(path)), settings, basename(path));
-  const [head = new Uint8Array()] = file.chunks();
-  if (ARCHIVE.test(path) || looksPacked(head)) {
-    return loadFiles(await (await import('./archive.js')).openArchive(path, file), settings);
+  if (isSingle(path)) return loadSingle(file, path, settings);
+  if (isEntryName(basename(path))) {
+    const source = folderSource(dirname(path));
+    // The disk may have found it under another letter case.
+    const typed = basename(path);
+    return loadFiles(source, settings, source.names.includes(typed) ? typed : nearMatch(typed, source.names));
   }
+  const [head = new Uint8Array()] = file.chunks();
+  if (ARCHIVE.test(path) || looksPacked(head)) return loadArchive(path, file, settings);
   const partOfScan = /\.(mod|txt)$/i.test(path);
   throw inputError(
     'file-syntax',
     partOfScan ? 'this is not a whole scan' : 'this is no kind of scan that can be read',
     {
       file: path,
-      remedy: partOfScan
-        ? `give its folder, ${quote(dirname(path))}`
-        : `give ${KINDS}${/\.zip$/i.test(path) ? '; unzip this one first' : ''}`,
+      remedy: partOfScan ? `give its folder, ${quote(dirname(path))}` : `give ${KINDS}`,
     },
   );
 }

@@ -1,4 +1,4 @@
-import { mkdir, readdir, rename, rm, writeFile } from 'node:fs/promises';
+import { readdir, rename, rm, writeFile } from 'node:fs/promises';
 import { dirname, join, resolve } from 'node:path';
 import { USUAL } from '../scan/decode.js';
 import { inputError } from '../scan/diagnostic.js';
@@ -9,6 +9,7 @@ import type { Scan } from '../scan/model.js';
 import { insideName } from '../scan/names.js';
 import { quote } from '../scan/text.js';
 import { temporaryBeside, writeFailure } from './atomic.js';
+import { makeFolder } from './folders.js';
 
 /** Whether the folder exists. Refuses one in which the scan would not play as itself. */
 async function inspect(folder: string, scan: Scan, files: Map<string, Uint8Array>): Promise<boolean> {
@@ -67,11 +68,11 @@ export async function saveScan(
     const exists = await inspect(folder, scan, files);
     staging = temporaryBeside(exists ? join(folder, 'scan') : resolve(folder));
     for (const [name, bytes] of files) {
-      await mkdir(dirname(join(staging, name)), { recursive: true });
+      makeFolder(dirname(join(staging, name)));
       await writeFile(join(staging, name), bytes);
     }
     if (!exists) return await rename(staging, resolve(folder));
-    for (const name of files.keys()) await mkdir(dirname(join(folder, name)), { recursive: true });
+    for (const name of files.keys()) makeFolder(dirname(join(folder, name)));
     for (const name of files.keys()) await rename(join(staging, name), join(folder, name));
   } catch (error) {
     throw writeFailure(error, folder);

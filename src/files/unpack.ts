@@ -2,8 +2,16 @@ import { Readable } from 'node:stream';
 import { createGunzip } from 'node:zlib';
 import type { SourceFile } from '../scan/decode.js';
 import { inputError } from '../scan/diagnostic.js';
+import { LIMITS } from '../scan/limits.js';
+import { concatBytes, tooLarge } from '../scan/text.js';
 
 export const isGzip = (bytes: Uint8Array): boolean => bytes[0] === 0x1f && bytes[1] === 0x8b;
+export const isZip = (bytes: Uint8Array): boolean =>
+  String.fromCharCode(...bytes.subarray(0, 4)) === 'PK\x03\x04';
+
+/** `limitBytes`, or less for a file too small to hold that much in earnest. */
+export const mostUnpackedBytes = ({ size }: SourceFile, limitBytes: number): number =>
+  Math.min(limitBytes, LIMITS.archiveFreeBytes + LIMITS.archiveRatio * size);
 
 /** zlib reads a piece later, when the file has already put the next in its place. */
 function* copies(file: SourceFile): Generator<Uint8Array> {
@@ -29,4 +37,19 @@ export async function* unpacked(file: SourceFile, name: string): AsyncGenerator<
   } finally {
     packed.destroy();
   }
+}
+
+/** A whole file, unpacked if it is gzipped. */
+export async function unpackedBytes(file: SourceFile, name: string, limitBytes: number): Promise<Uint8Array> {
+  if (file.size > limitBytes) throw tooLarge(name, 'the file', limitBytes);
+  const [head = new Uint8Array()] = file.chunks();
+  if (!isGzip(head)) return file.bytes();
+  const mostBytes = mostUnpackedBytes(file, limitBytes);
+  const parts: Uint8Array[] = [];
+  let length = 0;
+  for await (const part of unpacked(file, name)) {
+    if ((length += part.length) > mostBytes) throw tooLarge(name, 'the unpacked file', mostBytes);
+    parts.push(part);
+  }
+  return concatBytes(parts);
 }

@@ -1,6 +1,7 @@
 import * as fs from 'node:fs';
-import { basename, dirname, join, resolve, sep } from 'node:path';
+import { basename, dirname, join, sep } from 'node:path';
 import { refuseSpecialFile, temporaryBeside, writeFailure } from '../files/atomic.js';
+import { makeFolder, missingFolders } from '../files/folders.js';
 import { InputError, inputError } from '../scan/diagnostic.js';
 
 export interface Output {
@@ -141,12 +142,11 @@ export class Staging {
 
   private prepare(output: Output): void {
     const { path } = output;
-    if (path === '' || path.endsWith(sep)) refuse(path, 'the path names no file', 'give a file name');
+    if (path === '' || path.endsWith(sep) || path.endsWith('/'))
+      refuse(path, 'the path names no file', 'give a file name');
     try {
-      const missing: string[] = [];
-      for (let at = dirname(resolve(path)); !fs.existsSync(at); at = dirname(at)) missing.unshift(at);
-      this.createdParents.push(...missing);
-      fs.mkdirSync(dirname(path), { recursive: true });
+      this.createdParents.push(...missingFolders(dirname(path)));
+      makeFolder(dirname(path));
       // A rename would replace even a file that its owner has made read-only.
       if (fs.statSync(path, { throwIfNoEntry: false })) fs.accessSync(path, fs.constants.W_OK);
       const folder = temporaryBeside(path);
