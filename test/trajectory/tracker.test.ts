@@ -189,7 +189,7 @@ describe('k', () => {
       gradientModule({ gx: lobe(0.1) }),
     ];
     const lines = seq.lines({ textra: 0 });
-    const { encoding } = follow(scanOf(modules, [...lines, { module: 3 }, ...lines]));
+    const { encoding } = follow(scanOf(modules, [...lines, ...lines.toSpliced(N, 0, { module: 3 })]));
     expect(encoding.stacks[0].counted.map(({ matrix }) => matrix)).toEqual([N, N, 1]);
   });
 

@@ -9,7 +9,7 @@ import type { SampleRange } from '../../physics/pulses.js';
 import { fileNamesOf, lineOfRow } from '../../scan/columns.js';
 import type { Diagnostic } from '../../scan/diagnostic.js';
 import type { Labels } from '../../scan/model.js';
-import type { PlayedPulse } from '../coherences.js';
+import type { Pathway, PlayedPulse } from '../coherences.js';
 import type { Sweep } from '../readout.js';
 import { FORWARD, placeOf, type Stroke } from '../strokes.js';
 import type { TrackedRow } from '../tracker.js';
@@ -31,8 +31,15 @@ const SLICE_STEPS_PER_MM = 20;
 /** A pulse this strong leaves little to read. */
 const NO_EXCITATION_DEG = 150;
 const SAME_SPOILER_PER_MM = 0.02;
-/** No pathway that a readout is built for spans more TRs. */
-const MOST_TRS = 3;
+/** The whole TRs that each pathway spans. */
+const TRS: Record<Pathway, number> = {
+  direct: 0,
+  shifted: 1,
+  reversed: 1,
+  'shifted-twice': 2,
+  stimulated: 2,
+  'shifted-thrice': 3,
+};
 
 export class Survey {
   readonly readouts: Readout[] = [];
@@ -89,7 +96,7 @@ export class Survey {
         stroke: kept,
         excitation: read?.excitation,
         pathway: read?.pathway,
-        unsteady: read !== undefined && read.pathway !== 'direct' && (this.spoiler?.trs ?? 0) < MOST_TRS,
+        unsteady: read !== undefined && (this.spoiler?.trs ?? 0) < TRS[read.pathway],
         refocusings: read?.refocusings ?? 0,
         echoTimeUs: stroke?.echoTimeUs ?? 0,
         spoiledK: read ? norm(read.startK) : 0,
@@ -128,7 +135,7 @@ export class Survey {
     const { spoiler } = this;
     const added = spoiler && minus(total, spoiler.total);
     const changed = added && spoiler.added && norm(minus(added, spoiler.added)) > SAME_SPOILER_PER_MM;
-    this.spoiler = { total, added, trs: changed ? 0 : (spoiler?.trs ?? MOST_TRS) + 1 };
+    this.spoiler = { total, added, trs: changed ? 0 : (spoiler?.trs ?? Infinity) + 1 };
   }
 
   private notePulse(pulse: PlayedPulse, shot: Shot): void {
