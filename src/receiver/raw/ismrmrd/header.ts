@@ -79,9 +79,15 @@ function parallelImaging({ readouts, counted }: SliceStack): Content {
 function encodingElement(stack: SliceStack, leads: Readout[], typical?: TracedWindow): Content {
   const { geometry, planes } = stack;
   const axes = countedAxes(stack);
-  const counted = leads.filter((lead) => isImaging(lead) || lead.purpose === 'separate calibration');
+  // An acquisition that holds an echo train has the steps of its first line, but the limits are those of all.
+  const counts = (readout: Readout): boolean =>
+    isImaging(readout) || readout.purpose === 'separate calibration';
   const range = (counter: Counter): number[] =>
-    rangeOf(counted.map((lead) => Math.min(lead[counter], MOST_COUNT)));
+    rangeOf(
+      (counter.startsWith('step') ? stack.readouts : leads)
+        .filter(counts)
+        .map((readout) => Math.min(readout[counter], MOST_COUNT)),
+    );
   const limit = (counter: Counter, center = 0): Content => {
     const [minimum, maximum] = range(counter);
     return { minimum, maximum, center };
