@@ -4,6 +4,7 @@ import type { Diagnostic } from '../scan/diagnostic.js';
 import { statedAdcEvents, type Scan, type ScanVersion } from '../scan/model.js';
 import { extentIn, type ImageExtent } from '../trajectory/encoding/extent.js';
 import { RuleFindings } from './findings.js';
+import { summariseImperfections, type ImperfectionSummary } from './rules/imperfections.js';
 import { checkModules } from './rules/modules.js';
 import { Playthrough } from './playthrough.js';
 import type { Range } from './summary/range.js';
@@ -12,6 +13,7 @@ import { checkIndices, checkScaledValues, checkTextra } from './rules/rows.js';
 import { checkSegments } from './rules/segments.js';
 import { checkDuration, checkSizes } from './rules/sizes.js';
 import { withRowsBlanked } from './stand-in.js';
+import { describeImperfections } from './summary/imperfections.js';
 import { assumedInterpreter } from './summary/interpreter.js';
 import type { Summary } from './summary/summary.js';
 
@@ -34,6 +36,8 @@ export interface CheckReport {
   /** On physical x, y and z. */
   peakGradientMtPerM: number[];
   peakSlewTPerMPerS: number[];
+  /** The most that one axis carries at any prescription. PNS is the same at all of them. */
+  worstOrientation: { gradientMtPerM: number; slewTPerMPerS: number; withinLimits: boolean };
   /** Over each axis's worst 10 s. */
   rmsGradientMtPerM: number[];
   peakPnsPercent: number;
@@ -44,6 +48,10 @@ export interface CheckReport {
   sarWPerKg: Averages;
   /** Absent where no readout oscillates. */
   echoSpacingUs?: Range;
+  /** The imperfections that are switched on, in words. */
+  imperfections?: string[];
+  /** What a gradient response or the concomitant field does to the readouts. */
+  played?: ImperfectionSummary;
   summary: Summary;
   /** Errors first, then warnings, then notes. */
   diagnostics: Diagnostic[];
@@ -112,6 +120,8 @@ export function inspect(
   phases.report(findings, encoding);
   for (const watch of [gradients, pns, rf, echoes]) watch.report(findings, durationUs);
   pge2?.report(findings);
+  const played =
+    summed && playsWhole && encoding ? summariseImperfections(program, encoding, findings) : undefined;
 
   const diagnostics = findings.diagnostics();
   const fails = ({ severity }: Diagnostic): boolean =>
@@ -126,6 +136,7 @@ export function inspect(
     scanner: program.settings.scanner.name,
     peakGradientMtPerM: gradients.peakGradientMtPerM(),
     peakSlewTPerMPerS: gradients.peakSlewTPerMPerS(),
+    worstOrientation: gradients.worstOrientation(),
     rmsGradientMtPerM: heating.rmsMtPerM(),
     peakPnsPercent: pns.peak.value,
     peakPnsRow: pns.peak.row || undefined,
@@ -133,6 +144,8 @@ export function inspect(
     b1RmsGauss: rf.b1RmsGauss(durationUs),
     sarWPerKg: rf.sarWPerKg(durationUs),
     echoSpacingUs: echoes.spacingUs,
+    imperfections: describeImperfections(program.settings),
+    played,
     summary: design && { ...design.summary(scan.modules.length), pge2: pge2?.summary() },
     diagnostics,
   };

@@ -72,7 +72,7 @@ const responseTo = ({ curve, startUs, weight }: Track, respond: ReturnType<typeo
   );
 
 /** Every row, with the gradients that act during it. */
-export function* feltRows(program: Program): Generator<FeltRow> {
+export function* feltRows(program: Program, rows: Iterable<Shot> = shots(program)): Generator<FeltRow> {
   const { gradientDelayUs, gradientResponse } = program.settings;
   const reachUs = Math.max(...gradientDelayUs.map(Math.abs)) + leadUsOf(gradientResponse);
   const tracksOf = trackMaker(program.settings);
@@ -97,7 +97,7 @@ export function* feltRows(program: Program): Generator<FeltRow> {
     return { shot, fromUs: fromUs - originUs, toUs: toUs - originUs, tracks };
   };
 
-  for (const shot of shots(program)) {
+  for (const shot of rows) {
     for (const { curve, startUs, weight, turns } of tracksOf(shot))
       live.push({ curve, startUs: startUs + originOf(shot), weight, turns });
     waiting.push(shot);

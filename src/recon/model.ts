@@ -16,12 +16,14 @@ export interface ReconOptions extends Settings, ImageExtent {
   reversed?: boolean;
   /** Leave in the data any phase by which the receiver does not follow the excitation. */
   keepPhase?: boolean;
+  /** Use the trajectory that the scanner plays, with its delays and gradient response, and not the nominal one. */
+  playedTrajectory?: boolean;
   signal?: AbortSignal;
 }
 
 /** Magnitude images, in arbitrary units. */
 export interface Reconstruction {
-  /** Voxels along the three axes, which lie as near x, y and z as the scan allows. */
+  /** Voxels along the three axes, which lie as near the scan's own x, y and z as it allows. */
   size: [number, number, number];
   voxelMm: [number, number, number];
   /** Three rows of four: takes (i, j, k, 1) to the scanner's x, y, z in mm. */

@@ -1,3 +1,4 @@
+import { best } from '../math/lists.js';
 import { inputError } from '../scan/diagnostic.js';
 import type { Reconstruction } from './model.js';
 
@@ -38,12 +39,25 @@ function quaternionOf({ affine, voxelMm }: Reconstruction): { parts: number[]; h
     ),
   );
   const m = (row: number, column: number): number => r(row, column) * (column === 2 ? handedness : 1);
-  // The axes lie near x, y and z, so the turn is well short of half a circle and `a` is far from 0.
-  const a = Math.sqrt(1 + m(0, 0) + m(1, 1) + m(2, 2)) / 2;
-  return {
-    parts: [m(2, 1) - m(1, 2), m(0, 2) - m(2, 0), m(1, 0) - m(0, 1)].map((part) => part / (4 * a)),
-    handedness,
-  };
+  // Four times each product of two of (a, b, c, d). The row of the largest part gives all four accurately.
+  const [trace, ab, ac, ad] = [
+    m(0, 0) + m(1, 1) + m(2, 2),
+    m(2, 1) - m(1, 2),
+    m(0, 2) - m(2, 0),
+    m(1, 0) - m(0, 1),
+  ];
+  const products = [
+    [1 + trace, ab, ac, ad],
+    ...[ab, ac, ad].map((withA, i) => [
+      withA,
+      ...[0, 1, 2].map((j) => m(i, j) + m(j, i) + (i === j ? 1 - trace : 0)),
+    ]),
+  ];
+  const largest = best([0, 1, 2, 3], (i) => products[i][i])!;
+  const [a, ...parts] = products[largest].map(
+    (product) => product / (2 * Math.sqrt(products[largest][largest])),
+  );
+  return { parts: parts.map((part) => (a < 0 ? -part : part)), handedness };
 }
 
 /** A NIfTI-1 file. Volumes are the fourth dimension and echoes the fifth, or the fourth where there is one volume. */

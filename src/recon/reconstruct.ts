@@ -1,6 +1,7 @@
 import { setImmediate as nextTurn } from 'node:timers/promises';
 import { predownload, type Program } from '../interpreter/predownload.js';
-import { norm } from '../math/vector.js';
+import { AXES, norm } from '../math/vector.js';
+import { prescriptionOf } from '../physics/gradients.js';
 import type { Pfile } from '../receiver/pfile/read.js';
 import { rawShapeOf, type RawShape } from '../receiver/raw/writer.js';
 import { inputError } from '../scan/diagnostic.js';
@@ -36,6 +37,7 @@ function insert(
 
 async function formImages(
   recorded: Recorded,
+  program: Program,
   plan: ReconPlan,
   layout: ImageLayout,
   options: ReconOptions,
@@ -51,9 +53,13 @@ async function formImages(
   }
   const data = new Float32Array(total);
   const power = new Float32Array(layout.axes.reduce((product, { matrix }) => product * matrix, 1));
-  const grid = new KspaceGrid(layout.axes);
+  const { playedTrajectory, keepPhase } = options;
+  // The played samples lie on no lattice.
+  const grid = new KspaceGrid(
+    layout.axes.map((axis) => (playedTrajectory && axis.matrix > 1 ? { ...axis, lattice: undefined } : axis)),
+  );
   const addPower = grid.imager(await loadTransforms());
-  const reader = new LineReader(recorded, geometry, options.keepPhase);
+  const reader = new LineReader(recorded, geometry, keepPhase, playedTrajectory ? program : undefined);
   const weigh = densityWeights(geometry, layout.axes, reader);
   const coils = options.coil ? [options.coil - 1] : Array.from({ length: recorded.coils }, (_, coil) => coil);
 
@@ -108,6 +114,14 @@ function notesOn(
   return notes;
 }
 
+/** An affine on the scan's own axes, taken to the scanner's. */
+function prescribed(affine: number[], { settings }: Program): number[] {
+  const r = prescriptionOf(settings);
+  return affine.map((_, i) =>
+    AXES.reduce<number>((sum, j) => sum + r[3 * (i >> 2) + j] * affine[4 * j + (i & 3)], 0),
+  );
+}
+
 function volumeIntervalUs({ images }: ReconPlan): number {
   const series = images.filter(({ plane, echo }) => plane === images[0].plane && echo === images[0].echo);
   const startUs = (image: Image): number => image.lines[0].stroke.shot.startUs;
@@ -156,10 +170,11 @@ export async function reconstructFrom(
   const plan = planImages(recorded, program, options, notes);
   demandWithin('volume', options.volume, plan.volumes);
   const layout = layOut(plan, options, notes);
-  const data = await formImages(recorded, plan, layout, options);
+  const data = await formImages(recorded, program, plan, layout, options);
 
   const { geometry, images, echoTimesUs } = plan;
   notes.push(...notesOn(plan, recorded, options));
+  if (options.playedTrajectory) notes.push('the image is formed along the played trajectory');
   if (data.every((value) => value === 0)) notes.push(`the ${recorded.name} holds no signal in these views`);
 
   const [{ lines }] = images;
@@ -169,7 +184,7 @@ export async function reconstructFrom(
   return {
     size,
     voxelMm,
-    affine,
+    affine: prescribed(affine, program),
     sliceAxis,
     echoTimesUs,
     volumes: options.volume ? 1 : plan.volumes,

@@ -1,9 +1,11 @@
+import type { Program } from '../interpreter/predownload.js';
 import { frameOf, type SampleWindow } from '../interpreter/windows.js';
 import type { Vector3 } from '../math/vector.js';
 import { windowTrajectory } from '../physics/moments.js';
 import type { SampleRange } from '../physics/pulses.js';
 import type { Geometry, StrokeReadout } from '../trajectory/encoding/model.js';
 import { receiverPhaseRad, samplesWithin, type Demodulation } from '../trajectory/encoding/passes.js';
+import { addStray, strayFinder } from '../trajectory/played-k.js';
 import type { Recorded } from './recorded.js';
 
 /** The waveform samples of a line that go into the image. */
@@ -13,13 +15,18 @@ export const spanOf = ({ stroke: { sweep } }: StrokeReadout, { rampSampled }: Ge
 /** Picks each line's samples out of what was recorded. */
 export class LineReader {
   private samples = new Float64Array();
+  private readonly strayOf?: ReturnType<typeof strayFinder>;
   private last?: { acquisition: number; coil: number; values: ArrayLike<number> };
 
   constructor(
     private readonly recorded: Recorded,
     private readonly geometry: Geometry,
     private readonly keepPhase = false,
-  ) {}
+    /** Given where its played trajectory is to be used. */
+    private readonly played?: Program,
+  ) {
+    this.strayOf = played && strayFinder(played, true);
+  }
 
   /** A line's window, and its samples there. */
   pick(line: StrokeReadout): SampleRange & { window: Demodulation } {
@@ -33,10 +40,11 @@ export class LineReader {
     const { window, first, end } = this.pick(line);
     const { shot, echo } = line.stroke;
     const firstSampleUs = window.firstSampleUs + first * window.dwellUs;
-    return windowTrajectory(
-      { shot, samples: end - first, firstSampleUs, dwellUs: window.dwellUs },
-      echo.startK,
-    );
+    const samples = { shot, samples: end - first, firstSampleUs, dwellUs: window.dwellUs };
+    const k = windowTrajectory(samples, echo.startK);
+    const stray = this.strayOf?.(shot.row);
+    if (stray) addStray(k, this.played!, stray, samples, line.stroke.sweep.second);
+    return k;
   }
 
   /** A line's samples in time order, weighted, and as if the object's point `centreMm` lay at the isocentre. */

@@ -18,6 +18,8 @@ import { choosePhantom, followsScan } from './phantom.js';
 export interface Played {
   /** For a Pulseq file: which interpreter is assumed, in words. */
   interpreter?: string;
+  /** Those that were switched on, in words. */
+  imperfections?: string[];
   rows: number;
   /** The scan's time on the scanner. */
   durationUs: number;
@@ -57,7 +59,7 @@ export async function prepareJob(
   const program = predownload(scan, settings);
   if (typeof options.phantom !== 'object') startSpares(options.threads);
   const report = inspect(scan, { ...settings, ...extentIn(options) }, followsScan(options));
-  const { diagnostics, interpreter, rows, acquisitions, durationUs } = report;
+  const { diagnostics, interpreter, imperfections, rows, acquisitions, durationUs } = report;
   if (stoppingErrors(report, options.force).length > 0) throw new InputError(diagnostics);
   const chosen = await choosePhantom(options, () => report.summary ?? inspect(scan, settings, true).summary!);
   const { phantom, voxelMm } = chosen;
@@ -70,6 +72,7 @@ export async function prepareJob(
   const feed: Source['feed'] = async (sink, withAdc) => {
     const played = {
       ...(interpreter && { interpreter }),
+      ...(imperfections && { imperfections }),
       rows,
       durationUs,
       phantom: phantom.name,

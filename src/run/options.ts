@@ -42,6 +42,8 @@ export interface OutputOptions extends ImageExtent {
   image?: string;
   /** An HTML page with the sequence, the raw data and the images. */
   report?: string;
+  /** Use the trajectory that the scanner plays, with its delays and gradient response, and not the nominal one. */
+  playedTrajectory?: boolean;
   /** What the report calls the scan. */
   name?: string;
   /** Files that no output may replace. The phantom's own files and the shards count without being listed. */

@@ -1,4 +1,6 @@
 import type { Summary } from '../checks/index.js';
+import { resolveImperfections } from '../interpreter/imperfections.js';
+import { apply, type Matrix3 } from '../math/vector.js';
 import { isBuiltin } from '../phantom/builtin/catalogue.js';
 import { gridForScan } from '../phantom/builtin/resolution.js';
 import { finding } from '../phantom/findings.js';
@@ -7,6 +9,7 @@ import { loadPhantom } from '../phantom/load.js';
 import type { Phantom } from '../phantom/model.js';
 import { asTissue } from '../phantom/samples/as-tissue.js';
 import { validatePhantom } from '../phantom/validate.js';
+import { prescriptionOf } from '../physics/gradients.js';
 import { inputError, type Diagnostic } from '../scan/diagnostic.js';
 import { DEFAULT_PHANTOM, type PlayOptions } from './options.js';
 import { spoilerWarnings } from './spoiling.js';
@@ -25,10 +28,18 @@ export const describeVoxel = (edgesMm: Triple): string =>
 export const followsScan = ({ phantom = DEFAULT_PHANTOM, voxelMm }: PlayOptions): boolean =>
   isBuiltin(phantom) && voxelMm === undefined;
 
+const prescriptionIn = ({ rotationDeg }: PlayOptions): Matrix3 =>
+  prescriptionOf(resolveImperfections({ rotationDeg }));
+
 async function builtin(name: string, options: PlayOptions, summarise: () => Summary): Promise<ChosenPhantom> {
   const { voxelMm, neededMm } =
     options.voxelMm === undefined
-      ? gridForScan(summarise().kSpace?.axes ?? [])
+      ? gridForScan(
+          (summarise().kSpace?.axes ?? []).map((axis) => ({
+            ...axis,
+            direction: apply(prescriptionIn(options), axis.direction),
+          })),
+        )
       : { voxelMm: voxelEdgesMm(options.voxelMm) };
   const diagnostics: Diagnostic[] = [];
   if (neededMm) {
@@ -54,6 +65,7 @@ export async function choosePhantom(options: PlayOptions, summarise: () => Summa
   const { phantom: wanted = DEFAULT_PHANTOM } = options;
   if (isBuiltin(wanted)) return builtin(wanted, options, summarise);
   const phantom = typeof wanted === 'string' ? await loadPhantom(wanted, options) : given(wanted, options);
-  const unspoiled = phantom.kind === 'spins' ? spoilerWarnings(phantom, summarise) : [];
+  const unspoiled =
+    phantom.kind === 'spins' ? spoilerWarnings(phantom, summarise, prescriptionIn(options)) : [];
   return { phantom, diagnostics: [...(phantom.diagnostics ?? []), ...unspoiled] };
 }

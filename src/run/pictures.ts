@@ -1,7 +1,7 @@
 import type { SummaryLine } from '../checks/summary/describe.js';
 import { openPfile } from '../receiver/pfile/read.js';
 import { describeReconstruction } from '../recon/describe.js';
-import type { Reconstruction } from '../recon/model.js';
+import type { ReconOptions, Reconstruction } from '../recon/model.js';
 import { reconstructFrom } from '../recon/reconstruct.js';
 import { fromPfile, type Recorded } from '../recon/recorded.js';
 import { saveImage } from '../recon/save.js';
@@ -39,7 +39,7 @@ async function tryToReconstruct(
 interface PictureInputs {
   name?: string;
   summary: SummaryLine[];
-  extent: ImageExtent;
+  extent: ImageExtent & Pick<ReconOptions, 'playedTrajectory'>;
   /** The raw signal, where the images are not to be made from the Pfile. */
   kept?: Recorded;
 }

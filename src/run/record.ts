@@ -60,7 +60,7 @@ export async function record(
 ): Promise<RunResult> {
   const { program, coils } = source;
   const receiver = resolveReceiverOptions(options);
-  const extent = extentIn(options);
+  const extent = { ...extentIn(options), playedTrajectory: options.playedTrajectory };
   const { outputs, staging, shape } = await stageOutputs(source, options, receiver);
   const { pfile, raw } = outputs;
   const recorder = pfile && new PfileRecorder(staging.pathOf(pfile), program, coils);

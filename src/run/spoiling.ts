@@ -1,7 +1,7 @@
 // A spoiler of K cycles/mm leaves the nth pathway at nK, and spins that lie d apart refocus it where nKd is whole.
 import type { Summary } from '../checks/index.js';
 import { median, rangeOf } from '../math/lists.js';
-import { AXES } from '../math/vector.js';
+import { apply, AXES, IDENTITY } from '../math/vector.js';
 import type { Spins } from '../phantom/model.js';
 import { spacingsOf } from '../phantom/samples/regular-grid.js';
 import type { Diagnostic } from '../scan/diagnostic.js';
@@ -15,14 +15,19 @@ const ENOUGH_IN_A_CYCLE = 16;
 const LEAST_LEFT = 0.02;
 
 /** Warns where a regular grid of spins would bring back what the scan's spoiler takes away. */
-export function spoilerWarnings(spins: Spins, summarise: () => Summary): Diagnostic[] {
+export function spoilerWarnings(
+  spins: Spins,
+  summarise: () => Summary,
+  prescription = IDENTITY,
+): Diagnostic[] {
   if (spins.pd.length < FEWEST_SPINS) return [];
   const spacings = spacingsOf(spins);
   if (!spacings.some((spacing) => spacing && spacing.count > 1)) return [];
   const { spoilerCyclesPerMm, trUs } = summarise();
   if (!spoilerCyclesPerMm || !trUs) return [];
 
-  const cyclesPerMm = spoilerCyclesPerMm.map(({ min, max }) => Math.max(-min, max));
+  const [x, y, z] = spoilerCyclesPerMm.map(({ min, max }) => (-min > max ? min : max));
+  const cyclesPerMm = apply(prescription, [x, y, z]).map(Math.abs);
   const spoiled = AXES.filter((axis) => cyclesPerMm[axis] > LEAST_CYCLES_PER_MM);
   if (spoiled.length === 0) return [];
   const returnsAfter = spoiled.map((axis) => {

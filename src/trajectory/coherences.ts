@@ -18,6 +18,8 @@ export interface PlayedPulse extends Pulse {
   timeUs: number;
   /** The whole scan's gradient moment up to its k-space origin, in cycles/mm. */
   totalMoment: Vector3;
+  /** Where it is followed: the moments that the scanner has played by then beyond the nominal ones. */
+  totalStray?: number[];
 }
 
 /** Transverse magnetisation, followed from the pulse that made it. */
@@ -25,6 +27,8 @@ export interface Coherence {
   excitation: PlayedPulse;
   /** The whole scan's gradient moment at which its k is zero. */
   origin: Vector3;
+  /** The same in terms of `totalStray`. */
+  strayOrigin?: number[];
   /** What the pulses have given it, up to a constant. */
   phaseRad: number;
   /** How many pulses have refocused it. */
@@ -56,6 +60,7 @@ const isRepeat = (a: Pulse, b: Pulse): boolean =>
 const madeBy = (pulse: PlayedPulse): Coherence => ({
   excitation: pulse,
   origin: pulse.totalMoment,
+  strayOrigin: pulse.totalStray,
   phaseRad: pulse.phaseRad,
   refocusings: 0,
 });
@@ -63,6 +68,7 @@ const madeBy = (pulse: PlayedPulse): Coherence => ({
 const refocusedBy = (coherence: Coherence, pulse: PlayedPulse): Coherence => ({
   excitation: coherence.excitation,
   origin: minus(times(pulse.totalMoment, 2), coherence.origin),
+  strayOrigin: coherence.strayOrigin?.map((value, m) => 2 * pulse.totalStray![m] - value),
   phaseRad: 2 * pulse.phaseRad - coherence.phaseRad + Math.PI,
   refocusings: coherence.refocusings + 1,
 });
@@ -77,7 +83,10 @@ export class Coherences {
   private readonly history: Coherence[] = [];
   private refocuser?: PulseShape;
 
-  constructor(private readonly program: Program) {}
+  constructor(
+    private readonly program: Program,
+    private readonly strayAt?: (pulse: Pulse) => number[],
+  ) {}
 
   /** Plays a row, and gives its pulses. */
   play(shot: Shot): readonly PlayedPulse[] {
@@ -111,6 +120,9 @@ export class Coherences {
         return {
           excitation: first.excitation,
           origin: plus(recall.origin, minus(store.origin, first.origin)),
+          strayOrigin: recall.strayOrigin?.map(
+            (value, m) => value + store.strayOrigin![m] - first.strayOrigin![m],
+          ),
           phaseRad: recall.phaseRad + store.phaseRad - first.phaseRad,
           refocusings: 1,
         };
@@ -139,6 +151,7 @@ export class Coherences {
       row,
       timeUs,
       totalMoment,
+      totalStray: this.strayAt?.(pulse),
     };
     if (role === 'refocusing') {
       this.history[0] = refocusedBy(this.history[0], played);

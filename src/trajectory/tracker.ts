@@ -1,13 +1,16 @@
 import type { Program } from '../interpreter/predownload.js';
 import type { Shot } from '../interpreter/startseq.js';
 import { minus, type Vector3 } from '../math/vector.js';
+import type { Pulse } from '../physics/flips.js';
 import { Coherences, type Pathway, type PlayedPulse } from './coherences.js';
 import { choosePathways, type PathwayOf } from './pathways.js';
 
 /** The magnetisation that a row starts with and, if it acquires, reads. */
 export interface Echo {
-  /** At the row's start, in cycles/mm on the physical axes. `pathOf` and `windowTrajectory` go on from here. */
+  /** At the row's start, in cycles/mm on the scan's own axes. `pathOf` and `windowTrajectory` go on from here. */
   startK: Vector3;
+  /** See `Coherence`. */
+  strayOrigin?: number[];
   /** The pulse that made it. Echo times count from its `timeUs`. */
   excitation: PlayedPulse;
   /** `shifted` is PRESTO's, and `reversed` the second echo of DESS. A spin echo is `direct`. */
@@ -31,19 +34,20 @@ const surveys = new WeakMap<Program, PathwayOf>();
 
 /**
  * Follows k through a scan, at a constant cost a row. Call the result with every row, in order.
- * It is the trajectory as designed: a gradient delay is an error that the scan does not know of.
+ * It is the trajectory as designed: a gradient delay is an error that the scan does not know of, which played-k.ts follows.
  */
-export function tracker(program: Program): (shot: Shot) => TrackedRow {
+export function tracker(program: Program, strayAt?: (pulse: Pulse) => number[]): (shot: Shot) => TrackedRow {
   const pathwayOf = surveys.get(program) ?? choosePathways(program);
   surveys.set(program, pathwayOf);
-  const coherences = new Coherences(program);
+  const coherences = new Coherences(program, strayAt);
   const echoBy = (pathway: Pathway, second?: Echo): Echo | undefined => {
     const coherence = coherences.by(pathway);
     if (!coherence) return undefined;
-    const { excitation, refocusings, phaseRad, origin } = coherence;
+    const { excitation, refocusings, phaseRad, origin, strayOrigin } = coherence;
     const startK = minus(coherences.moment, origin);
     return {
       startK,
+      strayOrigin,
       excitation,
       pathway,
       refocusings,

@@ -8,6 +8,7 @@ import { RowTally, type RuleFindings } from '../findings.js';
 import { AXES, figure } from '../format.js';
 import { axesOf, Mixer } from '../peaks/mixer.js';
 import { Peak } from '../peaks/peak.js';
+import { VectorPeak } from '../peaks/vector-peak.js';
 import { perWaveform, type PlacedRow } from '../played.js';
 
 /** A step of 1 G/cm between two samples, in T/m/s. */
@@ -18,6 +19,7 @@ const ROUNDING = { units: 2, share: 2e-4 };
 interface GradientWaveform {
   gradient: Mixer;
   steps: Mixer;
+  lengths: { gradient: VectorPeak; steps: VectorPeak };
   first: Float64Array;
   last: Float64Array;
   /** It starts and ends at zero. */
@@ -39,6 +41,7 @@ function shapeOf({ gx, gy, gz, openEdges = [] }: Waveform): GradientWaveform {
   return {
     gradient: new Mixer(axes),
     steps: new Mixer(steps),
+    lengths: { gradient: new VectorPeak(axes), steps: new VectorPeak(steps) },
     first,
     last,
     closed: axes.every((samples) => !samples[0] && !samples.at(-1)),
@@ -49,6 +52,8 @@ function shapeOf({ gx, gy, gz, openEdges = [] }: Waveform): GradientWaveform {
 class Limit {
   readonly peaks = AXES.map(() => new Peak());
   readonly over = new RowTally();
+  /** The largest length of the vector of all three. */
+  length = 0;
 
   constructor(readonly most: number) {}
 
@@ -86,6 +91,8 @@ export class GradientWatch {
   private readonly held = new Float64Array(3);
   private readonly heldRounding = new Float64Array(3);
   private endUs = -Infinity;
+  /** How much of the steepest step may be rounding. */
+  private rounding = 0;
 
   constructor(private readonly program: Program) {
     const { maxGradientMtPerM, maxSlewTPerMPerS } = program.settings.scanner;
@@ -108,6 +115,10 @@ export class GradientWatch {
         gradient.scan(shape.gradient, played, axis);
       if (shape.steps.mayExceed(size, axes, slew.floor(axis))) slew.scan(shape.steps, played, axis);
     }
+    gradient.length = shape.lengths.gradient.raise(gradient.length, matrix);
+    const steepest = shape.lengths.steps.raise(slew.length, matrix);
+    if (steepest > slew.length) this.rounding = ROUNDING.units * Math.hypot(...matrix);
+    slew.length = steepest;
     if (this.last || !shape.closed) this.join(played, shape);
     this.endUs = played.endUs;
   }
@@ -115,6 +126,7 @@ export class GradientWatch {
   /** The gradients fall to zero: in a pause, and after the last row. */
   finish(): void {
     const { slew, held, heldRounding, last } = this;
+    slew.length = Math.max(slew.length, Math.hypot(...held));
     for (let axis = 0; last && axis < 3; axis++) {
       const step = Math.abs(held[axis]);
       const steepest = slew.most + heldRounding[axis];
@@ -132,6 +144,16 @@ export class GradientWatch {
 
   peakSlewTPerMPerS(): number[] {
     return this.slew.peaks.map(({ value }) => value * SLEW_PER_STEP);
+  }
+
+  /** The most that one axis carries at any prescription. */
+  worstOrientation(): { gradientMtPerM: number; slewTPerMPerS: number; withinLimits: boolean } {
+    const { gradient, slew } = this;
+    return {
+      gradientMtPerM: gradient.length * MT_PER_M_PER_GAUSS_PER_CM,
+      slewTPerMPerS: slew.length * SLEW_PER_STEP,
+      withinLimits: gradient.length <= gradient.most && slew.length <= slew.most + this.rounding,
+    };
   }
 
   report(findings: RuleFindings): void {
@@ -170,6 +192,10 @@ export class GradientWatch {
   private join(played: PlacedRow, { first, last, closed }: GradientWaveform): void {
     const { slew, held, heldRounding } = this;
     const { shot, matrix, startUs } = played;
+    slew.length = Math.max(
+      slew.length,
+      Math.hypot(...held.map((was, axis) => onAxis(matrix, axis, first) - was)),
+    );
     for (let axis = 0; axis < 3; axis++) {
       const rounding = roundingOf(matrix, axis);
       const step = Math.abs(onAxis(matrix, axis, first) - held[axis]);

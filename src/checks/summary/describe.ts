@@ -129,6 +129,27 @@ function designEntries(report: CheckReport): SummaryItem[] {
   ];
 }
 
+function worstLine({ worstOrientation }: CheckReport): string {
+  const { gradientMtPerM, slewTPerMPerS, withinLimits } = worstOrientation;
+  return `up to ${figure(gradientMtPerM)} mT/m and ${figure(slewTPerMPerS)} T/m/s on one axis, ${withinLimits ? 'within' : 'beyond'} the limits`;
+}
+
+function imperfectionEntries({ imperfections, played }: CheckReport): SummaryItem[] {
+  const { kStray, concomitant, firstRows } = played ?? {};
+  const where = (row: number): string =>
+    (row > 0 ? ` in row ${whole(row)}` : '') + (firstRows ? `, of the first ${whole(firstRows)}` : '');
+  const inSamples = kStray?.samples === undefined ? '' : `, or ${figure(kStray.samples, 2)} steps of 1/FOV,`;
+  return [
+    ['Imperfections', imperfections],
+    ['k strays by', kStray && `up to ${figure(kStray.perMm, 2)} cycles/mm${inSamples}${where(kStray.row)}`],
+    [
+      'Concomitant',
+      concomitant &&
+        `up to ${figure(concomitant.phaseDeg)}° at the edge of the field of view${where(concomitant.row)}`,
+    ],
+  ];
+}
+
 function hardwareEntries(report: CheckReport): SummaryItem[] {
   const { peakPnsPercent, peakPnsRow, peakB1Gauss } = report;
   const averages = ({ tenSeconds, sixMinutes, wholeScan }: Averages, scale: number, unit: string): string =>
@@ -138,6 +159,7 @@ function hardwareEntries(report: CheckReport): SummaryItem[] {
     ['Scanner', report.scanner],
     ['Peak gradient', `${figuresPerAxis(report.peakGradientMtPerM)} mT/m`],
     ['Peak slew', `${figuresPerAxis(report.peakSlewTPerMPerS)} T/m/s`],
+    ['Any rotation', worstLine(report)],
     ['Rms gradient', `${figuresPerAxis(report.rmsGradientMtPerM)} mT/m over 10 s`],
     ['Peak PNS', peakPnsRow !== undefined && `${toPlaces(1)(peakPnsPercent)} % in row ${whole(peakPnsRow)}`],
     ['Peak B1', hasRf && `${figure(peakB1Gauss)} G`],
@@ -148,11 +170,12 @@ function hardwareEntries(report: CheckReport): SummaryItem[] {
 
 /** A report's figures in words, for the terminal and the page. */
 export function describeCheck(report: CheckReport): SummaryLine[] {
-  return [...designEntries(report), ...hardwareEntries(report)].flatMap(([label, value]) =>
-    [value || []].flat().map((text, i) => ({
-      label: i === 0 ? label : '',
-      // Names come from users' files, and must not drive the terminal.
-      value: text.replace(/\p{Cc}/gu, '\uFFFD'),
-    })),
+  return [...designEntries(report), ...hardwareEntries(report), ...imperfectionEntries(report)].flatMap(
+    ([label, value]) =>
+      [value || []].flat().map((text, i) => ({
+        label: i === 0 ? label : '',
+        // Names come from users' files, and must not drive the terminal.
+        value: text.replace(/\p{Cc}/gu, '\uFFFD'),
+      })),
   );
 }

@@ -27,7 +27,7 @@ export interface ModuleSummary {
 }
 
 export interface EncodedAxis {
-  /** A unit vector on the physical axes. */
+  /** A unit vector on the scan's own axes, before any prescription. */
   direction: Vector3;
   kPerMm: Range;
   resolutionMm: number;

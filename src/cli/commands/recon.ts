@@ -12,6 +12,7 @@ import {
   type RowRange,
   type ScanFlags,
 } from '../options.js';
+import { withImperfectionFlags } from '../imperfection-flags.js';
 
 interface ReconFlags extends ScanFlags {
   scan: string;
@@ -23,6 +24,7 @@ interface ReconFlags extends ScanFlags {
   coil?: number;
   reverse?: boolean;
   keepPhase?: boolean;
+  playedTrajectory?: boolean;
   json?: boolean;
 }
 
@@ -30,10 +32,10 @@ async function recon(path: string, flags: ReconFlags): Promise<void> {
   const format = imageFormat(flags.out);
   const { scan, settings } = await openScan(flags.scan, flags);
   const pfile = await openPfile(path);
-  const { samples, rows, coil, keepPhase } = flags;
+  const { samples, rows, coil, keepPhase, playedTrajectory } = flags;
   const image = await reconstruct(pfile, scan, {
     ...settings,
-    ...{ samples, rows, coil, keepPhase },
+    ...{ samples, rows, coil, keepPhase, playedTrajectory },
     acquisitionsPerImage: flags.perImage,
     volume: flags.volume ?? (format === 'png' ? 1 : undefined),
     reversed: flags.reverse,
@@ -67,6 +69,7 @@ export function define(command: Command): void {
     .option('--reverse', 'the views are stored last sample first (default: as the header says)')
     .option('--no-reverse', 'the views are stored in time order')
     .option('--keep-phase', 'do not make up for a receive phase that differs from the transmit phase')
+    .option('--played-trajectory', 'use the trajectory as the scanner plays it, and not the nominal one')
     .option('--json', 'print what was chosen as JSON');
-  withScanFlags(withExtentFlags(command)).action(recon);
+  withImperfectionFlags(withScanFlags(withExtentFlags(command))).action(recon);
 }

@@ -37,7 +37,11 @@ export function withReceiverFlags(command: Command): Command {
     .option('--no-pfile', 'write no Pfile')
     .option('--raw <file>', 'the signal before gain and rounding: .npy, .mat, .cfl (BART) or .h5 (ISMRMRD)')
     .option('--image <file>', 'a quick-look image: .png or .nii')
-    .option('--report <file.html>', 'a page with the sequence, the raw data and the images');
+    .option('--report <file.html>', 'a page with the sequence, the raw data and the images')
+    .option(
+      '--played-trajectory',
+      'give --image and --raw the trajectory as played, and not the nominal one',
+    );
   return withExtentFlags(command)
     .optionsGroup('Receiver:')
     .option(

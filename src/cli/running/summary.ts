@@ -7,10 +7,11 @@ export const labelled = (label: string, value: string): string => `${label.padEn
 
 /** What was played, then `lines`, and then how long it took. */
 function summarise(played: Played, lines: SummaryLine[]): string[] {
-  const { interpreter, rows, durationUs, solver } = played;
+  const { interpreter, rows, durationUs, solver, imperfections = [] } = played;
   return [
     ...(interpreter ? [{ label: 'Interpreter', value: interpreter }] : []),
     { label: 'Scan', value: `${counted(rows, 'row')}, ${duration(durationUs)} on the scanner` },
+    ...imperfections.map((value, i) => ({ label: i === 0 ? 'With' : '', value })),
     ...describePlayed(played),
     ...(solver ? [{ label: 'Threads', value: String(solver.threads) }] : []),
     ...lines,

@@ -14,6 +14,7 @@ import type {
 } from '../../trajectory/encoding/model.js';
 import { passFinder, samplesWithin } from '../../trajectory/encoding/passes.js';
 import { PHYSICAL } from '../../trajectory/frame.js';
+import { addStray, strayFinder } from '../../trajectory/played-k.js';
 import type { Stroke } from '../../trajectory/strokes.js';
 import { tracker } from '../../trajectory/tracker.js';
 import { rawKindOf } from './writer.js';
@@ -30,14 +31,21 @@ export interface TracedWindow {
   startK: Vector3;
   /** At least one. */
   parts: WindowPart[];
+  /** Where the played trajectory is asked for: makes it of the window's nominal one. */
+  play?: (k: Float64Array, second?: boolean) => void;
 }
 
 /** Each of `rawWindows(program)`, given the encoding of the whole scan. */
-export function* tracedWindows(program: Program, { readouts }: Encoding): Generator<TracedWindow, void> {
+export function* tracedWindows(
+  program: Program,
+  { readouts }: Encoding,
+  played = false,
+): Generator<TracedWindow, void> {
   const kind = rawKindOf(program);
   const windowsOf = windowFinder(program, kind === 'adc');
   const track = tracker(program);
   const passesOf = passFinder(program);
+  const strayOf = played ? strayFinder(program, false) : undefined;
   let [next, acquisition] = [0, 0];
   for (const shot of shots(program)) {
     const { echo } = track(shot);
@@ -57,7 +65,10 @@ export function* tracedWindows(program: Program, { readouts }: Encoding): Genera
         parts.push({ readout, stroke, ...(own ? samplesWithin(window, stroke.sweep) : whole) });
       }
       acquisition++;
-      yield { window, startK: echo?.startK ?? ZERO, parts };
+      const stray = strayOf?.(shot.row);
+      const play: TracedWindow['play'] =
+        stray && ((k, second) => addStray(k, program, stray, window, second));
+      yield { window, startK: echo?.startK ?? ZERO, parts, play };
     }
   }
 }
@@ -81,12 +92,16 @@ export const countedAxes = ({ geometry, counted }: SliceStack): CountedAxis[] =>
       }));
 
 /** Each sample's k in cycles/mm, as (x, y, z) after each other. */
-export function trajectoryOf({ window, startK, parts }: TracedWindow): Float64Array {
-  const k = windowTrajectory(window, startK);
+export function trajectoryOf({ window, startK, parts, play }: TracedWindow): Float64Array {
+  const from = (start: Vector3, second?: boolean): Float64Array => {
+    const k = windowTrajectory(window, start);
+    play?.(k, second);
+    return k;
+  };
+  const k = from(startK);
   // The second echo of DESS has a k of its own.
   for (const { stroke, first, end } of parts)
-    if (stroke?.sweep.second)
-      k.set(windowTrajectory(window, stroke.echo.startK).subarray(3 * first, 3 * end), 3 * first);
+    if (stroke?.sweep.second) k.set(from(stroke.echo.startK, true).subarray(3 * first, 3 * end), 3 * first);
   return k;
 }
 

@@ -12,6 +12,7 @@ export interface RawShape {
 
 export interface RawContext extends RawShape, ImageExtent {
   program: Program;
+  playedTrajectory?: boolean;
 }
 
 export interface RawWriter {

@@ -1,7 +1,7 @@
 import { RASTER_US } from '../../scan/constants.js';
 import { CHANNEL, COLUMN_SIZE, type TraceChannel } from './envelope.js';
 import { COLOUR, nearX, type Lane, type DiagramLayout } from './layout.js';
-import { path, SvgPath, stroke } from './markup.js';
+import { label, path, SvgPath, stroke } from './markup.js';
 import { wrapPhase, type TracePiece } from './pieces.js';
 import type { TraceName, Traces } from './traces.js';
 
@@ -106,6 +106,20 @@ function drawPhase({ pieces, shots = [], envelope }: Traces, layout: DiagramLayo
     path(receive.join(''), { stroke: COLOUR.daq, 'stroke-width': 1.3, 'stroke-dasharray': '4 2' }) +
     path(phaseLine(pieces.phase, layout, lane), { stroke: COLOUR.phase, 'stroke-width': 1.2 })
   );
+}
+
+/** A gradient as it is played, dashed over the nominal one. */
+export function drawPlayed(curve: TraceName, { played }: Traces, layout: DiagramLayout, lane: Lane): string {
+  const pieces = played?.[['gx', 'gy', 'gz'].indexOf(curve)];
+  if (!pieces) return '';
+  const line = path(fieldLine(pieces, layout, lane), {
+    class: 'played',
+    stroke: COLOUR.ink,
+    'stroke-width': 0.9,
+    'stroke-dasharray': '3 2',
+  });
+  const key = { fill: COLOUR.muted, 'font-size': 10, 'text-anchor': 'end' };
+  return line + (curve === 'gx' ? label(layout.right - 2, lane.top + 9, 'dashed: as played', key) : '');
 }
 
 /** A lane's curve: its samples where the traces hold them, and its envelope otherwise. */

@@ -1,6 +1,6 @@
 import type { AdcEvent } from '../../scan/model.js';
 import { timeAxis } from './axes.js';
-import { drawCurve } from './curves.js';
+import { drawCurve, drawPlayed } from './curves.js';
 import { COLOUR, nearX, type Lane, type DiagramLayout } from './layout.js';
 import { box, escapeText, label, path, stroke, tag } from './markup.js';
 import { drawSegments } from './segments.js';
@@ -81,7 +81,7 @@ function drawLane(lane: Lane, traces: Traces, layout: DiagramLayout, adcEvents: 
   if (name === 'modules') return drawModules(traces, layout, lane);
   if (name === 'daq') return drawWindows(traces, adcEvents, layout, lane);
   const zero = path(stroke(layout.left, lane.y(0), layout.right - layout.left, 0), { stroke: COLOUR.grid });
-  return zero + drawCurve(name, traces, layout, lane);
+  return zero + drawCurve(name, traces, layout, lane) + drawPlayed(name, traces, layout, lane);
 }
 
 /** The sequence diagram as SVG. It has no style sheet, so that drawing programs read it as browsers do. */

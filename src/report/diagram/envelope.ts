@@ -1,5 +1,5 @@
 import { playsModule, waveformOf, type ModuleShot } from '../../interpreter/fields.js';
-import { gradientMatrix } from '../../physics/gradients.js';
+import { physicalMatrix, prescriptionOf } from '../../physics/gradients.js';
 import { FULL_SCALE, MT_PER_M_PER_GAUSS_PER_CM, RASTER_US } from '../../scan/constants.js';
 import type { Waveform } from '../../scan/model.js';
 import { BoxTree } from './box-tree.js';
@@ -65,6 +65,7 @@ export class Envelopes {
   constructor(
     private readonly timeline: Timeline,
     private readonly rowPnsPercent: ArrayLike<number>,
+    private readonly prescription = prescriptionOf(timeline.program.settings),
   ) {}
 
   /** Rows that together are narrower than a column count in the column that holds their middle. */
@@ -153,7 +154,7 @@ export class Envelopes {
     const { gradient, rho } = this.treesOf(waveformOf(shot));
     const [from, to] = overlap(startUs + core.gradientStartUs, core.mod.samples, fromUs, toUs);
     if (from < to) {
-      const matrix = gradientMatrix(shot);
+      const matrix = physicalMatrix(shot, this.prescription);
       const unit = MT_PER_M_PER_GAUSS_PER_CM;
       for (let axis = 0, i = at + CHANNEL.gx; axis < 3; axis++, i += 2) {
         columns[i] = -gradient.largest(matrix, 3 * axis, -unit, from, to, -columns[i]);

@@ -1,6 +1,7 @@
 import { b1Gauss, playsModule } from '../../interpreter/fields.js';
 import { gradientsGaussPerCm } from '../../physics/gradients.js';
 import type { Shot } from '../../interpreter/startseq.js';
+import type { Matrix3 } from '../../math/vector.js';
 import { MT_PER_M_PER_GAUSS_PER_CM } from '../../scan/constants.js';
 
 /** A run of samples, 4 µs each, on the sequencer's clock. */
@@ -20,10 +21,10 @@ export function wrapPhase(phaseRad: number): number {
 }
 
 /** What some rows play: |B1| in gauss, its phase in radians (NaN where B1 is 0) and the gradients in mT/m. */
-export function piecesOf(shots: Shot[]): Record<DrawnField, TracePiece[]> {
+export function piecesOf(shots: Shot[], prescription?: Matrix3): Record<DrawnField, TracePiece[]> {
   const pieces: Record<DrawnField, TracePiece[]> = { b1: [], phase: [], gx: [], gy: [], gz: [] };
   for (const shot of shots.filter(playsModule)) {
-    const gradients = gradientsGaussPerCm(shot);
+    const gradients = gradientsGaussPerCm(shot, prescription);
     (['gx', 'gy', 'gz'] as const).forEach((field, axis) => {
       const values = gradients[axis].map((value) => value * MT_PER_M_PER_GAUSS_PER_CM);
       pieces[field].push({ startUs: shot.startUs + shot.core.gradientStartUs, values });

@@ -1,8 +1,10 @@
 import { pnsCurve } from '../../checks/safety/pns.js';
 import type { Program } from '../../interpreter/predownload.js';
 import type { Shot } from '../../interpreter/startseq.js';
+import { prescriptionOf } from '../../physics/gradients.js';
 import { CHANNEL, Envelopes } from './envelope.js';
 import { piecesOf, type DrawnField, type TracePiece } from './pieces.js';
+import { playedPieces } from './played.js';
 import type { RowRange, Timeline, TimeRange } from './timeline.js';
 
 export type TraceName = DrawnField | 'pns';
@@ -16,6 +18,8 @@ export interface Traces {
   shots?: Shot[];
   /** The samples, where they are few enough to draw. */
   pieces?: Record<TraceName, TracePiece[]>;
+  /** With the samples and a gradient response: x, y and z as they are played. */
+  played?: TracePiece[][];
   /** The extents in each column: see `CHANNEL`. */
   envelope: Float32Array;
 }
@@ -32,7 +36,7 @@ const ROWS_A_STEP = 4096;
 export class Tracer {
   private readonly envelopes: Envelopes;
   /** A zoom or a pan within the same rows needs no new samples. */
-  private last?: Required<Pick<Traces, 'rows' | 'pieces'>>;
+  private last?: Pick<Traces, 'rows' | 'pieces' | 'played'>;
 
   constructor(
     readonly timeline: Timeline,
@@ -56,9 +60,10 @@ export class Tracer {
       // The row before leaves a decay that may reach into the view.
       const curve = pnsCurve(program, timeline.clocksUs, Math.max(rows.first - 1, 1), rows.last);
       const pns = curve.map(({ startUs, percent }) => ({ startUs, values: percent }));
-      this.last = { rows, pieces: { ...piecesOf(shots), pns } };
+      const played = program.settings.gradientResponse && playedPieces(timeline, rows);
+      this.last = { rows, played, pieces: { ...piecesOf(shots, prescriptionOf(program.settings)), pns } };
     }
-    return { program, range, rows, shots, envelope, pieces: this.last.pieces };
+    return { program, range, shots, envelope, ...this.last };
   }
 
   /** Does ahead of time, a few ms at each step, the work that a first view of the whole scan would need. */

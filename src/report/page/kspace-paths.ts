@@ -1,7 +1,10 @@
 import { playsModule } from '../../interpreter/fields.js';
-import { times, type Vector3 } from '../../math/vector.js';
-import { pathOf } from '../../physics/moments.js';
-import type { Timeline } from '../diagram/timeline.js';
+import { frameOf } from '../../interpreter/windows.js';
+import { times, vectorOf, type Vector3 } from '../../math/vector.js';
+import { pathOf, windowTrajectory } from '../../physics/moments.js';
+import { addStray, strayingRows } from '../../trajectory/played-k.js';
+import { rowsAround } from '../diagram/played.js';
+import type { RowRange, Timeline } from '../diagram/timeline.js';
 import { K_UNIT, type Outline } from '../payload/outline.js';
 import { cell } from '../payload/pack.js';
 
@@ -48,6 +51,23 @@ export class KPaths {
           : [window()],
       key: [readout, ...ks, ...shot.amplitudes, ...shot.rotation].join(),
     };
+  }
+
+  /** With a gradient response: the windows of some rows as they are played. */
+  played(rows: RowRange): KPath[] | undefined {
+    const { program } = this.timeline;
+    if (!program.settings.gradientResponse) return undefined;
+    const paths: KPath[] = [];
+    for (const row of strayingRows(program, undefined, rowsAround(this.timeline, rows))) {
+      const { shot } = row;
+      if (shot.row < rows.first || shot.row > rows.last || !this.acquires(shot.row)) continue;
+      const startK = vectorOf((axis) => K_UNIT * cell(this.outline.echoes[1 + axis], shot.row - 1));
+      const window = frameOf(shot);
+      const k = windowTrajectory(window, startK);
+      addStray(k, program, row, window);
+      paths.push(Array.from({ length: window.samples }, (_, i) => vectorOf((axis) => k[3 * i + axis])));
+    }
+    return paths;
   }
 
   /** The sweeps of the whole scan or, past a budget, of acquisitions spread evenly through it. */

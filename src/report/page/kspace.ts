@@ -55,6 +55,7 @@ export function kspaceCard(view: Viewport, source: KPaths): HTMLElement {
   const host = el('div', { class: 'plot', role: 'img', 'aria-label': 'The k-space trajectory' });
   const caption = note();
   let scan: (ReturnType<KPaths['all']> & { reach: number[] }) | undefined;
+  let showsPlayed = false;
   let redraw: (() => void) | undefined;
 
   const paintTr = (context: CanvasRenderingContext2D, project: Project): number => {
@@ -75,6 +76,13 @@ export function kspaceCard(view: Viewport, source: KPaths): HTMLElement {
       project,
       1.5,
     );
+    const played =
+      rows.length > 0 && source.played({ first, last: rows[Math.min(rows.length, MOST_ROWS_OF_A_TR) - 1] });
+    showsPlayed = Boolean(played);
+    context.strokeStyle = themed(COLOUR.ink);
+    context.setLineDash([3, 3].map((pixels) => pixels * devicePixelRatio));
+    strokePaths(context, played || [], project, 0.8);
+    context.setLineDash([]);
     return rows.length;
   };
 
@@ -114,6 +122,7 @@ export function kspaceCard(view: Viewport, source: KPaths): HTMLElement {
       caption.replaceChildren(
         el('span', { class: 'key scan' }, part + counted(acquisitions, 'acquisition')),
         el('span', { class: 'key tr' }, `TR ${whole(view.tr)}${inTr > 0 ? cut : ': none'}`),
+        showsPlayed ? ' (dashed: as played)' : '',
       );
     };
     const side = Math.min(host.clientWidth - FRAME.width, MOST_SIDE);

@@ -114,6 +114,7 @@ const inputs = v.object({
 const outcome = v.object({
   played: v.object({
     interpreter: v.optional(v.string()),
+    imperfections: v.optional(v.array(v.string())),
     rows: v.number(),
     durationUs: v.number(),
     phantom: v.string(),

@@ -36,7 +36,7 @@ function openCfl(path: string, context: RawContext): RawWriter {
   const arrays = pathsOf(path).map((paths, a) => new CflArray(paths, dimensions[a], sections));
   const [signal, trajectory, readoutSignal, readoutTrajectory] = arrays;
 
-  const traces = tracedWindows(program, encoding);
+  const traces = tracedWindows(program, encoding, context.playedTrajectory);
   const filled = new Map<number, number>();
   let next = 0;
   return {

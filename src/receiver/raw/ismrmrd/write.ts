@@ -1,6 +1,7 @@
 import { best } from '../../../math/lists.js';
 import { clamp } from '../../../math/scalars.js';
-import { across, norm, plus, ZERO, type Vector3 } from '../../../math/vector.js';
+import { across, apply, norm, plus, ZERO, type Vector3 } from '../../../math/vector.js';
+import { prescriptionOf } from '../../../physics/gradients.js';
 import { inputError } from '../../../scan/diagnostic.js';
 import { formatCount } from '../../../scan/text.js';
 import { encodingOf } from '../../../trajectory/encoding/encoding.js';
@@ -16,7 +17,7 @@ import { ASCII_TEXT } from './hdf5-types.js';
 import { xmlHeader } from './header.js';
 
 /** The format's patient axes point left, back and up; ours right, front and up. */
-const toPatient = ([x, y, z]: Vector3): Vector3 => [0 - x, 0 - y, z];
+const toPatient = ([x, y, z]: Vector3): Vector3 => [0 - x, 0 - y, z + 0];
 
 /** Places this close, in samples, differ only by the waveforms' rounding. */
 const SAME_SAMPLE = 0.2;
@@ -53,7 +54,9 @@ export function openIsmrmrd(path: string, context: RawContext): RawWriter {
 
   const file = new Hdf5File(path);
   const table = file.dataset(ACQUISITION, acquisitions);
-  const traces = tracedWindows(program, encoding);
+  const traces = tracedWindows(program, encoding, context.playedTrajectory);
+  const prescription = prescriptionOf(program.settings);
+  const placed = (vector: Vector3): Vector3 => toPatient(apply(prescription, vector));
   let i = 0;
   return {
     write(window, values) {
@@ -63,7 +66,7 @@ export function openIsmrmrd(path: string, context: RawContext): RawWriter {
       const stack = further.get(lead) ?? stacks[0];
       const axes = countedAxes(stack);
       const trajectoryAxes = axes[2].encoding === 'none' ? axes.slice(0, 2) : axes;
-      const [read_dir, phase_dir, slice_dir] = axes.map(({ direction }) => toPatient(direction));
+      const [read_dir, phase_dir, slice_dir] = axes.map(({ direction }) => placed(direction));
       const { centreMm = ZERO, normal = ZERO } = lead.plane ?? {};
       const parts = traced.parts.filter(({ readout }) => isImaging(readout) === isImaging(lead));
       const [{ first }, { end }] = [parts[0], parts[parts.length - 1]];
@@ -88,7 +91,7 @@ export function openIsmrmrd(path: string, context: RawContext): RawWriter {
         center_sample: central ? clamp(centreAt(echoSampleOf(window, central)), first, end - 1) : 0,
         trajectory_dimensions: trajectoryAxes.length,
         sample_time_us: window.dwellUs,
-        position: toPatient(plus(centreMm, across(stack.shiftMm, normal))),
+        position: placed(plus(centreMm, across(stack.shiftMm, normal))),
         read_dir,
         phase_dir,
         slice_dir,

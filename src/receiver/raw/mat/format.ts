@@ -18,8 +18,11 @@ const FACTS: Record<string, (traced: TracedWindow) => number> = {
   dwellUs: ({ window }) => window.dwellUs,
 };
 
-function openMat(path: string, { program, acquisitions, coils, samples }: RawContext): RawWriter {
-  const traces = tracedWindows(program, encodingOf(program));
+function openMat(
+  path: string,
+  { program, acquisitions, coils, samples, playedTrajectory }: RawContext,
+): RawWriter {
+  const traces = tracedWindows(program, encodingOf(program), playedTrajectory);
   const layout = layOut([
     { name: 'data', type: 'single', dimensions: [samples, coils, acquisitions], complex: true },
     ...K_AXES.map((name): MatVariable => ({ name, type: 'single', dimensions: [samples, acquisitions] })),
