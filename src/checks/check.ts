@@ -4,7 +4,7 @@ import type { Diagnostic } from '../scan/diagnostic.js';
 import { statedAdcEvents, type Scan, type ScanVersion } from '../scan/model.js';
 import { extentIn, type ImageExtent } from '../trajectory/encoding/extent.js';
 import { RuleFindings } from './findings.js';
-import { summariseImperfections, type ImperfectionSummary } from './rules/imperfections.js';
+import { checkMotion, summariseImperfections, type ImperfectionSummary } from './rules/imperfections.js';
 import { checkModules } from './rules/modules.js';
 import { Playthrough } from './playthrough.js';
 import type { Range } from './summary/range.js';
@@ -120,6 +120,7 @@ export function inspect(
   phases.report(findings, encoding);
   for (const watch of [gradients, pns, rf, echoes]) watch.report(findings, durationUs);
   pge2?.report(findings);
+  checkMotion(program, durationUs, findings);
   const played =
     summed && playsWhole && encoding ? summariseImperfections(program, encoding, findings) : undefined;
 

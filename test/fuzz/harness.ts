@@ -10,7 +10,9 @@ const here = (path: string): string => fileURLToPath(new URL(path, import.meta.u
 
 /** The path of each target, by name. */
 export const TARGETS = new Map(
-  readdirSync(here('targets')).map((file) => [file.replace(/\.ts$/, ''), here(`targets/${file}`)]),
+  readdirSync(here('targets'), { recursive: true, encoding: 'utf8' })
+    .filter((file) => file.endsWith('.ts'))
+    .map((file) => [basename(file, '.ts'), here(`targets/${file}`)]),
 );
 
 /** Loading a target and making its seeds may be slow on a busy machine. */

@@ -64,6 +64,15 @@ describe('check', () => {
     expect(rules({ rotationDeg: [0, 35, 45] })).toContain('slew-limit');
   });
 
+  test('warns of a motion table that seems to be in ms', () => {
+    const rules = (stepS: number) => {
+      const motion = [0, 1, 2].map((i) => ({ timeS: i * stepS, shiftMm: [i, 0, 0], rotationDeg: [0, 0, 0] }));
+      return check(seq.spinWarp(), { motion }).diagnostics.map(({ rule }) => rule);
+    };
+    expect(rules(2000)).toContain('motion-late');
+    expect(rules(2)).not.toContain('motion-late');
+  });
+
   test('a delay d makes k stray by γ·G·d on a plateau', () => {
     const { played } = check(seq.spinWarp(), { gradientResponse: { x: { girf: girfOf(delayed(6)) } } });
     const perMm = (Math.max(...seq.READ) * seq.K * 6) / 4;

@@ -50,6 +50,21 @@ function edgePoints({ stacks }: Encoding): Vector3[] {
   return points.length > 0 ? points : around(ZERO, usual);
 }
 
+/** A table whose times are in ms would leave the object all but still, in silence. */
+export function checkMotion(
+  { settings: { motion } }: Program,
+  durationUs: number,
+  findings: RuleFindings,
+): void {
+  if (!motion || motion.length < 3 || motion[1].timeS * 1e6 <= durationUs) return;
+  findings.add({
+    rule: 'motion-late',
+    severity: 'warning',
+    message: `the scan ends after ${figure(durationUs * 1e-6)} s, before the motion's second row at ${figure(motion[1].timeS)} s`,
+    remedy: 'check that its times are in seconds, from the start of the scan',
+  });
+}
+
 export function summariseImperfections(
   program: Program,
   encoding: Encoding,

@@ -1,6 +1,6 @@
-import { readMotion } from '../../../src/files/load-motion.js';
-import { encodeText } from '../../../src/scan/text.js';
-import type { Target } from '../target.js';
+import { readMotion } from '../../../../src/files/load-motion.js';
+import { encodeText } from '../../../../src/scan/text.js';
+import type { Target } from '../../target.js';
 
 export const target: Target = {
   seeds: () =>

@@ -1,6 +1,6 @@
-import { readSpinTable } from '../../../src/phantom/table/read.js';
-import { validatePhantom } from '../../../src/phantom/validate.js';
-import type { Target } from '../target.js';
+import { readSpinTable } from '../../../../src/phantom/table/read.js';
+import { validatePhantom } from '../../../../src/phantom/validate.js';
+import type { Target } from '../../target.js';
 
 const TABLES = [
   'x_mm,y_mm,z_mm,pd,t1_ms,t2_ms,df_hz\n1.5,-2,3e-1,1,1000,100,0\n0.12345678901234567,0,0,0.5,Inf,80,-4.25\n',

@@ -1,6 +1,6 @@
-import { readJemrisSample } from '../../../src/phantom/samples/jemris.js';
-import { jemrisFile } from '../phantom-files.js';
-import type { Target } from '../target.js';
+import { readJemrisSample } from '../../../../src/phantom/samples/jemris.js';
+import { jemrisFile } from '../../phantom-files.js';
+import type { Target } from '../../target.js';
 
 export const target: Target = {
   seeds: async () => [

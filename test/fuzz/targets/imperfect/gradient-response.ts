@@ -1,7 +1,7 @@
-import { readGirf, readResponse } from '../../../src/files/load-gradient-response.js';
-import { girfFilter } from '../../../src/physics/imperfections/girf.js';
-import { encodeText } from '../../../src/scan/text.js';
-import type { Target } from '../target.js';
+import { readGirf, readResponse } from '../../../../src/files/load-gradient-response.js';
+import { girfFilter } from '../../../../src/physics/imperfections/girf.js';
+import { encodeText } from '../../../../src/scan/text.js';
+import type { Target } from '../../target.js';
 
 const RESPONSE = { x: { eddy: [{ amplitude: 0.02, tauUs: 60, to: 'y' }] }, z: { girf: 'z.csv' } };
 

@@ -1,6 +1,6 @@
-import { readNiftiPhantom } from '../../../src/phantom/nifti/phantom.js';
-import { mapFile, niftiFile } from '../phantom-files.js';
-import type { Target } from '../target.js';
+import { readNiftiPhantom } from '../../../../src/phantom/nifti/phantom.js';
+import { mapFile, niftiFile } from '../../phantom-files.js';
+import type { Target } from '../../target.js';
 
 const values = [1, 2, 3, 4, 5, 6, 7, 8];
 const real = niftiFile({ dims: [2, 2, 1, 2], values });

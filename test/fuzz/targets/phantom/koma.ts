@@ -1,6 +1,6 @@
-import { readKomaPhantom } from '../../../src/phantom/samples/koma.js';
-import { komaFile } from '../phantom-files.js';
-import type { Target } from '../target.js';
+import { readKomaPhantom } from '../../../../src/phantom/samples/koma.js';
+import { komaFile } from '../../phantom-files.js';
+import type { Target } from '../../target.js';
 
 export const target: Target = {
   seeds: async () => [

@@ -1,6 +1,6 @@
 import { gzipSync } from 'node:zlib';
-import { lastVolume, niftiFile } from '../phantom-files.js';
-import type { Target } from '../target.js';
+import { lastVolume, niftiFile } from '../../phantom-files.js';
+import type { Target } from '../../target.js';
 
 const map = { dims: [2, 2, 1, 2], values: [1, 2, 3, 4, 5, 6, 7, 8] };
 
