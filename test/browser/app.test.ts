@@ -1,10 +1,11 @@
 import { execFileSync } from 'node:child_process';
 import { cpSync, mkdirSync, readdirSync, readFileSync, statSync, writeFileSync } from 'node:fs';
+import { createServer } from 'node:http';
 import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { gzipSync } from 'node:zlib';
 import type { Page } from 'playwright-core';
-import { beforeAll, describe, expect, test } from 'vitest';
+import { beforeAll, describe, expect, onTestFinished, test } from 'vitest';
 import { drop, pressRun, settled } from '../../scripts/chromium.js';
 import { scratch, toppeSim } from '../support/cli.js';
 import { drawn, pictureOf, press, visit } from './browser.js';
@@ -84,7 +85,8 @@ describe("the page gives the command's files", () => {
     expect(await drop(page, at('spin-warp'))).toBe('Ready to run.');
     expect(await page.textContent('#summary')).toContain('256 acquisitions');
     await page.waitForSelector('#diagram svg');
-    await type(page, 'more', '--voxel 4');
+    await page.selectOption('#set-phantom', 'sphere');
+    await type(page, 'more', '--voxel 8');
     await type(page, 'coils', '2');
     await type(page, 'noise', '3');
     expect(await pressRun(page)).toMatch(/^Done/);
@@ -119,6 +121,38 @@ describe("the page gives the command's files", () => {
       expect((await expectSameAsCommand(page, 'gre.seq', 'spins.csv')).has(`gre-raw.${format}`)).toBe(true);
     }
   });
+});
+
+test("the imperfections in the page are the command's", async () => {
+  const page = await openApp();
+  await drop(page, at('gre.seq'));
+  await useSpins(page);
+  await type(page, 'rotate', '0,0,30');
+  await type(page, 'gradient-delay', '2');
+  await page.check('#set-concomitant');
+  await page.click('#panel summary');
+  const samples = { 'gradient-response': 'sample-eddy.json', motion: 'sample-sway.csv' };
+  for (const [field, name] of Object.entries(samples)) {
+    await page.selectOption(`#set-${field}`, name);
+    const [download] = await Promise.all([page.waitForEvent('download'), page.click(`text=Save ${name}`)]);
+    await download.saveAs(at(name));
+  }
+  await settled(page);
+  expect(await pressRun(page)).toMatch(/^Done/);
+  expect(await page.textContent('#command')).toMatch(/--rotate 0,0,30 .*--gradient-delay 2 .*--concomitant/);
+  await expectSameAsCommand(page, 'gre.seq', 'spins.csv', ...Object.values(samples));
+  expect(await type(page, 'noise', '1')).toBe('The settings have changed since this run.');
+});
+
+test('the page works from a static host too', async () => {
+  const server = createServer((_, response) => response.end(readFileSync(at('toppe-sim.html'))));
+  await new Promise<void>((listening) => server.listen(0, '127.0.0.1', listening));
+  onTestFinished(() => void server.close().closeAllConnections());
+  const page = await visit(`http://127.0.0.1:${server.address().port}/`, { offline: false });
+  await page.waitForSelector('#run');
+  await drop(page, at('converted'));
+  await useSpins(page);
+  expect(await pressRun(page)).toMatch(/^Done/);
 });
 
 describe('a scan opens', () => {
@@ -227,7 +261,7 @@ test('by keyboard alone: a run leaves the page alive, and can be cancelled and b
   await page.keyboard.type('spg');
   await page.waitForSelector('header h1:text-is("spgr3d")');
   await tabTo('set-more');
-  await page.keyboard.type('--voxel 2 --tolerance 0.001 --coils 8');
+  await page.keyboard.type('--phantom sphere --voxel 4 --coils 32');
   await page.keyboard.press('Enter');
   await page.waitForSelector('#status:text("Solving")');
   await tabTo('run');
@@ -241,6 +275,7 @@ test('by keyboard alone: a run leaves the page alive, and can be cancelled and b
   expect(await page.locator('#images').count()).toBe(0);
 
   await type(page, 'more', '');
+  await drop(page, at('gre.seq'));
   await useSpins(page);
   expect(await pressRun(page)).toMatch(/^Done/);
 });

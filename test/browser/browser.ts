@@ -19,7 +19,7 @@ export const drawn = (page: Page) =>
 
 /** Opens a page offline at a laptop's size. The test fails on any console message, exception, dialog or request. */
 export async function visit(path: string, options = {}) {
-  const url = pathToFileURL(path).href;
+  const url = path.startsWith('http:') ? path : pathToFileURL(path).href;
   const page = await browser.newPage({ viewport: { width: 1366, height: 730 }, offline: true, ...options });
   page.setDefaultTimeout(30_000);
   const faults: string[] = [];

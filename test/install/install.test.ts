@@ -1,4 +1,4 @@
-// Installs the package as users do, outside the checkout. It needs git and the npm registry.
+// Installs the package as users do, outside the checkout. It needs git, Chromium and the npm registry.
 import { spawnSync } from 'node:child_process';
 import {
   copyFileSync,
@@ -11,7 +11,8 @@ import {
 } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { fileURLToPath, pathToFileURL } from 'node:url';
-import { beforeAll, describe, expect, test } from 'vitest';
+import { beforeAll, describe, expect, onTestFinished, test } from 'vitest';
+import { launchChromium, pressRun, settled } from '../../scripts/chromium.js';
 import { scratch } from '../support/cli.js';
 
 const HERE = dirname(fileURLToPath(import.meta.url));
@@ -114,6 +115,20 @@ describe.each([
     expect(pfile.subarray(pfile.readInt32LE(4)).some((byte) => byte !== 0)).toBe(true);
     expect(read('image.png').toString('latin1', 1, 4)).toBe('PNG');
     expect(read('report.html').toString()).toContain('<script');
+  });
+
+  test('the page runs an example', async () => {
+    sh(folder, bin(folder, 'toppe-sim'), 'app', '--out', 'page.html');
+    const browser = await launchChromium();
+    onTestFinished(() => browser.close());
+    const page = await browser.newPage({ offline: true });
+    page.setDefaultTimeout(120_000);
+    await page.goto(pathToFileURL(join(folder, 'page.html')).href);
+    await page.click('.examples button:has-text("epi")');
+    await settled(page);
+    await page.selectOption('#set-phantom', 'sphere');
+    expect(await pressRun(page)).toMatch(/^Done/);
+    await page.waitForSelector('#images canvas');
   });
 
   test('the library has types and gives the same Pfile, without fast-check', () => {

@@ -47,6 +47,6 @@ onmessage = async ({ data }: MessageEvent<ToEngine>) => {
   if ('built' in data) return mount(BUILT_FOLDER, data.built);
   const outcome = await perform(data);
   send(outcome);
-  // They start while the user reads the diagram.
-  if (outcome.files && data.command === 'view') startSpares();
+  // They start while the user looks at the result.
+  if (outcome.files && data.command !== 'example') startSpares();
 };

@@ -1,4 +1,5 @@
 // The page's settings. Each is a flag of `toppe-sim run`, whose parser checks its value.
+import { ORIENTATIONS } from '../../interpreter/imperfections.js';
 import { SCANNERS } from '../../interpreter/scanners.js';
 import type { Timing } from '../../interpreter/settings.js';
 import type { BuiltinName } from '../../phantom/builtin/catalogue.js';
@@ -10,18 +11,21 @@ export interface FlagField {
   choices?: Record<string, string>;
   /** The endings of the file that may stand for a choice. Others that are opened with it lie beside it. */
   endings?: string[];
+  /** Such a file, for a user who has none. */
+  sample?: File;
   /** For a value that is typed: what holds where none is. */
   placeholder?: string;
+  suggestions?: string[];
   /** It changes the check or the diagram, and not only the run. */
   shown?: boolean;
 }
 
 const TIMING_NAMES: Record<Timing, string> = {
-  guide: 'TOPPE, by its guide',
-  toolbox: 'TOPPE, by its toolbox',
-  interpreter: 'TOPPE, by its source',
+  guide: 'guide: TOPPE',
+  toolbox: 'toolbox: TOPPE',
+  interpreter: 'interpreter: TOPPE',
   pge2: 'pge2',
-  ideal: 'none: as written',
+  ideal: 'ideal: as written',
 };
 
 const PHANTOM_NAMES: Record<Exclude<BuiltinName, 'brain'>, string> = {
@@ -34,6 +38,15 @@ const SCANNER_NAMES = Object.values(SCANNERS).map(({ name, maxGradientMtPerM, ma
   name,
   `${name} (${maxGradientMtPerM}/${maxSlewTPerMPerS})`,
 ]);
+
+const EDDY = { eddy: [{ amplitude: 0.02, tauUs: 200 }] };
+const SAMPLE_EDDY = new File([JSON.stringify({ x: EDDY, y: EDDY, z: EDDY })], 'sample-eddy.json');
+
+/** Ten minutes of swaying by 2 mm, once in 2 s. */
+const SWAYS = Array.from({ length: 600 }, (_, s) => `${s},0,${s % 2 ? 1 : -1},0,0,0,0\n`);
+const SAMPLE_MOTION = new File(['time_s,x_mm,y_mm,z_mm,rx_deg,ry_deg,rz_deg\n', ...SWAYS], 'sample-sway.csv');
+
+export const SAMPLES = [SAMPLE_EDDY, SAMPLE_MOTION];
 
 export const FIELD_GROUPS: Record<string, FlagField[]> = {
   Scanner: [
@@ -50,6 +63,13 @@ export const FIELD_GROUPS: Record<string, FlagField[]> = {
       endings: ['.json'],
       shown: true,
     },
+    {
+      flag: '--rotate',
+      label: 'Orientation',
+      placeholder: 'axial, or a,b,c in °',
+      suggestions: Object.keys(ORIENTATIONS),
+      shown: true,
+    },
   ],
   Object: [
     {
@@ -63,6 +83,23 @@ export const FIELD_GROUPS: Record<string, FlagField[]> = {
   Imperfections: [
     { flag: '--noise', label: 'Noise σ', placeholder: '0' },
     { flag: '--gradient-delay', label: 'Grad. delay', placeholder: 'µs, or x,y,z', shown: true },
+    {
+      flag: '--gradient-response',
+      label: 'Eddy, GIRF',
+      choices: { '': 'none' },
+      endings: ['.json'],
+      sample: SAMPLE_EDDY,
+      shown: true,
+    },
+    {
+      flag: '--motion',
+      label: 'Motion',
+      choices: { '': 'none' },
+      endings: ['.csv', '.txt', '.par'],
+      sample: SAMPLE_MOTION,
+      shown: true,
+    },
+    { flag: '--concomitant', label: 'Concomitant', shown: true },
   ],
 };
 

@@ -114,10 +114,10 @@ export function acceptDrops(take: (transfer: DataTransfer) => void): void {
 export function downloadLink(
   name: string,
   blob: Blob,
-  until: AbortSignal,
+  until: AbortSignal | undefined,
   ...children: (Node | string)[]
 ): HTMLElement {
   const href = URL.createObjectURL(new Blob([blob], { type: 'application/octet-stream' }));
-  until.addEventListener('abort', () => URL.revokeObjectURL(href));
+  until?.addEventListener('abort', () => URL.revokeObjectURL(href));
   return el('a', { href, download: name, title: name }, ...children);
 }

@@ -1,14 +1,21 @@
 // The panel at the side: the scan, the settings, and the button that runs them.
 import { button, el } from '../../report/page/dom.js';
 import { themeSwitch } from '../../report/page/theme.js';
-import type { AppPayload } from '../messages.js';
+import type { AppPayload, EngineJob } from '../messages.js';
+import { commandLine } from './command-line.js';
+import { SAMPLES } from './fields.js';
+import { downloadLink } from './files.js';
 import { fieldset } from './settings.js';
 import type { Openers } from './welcome.js';
 
 export class Panel {
   readonly form: HTMLFormElement;
   readonly examples: HTMLSelectElement;
-  readonly command = el('code', { id: 'command' });
+  private readonly sampleLinks = SAMPLES.map((file) =>
+    downloadLink(file.name, file, undefined, `Save ${file.name}`),
+  );
+  private readonly samples = el('p');
+  private readonly command = el('code', { id: 'command' });
   readonly run = el('button', { id: 'run', type: 'submit', class: 'primary', disabled: '' }, 'Run');
   private readonly progress = el('progress', { 'aria-label': 'Progress', hidden: '' });
   private readonly status = el('p', { id: 'status', role: 'status' }, 'Open a scan first.');
@@ -51,7 +58,7 @@ export class Panel {
           this.examples,
         ),
         ...settings,
-        el('details', {}, el('summary', {}, 'The same as a command'), this.command),
+        el('details', {}, el('summary', {}, 'The same as a command'), this.command, this.samples),
       ),
       el(
         'div',
@@ -61,6 +68,12 @@ export class Panel {
         el('a', { id: 'to-settings', href: '#settings' }, 'Settings'),
       ),
     );
+  }
+
+  showCommand({ command, args, files }: EngineJob): void {
+    this.command.textContent = commandLine(['toppe-sim', command, ...args]);
+    const used = [...files.values()];
+    this.samples.replaceChildren(...this.sampleLinks.filter((_, i) => used.includes(SAMPLES[i])));
   }
 
   /** `done` is the share of the work that is done, NaN where that is not known, and absent at rest. */

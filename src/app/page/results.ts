@@ -61,10 +61,20 @@ export async function resultsOf(job: EngineJob, files: FileSet, closed: AbortSig
 }
 
 /** Why a job gave nothing. */
-export function refusalOf(title: string, diagnostics: readonly Diagnostic[]): HTMLElement {
+export function refusalOf(
+  title: string,
+  diagnostics: readonly Diagnostic[],
+  remedies: HTMLElement[],
+): HTMLElement {
   const list = findingList(
     diagnostics.map((diagnostic) => ({ ...diagnostic, rows: [] })),
     () => {},
   );
-  return el('section', { id: 'refusal', class: 'card', role: 'alert' }, el('h2', {}, title), list);
+  return el(
+    'section',
+    { id: 'refusal', class: 'card', role: 'alert' },
+    el('h2', {}, title),
+    list,
+    ...remedies,
+  );
 }

@@ -1,5 +1,6 @@
 // The form, and the command line that it stands for.
-import { el } from '../../report/page/dom.js';
+import { button, el } from '../../report/page/dom.js';
+import type { Diagnostic } from '../../scan/diagnostic.js';
 import type { EngineJob, FileSet } from '../messages.js';
 import { wordsOf } from './command-line.js';
 import { FIELD_GROUPS, IMAGE_FORMATS, RAW_FORMATS, type FlagField } from './fields.js';
@@ -26,18 +27,22 @@ const textInput = (attributes: Record<string, string>): HTMLInputElement =>
 const idOf = (flag: string): string => `set${flag.slice(1)}`;
 
 /** A list, to which a button adds the user's own file. */
-function choiceInput({ flag, label, choices = {}, endings }: FlagField): Input {
+function choiceInput({ flag, label, choices = {}, endings, sample }: FlagField): Input {
   const list = el('select', { id: idOf(flag) }, ...options(choices));
   if (!endings) return { element: list, value: () => list.value };
-  const own = el('option');
-  let chosen: NamedFiles;
-  const input = picker({ id: `${idOf(flag)}-files`, multiple: '' }, (picked) => {
+  const withFiles = new Map<HTMLOptionElement, NamedFiles>();
+  const offer = (option: HTMLOptionElement, picked: File[]): void => {
     const [{ name } = picked[0]] = endings.flatMap((end) =>
       picked.filter((file) => file.name.toLowerCase().endsWith(end)),
     );
-    chosen = { path: name, files: new Map(picked.map((file) => [file.name, file])) };
-    own.textContent = name;
-    list.append(own);
+    withFiles.set(option, { path: name, files: new Map(picked.map((file) => [file.name, file])) });
+    option.textContent = name;
+    list.append(option);
+  };
+  if (sample) offer(el('option'), [sample]);
+  const own = el('option');
+  const input = picker({ id: `${idOf(flag)}-files`, multiple: '' }, (picked) => {
+    offer(own, picked);
     own.selected = true;
     list.dispatchEvent(new Event('change', { bubbles: true }));
   });
@@ -46,16 +51,22 @@ function choiceInput({ flag, label, choices = {}, endings }: FlagField): Input {
   open.addEventListener('click', () => input.click());
   return {
     element: el('span', { class: 'group' }, list, open, input),
-    value: () => (own.parentNode && own.selected ? chosen : list.value),
+    value: () => withFiles.get(list.selectedOptions[0]) ?? list.value,
   };
 }
 
 function inputOf(field: FlagField): Input {
-  const { flag, choices, placeholder } = field;
+  const { flag, choices, placeholder, suggestions = [] } = field;
   if (choices) return choiceInput(field);
   const id = idOf(flag);
-  const element = placeholder ? textInput({ id, placeholder }) : el('input', { id, type: 'checkbox' });
-  return { element, value: () => (placeholder ? element.value.trim() : element.checked) };
+  if (!placeholder) {
+    const box = el('input', { id, type: 'checkbox' });
+    return { element: box, value: () => box.checked };
+  }
+  const text = textInput({ id, placeholder });
+  if (suggestions.length > 0) text.setAttribute('list', `${id}-list`);
+  const list = el('datalist', { id: `${id}-list` }, ...suggestions.map((value) => el('option', { value })));
+  return { element: el('span', { class: 'group' }, text, list), value: () => text.value.trim() };
 }
 
 const row = (id: string, label: string, control: HTMLElement, title = ''): HTMLElement[] => [
@@ -91,6 +102,21 @@ export class SettingsForm {
         ...row('set-more', 'More flags', this.more, 'Any flags of toppe-sim run'),
       ),
     ];
+  }
+
+  /** Buttons that take up the advice in diagnostics, where it is to choose another interpreter. */
+  remedies(diagnostics: readonly Diagnostic[]): HTMLElement[] {
+    const advice = diagnostics.map(({ message, remedy }) => `${message} ${remedy}`).join(' ');
+    const list = document.getElementById(idOf('--timing')) as HTMLSelectElement;
+    const named = [...list.options].filter(
+      ({ value, selected }) => value && !selected && advice.includes(`--timing ${value}`),
+    );
+    return named.map((option) =>
+      button(`Use --timing ${option.value}`, () => {
+        option.selected = true;
+        list.dispatchEvent(new Event('change', { bubbles: true }));
+      }),
+    );
   }
 
   /** A view leaves out the settings that it does not show. */

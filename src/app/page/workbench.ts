@@ -3,7 +3,6 @@ import { figure } from '../../checks/format.js';
 import { el } from '../../report/page/dom.js';
 import { InputError, inputError, type Diagnostic } from '../../scan/diagnostic.js';
 import type { AppPayload, EngineJob, FileSet } from '../messages.js';
-import { commandLine } from './command-line.js';
 import { Engine } from './engine.js';
 import { acceptDrops, asScan, droppedFiles, pickedFiles, picker, type NamedFiles } from './files.js';
 import { Panel } from './panel.js';
@@ -24,6 +23,8 @@ export class Workbench {
   private scan?: NamedFiles;
   /** The view of the scan and the settings that the stage shows, or is about to. */
   private viewed?: EngineJob;
+  /** The run whose data it shows. */
+  private ran?: EngineJob;
   /** Aborts when the stage's contents go. */
   private shown = new AbortController();
   private running = false;
@@ -85,11 +86,10 @@ export class Workbench {
   /** Tells whether it has put anything on the stage. */
   private async view(): Promise<boolean> {
     if (!this.scan) return false;
-    this.showCommand(this.scan);
+    this.panel.showCommand(this.settings.jobFor('run', this.scan));
     const job = this.settings.jobFor('view', this.scan);
     if (sameJob(job, this.viewed)) {
-      if (this.stage.querySelector('#images, #raw') && !this.running)
-        this.panel.tell('The settings have changed since this run.');
+      if (!this.running) this.noteChanges();
       return false;
     }
     this.viewed = job;
@@ -108,6 +108,7 @@ export class Workbench {
     const startMs = performance.now();
     const job = this.settings.jobFor('run', scan);
     const [view, staged] = [this.settings.jobFor('view', scan), this.stage.ariaBusy !== 'true'];
+    if (staged && this.stage.querySelector('header')) this.stage.querySelector('#refusal')?.remove();
     const turn = this.begin('Preparing…', true);
     const outcome = await this.engine.perform(job, (fraction, stage) =>
       this.panel.tell(`${stage[0].toUpperCase()}${stage.slice(1)}…`, fraction || NaN),
@@ -115,8 +116,9 @@ export class Workbench {
     if (turn !== this.turn) return;
     if (outcome?.files) {
       if (!(await this.show(turn, job, outcome.files))) return;
-      this.viewed = view;
+      [this.viewed, this.ran] = [view, job];
       this.rest(`Done in ${figure((performance.now() - startMs) / 1000, 2)} s.`);
+      this.noteChanges();
       return this.reveal();
     }
     if (outcome) {
@@ -131,12 +133,9 @@ export class Workbench {
     }
   }
 
-  private showCommand(scan: NamedFiles): void {
-    this.panel.command.textContent = commandLine([
-      'toppe-sim',
-      'run',
-      ...this.settings.jobFor('run', scan).args,
-    ]);
+  private noteChanges(): void {
+    if (this.ran && !sameJob(this.settings.jobFor('run', this.scan!), this.ran))
+      this.panel.tell('The settings have changed since this run.');
   }
 
   private begin(text: string, running = false): number {
@@ -166,13 +165,14 @@ export class Workbench {
     const hadFocus = this.stage.contains(document.activeElement);
     this.shown.abort();
     this.shown = shown;
+    this.ran = undefined;
     this.stage.replaceChildren(...contents);
     if (hadFocus) this.stage.focus({ preventScroll: true });
   }
 
   /** With `above`, what the stage shows stays below it. */
   private refuse(title: string, diagnostics: readonly Diagnostic[], above = false): void {
-    const refusal = refusalOf(title, diagnostics);
+    const refusal = refusalOf(title, diagnostics, this.settings.remedies(diagnostics));
     this.stage.querySelector('#refusal')?.remove();
     if (above) this.stage.querySelector('main')!.prepend(refusal);
     else this.replace([el('main', {}, refusal)]);
