@@ -1,11 +1,21 @@
 import { readdirSync } from 'node:fs';
 import { describe, expect, test } from 'vitest';
-import { check, InputError, loadPhantom, loadScan, simulate, type Scan } from '../../src/index.js';
+import {
+  check,
+  InputError,
+  loadPhantom,
+  loadScan,
+  reconstructSignal,
+  simulate,
+  type Scan,
+} from '../../src/index.js';
 import { COUNTERS, type Encoding } from '../../src/trajectory/encoding/model.js';
 import { convertedFolder, countersOf, encode, extentOf, IDEAL, imageOf } from '../encoding/support.js';
 import { steps } from '../encoding/sequences.js';
 import { peakOf, positionOf } from '../recon/peak.js';
+import { readNpy } from '../run/fixtures.js';
 import { corpusPath } from '../support/corpus.js';
+import { relativeError } from '../support/signal.js';
 
 const fault = (path: string) => loadScan(corpusPath('faults', path), IDEAL);
 const near = (mm: number[]) => mm.map((value) => expect.closeTo(value, 0));
@@ -64,6 +74,26 @@ describe('each fault has its right value', () => {
     const encoding = encode(await fault(`exports/${path}.seq`), IDEAL);
     expect([of(encoding), Math.max(...countersOf(encoding, 'repetition'))]).toEqual([right, 0]);
   });
+});
+
+test("a scanner's data with a fixed receiver phase give the image of those whose receiver follows", async () => {
+  const imageIn = async (name: string, keepPhase = false) => {
+    const { shape, data } = readNpy(corpusPath('measured', `${name}.npy`));
+    const [acquisitions, coils, samples] = shape;
+    // Siemens data are the complex conjugate of ours.
+    const signal = { acquisitions, coils, samples, data: data.map((value, i) => (i % 2 ? -value : value)) };
+    const scan = await loadScan(corpusPath('measured', `${name}.seq`), IDEAL);
+    return (await reconstructSignal(signal, scan, { ...IDEAL, keepPhase })).data;
+  };
+  const followed = await imageIn('gre-rf-spoiled');
+  const [madeUp, kept] = await Promise.all(
+    [false, true].map((keep) => imageIn('gre-rf-spoiled-receiver-fixed', keep)),
+  );
+  console.info(
+    `against the other scan: ${relativeError(madeUp, followed)}, and ${relativeError(kept, followed)} with --keep-phase`,
+  );
+  expect(relativeError(madeUp, followed)).toBeLessThan(0.1);
+  expect(relativeError(kept, followed)).toBeGreaterThan(0.5);
 });
 
 /** All but the times, which a conversion may change. */
