@@ -21,6 +21,13 @@ export class Monitor {
     }
   }
 
+  /** Leaves out what the check before the run has already said. */
+  tellOnce(diagnostics: Diagnostic[]): void {
+    this.tell(
+      ...diagnostics.filter(({ message }) => !this.diagnostics.some((told) => told.message === message)),
+    );
+  }
+
   warn(rule: string, message: string, remedy: string, file?: string): void {
     this.tell({ rule, severity: 'warning', message, remedy, file, count: 1 });
   }

@@ -78,6 +78,7 @@ export async function record(
   try {
     rawWriter =
       raw && (await staging.writing(raw, (to) => rawFormatOf(to).open(to, { ...shape, ...extent, program })));
+    monitor.tellOnce(rawWriter?.diagnostics ?? []);
     const rawKind = (raw ?? kept) && rawKindOf(program);
     const takers = [
       ...(recorder ? [{ kind: 'frame', taker: recorder, path: pfile.path }] : []),

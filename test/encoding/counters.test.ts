@@ -3,8 +3,9 @@ import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import h5wasm from 'h5wasm/node';
 import { describe, expect, test } from 'vitest';
-import { run } from 'toppe-sim';
+import { run, type Scan } from 'toppe-sim';
 import { range, writeSeq } from '../pulseq/seq-writer.js';
+import { radial } from '../recon/sequences.js';
 import { scratch } from '../support/cli.js';
 import { centric, echoPlanar, FOV, GRE_TR_US, greText, linesAt, steps, turboSpinEcho } from './sequences.js';
 import { asWritten, countersOf, encodingIn, findingsOf, IDEAL, spinAt } from './support.js';
@@ -114,6 +115,17 @@ test('BART has a dimension for each of slices, echoes and averages, and no navig
   expect(readFileSync(path.replace('.cfl', '_readout.hdr'), 'utf8').split('\n')[1]).toBe(
     '1 16 12 1 1 2 1 1 1 1 1 1 1 2 3 1',
   );
+});
+
+test.each(['k.h5', 'k.cfl'])('a guessed field of view in %s draws one note', async (name) => {
+  const unsure = async (scan: Scan, settings = {}) => {
+    const options = { phantom: spinAt([0, 0]), out: false as const, raw: join(scratch(), name), threads: 1 };
+    const found = findingsOf(await run(scan, { ...options, ...settings }));
+    return found.filter((finding) => finding === 'note encoding-unsure').length;
+  };
+  const halved = await asWritten(greText(linesAt(steps(-8, 6, 2)), {}, ''));
+  expect([await unsure(radial(4)), await unsure(halved, IDEAL)]).toEqual([1, 1]);
+  expect(await unsure(radial(4), { fovMm: [240] })).toBe(0);
 });
 
 describe('counters', () => {

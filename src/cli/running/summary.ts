@@ -3,7 +3,8 @@ import type { Played, RunResult, ShardResult, SummaryLine } from '../../index.js
 import { describePlayed, describeReceiver } from '../../run/describe.js';
 import { counted, formatBytes } from '../../scan/text.js';
 
-export const labelled = (label: string, value: string): string => `${label.padEnd(9)} ${value}`;
+export const labelled = (label: string, value: string, width = 9): string =>
+  `${label.padEnd(width)} ${value}`;
 
 /** What was played, then `lines`, and then how long it took. */
 function summarise(played: Played, lines: SummaryLine[]): string[] {
@@ -16,7 +17,7 @@ function summarise(played: Played, lines: SummaryLine[]): string[] {
     ...(solver ? [{ label: 'Threads', value: String(solver.threads) }] : []),
     ...lines,
     { label: 'Took', value: `${figure(process.uptime(), 2)} s` },
-  ].map(({ label, value }) => labelled(label, value));
+  ].map(({ label, value }) => labelled(label, value, interpreter ? 'Interpreter'.length : undefined));
 }
 
 function describePfile(pfile: NonNullable<RunResult['pfile']>): SummaryLine[] {

@@ -1,5 +1,6 @@
 import type { Program } from '../../interpreter/predownload.js';
 import { sampleWindows, type SampleWindow } from '../../interpreter/windows.js';
+import type { Diagnostic } from '../../scan/diagnostic.js';
 import type { ImageExtent } from '../../trajectory/encoding/extent.js';
 
 /** The size of the raw signal, from slowest to fastest. */
@@ -16,6 +17,8 @@ export interface RawContext extends RawShape, ImageExtent {
 }
 
 export interface RawWriter {
+  /** What is doubtful in the field of view and the counters, where the format holds them. */
+  diagnostics?: Diagnostic[];
   /**
    * Takes each of `rawWindows(program)` in order: (coil, `window.samples`, real and imaginary), demodulated
    * and with noise. A window may be shorter than the shape's. The array is only valid during the call.

@@ -40,6 +40,7 @@ function openCfl(path: string, context: RawContext): RawWriter {
   const filled = new Map<number, number>();
   let next = 0;
   return {
+    diagnostics: encoding.diagnostics,
     write(window, values) {
       const i = next++;
       const traced = traces.next().value as TracedWindow;

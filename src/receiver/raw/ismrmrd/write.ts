@@ -59,6 +59,7 @@ export function openIsmrmrd(path: string, context: RawContext): RawWriter {
   const placed = (vector: Vector3): Vector3 => toPatient(apply(prescription, vector));
   let i = 0;
   return {
+    diagnostics: encoding.diagnostics,
     write(window, values) {
       const traced = traces.next().value as TracedWindow;
       const { shot } = window;
