@@ -5,6 +5,7 @@ export * from './pulseq/index.js';
 export * from './files/index.js';
 export * from './interpreter/index.js';
 export * from './checks/index.js';
+export * from './diff/index.js';
 export * from './phantom/index.js';
 export * from './run/index.js';
 export * from './receiver/index.js';

@@ -1,7 +1,7 @@
 // The Pulseq code is loaded only when a .seq file is, to keep the start-up short.
 
 import { resolveSettings, type Settings } from '../interpreter/settings.js';
-import type { Sequence } from '../pulseq/sequence.js';
+import type { Block, Sequence } from '../pulseq/sequence.js';
 import type { Conversion } from '../pulseq/v2b/convert.js';
 import { inputError, InputError, type Diagnostic } from '../scan/diagnostic.js';
 import { PGE_NAME } from '../scan/formats/pge-entry.js';
@@ -42,9 +42,13 @@ export async function saveConversion({ scan }: Conversion, folder: string): Prom
   await saveScan({ ...scan, stated: { ...scan.stated, adcEvents: scan.adcEvents } }, folder);
 }
 
-/** A file that sets TRID was written for pge2. */
-function pge2Notes({ file, blocks }: Sequence): Diagnostic[] {
-  const labelled = blocks.find(({ extras }) => extras?.sets.some(({ label }) => label === 'TRID'));
+/** The first block that sets TRID. A file that has one was written for pge2. */
+export const firstWithTrid = ({ blocks }: Sequence): Block | undefined =>
+  blocks.find(({ extras }) => extras?.sets.some(({ label }) => label === 'TRID'));
+
+function pge2Notes(sequence: Sequence): Diagnostic[] {
+  const { file } = sequence;
+  const labelled = firstWithTrid(sequence);
   if (!labelled) return [];
   const message =
     'the file sets TRID labels, which are for pge2, but it is converted for toppev2b; --timing pge2 plays it as pge2 does';
@@ -62,10 +66,12 @@ async function forToppe(sequence: Sequence, settings: Settings): Promise<Convers
 }
 
 /** A Pulseq file as a scan: as written under `ideal` timing, and otherwise converted for pge2 or for toppev2b. */
-export async function loadSeq(path: string, settings: Settings): Promise<Scan> {
-  const sequence = await loadSequence(path, settings);
+export async function scanOfSequence(sequence: Sequence, settings: Settings): Promise<Scan> {
   if (settings.timing === 'pge2') return (await import('./load-pge2.js')).compilePge(sequence, settings).scan;
   if (settings.timing !== 'ideal') return (await forToppe(sequence, settings)).scan;
   const { asWritten } = await import('../pulseq/ideal/as-written.js');
   return asWritten(sequence, settings.heartRateBpm !== undefined);
 }
+
+export const loadSeq = async (path: string, settings: Settings): Promise<Scan> =>
+  scanOfSequence(await loadSequence(path, settings), settings);

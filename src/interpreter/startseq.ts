@@ -1,3 +1,4 @@
+import { COLUMN } from '../scan/columns.js';
 import type { Core } from './createseq.js';
 import type { Program } from './program.js';
 import type { Receive, Shot } from './shot.js';
@@ -12,6 +13,10 @@ export const startseq = (program: Program, row: number, clockUs: number): Shot =
 export function acquires(shot: Shot): shot is Shot & { core: Core; daq: Receive } {
   return shot.daq !== undefined && shot.daq.mode !== 'off';
 }
+
+/** Whether a row starts on a heartbeat, even if it need not wait for one. */
+export const waitsForTrigger = ({ scan: { loop } }: Program, row: number): boolean =>
+  loop.columns > COLUMN.triggerIn && loop.values[(row - 1) * loop.columns + COLUMN.triggerIn] !== 0;
 
 /** The scan, row by row, lazily. */
 export function* shots(program: Program): Generator<Shot> {

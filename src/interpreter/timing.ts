@@ -37,7 +37,7 @@ export type TimingRule = (shape: ModuleShape, overheads: Overheads) => ModuleTim
 const LEAST_WAIT_US = 12;
 
 export const up4 = (us: number): number => Math.ceil(us / RASTER_US) * RASTER_US;
-const near4 = (us: number): number => Math.round(us / RASTER_US) * RASTER_US;
+export const near4 = (us: number): number => Math.round(us / RASTER_US) * RASTER_US;
 const tailOf = (o: Overheads): number => o.lagUs + o.timetrwaitUs + o.timessiUs;
 
 const NO_OVERHEADS: Overheads = { startUs: 0, lagUs: 0, timetrwaitUs: 0, timessiUs: 0 };

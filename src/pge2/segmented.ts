@@ -36,6 +36,7 @@ export interface SeqNotes {
   /** By base block id: the pulse's centre and the initial of its use, which is `u` where blocks disagree. */
   pulses: ({ centreUs: number; use: string } | undefined)[];
   fovMm?: number[];
+  fromToppe?: boolean;
 }
 
 /** A sequence as pge2 takes it: what its converter makes of a .seq file, and what a .pge file holds. */

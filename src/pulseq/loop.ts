@@ -1,5 +1,5 @@
 import { COLUMN } from '../scan/columns.js';
-import type { Loop, Scan } from '../scan/model.js';
+import type { Loop, Scan, Statements } from '../scan/model.js';
 import type { Block, Sequence } from './sequence.js';
 import { extentOf, type Slot } from './slots.js';
 
@@ -10,9 +10,12 @@ export function writeSlot(row: Loop['values'], { slice, echo, view }: Slot): voi
   row[COLUMN.acquire] = 1;
 }
 
+export const statementsOf = ({ fovMm, fromToppe }: Statements = {}): Pick<Scan, 'stated'> =>
+  fovMm || fromToppe ? { stated: { ...(fovMm && { fovMm }), ...(fromToppe && { fromToppe }) } } : {};
+
 /** A scan's loop, with each row placed at a block's line so that diagnostics point into the .seq file. */
 export function loopOf(
-  { file, blocks, fovMm }: Sequence,
+  { file, blocks, fovMm, fromToppe }: Sequence,
   values: Loop['values'],
   named: readonly { block: Block }[],
   slots: Iterable<Slot>,
@@ -33,7 +36,7 @@ export function loopOf(
       lines,
       blocks: ids,
     },
-    ...(fovMm && { stated: { fovMm } }),
+    ...statementsOf({ fovMm, fromToppe }),
     fileNames: { modules: file, loop: file },
   };
 }

@@ -113,6 +113,9 @@ export interface Sequence {
   blocks: Block[];
   /** The FOV definition, on x, y and z. */
   fovMm?: number[];
+  gradientRasterNs: number;
+  /** The definition "ConvertedFrom TOPPE". */
+  fromToppe: boolean;
   durationNs: number;
   diagnostics: Diagnostic[];
 }

@@ -1,4 +1,6 @@
 export { convertToPge, type PgeConversion } from './convert-to-pge.js';
+export { convertToSeq, type SeqConversion, type SeqOptions } from './convert-to-seq.js';
+export { diffFiles } from './diff-files.js';
 export type { Played } from './job.js';
 export type { Control, RunOptions, SimulateOptions, Stage } from './options.js';
 export type { RunResult } from './record.js';

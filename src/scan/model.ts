@@ -121,6 +121,8 @@ export interface AdcEvent {
 export interface Statements {
   /** Its FOV definition, on x, y and z. It is 0 where none is given. */
   fovMm?: number[];
+  /** It was exported from TOPPE: each ADC event is a whole frame, with ramps and encoding, and its labels are slots. */
+  fromToppe?: boolean;
   /** Of a converted scan, from its adc-samples.json. They tell where the readouts lie; its raw signal stays the frames. */
   adcEvents?: AdcEvent[];
 }

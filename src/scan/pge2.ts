@@ -1,4 +1,5 @@
 // What the pge2 interpreter is given: base blocks without amplitudes, and segments made of them. Times are in µs.
+import { RASTER_US } from './constants.js';
 
 /** A waveform whose largest magnitude is 1. */
 export interface BaseWaveform {
@@ -10,6 +11,10 @@ export interface BaseWaveform {
   values: Float64Array;
   lengthUs: number;
 }
+
+/** Whether it is sampled as the hardware plays it. Then it keeps any integers that it was made from, at their own scale. */
+export const isOnRaster = (waveform: BaseWaveform | undefined): boolean =>
+  waveform?.kind === 'uniform' && waveform.lengthUs === waveform.values.length * RASTER_US;
 
 /** Its values are magnitudes, and its phases are in Pulseq's sense. */
 export interface BasePulse extends BaseWaveform {

@@ -8,6 +8,7 @@ import {
   RASTER_US,
 } from '../../scan/constants.js';
 import {
+  isOnRaster,
   VARIABLE_DELAY,
   ZERO_GRADIENT_HZ_PER_M,
   type BaseBlock,
@@ -128,7 +129,7 @@ function edgeOf(
 }
 
 export function checkEnds(
-  { scan: { loop }, settings }: Program,
+  { scan: { loop, modules }, settings }: Program,
   { baseBlocks, baseIds }: SegmentedLoop,
   instances: InstanceRows[],
   faults: RowFaults,
@@ -146,8 +147,12 @@ export function checkEnds(
   const checkEdge = (row: number, atEnd: boolean): void => {
     if (baseIds[row - 1] <= 0) return;
     for (const { axis, share, mostMtPerM } of edges[+atEnd][baseIds[row - 1] - 1]) {
+      const { gx, gy, gz } = modules[columnAt(loop, row, COLUMN.module) - 1].mod.waveforms[0];
+      const played = isOnRaster(baseBlocks[baseIds[row - 1] - 1].gradients[axis])
+        ? Math.abs([gx, gy, gz][axis].at(atEnd ? -1 : 0)!) / FULL_SCALE
+        : share;
       const mtPerM =
-        (Math.abs(columnAt(loop, row, COLUMN.gx + axis)) / FULL_SCALE) * share * MT_PER_M_PER_GAUSS_PER_CM;
+        (Math.abs(columnAt(loop, row, COLUMN.gx + axis)) / FULL_SCALE) * played * MT_PER_M_PER_GAUSS_PER_CM;
       if (mtPerM <= mostMtPerM) continue;
       faults.add(`edge ${atEnd}`, row, () => ({
         rule: 'pge2-gradient-ends',

@@ -1,22 +1,20 @@
-import type { Command } from 'commander';
+import { existsSync } from 'node:fs';
+import { Option, type Command } from 'commander';
 import {
   check,
   convert,
   convertToPge,
   formatDiagnostic,
   saveConversion,
+  TIMING_PROFILES,
   type Module,
   type Conversion,
   type Settings,
 } from '../../index.js';
 import { remembered } from '../../math/memo.js';
 import { counted, formatCount } from '../../scan/text.js';
-import { settingsFrom, withScanFlags, type ScanFlags } from '../options.js';
-
-interface ConvertFlags extends ScanFlags {
-  out: string;
-  json?: boolean;
-}
+import { settingsFrom, withExtentFlags, withScanFlags } from '../options.js';
+import { exportScan, type ConvertFlags } from './convert-to-seq.js';
 
 const CHANGES_SHOWN = 12;
 
@@ -93,13 +91,35 @@ async function convertFile(path: string, flags: ConvertFlags): Promise<void> {
   );
 }
 
+const SEQ = /\.seq$/i;
+
+async function convertEitherWay(path: string, flags: ConvertFlags, command: Command): Promise<void> {
+  const exports = SEQ.test(flags.out);
+  const refuse = (message: string): never => command.error(`error: ${message}`);
+  if (exports && /\.(seq|pge)$/i.test(path))
+    refuse('only a TOPPE scan converts to a .seq file; for this one, give --out a folder');
+  if (!exports && (existsSync(`${path}/.`) || /\.(tgz|tar|gz|zip|entry|meta)$/i.test(path)))
+    refuse('a TOPPE scan converts to Pulseq: give --out a name that ends in .seq');
+  if ((flags.sourceTiming || flags.force) && !(exports && flags.timing === 'pge2'))
+    refuse('--source-timing and --force go with --timing pge2 and --out <file.seq>');
+  if ((flags.fov || flags.matrix) && !exports) refuse('--fov and --matrix go with --out <file.seq>');
+  return exports ? exportScan(path, flags) : convertFile(path, flags);
+}
+
 export function define(command: Command): void {
-  withScanFlags(command)
-    .description('convert a Pulseq file to a TOPPE 2b scan or, with --timing pge2, to a .pge file')
-    .argument('<file.seq>', 'a Pulseq file, version 1.2 to 1.5')
-    .requiredOption('--out <folder>', 'where to write the scan')
+  withExtentFlags(withScanFlags(command))
+    .description('convert TOPPE to Pulseq; or Pulseq to TOPPE 2b or, with --timing pge2, to a .pge file')
+    .argument('<scan>', 'a TOPPE scan, or a Pulseq file of version 1.2 to 1.5')
+    .requiredOption('--out <file.seq|folder>', 'the Pulseq file to write, or the folder for a converted one')
+    .addOption(
+      new Option(
+        '--source-timing <profile>',
+        'TOPPE to pge2: whose TE and TR to keep (default: guide)',
+      ).choices(TIMING_PROFILES),
+    )
+    .option('--force', "TOPPE to pge2: write the file even if it breaks pge2's rules")
     .option('--json', 'print the result as JSON, with every change of timing')
-    .action(convertFile);
+    .action(convertEitherWay);
   // These two act only when a scan is played.
   for (const option of command.options)
     option.hideHelp(['--gradient-delay', '--heart-rate'].includes(option.long ?? ''));

@@ -83,7 +83,7 @@ export function toSegments(
     segments,
     instances,
     dynamics,
-    notes: { lines, labels, pulses, fovMm: sequence.fovMm },
+    notes: { lines, labels, pulses, fovMm: sequence.fovMm, fromToppe: sequence.fromToppe },
     pislquant,
     judgedBlocks: judgedBlocksOf(instances, blocks.length),
     diagnostics: [...sequence.diagnostics, ...faults.diagnostics()],

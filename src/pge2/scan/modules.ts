@@ -1,5 +1,5 @@
 // Base blocks as the 4 µs waveforms that every later stage takes.
-import { angleUnits, roundKeepingArea } from '../../design/rounding.js';
+import { angleUnits, inIntegers, roundKeepingArea } from '../../design/rounding.js';
 import { peakOf } from '../../math/lists.js';
 import { LONGEST_FRAME } from '../../pulseq/ideal/modules.js';
 import { demandAtMost, SEQ_LIMITS, type Place } from '../../pulseq/limits.js';
@@ -9,7 +9,7 @@ import { NS_PER_US, RASTER_NS, type Polyline } from '../../pulseq/sequence.js';
 import { FULL_SCALE, GAMMA_HZ_PER_GAUSS, RASTER_US } from '../../scan/constants.js';
 import { inputError } from '../../scan/diagnostic.js';
 import type { Module } from '../../scan/model.js';
-import type { BaseBlock, BasePulse, BaseWaveform } from '../../scan/pge2.js';
+import { isOnRaster, type BaseBlock, type BasePulse, type BaseWaveform } from '../../scan/pge2.js';
 
 /** The part of a base block that one row plays. */
 export interface Part {
@@ -146,13 +146,20 @@ export class ModuleMaker {
       ...base.gradients.map((waveform) => sampleGradient(waveform, fromUs, samples, toUs)),
       rf?.magnitudes.map(Math.fround) ?? new Float64Array(samples),
     ];
-    // Only the run-out of a coarsely sampled gradient can pass 1.
-    const peaks = channels.map((values) => Math.max(peakOf(values), 1));
-    const [gx, gy, gz, rho] = channels.map((values, i) =>
-      values.some(Boolean)
-        ? roundKeepingArea(values.map((value) => (value / peaks[i]) * FULL_SCALE))
-        : new Int16Array(samples),
-    );
+    const stored = channels.map((values, i) => {
+      // Only the run-out of a coarsely sampled gradient can pass 1.
+      const peak = Math.max(peakOf(values), 1);
+      if (!values.some(Boolean)) return { units: new Int16Array(samples), fullScale: peak };
+      if (!isOnRaster(base.gradients.at(i)))
+        return {
+          units: roundKeepingArea(values.map((value) => (value / peak) * FULL_SCALE)),
+          fullScale: peak,
+        };
+      const { units, top } = inIntegers(values);
+      return { units, fullScale: (peakOf(values) * FULL_SCALE) / top };
+    });
+    const [gx, gy, gz, rho] = stored.map(({ units }) => units);
+    const peaks = stored.map(({ fullScale }) => fullScale);
     const theta = rf ? Int16Array.from(rf.phasesDeg, angleUnits) : new Int16Array(samples);
 
     const windowFirst = Math.min(Math.floor(steps(window?.fromUs ?? fromUs)), samples - 1);

@@ -1,4 +1,5 @@
 import { IDENTITY } from '../../math/vector.js';
+import { statementsOf } from '../../pulseq/loop.js';
 import { steppedGain } from '../../pulseq/modules/pulses.js';
 import { extentOf } from '../../pulseq/slots.js';
 import { phaseUnits } from '../../pulseq/span.js';
@@ -137,7 +138,7 @@ function build(sequence: SegmentedSequence): Scan {
     },
     fileNames: { modules: file, loop: file },
     timing: {},
-    ...(notes?.fovMm && { stated: { fovMm: notes.fovMm } }),
+    ...statementsOf(notes),
     adcEvents,
     diagnostics,
   };

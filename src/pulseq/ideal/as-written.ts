@@ -10,6 +10,7 @@ import { NS_PER_US, RASTER_NS, type Block, type Sequence } from '../sequence.js'
 import { assignSlots } from '../slots.js';
 import { adcEventsOf, phaseUnits } from '../span.js';
 import { termFinder } from '../terms.js';
+import { alignedToGrid } from './align.js';
 import { cutOnGrid, endOfSpan, gradientFinder, gridBefore, type GridSpan } from './cut.js';
 import { LONGEST_FRAME, storeTemplates, tagOf, windowOf, type StoredTemplate } from './modules.js';
 
@@ -59,8 +60,8 @@ interface WrittenRow {
   waits?: boolean;
 }
 
-function stepsOf({ blocks }: Sequence, spans: GridSpan[], uses: Use[], waiting: Block[]): WrittenRow[] {
-  const steps: WrittenRow[] = spans[0]?.startNs === 0 ? [] : [{ startNs: 0, block: blocks[0] }];
+function stepsOf(spans: GridSpan[], uses: Use[], waiting: Block[]): WrittenRow[] {
+  const steps: WrittenRow[] = [];
   let [next, freeNs] = [0, 0];
   const waitUpTo = (line: number, latestNs: number): void => {
     for (; waiting[next]?.line <= line; next++) {
@@ -100,20 +101,27 @@ function notesOn({ file }: Sequence, spans: GridSpan[], unheeded: Block[]): Diag
 }
 
 /** The sequence exactly as it is written, as a scan for `ideal` timing. */
-export function asWritten(sequence: Sequence, waitForTriggers: boolean): Scan {
+export function asWritten(written: Sequence, heartBeats: boolean): Scan {
+  const { aligned: sequence, earlyNs } = alignedToGrid(written);
+  // A TOPPE scan always waits, and so does its export.
+  const waitForTriggers = heartBeats || written.fromToppe;
   const termsOf = termFinder();
   const spans = cutOnGrid(sequence, termsOf);
   const uses = shareWaveforms(spans, gradientFinder(sequence, termsOf), tagOf, sequence.file);
   const { modules, stored } = storeTemplates(uses);
   const { slots, diagnostics } = assignSlots(sequence, spans);
   const triggered = sequence.blocks.filter(({ extras }) => extras?.triggerIn);
-  const steps = stepsOf(sequence, spans, uses, waitForTriggers ? triggered : []);
+  const steps = stepsOf(spans, uses, waitForTriggers ? triggered : []);
+  if (spans[0]?.startNs !== 0 || earlyNs.has(spans[0].block))
+    steps.unshift({ startNs: 0, block: sequence.blocks[0] });
 
   const columns = COLUMN_COUNT[VERSION];
   const values = new Float64Array(steps.length * columns);
-  steps.forEach(({ startNs, span, use, waits }, i) => {
+  steps.forEach(({ startNs, block, span, use, waits }, i) => {
     const row = values.subarray(i * columns, (i + 1) * columns);
-    const idleNs = (steps[i + 1]?.startNs ?? sequence.durationNs) - (span ? endOfSpan(span) : startNs);
+    const next = steps.at(i + 1);
+    const nextNs = next ? next.startNs + (earlyNs.get(next.block) ?? 0) : written.durationNs;
+    const idleNs = nextNs - (span ? endOfSpan(span) : startNs) - (earlyNs.get(block) ?? 0);
     row[COLUMN.textra] = Math.max(Math.round(idleNs / NS_PER_US), 0);
     row[COLUMN.triggerIn] = Number(waits === true);
     if (span && use) writeRow(row, span, use, stored.get(use.template)!);

@@ -12,6 +12,7 @@ export interface Header {
   blockRasterNs: number;
   requiredExtensions?: SectionLine;
   fov?: SectionLine;
+  fromToppe: boolean;
 }
 
 /** The `name value…` lines of a section, by their names in lower case. */
@@ -64,6 +65,7 @@ export function readHeader(sections: Map<string, Section>, file: string): Header
     blockRasterNs: rasterNs('BlockDurationRaster', 10_000),
     requiredExtensions: definitions.get('requiredextensions'),
     fov: definitions.get('fov'),
+    fromToppe: definitions.get('convertedfrom')?.words[1] === 'TOPPE',
   };
 }
 

@@ -137,5 +137,7 @@ export function readSeq(bytes: Uint8Array, file: string, fieldTesla: number): Se
   resolveLabels(blocks);
   const { fovMm, diagnostics } = readFov(header);
   diagnostics.push(...checkSignature(text, sections.get('SIGNATURE')), ...extensions.diagnostics);
-  return { file, blocks, fovMm, durationNs: last.startNs + last.durationNs, diagnostics };
+  const { gradientRasterNs, fromToppe } = header;
+  const durationNs = last.startNs + last.durationNs;
+  return { file, blocks, fovMm, gradientRasterNs, fromToppe, durationNs, diagnostics };
 }
