@@ -161,4 +161,31 @@ const loops: Group = async function* (folder) {
   yield line(`every event of ${rows.toLocaleString('en-US')} rows`, played, rows / played.seconds, 'rows/s');
 };
 
-export const GROUPS: Record<string, Group> = { points, tissue, example, fingerprinting, loops };
+/** Memory is judged by how it grows with the rows, as the process's own would hide that. */
+const exporting: Group = async function* (folder) {
+  const scans = [await writeRepeated(folder, 'spgr3d-v2', 12), await writeRepeated(folder, 'spgr3d-v2', 48)];
+  const [few, many] = await Promise.all(scans.map(async (scan) => (await loadScan(scan)).loop.rows));
+  const seqOf = (scan: string, timing: string): string => `${scan}-${timing}.seq`;
+  const commands: Record<string, (scan: string) => string[]> = {
+    'export to Pulseq': (scan) => ['convert', scan, '--out', seqOf(scan, 'guide')],
+    'diff with that export': (scan) => ['diff', scan, seqOf(scan, 'guide')],
+    'export for pge2': (scan) => [
+      'convert',
+      scan,
+      '--out',
+      seqOf(scan, 'pge2'),
+      '--timing',
+      'pge2',
+      '--force',
+    ],
+    'diff with the export for pge2': (scan) => ['diff', scan, seqOf(scan, 'pge2')],
+    'diff with itself': (scan) => ['diff', scan, scan],
+  };
+  for (const [name, commandOn] of Object.entries(commands)) {
+    const [short, long] = scans.map((scan) => toppeSim(commandOn(scan)));
+    const bytes = (1e6 * (long.peakMb - short.peakMb)) / (many - few);
+    yield line(`${name}, ${many.toLocaleString('en-US')} rows`, long, bytes, 'bytes for each added row');
+  }
+};
+
+export const GROUPS: Record<string, Group> = { points, tissue, example, fingerprinting, loops, exporting };

@@ -161,7 +161,9 @@ export function readoutFinder(
   program: Program,
   chosen?: SampleRange,
 ): (shot: ModuleShot, echo: Echo) => Sweep[] {
-  const events = statedAdcEvents(program.scan) ?? [];
+  const { asWritten, stated } = program.scan;
+  // The events of an export from TOPPE are whole frames, which say nothing of the readout.
+  const events = asWritten && stated?.fromToppe ? [] : (statedAdcEvents(program.scan) ?? []);
   const known = new Map<number | string, Sweep[]>();
   let next = 0;
   return (shot, echo) => {
