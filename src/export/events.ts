@@ -13,7 +13,7 @@ import type { Labels } from '../scan/model.js';
 import type { PlayedPulse } from '../trajectory/coherences.js';
 import { MATRIX_ROUNDING, quaternionOf, undo } from './rotation.js';
 import { digits, type EventIds, type ExtensionEntry, type SeqFile } from './seq-file.js';
-import type { Stretch } from './stretches.js';
+import type { BlockStretch } from './stretches.js';
 import type { TimedBlock } from './timeline.js';
 
 export interface BlockEvents {
@@ -53,9 +53,9 @@ export class EventWriter {
   /** The most by which a rotation event misses a row's own matrix, in cycles/mm. */
   readonly missed = { cyclesPerMm: 0, row: 0 };
   private readonly gradients = new Map<Float64Array, StoredGradient>();
-  private readonly mixes = new Map<Stretch, Map<string, StoredGradient>>();
-  private readonly magnitudes = new Map<Stretch, StoredShape>();
-  private readonly phases = new Map<Stretch, Map<number, number>>();
+  private readonly mixes = new Map<BlockStretch, Map<string, StoredGradient>>();
+  private readonly magnitudes = new Map<BlockStretch, StoredShape>();
+  private readonly phases = new Map<BlockStretch, Map<number, number>>();
   private readonly labels: Labels = {};
   private turned = { rotation: IDENTITY, quaternion: '' };
 
@@ -178,7 +178,7 @@ export class EventWriter {
     return { id: this.file.rf.idOf(entry), form: shapes };
   }
 
-  private readout(stretch: Stretch, { first, end }: SampleRange, daq: Receive): WrittenEvent {
+  private readout(stretch: BlockStretch, { first, end }: SampleRange, daq: Receive): WrittenEvent {
     const form = `${end - first} ${RASTER_US * NS_PER_US} ${(first - stretch.first) * RASTER_US}`;
     const entry = `${form} 0 0 ${digits(daq.frequencyHz)} ${phaseText(-daq.phaseRad)} 0`;
     return { id: this.file.adc.idOf(entry), form };

@@ -6,7 +6,7 @@ import { RASTER_US } from '../scan/constants.js';
 import type { Waveform } from '../scan/model.js';
 
 /** Its samples may reach outside the waveform, where they are 0. */
-export interface Stretch extends SampleRange {
+export interface BlockStretch extends SampleRange {
   rf?: SampleRange;
   adc?: SampleRange;
   /** On the logical axes, in the file's integers. One that is off throughout is absent. */
@@ -38,8 +38,8 @@ function cutBetween(channels: Int16Array[], before: SampleRange, after: SampleRa
 function stretchIn(
   room: SampleRange,
   channels: Int16Array[],
-  events: Pick<Stretch, 'rf' | 'adc'>,
-): Stretch[] {
+  events: Pick<BlockStretch, 'rf' | 'adc'>,
+): BlockStretch[] {
   const isOn = (i: number): boolean => channels.some((g) => g[i]);
   let { first: firstOn, end: endOn } = room;
   while (firstOn < endOn && !isOn(firstOn)) firstOn++;
@@ -63,7 +63,7 @@ function stretchIn(
   return [{ first, end, rf, adc: events.adc, gradients, startsOn: isOn(first), endsOn: isOn(end - 1) }];
 }
 
-export function stretchesOf(core: Core, waveform: Waveform, acquires: boolean): Stretch[] {
+export function stretchesOf(core: Core, waveform: Waveform, acquires: boolean): BlockStretch[] {
   const { mod, gradientStartUs, windowFirst, windowSamples } = core;
   const channels = [waveform.gx, waveform.gy, waveform.gz];
   const afterUs = core.rowUs(0) - gradientStartUs - mod.samples * RASTER_US;

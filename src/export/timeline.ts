@@ -8,7 +8,7 @@ import { fileNamesOf, lineOfRow } from '../scan/columns.js';
 import { RASTER_US } from '../scan/constants.js';
 import { formatCount, inputError } from '../scan/diagnostic.js';
 import { Coherences, type PlayedPulse } from '../trajectory/coherences.js';
-import { stretchesOf, type Stretch } from './stretches.js';
+import { stretchesOf, type BlockStretch } from './stretches.js';
 
 /** Times are on the scan's clock, less its waits for triggers. */
 export interface TimedBlock {
@@ -17,7 +17,7 @@ export interface TimedBlock {
   startUs: number;
   endUs: number;
   shot: ModuleShot;
-  stretch: Stretch;
+  stretch: BlockStretch;
   /** The strongest in its RF event. Absent at an amplitude of 0. */
   pulse?: PlayedPulse;
 }
@@ -34,7 +34,7 @@ export interface TimedMark {
 export function* timeline(program: Program): Generator<TimedBlock | TimedMark> {
   const { scan } = program;
   const coherences = new Coherences(program);
-  const known = new Map<number, Stretch[]>();
+  const known = new Map<number, BlockStretch[]>();
   let [clockUs, last]: [number, TimedBlock?] = [0];
   for (const shot of shots(program)) {
     const { row } = shot;
