@@ -51,6 +51,7 @@ async function convertForPge2(path: string, { out, json }: ConvertFlags, setting
       JSON.stringify({ out, files, interpreter, rows, acquisitions, durationUs, diagnostics }, null, 2),
     );
   if (diagnostics.length > 0) console.error(`${diagnostics.map(formatDiagnostic).join('\n')}\n`);
+  console.log(`Interpreter: ${interpreter}`);
   console.log(
     `Wrote ${files.join(' and ')}: ${counted(acquisitions, 'acquisition')}, ${(durationUs / 1e6).toFixed(3)} s`,
   );
