@@ -2,7 +2,7 @@
 import { b1Gauss, playsModule } from '../interpreter/fields.js';
 import { dot, type Vector3 } from '../math/vector.js';
 import { GAMMA_HZ_PER_GAUSS, RASTER_US } from '../scan/constants.js';
-import { concomitantVectors } from './imperfections/concomitant.js';
+import { concomitantRate } from './imperfections/concomitant.js';
 import { momentBetween, momentsAt } from './moments.js';
 import { edgesOf, type FeltRow } from './played.js';
 
@@ -36,8 +36,8 @@ export interface Interval {
   k: Vector3;
   /** What B0 eddy currents turn every spin by. */
   turns: number;
-  /** See `concomitantVectors`. */
-  concomitant?: [Vector3, Vector3];
+  /** See `concomitantRate`. */
+  concomitant?: (positionMm: Vector3) => number;
 }
 
 /** Cuts a row at its edges and at `timesUs`. `concomitantTesla` is B0, where the concomitant field counts. */
@@ -66,7 +66,7 @@ export function intervalsOf(row: FeltRow, timesUs: number[] = [], concomitantTes
       k: momentBetween(tracks, startUs, endUs),
       turns: uniform[i] - (uniform[i - 1] ?? 0),
       concomitant: concomitantTesla
-        ? concomitantVectors(momentBetween(tracks, firstUs, lastUs), lastUs - firstUs, concomitantTesla)
+        ? concomitantRate(momentBetween(tracks, firstUs, lastUs), lastUs - firstUs, concomitantTesla)
         : undefined,
     };
   });
@@ -103,7 +103,7 @@ export function advance(spin: Isochromat, interval: Interval): void {
   const seconds = durationUs * 1e-6;
   const turnsPerGauss = GAMMA_HZ_PER_GAUSS * seconds * spin.b1;
   let precession = dot(k, r) + spin.dfHz * seconds + turns;
-  if (concomitant) precession += durationUs * (dot(concomitant[0], r) ** 2 + dot(concomitant[1], r) ** 2);
+  if (concomitant) precession += durationUs * concomitant(r);
   relax(spin, durationUs / 2000);
   rotate(spin, b1ReGauss * turnsPerGauss, b1ImGauss * turnsPerGauss, precession);
   relax(spin, durationUs / 2000);

@@ -2,6 +2,7 @@
 import { waveformOf, type ModuleShot } from '../interpreter/fields.js';
 import type { SampleWindow } from '../interpreter/windows.js';
 import { remembered } from '../math/memo.js';
+import { clamp } from '../math/scalars.js';
 import { apply, plus, ZERO, type Vector3 } from '../math/vector.js';
 import { CYCLES_PER_MM_PER_GAUSS_PER_CM_US, RASTER_US } from '../scan/constants.js';
 import type { Waveform } from '../scan/model.js';
@@ -63,22 +64,48 @@ export const endOf = ({ curve, startUs }: Track): number =>
 
 export const drivenEndOf = ({ curve, startUs }: Track): number => startUs + curve.drivenUs;
 
+/** Whether some times lie one sample apart. */
+function isOnRaster(timesUs: Float64Array): boolean {
+  for (let i = 1; i < timesUs.length; i++) if (timesUs[i] - timesUs[i - 1] !== RASTER_US) return false;
+  return true;
+}
+
+/** Adds weight × (a track's area − `less`) at times one sample apart. A response has many tracks, so this is kept tight. */
+function addOnRaster(sum: Float64Array, track: Track, firstUs: number, weight: number, less: number): void {
+  const { areas, tauUs } = track.curve;
+  const place = (firstUs - track.startUs) / RASTER_US;
+  const shift = Math.floor(place);
+  const from = clamp(-shift, 0, sum.length);
+  const to = tauUs > 0 ? sum.length : clamp(areas.length - 1 - shift, from, sum.length);
+  const whole = weight * ((tauUs || areas[areas.length - 1]) - less);
+  if (less !== 0) for (let i = 0; i < from; i++) sum[i] -= weight * less;
+  if (tauUs > 0) {
+    const step = Math.exp(-RASTER_US / tauUs);
+    const end = Math.min(to, from + Math.ceil((DECAYED * tauUs) / RASTER_US));
+    let owed = weight * tauUs * Math.exp((-(place + from) * RASTER_US) / tauUs);
+    for (let i = from; i < end; i++, owed *= step) sum[i] += whole - owed;
+    for (let i = end; i < to; i++) sum[i] += whole;
+    return;
+  }
+  const [early, late, offset] = [weight * (1 + shift - place), weight * (place - shift), weight * less];
+  for (let i = from, at = (from + shift) | 0; i < to; i++, at++)
+    sum[i] += early * areas[at] + late * areas[at + 1] - offset;
+  for (let i = to; i < sum.length; i++) sum[i] += whole;
+}
+
 /** kx, ky, kz and the turns that all spins share, from `fromUs` to each of some rising times. */
 export function momentsAt(tracks: Track[], fromUs: number, timesUs: Float64Array): Float64Array[] {
   const count = timesUs.length;
   const moments = [0, 1, 2, 3].map(() => new Float64Array(count));
-  const areas = new Float64Array(count);
+  const onRaster = count > 1 && isOnRaster(timesUs);
   for (const track of tracks) {
     if (track.startUs >= timesUs[count - 1]) continue;
     const start = areaAt(track, fromUs);
-    const { curve, startUs } = track;
-    if (curve.tauUs > 0) for (let i = 0; i < count; i++) areas[i] = areaAt(track, timesUs[i]) - start;
-    else
-      for (let i = 0; i < count; i++)
-        areas[i] = areaAtPlace(curve.areas, (timesUs[i] - startUs) / RASTER_US) - start;
     for (let m = 0; m < 4; m++) {
       const [moment, weight] = [moments[m], m < 3 ? track.weight[m] : track.turns];
-      if (weight !== 0) for (let i = 0; i < count; i++) moment[i] += weight * areas[i];
+      if (weight === 0) continue;
+      if (onRaster) addOnRaster(moment, track, timesUs[0], weight, start);
+      else for (let i = 0; i < count; i++) moment[i] += weight * (areaAt(track, timesUs[i]) - start);
     }
   }
   return moments;

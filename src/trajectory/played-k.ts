@@ -44,9 +44,12 @@ export function* strayingRows(
     const [field, nominal] = [fieldOf(row), nominalOf(shot)];
     const since = (timesUs: Float64Array, start: number[]): Float64Array[] => {
       const designed = momentsAt(nominal, fromUs, timesUs);
-      return field(timesUs).map((moment, m) =>
-        moment.map((value, i) => start[m] + value - (designed[m]?.[i] ?? 0)),
-      );
+      const moments = field(timesUs);
+      moments.forEach((moment, m) => {
+        for (let i = 0; i < moment.length; i++)
+          moment[i] += start[m] - (m < designed.length ? designed[m][i] : 0);
+      });
+      return moments;
     };
     const start = before;
     totalAt = (us) => since(Float64Array.of(us), start).map(([value]) => value);

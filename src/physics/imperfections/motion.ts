@@ -76,10 +76,11 @@ export function poseFollower(motion: MotionSample[] = [STILL]): (us: number) => 
     return [...rotation, ...shiftMm];
   };
   let [fromUs, toUs, originUs] = [Infinity, -Infinity, 0];
+  let held = false;
   const findChord = (us: number): void => {
     const [a, b] = samplesAround(motion, us * 1e-6);
     const [firstUs, lastUs] = [a.timeS * 1e6, b.timeS * 1e6];
-    const held = us < firstUs || us >= lastUs;
+    held = us < firstUs || us >= lastUs;
     const lengthUs = (lastUs - firstUs) / Math.max(Math.ceil(turnRad(a, b) / Math.sqrt(8 * CHORD_ERROR)), 1);
     originUs = held ? us : firstUs + lengthUs * Math.floor((us - firstUs) / lengthUs);
     [fromUs, toUs] = !held
@@ -88,11 +89,11 @@ export function poseFollower(motion: MotionSample[] = [STILL]): (us: number) => 
         ? [a === motion[0] ? -Infinity : us, firstUs]
         : [lastUs, b === motion.at(-1) ? Infinity : us];
     start.set(flat(originUs));
-    if (held) rate.fill(0);
-    else rate.set(flat(toUs).map((value, i) => (value - start[i]) / lengthUs));
+    if (!held) rate.set(flat(toUs).map((value, i) => (value - start[i]) / lengthUs));
   };
   return (us) => {
     if (us < fromUs || us > toUs) findChord(us);
+    if (held) return start;
     for (let i = 0; i < 12; i++) now[i] = start[i] + rate[i] * (us - originUs);
     return now;
   };

@@ -26,13 +26,17 @@ function inner(a: Float64Array, b: Float64Array): number {
   return sum;
 }
 
+function subtract(from: Float64Array, values: Float64Array, weight: number): void {
+  for (let j = 0; j < from.length; j++) from[j] -= weight * values[j];
+}
+
 /** A path's weight on each curve. It adds a curve where more than `tolerance` would be left. */
 function expand(path: Float64Array, curves: BasisCurve[], tolerance: number): number[] {
   const rest = new Float64Array(path.length);
   for (let j = 0; j < rest.length; j++) rest[j] = path[j] - path[0];
   const weights = curves.map(({ values, energy }) => {
     const weight = inner(rest, values) / energy;
-    for (let j = 0; j < rest.length; j++) rest[j] -= weight * values[j];
+    subtract(rest, values, weight);
     return weight;
   });
   let peak = 0;
