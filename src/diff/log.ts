@@ -13,7 +13,7 @@ function placeOf(scan: Scan, row: number): RowPlace {
   };
 }
 
-interface Entry {
+interface LogEntry {
   tally?: DifferenceTally;
   /** The rows that it last came in. */
   last?: [number, number];
@@ -21,12 +21,12 @@ interface Entry {
 
 /** Counts each kind of difference by the rows that it is in, and keeps the first. */
 export class DifferenceLog {
-  private readonly kinds = new Map<DifferenceKind, Entry>();
+  private readonly kinds = new Map<DifferenceKind, LogEntry>();
 
   constructor(private readonly scans: [Scan, Scan]) {}
 
   add(kind: DifferenceKind, rows: [number, number], size: number, message: () => string): void {
-    const entry = remembered(this.kinds, kind, (): Entry => ({}));
+    const entry = remembered(this.kinds, kind, (): LogEntry => ({}));
     const unit = DIFFERENCE_UNITS[kind];
     if (!entry.tally || rows[0] < entry.tally.first.a.row) {
       const first = {

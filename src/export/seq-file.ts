@@ -9,7 +9,7 @@ import { concatBytes, encodeText } from '../scan/text.js';
 export const digits = (value: number): number => Number(value.toPrecision(9));
 
 /** Lines that are kept as bytes, which take less room than strings. */
-class Lines {
+class ByteLines {
   count = 0;
   private readonly chunks: Uint8Array[] = [];
   private open: string[] = [];
@@ -26,7 +26,7 @@ class Lines {
   }
 }
 
-class Table extends Lines {
+class Table extends ByteLines {
   private readonly ids = new Map<string, number>();
 
   idOf(entry: string): number {
@@ -67,7 +67,7 @@ export class SeqFile {
   /** The row of the scan that each block comes from. */
   readonly rows: number[] = [];
   durationUs = 0;
-  private readonly blocks = new Lines();
+  private readonly blocks = new ByteLines();
   private readonly lists = new Table();
   private readonly extensions = new Map<ExtensionName, { type: number; table: Table }>();
   private readonly shapes = new Map<string, number>();
@@ -117,7 +117,7 @@ export class SeqFile {
       TotalDuration: String(this.durationUs / 1e6),
       ...given,
     }).flatMap(([name, value]) => (value === undefined ? [] : [`${name} ${value}\n`]));
-    const section = (heading: string, columns: string, lines: Lines): Uint8Array[] =>
+    const section = (heading: string, columns: string, lines: ByteLines): Uint8Array[] =>
       lines.count > 0 ? [encodeText(`\n# ${columns}\n${heading}\n`), ...lines.bytes()] : [];
     const parts = [
       encodeText('# Pulseq sequence file\n# Created by toppe-sim\n\n'),

@@ -2,7 +2,7 @@ import type { Program } from '../interpreter/predownload.js';
 import type { SampleWindow } from '../interpreter/windows.js';
 import type { ResolvedReceiverOptions } from './options.js';
 import { holdsSlot, slotIndex } from './pfile/header.js';
-import { writePfile, type Pause, type PfileSummary } from './pfile/write.js';
+import { writePfile, type ProgressPause, type PfileSummary } from './pfile/write.js';
 import { zeroFill } from './raw/writer.js';
 import { SLOT_MEMORY_BYTES, SlotStore } from './slots.js';
 
@@ -35,7 +35,7 @@ export class PfileRecorder {
     this.slots[mode === 'add' ? 'add' : 'store'](slot, short ? this.frame : samples);
   }
 
-  finish(options: ResolvedReceiverOptions, pause: Pause): Promise<PfileSummary> {
+  finish(options: ResolvedReceiverOptions, pause: ProgressPause): Promise<PfileSummary> {
     const { layout, settings } = this.program;
     const plan = { ...layout, ...options, coils: this.coils, fieldTesla: settings.scanner.fieldTesla };
     return writePfile(this.path, this.slots, plan, pause);

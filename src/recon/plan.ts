@@ -19,7 +19,7 @@ import { RECON_LIMITS, type ReconOptions } from './model.js';
 import type { Recorded } from './recorded.js';
 
 /** The lines or arms that form one image. */
-export interface Image {
+export interface PlannedImage {
   plane: SlicePlane;
   /** Both from 0. */
   echo: number;
@@ -31,7 +31,7 @@ export interface ReconPlan {
   encoding: Encoding;
   stack: SliceStack;
   geometry: Geometry;
-  images: Image[];
+  images: PlannedImage[];
   echoTimesUs: number[];
   volumes: number;
 }

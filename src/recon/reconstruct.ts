@@ -13,7 +13,7 @@ import { loadTransforms } from './fourier.js';
 import { KspaceGrid } from './grid.js';
 import { layOut, type ImageLayout } from './layout.js';
 import { RECON_LIMITS, type ReconOptions, type Reconstruction } from './model.js';
-import { acquisitionsIn, planImages, type Image, type ReconPlan } from './plan.js';
+import { acquisitionsIn, planImages, type PlannedImage, type ReconPlan } from './plan.js';
 import { fromPfile, fromRaw, type Recorded } from './recorded.js';
 import { LineReader, spanOf } from './samples.js';
 import { demandOptions, demandWithin } from './validate.js';
@@ -124,7 +124,7 @@ function prescribed(affine: number[], { settings }: Program): number[] {
 
 function volumeIntervalUs({ images }: ReconPlan): number {
   const series = images.filter(({ plane, echo }) => plane === images[0].plane && echo === images[0].echo);
-  const startUs = (image: Image): number => image.lines[0].stroke.shot.startUs;
+  const startUs = (image: PlannedImage): number => image.lines[0].stroke.shot.startUs;
   return series.length > 1
     ? (startUs(series[series.length - 1]) - startUs(series[0])) / (series.length - 1)
     : 0;

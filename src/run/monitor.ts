@@ -1,5 +1,5 @@
 import { setImmediate } from 'node:timers/promises';
-import type { Pause } from '../receiver/pfile/write.js';
+import type { ProgressPause } from '../receiver/pfile/write.js';
 import type { Diagnostic } from '../scan/diagnostic.js';
 import type { Control, Stage } from './options.js';
 
@@ -42,7 +42,7 @@ export class Monitor {
   }
 
   /** Starts a stage of work on this thread. */
-  stage(stage: Stage): Pause {
+  stage(stage: Stage): ProgressPause {
     this.control.onProgress?.(0, stage);
     return async (fraction) => {
       if (fraction < 1 && performance.now() - this.pausedAtMs < PAUSE_EVERY_MS) return;

@@ -20,7 +20,7 @@ export interface Pge2Constraints {
   triggers?: boolean;
 }
 
-type Gradient = NonNullable<SeqBlock['gx']>;
+type SeqGradient = NonNullable<SeqBlock['gx']>;
 
 const AXES = ['gx', 'gy', 'gz'] as const;
 /** With ramps of 100 µs or more, no rotation takes these near any scanner's limits. */
@@ -34,10 +34,10 @@ const steps = (us: number, least: number, most: number): fc.Arbitrary<number> =>
 const listOf = (length: number, value: (share: number) => number): number[] =>
   Array.from({ length }, (_, i) => value((i + 0.5) / length));
 
-function gradients(): fc.Arbitrary<Gradient | undefined> {
+function gradients(): fc.Arbitrary<SeqGradient | undefined> {
   const common = { amplitudeHzPerM: fc.constant(MOST.hzPerM), delayUs: plainOr(0, steps(4, 0, 20)) };
   const ramp = steps(4, RAMP_US / 4, 40);
-  return plainOr<Gradient | undefined>(
+  return plainOr<SeqGradient | undefined>(
     undefined,
     fc.oneof(
       fc.record({ ...common, riseUs: ramp, flatUs: steps(4, 0, 60), fallUs: ramp }),

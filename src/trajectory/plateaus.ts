@@ -52,3 +52,9 @@ export function likeliestPlateaus(plateaus: Plateau[]): Plateau[] {
   const train = longAndLow(plateaus.filter((plateau) => Math.abs(plateau.size - size) <= 4 * RIPPLE));
   return train.length >= LEAST_TRAIN && totalLengthOf(train) > totalLengthOf(low) ? train : low;
 }
+
+/** The middle half of a span. A blip or a rephaser that overlaps the ends of a line leaves it alone. */
+export const middleOf = ({ first, end }: SampleRange): SampleRange => ({
+  first: (3 * first + end) / 4,
+  end: (first + 3 * end) / 4,
+});

@@ -7,9 +7,8 @@ import { statedAdcEvents, type AdcEvent } from '../scan/model.js';
 import { axisOf, turnOf, windingPart } from './curves.js';
 import { lobeLines, plateauLines, type ReadoutLine } from './lines.js';
 import { Path, samplesOf } from './path.js';
-import { lengthOf, plateausOf, totalLengthOf } from './plateaus.js';
+import { lengthOf, plateausOf, totalLengthOf, middleOf } from './plateaus.js';
 import type { SampleRange } from '../physics/pulses.js';
-import { middleOf } from './strokes.js';
 import type { Echo } from './tracker.js';
 
 /** One sweep through k-space, in waveform samples: a line of a Cartesian, echo-planar or radial scan, or a spiral arm. */

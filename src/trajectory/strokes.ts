@@ -16,6 +16,7 @@ import { pathOf } from '../physics/moments.js';
 import type { SampleRange } from '../physics/pulses.js';
 import type { Sweep } from './readout.js';
 import type { Echo } from './tracker.js';
+import { middleOf } from './plateaus.js';
 
 /** A sweep as one row plays it. */
 export interface Stroke {
@@ -64,12 +65,6 @@ export function placeOf(stroke: Stroke): number {
   if (dot(direction, FORWARD) > 0) return stroke.id;
   return idOf(across(stroke.nearest, direction), times(direction, -1));
 }
-
-/** The middle half of a span. A blip or a rephaser that overlaps the ends of a line leaves it alone. */
-export const middleOf = ({ first, end }: SampleRange): SampleRange => ({
-  first: (3 * first + end) / 4,
-  end: (first + 3 * end) / 4,
-});
 
 /** The ends of a line, taken onto the line that its middle runs on. */
 function endsOf(kAt: (place: number) => Vector3, span: SampleRange): Vector3[] {

@@ -8,7 +8,7 @@ import type { PlayedPulse } from '../../trajectory/coherences.js';
 import { whole } from '../format.js';
 import type { RowFaults } from './instances.js';
 
-interface Moment {
+interface InstanceTime {
   timeUs: number;
   instance: number;
 }
@@ -18,11 +18,11 @@ const LEAST_SHARE = 0.01;
 
 export class GapWatch {
   private readonly gapUs: number;
-  private excited?: Moment;
-  private firstRefocused?: Moment;
-  private refocused?: Moment;
+  private excited?: InstanceTime;
+  private firstRefocused?: InstanceTime;
+  private refocused?: InstanceTime;
   /** The last readout, if no pulse has come since. */
-  private read?: Moment;
+  private read?: InstanceTime;
   private readOnce = false;
 
   constructor(
@@ -78,7 +78,7 @@ export class GapWatch {
   }
 
   /** Refocusing pulses must be twice as far apart as the first is from the excitation. */
-  private checkCpmg(now: Moment, row: number): void {
+  private checkCpmg(now: InstanceTime, row: number): void {
     const { excited, firstRefocused, refocused } = this;
     if (!excited || !firstRefocused || !refocused) return;
     const [spacingUs, firstUs] = [now.timeUs - refocused.timeUs, firstRefocused.timeUs - excited.timeUs];

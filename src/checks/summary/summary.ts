@@ -10,7 +10,7 @@ import type { PlayedPulse, PulseRole } from '../../trajectory/coherences.js';
 import { outlineEncoding } from '../../trajectory/encoding/encoding.js';
 import type { ImageExtent } from '../../trajectory/encoding/extent.js';
 import { dimensionsOf, type Encoding, type Geometry } from '../../trajectory/encoding/model.js';
-import { Survey } from '../../trajectory/encoding/survey.js';
+import { ReadoutSurvey } from '../../trajectory/encoding/survey.js';
 import type { TrackedRow } from '../../trajectory/tracker.js';
 import type { Pge2Summary } from '../segmented/watch.js';
 import { widen, type Range } from './range.js';
@@ -62,7 +62,7 @@ const TRACED = { rows: 20_000, firstAcquisitions: 512 };
 
 export class DesignWatch {
   private readonly modules: ModuleSummary[];
-  private readonly survey: Survey;
+  private readonly survey: ReadoutSurvey;
   private outline?: Encoding;
   private excitation?: PlayedPulse;
   private readonly spoiler: Range[] = [];
@@ -81,7 +81,7 @@ export class DesignWatch {
       minimumUs,
       pulses: [],
     }));
-    this.survey = new Survey(program, extent);
+    this.survey = new ReadoutSurvey(program, extent);
     this.share = TRACED.rows / program.scan.loop.rows;
   }
 

@@ -1,11 +1,18 @@
 import { RASTER_US } from '../../scan/constants.js';
 import { demandFields } from '../arguments.js';
 import { joinWaves, type Waves } from '../waves.js';
-import { centreIndex, demandEncoding, encodeCyclesPerMm, lineOf, moveBy, type Encoding } from './encoding.js';
+import {
+  centreIndex,
+  demandEncoding,
+  encodeCyclesPerMm,
+  lineOf,
+  moveBy,
+  type EncodedImage,
+} from './encoding.js';
 import { demandLimits, type DesignLimits } from './limits.js';
 import { lobe, rampSamples } from './lobe.js';
 
-export interface CartesianReadoutDesign extends Encoding {
+export interface CartesianReadoutDesign extends EncodedImage {
   /** The time for one pixel. The receiver always samples at 4 µs, so more than that oversamples. Default: 4. */
   dwellUs?: number;
 }

@@ -5,12 +5,12 @@ import { CYCLES_PER_MM_PER_SAMPLE, demandGradient, type DesignLimits } from './l
 import { lobesTogether } from './lobe.js';
 
 /** The image that a readout encodes: x and y, and z for a volume. */
-export interface Encoding {
+export interface EncodedImage {
   fovMm: readonly number[];
   matrix: readonly number[];
 }
 
-export function demandEncoding({ fovMm, matrix }: Encoding, mostAxes: number): void {
+export function demandEncoding({ fovMm, matrix }: EncodedImage, mostAxes: number): void {
   if (!(matrix?.length >= 2 && matrix.length <= mostAxes && fovMm?.length === matrix.length)) {
     refuse(
       `fovMm is [${fovMm}] and matrix is [${matrix}]`,
@@ -27,7 +27,7 @@ export function demandEncoding({ fovMm, matrix }: Encoding, mostAxes: number): v
 export const centreIndex = (count: number): number => Math.floor(count / 2);
 
 /** The area of an axis's phase encode at a scale of 1. It is 0 for an axis that is not encoded. */
-export const encodeCyclesPerMm = ({ fovMm, matrix }: Encoding, axis: number): number =>
+export const encodeCyclesPerMm = ({ fovMm, matrix }: EncodedImage, axis: number): number =>
   axis < matrix.length ? centreIndex(matrix[axis]) / fovMm[axis] : 0;
 
 /** The `gyScale` or `gzScale` for line `index` (from 0) of `count`. Line ⌊count/2⌋ crosses the centre of k-space. */
@@ -45,7 +45,7 @@ export function moveBy(cyclesPerMm: number[], limits: DesignLimits): Waves {
 
 /** The flat top that reads one line along x. */
 export function lineOf(
-  { fovMm, matrix }: Encoding,
+  { fovMm, matrix }: EncodedImage,
   dwellUs: number,
   limits: DesignLimits,
 ): { mtPerM: number; cyclesPerMmPerSample: number; samples: number; oversampling: number } {

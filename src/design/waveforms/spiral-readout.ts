@@ -1,12 +1,12 @@
 import { RASTER_US } from '../../scan/constants.js';
 import { demandChoice, demandFields, demandPositive, demandWhole, refuse } from '../arguments.js';
 import { joinWaves, sumOf, type Waves } from '../waves.js';
-import { demandEncoding, encodeCyclesPerMm, moveBy, type Encoding } from './encoding.js';
+import { demandEncoding, encodeCyclesPerMm, moveBy, type EncodedImage } from './encoding.js';
 import { CYCLES_PER_MM_PER_SAMPLE, demandLimits, stepMtPerM, type DesignLimits } from './limits.js';
 import { leastSamples, lobeOfArea, rampSamples } from './lobe.js';
 import { spiralOut } from './spiral-path.js';
 
-export interface SpiralReadoutDesign extends Encoding {
+export interface SpiralReadoutDesign extends EncodedImage {
   /** Default: 1. Turn each by a further 360°/interleaves, with the row's `rotationDeg`. */
   interleaves?: number;
   /**

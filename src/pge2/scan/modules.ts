@@ -94,7 +94,7 @@ function windowsOf({ rf, adc }: BaseBlock): Window[] {
 }
 
 /** Makes the modules of base blocks, within the limits on their size. */
-export class ModuleMaker {
+export class BaseBlockModules {
   private samples = 0;
 
   /** One part, or two for a block that both transmits and receives. */

@@ -8,7 +8,7 @@ import { FULL_SCALE, RASTER_US } from '../../scan/constants.js';
 import { InputError } from '../../scan/diagnostic.js';
 import { PULSE_USES, type AdcEvent, type Scan } from '../../scan/model.js';
 import { DYNAMIC, DYNAMICS, type SegmentedSequence } from '../segmented.js';
-import { ModuleMaker, type Part } from './modules.js';
+import { BaseBlockModules, type Part } from './modules.js';
 
 /** The version whose columns hold all that a block can ask for. */
 const VERSION = 6;
@@ -27,7 +27,7 @@ function partsOfBaseBlocks({ file, baseBlocks, segments, instances, notes }: Seg
       (id, i) => (firstLines[Math.max(id, 0)] ??= notes?.lines[first + i]),
     );
   }
-  const maker = new ModuleMaker();
+  const maker = new BaseBlockModules();
   return baseBlocks.map((base, i) => {
     const parts = maker.partsOf(base, `base block ${i + 1}`, { file, line: firstLines[i + 1] });
     const [stated, pulsing] = [notes?.pulses[i + 1], parts.find(({ module }) => module.hasRf)];

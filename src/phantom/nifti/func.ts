@@ -82,14 +82,14 @@ function statistic(name: Statistic, map: Values): [re: number, im: number] {
   return [name === 'x_min' ? re.least : re.most, 0];
 }
 
-type Block = Required<Values<Float64Array>>;
+type ValueBlock = Required<Values<Float64Array>>;
 
-const newBlock = (re = 0, im = 0): Block => ({
+const newBlock = (re = 0, im = 0): ValueBlock => ({
   re: new Float64Array(BLOCK).fill(re),
   im: new Float64Array(BLOCK).fill(im),
 });
 
-function combine(operator: Operator, left: Block, right: Block, { re, im }: Block): void {
+function combine(operator: Operator, left: ValueBlock, right: ValueBlock, { re, im }: ValueBlock): void {
   for (let i = 0; i < BLOCK; i++) {
     const a = left.re[i];
     const b = left.im[i];
@@ -115,9 +115,9 @@ function combine(operator: Operator, left: Block, right: Block, { re, im }: Bloc
  */
 export function* applyFunc(expression: Expression, map: Values, result: Values): Work {
   const x = newBlock();
-  const statistics = new Map<Statistic, Block>();
+  const statistics = new Map<Statistic, ValueBlock>();
   const steps: (() => void)[] = [];
-  function compile(node: Expression): Block {
+  function compile(node: Expression): ValueBlock {
     if (node === 'x') return x;
     if (typeof node === 'number') return newBlock(node);
     if (typeof node === 'string')

@@ -13,14 +13,14 @@ import { readHeader, readVolumes, type MapFile } from './image.js';
 /** Opens the first of these names that lies beside the .json file. If none does, the error is about the first. */
 export type OpenBeside = (names: string[]) => MapFile;
 
-export interface Image {
+export interface OpenImage {
   header: NiftiHeader;
   /** The file that holds its volumes. */
   data: MapFile;
 }
 
 export interface Volume {
-  image: Image;
+  image: OpenImage;
   index: number;
 }
 
@@ -53,7 +53,7 @@ function halfNames(name: string, half: 'hdr' | 'img'): string[] {
 }
 
 export class Volumes {
-  readonly images = new Map<string, Image>();
+  readonly images = new Map<string, OpenImage>();
   private heldValues = 0;
 
   constructor(
@@ -85,7 +85,7 @@ export class Volumes {
     throw refuse('volume of that file', `end it with an index from [0] to [${volumes - 1}]`);
   }
 
-  async open(name: string): Promise<Image> {
+  async open(name: string): Promise<OpenImage> {
     const known = this.images.get(name);
     if (known) return known;
     const isPair = !/\.nii(\.gz)?$/i.test(name);

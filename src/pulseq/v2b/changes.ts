@@ -19,7 +19,7 @@ export interface TimingChange {
   playedUs: number;
 }
 
-interface Moment {
+interface MovedTime {
   timeNs: number;
   shiftNs: number;
 }
@@ -35,16 +35,16 @@ export function timingChanges(
   const compare = (
     what: TimingChange['what'],
     { id, line }: Block,
-    from: Moment | undefined,
-    to: Moment,
+    from: MovedTime | undefined,
+    to: MovedTime,
   ): void => {
     const changeUs = from ? (to.shiftNs - from.shiftNs) / NS_PER_US : 0;
     if (!from || Math.abs(changeUs) <= RASTER_US) return;
     const writtenUs = Math.round((to.timeNs - from.timeNs) / NS_PER_US);
     changes.push({ what, block: id, line, writtenUs, playedUs: writtenUs + Math.round(changeUs) });
   };
-  let excitation: Moment | undefined;
-  let last: (Moment & { role?: Role }) | undefined;
+  let excitation: MovedTime | undefined;
+  let last: (MovedTime & { role?: Role }) | undefined;
   spans.forEach(({ pulses, readouts, startNs }, i) => {
     const shiftNs = shiftsNs[i];
     for (const pulse of pulses) {

@@ -16,7 +16,7 @@ export interface PfileSummary extends PfileShape, Required<NoiseOptions> {
 }
 
 /** Called between pieces of long work with the share done. It lets other tasks run, and throws to stop. */
-export type Pause = (fraction: number) => Promise<void>;
+export type ProgressPause = (fraction: number) => Promise<void>;
 
 /** Where the prescan puts the largest real or imaginary part, as a share of the integer range. */
 const PRESCAN_LEVEL = 0.625;
@@ -57,7 +57,7 @@ export async function writePfile(
   path: string,
   slots: SlotStore,
   plan: PfileShape & ResolvedReceiverOptions & { fieldTesla: number },
-  pause: Pause,
+  pause: ProgressPause,
 ): Promise<PfileSummary> {
   const { frameSize, slices, echoes, views, coils, pointSize, reversed, quirks, noise, seed } = plan;
   const peak = slots.peak();

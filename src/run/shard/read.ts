@@ -1,7 +1,7 @@
 import { createHash } from 'node:crypto';
 import { closeSync, openSync, statSync } from 'node:fs';
 import { readAt } from '../../receiver/binary.js';
-import type { Pause } from '../../receiver/pfile/write.js';
+import type { ProgressPause } from '../../receiver/pfile/write.js';
 import { inputError, type InputError } from '../../scan/diagnostic.js';
 import * as format from './format.js';
 import { unpack } from './pack.js';
@@ -28,7 +28,7 @@ export class ShardReader {
   }
 
   /** Opens a shard, and makes sure that it is whole. */
-  static async open(path: string, pause?: Pause): Promise<ShardReader> {
+  static async open(path: string, pause?: ProgressPause): Promise<ShardReader> {
     const stats = statSync(path, { throwIfNoEntry: false });
     if (!stats?.isFile()) {
       const message = stats ? 'this is not a file' : 'this shard is missing: there is no such file';
@@ -112,7 +112,7 @@ export class ShardReader {
     }
   }
 
-  private async verifyChecksum(pause?: Pause): Promise<void> {
+  private async verifyChecksum(pause?: ProgressPause): Promise<void> {
     const hash = createHash('sha256');
     const buffer = new Uint8Array(Math.min(PIECE_BYTES, this.end));
     for (let at = 0; at < this.end; at += buffer.length) {

@@ -11,7 +11,7 @@ const REWRITE = 'write the file again, or copy it again in binary mode';
 /** As MATLAB and C print them. An RF waveform of zeros gives such parameters. */
 const NOT_FINITE = /^[+-]?(nan|inf)$/i;
 
-class Cursor {
+class ModCursor {
   private readonly view: DataView;
   at = 0;
 
@@ -79,7 +79,7 @@ export function startsWithWhiteSpace({ waveforms }: ModFile): boolean {
 /** Reads a .mod file of either format. Warnings are added to `warnings`. */
 export function readMod(bytes: Uint8Array, file = 'module.mod', warnings: Diagnostic[] = []): ModFile {
   const findings = new Findings(file);
-  const cursor = new Cursor(bytes, findings);
+  const cursor = new ModCursor(bytes, findings);
   const description = decodeBytes(
     cursor.take(cursor.count("the description's length", 0), 'the description'),
   );

@@ -78,7 +78,7 @@ export function storeStretch(
   };
 }
 
-export class Readout {
+export class TreeReadout {
   /** Each spin's magnetisation and its signal in each coil, at a stretch's first sample. */
   private readonly transverse: number;
   private readonly weights: number;

@@ -11,7 +11,7 @@ import { integratePulse, quadsFor, ratePerUs, setLane, storePulse, strongestTip 
 import type { SharedSpins } from './spin-share.js';
 import { batchesOf, timeline, type PulseStep, type ReadoutStep } from '../timeline.js';
 import { planPoints, type PointsTask, type SpinBlock } from './plan.js';
-import { Readout, storeStretch } from './readout.js';
+import { TreeReadout, storeStretch } from './readout.js';
 import { planStretches, type Stretch } from './stages.js';
 import { TermSums, type TermPiece } from './term-sums.js';
 import { RASTER_US } from '../../scan/constants.js';
@@ -81,7 +81,7 @@ function* play(
   );
   const mostQuads = pieces.reduce((most, { quadCount }) => Math.max(most, quadCount), 0);
   const transverse = machine.allocate(mostQuads * COMPLEX_BYTES);
-  const readout = new Readout(machine, coils, mostQuads, population.levels.length);
+  const readout = new TreeReadout(machine, coils, mostQuads, population.levels.length);
   const plans = new Map<number, Stretch[]>();
   const usesLeft = survey.shapes.map(({ uses }) => uses);
 

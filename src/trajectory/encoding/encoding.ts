@@ -21,7 +21,7 @@ import { numberSeries, startAtZero } from './series.js';
 import { findShift } from './shift.js';
 import { byOrientation, findPlanes, numberSlices, type Orientation } from './slices.js';
 import { countSteps } from './steps.js';
-import { Survey, type SurveyOptions } from './survey.js';
+import { ReadoutSurvey, type SurveyOptions } from './survey.js';
 import { findUndersampling } from './undersampling.js';
 
 /** Strokes this much farther from the centre than the nearest, in cycles/mm, still give an echo time. */
@@ -29,7 +29,7 @@ const CENTRAL = 2 * SAME_K;
 /** Echo times this close are one. */
 const SAME_TE_US = 6;
 
-function stackOf(orientation: Orientation, survey: Survey): SliceStack {
+function stackOf(orientation: Orientation, survey: ReadoutSurvey): SliceStack {
   const { readouts } = orientation;
   const { tell } = survey;
   markNavigators(readouts);
@@ -63,7 +63,7 @@ export function aliasingOf({ axes, frameFovMm }: Geometry, { readouts }: SliceSt
 }
 
 /** All but the counters of a series, which a sample of the rows cannot tell. */
-export function outlineEncoding(survey: Survey): Encoding {
+export function outlineEncoding(survey: ReadoutSurvey): Encoding {
   const { readouts, program, diagnostics } = survey;
   markPurposes(readouts, program.layout);
   const all = byOrientation(readouts).map((orientation) => stackOf(orientation, survey));
@@ -95,7 +95,7 @@ export interface EncodingOptions extends SurveyOptions {
 }
 
 export function encodingOf(program: Program, options: EncodingOptions = {}): Encoding {
-  const survey = new Survey(program, options);
+  const survey = new ReadoutSurvey(program, options);
   const track = tracker(program);
   for (const shot of shots(program))
     survey.play(

@@ -23,7 +23,7 @@ import {
 import { givenFor } from './extent.js';
 import { extentInHeader } from './header.js';
 import { countedFovMm, labelledCentre } from './steps.js';
-import type { Survey } from './survey.js';
+import type { ReadoutSurvey } from './survey.js';
 
 /** Past this many distinct strokes, an even sample of them stands for the rest. */
 const MOST_STROKES = 1 << 15;
@@ -151,7 +151,7 @@ function lineReach(
 export function geometryOf(
   lines: StrokeReadout[],
   planes: SlicePlane[],
-  { program: { scan }, extent, tell }: Survey,
+  { program: { scan }, extent, tell }: ReadoutSurvey,
 ): Geometry {
   const { normal, thicknessMm = Infinity } = planes[0];
   const thicknessOf = (direction: Vector3): number =>

@@ -41,7 +41,7 @@ const TRS: Record<Pathway, number> = {
   'shifted-thrice': 3,
 };
 
-export class Survey {
+export class ReadoutSurvey {
   readonly readouts: Readout[] = [];
   readonly extent: ImageExtent;
   readonly readShift = new ReadShift();

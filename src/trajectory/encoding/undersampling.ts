@@ -2,7 +2,7 @@
 import { best, groupBy, rangeOf } from '../../math/lists.js';
 import { isImaging, type Readout, type SliceStack } from './model.js';
 
-interface Pattern {
+interface SkipPattern {
   /** Every so many steps are taken, from `first` on; and all those from `centre[0]` to `centre[1]`. */
   acceleration: number;
   first: number;
@@ -10,7 +10,7 @@ interface Pattern {
 }
 
 /** The pattern of some steps. It is full sampling where they follow none. */
-function patternOf(steps: number[]): Pattern {
+function patternOf(steps: number[]): SkipPattern {
   const taken = new Set(steps);
   const sorted = [...taken].sort((a, b) => a - b);
   const gaps = sorted.slice(1).map((step, i) => step - sorted[i]);
@@ -55,7 +55,7 @@ export function findUndersampling({ readouts, counted: [, phase, slice] }: Slice
   const stated = lines[0].labels.REF !== undefined || lines[0].labels.IMA !== undefined;
   // Partitions may be shifted against each other, as in CAIPIRINHA.
   const partition = best([...groupBy(own, ({ step2 }) => step2).values()], ({ length }) => length) ?? [];
-  const full: Pattern = { acceleration: 1, first: 0 };
+  const full: SkipPattern = { acceleration: 1, first: 0 };
   const patterns = [
     phase.encoding === 'phase' ? patternOf(stepsOf(partition, 'step1')) : full,
     slice.encoding === 'phase' ? patternOf(stepsOf(own, 'step2')) : full,
@@ -63,7 +63,7 @@ export function findUndersampling({ readouts, counted: [, phase, slice] }: Slice
   [phase.acceleration, slice.acceleration] = patterns.map(({ acceleration }) => acceleration);
   if (stated || phase.encoding !== 'phase' || patterns.every(({ centre }) => !centre)) return;
 
-  const holds = (line: Readout, test: (step: number, pattern: Pattern) => boolean): boolean =>
+  const holds = (line: Readout, test: (step: number, pattern: SkipPattern) => boolean): boolean =>
     test(line.step1, patterns[0]) && test(line.step2, patterns[1]);
   const inCentre = (line: Readout): boolean =>
     holds(line, (step, { centre }) => !centre || (step >= centre[0] && step <= centre[1]));
