@@ -10,13 +10,13 @@ const shape = (id: number, values: number[]) =>
   `shape_id ${id}\nnum_samples ${values.length}\n${values.join('\n')}\n`;
 
 describe('an RF time shape', () => {
-  /** The flip angle of 8 samples of 250 Hz. */
-  async function flipOf(timesUs: number[]) {
+  /** The flip angle of samples of 250 Hz. */
+  async function flipOf(timesUs: number[], blockUs = 500) {
     const shapes = [timesUs.map(() => 1), timesUs.map(() => 0), timesUs].map((values, i) =>
       shape(i + 1, values),
     );
     const text = `${header(4)}
-[BLOCKS]\n1 50 1 0 0 0 0 0\n2 10 0 0 0 0 1 0
+[BLOCKS]\n1 ${blockUs / 10} 1 0 0 0 0 0\n2 10 0 0 0 0 1 0
 [RF]\n1 250 1 2 3 100 0 0
 [ADC]\n1 4 10000 20 0 0
 [SHAPES]\n${shapes.join('\n')}`;
@@ -29,9 +29,18 @@ describe('an RF time shape', () => {
     expect(await flipOf(range(8).map((i) => 20 + 40 * i))).toBeCloseTo(360 * 250 * 320e-6, 2);
   });
 
-  test('that starts at 0 lists corners', async () => {
-    expect(await flipOf(range(8).map((i) => 40 * i))).toBeCloseTo(360 * 250 * 280e-6, 2);
+  test('does so from 0 too, if its block has room for the last', async () => {
+    const timesUs = range(8).map((i) => 40 * i);
+    expect(await flipOf(timesUs)).toBeCloseTo(360 * 250 * 320e-6, 2);
+    expect(await flipOf(timesUs, 400)).toBeCloseTo(360 * 250 * 280e-6, 2);
   });
+
+  test.each([[[0, 280]], [[0, 140, 280]], [[0, 40, 80, 120, 280]]])(
+    'of %j lists corners',
+    async (timesUs) => {
+      expect(await flipOf(timesUs)).toBeCloseTo(360 * 250 * 280e-6, 2);
+    },
+  );
 });
 
 describe.each([[IDEAL], [{}]])('under %j', (settings) => {

@@ -70,7 +70,9 @@ function readBlocks(context: Context, gradients: GradientReader, extensions: Ext
         'lengthen the block, or check the raster times in [DEFINITIONS]',
       );
     }
-    return { id, line: entry.line, startNs, durationNs, rf, gradients: triple, adc, extras };
+    // A writer that leaves no room for a last dwell means its times as corners.
+    const pulse = rf?.cornered && rf.shape.endNs > durationNs ? rf.cornered : rf;
+    return { id, line: entry.line, startNs, durationNs, rf: pulse, gradients: triple, adc, extras };
   };
 
   const blocks: Block[] = [];

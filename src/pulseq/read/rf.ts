@@ -34,16 +34,22 @@ interface Steps {
   stepNs: number;
 }
 
+/** Pulseq's C++ reader knows an even shape by its compression, which takes this many samples. */
+const LEAST_FROM_ZERO = 5;
+
 /**
  * The steps of a time shape that is evenly spaced, as a pulse with a dwell time of its own has it: each time is the
- * middle of a step or, from early writers, its end. A shape that starts at 0 lists corners.
+ * middle of a step, its end or its start. A few times from 0, as of a block pulse, are corners.
  */
 function evenSteps(timesNs: Float64Array, delayNs: number): Steps | undefined {
   const [count, firstNs] = [timesNs.length, timesNs[0] - delayNs];
   const stepNs = count > 1 ? (timesNs[count - 1] - timesNs[0]) / (count - 1) : 2 * firstNs;
   const near = (a: number, b: number): boolean => Math.abs(a - b) <= 0.01 * stepNs;
   const even = stepNs > 0 && timesNs.every((ns, i) => near(ns, timesNs[0] + i * stepNs));
-  const starts = near(firstNs, stepNs / 2) || (count > 2 && near(firstNs, stepNs));
+  const starts =
+    near(firstNs, stepNs / 2) ||
+    (count > 2 && near(firstNs, stepNs)) ||
+    (count >= LEAST_FROM_ZERO && firstNs === 0);
   return even && starts ? { startNs: delayNs, stepNs } : undefined;
 }
 
@@ -75,7 +81,12 @@ interface TimedShape {
   paddedEndNs: number;
 }
 
-function readShape(entry: SectionLine, delayNs: number, context: Context): TimedShape {
+export interface RfEvent extends Rf, TimedShape {
+  /** Where its last sample is held past the last time in its file: the same with its times as corners. */
+  cornered?: RfEvent;
+}
+
+function readShape(entry: SectionLine, delayNs: number, context: Context, held: boolean): TimedShape {
   const { minor, rfRasterNs } = context.header;
   const magnitude = entry.lookUp(2, 'shape', context.shapes);
   const turns = context.matching(entry, 3, 'phase shape', magnitude.length);
@@ -83,7 +94,7 @@ function readShape(entry: SectionLine, delayNs: number, context: Context): Timed
   const id = context.reserve(2 * magnitude.length, entry);
   const explicitNs = steps && timesOf(steps, rfRasterNs, delayNs, entry);
   const times = explicitNs
-    ? (evenSteps(explicitNs, delayNs) ?? explicitNs)
+    ? ((held ? evenSteps(explicitNs, delayNs) : undefined) ?? explicitNs)
     : { startNs: delayNs, stepNs: rfRasterNs };
   const { timesNs, sampleAt } = cornersOf(magnitude, times);
 
@@ -104,22 +115,28 @@ function readShape(entry: SectionLine, delayNs: number, context: Context): Timed
   };
 }
 
-export function readRf(context: Context): Map<number, Rf & TimedShape> {
+export function readRf(context: Context): Map<number, RfEvent> {
   const { minor } = context.header;
   const columns = rfColumns(minor);
   const shapes = new Map<string, TimedShape>();
   return readTable(context.sections.get('RF'), 'an RF event', columns, (entry) => {
     const delayNs = timeNs(entry, columns.indexOf('delay'), 'the delay');
     const key = [...entry.words.slice(2, minor >= 4 ? 5 : 4), delayNs].join();
-    const timed = remembered(shapes, key, () => readShape(entry, delayNs, context));
-    return {
-      ...timed,
-      ...offsetsOf(entry, columns, context),
-      amplitudeHz: entry.number(1, 'the amplitude'),
-      centreNs: minor >= 5 ? delayNs + timeNs(entry, 5, 'the centre') : timed.shape.peakNs,
-      stated: minor >= 5,
-      use: minor >= 5 ? entry.words[11][0].toLowerCase() : 'u',
+    const eventOf = (held: boolean): RfEvent => {
+      const timed = remembered(shapes, `${key} ${held}`, () => readShape(entry, delayNs, context, held));
+      return {
+        ...timed,
+        ...offsetsOf(entry, columns, context),
+        amplitudeHz: entry.number(1, 'the amplitude'),
+        centreNs: minor >= 5 ? delayNs + timeNs(entry, 5, 'the centre') : timed.shape.peakNs,
+        stated: minor >= 5,
+        use: minor >= 5 ? entry.words[11][0].toLowerCase() : 'u',
+      };
     };
+    const event = eventOf(true);
+    const { shape, paddedEndNs } = event;
+    const overruns = shape.written.timesNs?.[0] === delayNs && shape.endNs > paddedEndNs;
+    return overruns ? { ...event, cornered: eventOf(false) } : event;
   });
 }
 
