@@ -10,7 +10,11 @@ const KERNELS = 'src/solver/kernels';
 const WASM = 'dist/kernels.wasm';
 
 function buildKernels(): void {
-  const sources = [...readdirSync(KERNELS).map((name) => join(KERNELS, name)), 'src/solver/simd/layout.ts'];
+  const sources = [
+    ...readdirSync(KERNELS).map((name) => join(KERNELS, name)),
+    'src/solver/simd/layout.ts',
+    'src/solver/thresholds.ts',
+  ];
   const edited = Math.max(...sources.map((path) => statSync(path).mtimeMs));
   if (existsSync(WASM) && statSync(WASM).mtimeMs > edited) return;
   const flags =

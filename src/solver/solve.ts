@@ -137,8 +137,14 @@ async function playPlan(
     const results = await pool.play(plan, coils, { take, onProgress: progressOver(1) });
     options.onProgress?.(1);
 
-    const { excitation = 1, estimatedError, diagnostics = [] } = plan.conclude?.(results) ?? {};
-    const silent = peak < SILENT_SIGNAL / (options.shard?.count ?? 1) || excitation < SILENT_EXCITATION;
+    const {
+      excitation = 1,
+      estimatedError,
+      diagnostics = [],
+      peak: wholePeak,
+    } = plan.conclude?.(results) ?? {};
+    const silent =
+      (wholePeak ?? peak * (options.shard?.count ?? 1)) < SILENT_SIGNAL || excitation < SILENT_EXCITATION;
     const empty = silent && !sampleWindows(program).next().done;
     return {
       method,

@@ -32,6 +32,8 @@ export interface Workload<Task> {
 export interface Conclusion extends Pick<SolveReport, 'estimatedError' | 'diagnostics'> {
   /** The most that any pulse tipped any of the phantom, over the most that it could. */
   excitation?: number;
+  /** The largest of the sums over all shards, where that is known. */
+  peak?: number;
 }
 
 /** A run, cut into tasks. */
@@ -51,9 +53,9 @@ export interface PlanContext<Task = unknown, Result = unknown> {
   /** The receive channels. */
   coils: number;
   /** Plays tasks on one channel, and hands their sums to `take` and not to the user. */
-  rehearse(workload: Workload<Task>, take: (sums: Float64Array) => void): Promise<Result[]>;
+  rehearse: (workload: Workload<Task>, take: (sums: Float64Array) => void) => Promise<Result[]>;
   /** Runs a long calculation on this thread, and answers an abort wherever it yields. */
-  calculate<Value>(steps: Generator<unknown, Value>): Promise<Value>;
+  calculate: <Value>(steps: Generator<unknown, Value>) => Promise<Value>;
 }
 
 export interface Solver<Subject extends Phantom = Phantom, Task = unknown, Result = unknown> {

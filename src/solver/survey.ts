@@ -48,13 +48,17 @@ function meanTravel(shapes: ShapeUse[]): Survey['travel'] {
 }
 
 /** `onPulse` sees each distinct pulse once. */
-export function survey(program: Program, withAdc: boolean, onPulse?: (pulse: PulseStep) => void): Survey {
+export function* survey(
+  program: Program,
+  withAdc: boolean,
+  onPulse?: (pulse: PulseStep) => void,
+): Generator<void, Survey> {
   const [pulseUses, shapes]: [number[], ShapeUse[]] = [[], []];
   const axesUsed = [false, false, false];
   let [steps, samples, distinctRfUs, pulsesEndUs, durationUs] = [0, 0, 0, 0, 0];
   let [fastest, longestGap, longestPulse] = [0, 0, 0];
   for (const step of timeline(program, { withAdc })) {
-    steps++;
+    if (++steps % 64 === 0) yield;
     longestGap = Math.max(longestGap, norm(step.gap.k));
     for (const k of [step.gap.k, ...step.weights]) for (const axis of AXES) axesUsed[axis] ||= k[axis] !== 0;
     if (step.type === 'pulse') {

@@ -14,3 +14,139 @@ export const SILENT_EXCITATION = 0.01;
 export const DECAY_PER_GROUP = 1e-3;
 /** The quaternion of a longer group could outgrow float32's precision. */
 export const LONGEST_GROUP = 64;
+
+// ---- Tissue: error control. "× tolerance" marks a share of the user's tolerance.
+
+export const DEFAULT_TOLERANCE = 0.01;
+/** × tolerance: two solutions this close have converged. The finer one may then err by twice their difference. */
+export const AGREEMENT = 0.5;
+/** Sources that together change this part of an error are taken to be its cause. */
+export const EXPLAINED = 0.9;
+/** The error that no refinement removes: that of float32, and of the gridding kernel's table. */
+export const LEAST_ERROR = 1e-4;
+/** Differences below this part of the phantom's whole magnetisation are rounding, however weak the signal. */
+export const ROUNDING = 2e-8;
+/** Two solutions with few windows can agree by chance. So where it costs less than this, a third must agree too. */
+export const FEW_WINDOWS = 32;
+export const CONFIRMING_WORK_NS = 2e8;
+/** The work after which refining stops and the run warns, at the default tolerance. It grows as 1/√tolerance. */
+export const WORK_BUDGET_NS = 150e9;
+/** A long scan may always take this many times its coarsest solution. */
+export const BUDGET_IN_SOLUTIONS = 40;
+/** What refining every source at once is taken to cost, at least, over the solution before. */
+export const REFINING_COST = 6;
+/** On one channel, up to this many samples of the finer solution are held, and are the run if it is accepted. */
+export const HELD_SAMPLES = 8e6;
+/** Solutions are compared at one sample for each cycle across the object, but at least so many in a window. */
+export const FEWEST_WINDOW_SAMPLES = 32;
+/** Signals are folded into so many numbers to be compared, which changes a norm by about √(2 / this). */
+export const SKETCH_VALUES = 262144;
+
+// ---- Tissue: the first resolution that is tried, and the step to the next
+
+/** × tolerance: the size below which a state is dropped, against the strongest echo. */
+export const STATE_FLOOR = 0.1;
+/** A tissue with a small share of the phantom has a floor higher by 1/√share, up to this. */
+export const MINOR_TISSUE = 4;
+/** So many states are kept however weak, lest two solutions both drop the only echo; and at most so many. */
+export const FEWEST_STATES = 16;
+export const MOST_STATES = 3000;
+/** A long scan starts with fewer, down to this many, so that its first solution takes no longer than this. */
+export const LONG_SCAN_STATES = 100;
+export const FIRST_WORK_NS = 10e9;
+/** The states, summed over all pulses, that measuring the maps' effects may take. */
+export const PROBE_STATES = 1e6;
+/** Where the strongest echo is less than this part of the guess, the first solution is made again. */
+export const WEAKER_THAN_GUESSED = 0.2;
+/** No state below this is kept: it is rounding. */
+export const WEAKEST_STATE = 1e-10;
+/** The errors of merging add up from pulse to pulse. They are allowed this many floors within one T2. */
+export const MERGE_FLOORS = 16;
+/** The ratio of successive grids through a slice. It is irrational, so that no two alias alike. */
+export const GRID_RATIO = 1.618034;
+/** Positions for each plane that the voxels' own band needs, with the edge of the interpolating kernel. */
+export const POSITIONS_PER_PLANE = 1.3;
+/** And across a single plane, whose sharp faces the midpoint rule follows only slowly. */
+export const POSITIONS_PER_SLAB = 4;
+/** × tolerance: side lobes that tip by less than this part of the flip angle are left out. */
+export const SIDE_LOBES = 1;
+/** How many voxels the sinc that joins them reaches. */
+export const SINC_REACH = 4;
+/** × tolerance: the power function at which interpolation between map nodes stops adding nodes. */
+export const MAP_ERROR = 1;
+/** Closer nodes would only interpolate float32's rounding. */
+export const LEAST_MAP_ERROR = 3e-6;
+/** × tolerance: the error of each interpolation in the readout. */
+export const READOUT_ERROR = 0.2;
+/** × tolerance: below this bound on the effect of T2′ within pulses, it is not measured. */
+export const LINE_WIDTH_EFFECT = 0.02;
+
+// ---- Tissue: sampling
+
+/** Against a tissue's densest voxel: less is float32's rounding. */
+export const NEGLIGIBLE_DENSITY = 1e-7;
+/** A few voxels with next to no T2 must not set the pace for the rest. Per µs. */
+export const FASTEST_TYPICAL_RATE = 5e-3;
+/** A pulse whose phase varies by fewer turns than this across the object is not selective. */
+export const SELECTIVE_TURNS = 1e-4;
+/** A large flip angle is not linear in the RF, which widens a pulse's spread in k by up to this much at 180°. */
+export const FLIP_WIDENING = 0.6;
+/** A tilt or a pattern that moves k by less than this, in cycles a voxel, only touches the very edge of the band. */
+export const BAND_EDGE = 0.05;
+/** Map nodes are chosen among at most about so many sites. */
+export const MOST_DRAWN_SITES = 3e5;
+/** Pulses that tilt against the planes by less than this, in radians, still excite only a range of them. */
+export const MOST_TILT = 0.05;
+/** Past this many pulses or points, finding the excited range would cost more than it saves. */
+export const MOST_PROFILED_PULSES = 512;
+export const MOST_PROFILE_POINTS = 16384;
+/** The most nodes that a voxel is interpolated from. A cell of map values that needs more is split. */
+export const CELL_NODES = 96;
+/** Past these, a finer sampling does not fit in memory. */
+export const MOST_CLASSES = 2e6;
+export const MOST_RESLICED_VALUES = 1.5e8;
+
+// ---- Tissue: merging states
+
+/** States closer than this differ by rounding alone. */
+export const CLOSEST_RAD = 2e-6;
+/** States further apart than this, in radians across the tissue, are never merged, however weak. */
+export const WIDEST_MERGE_RAD = 0.3;
+/** Along the stack, in cycles a position: the longest move, and the most that a node's moves may add up to. */
+export const LONGEST_MOVE = 0.03;
+export const MOST_BLUR = 0.08;
+/** A move that errs by less than this part of what a merge may is made without its phase. */
+export const SLIGHT_MOVE = 0.05;
+/** The nodes that a state is compared with: the last in sorted order. */
+export const MOST_NEIGHBOURS = 24;
+
+// ---- Tissue: readout
+
+/** The object holds nothing beyond half a cycle a voxel. The margin keeps a scan of the phantom's own resolution whole. */
+export const BAND = 0.501;
+/** An echo this strong, against its window's strongest, is kept however far out in k-space: an image's detail lies there. */
+export const NOTABLE_ECHO = 0.02;
+/** More than this many T2′ from its echo, a state adds nothing. */
+export const FADED = 16;
+/** The nodes of one time segment. More would allow longer segments, but each is a table. */
+export const SEGMENT_NODES = 4;
+/** A lower oversampling of the NUFFT's grid would need more taps than there is room for. */
+export const LEAST_OVERSAMPLING = 1.45;
+
+// ---- Memory, for each thread
+
+/** The maps of pulses that come again. */
+export const MAP_CACHE_BYTES = 128e6;
+export const FEWEST_MAP_SLOTS = 4;
+/** Reserved for a phase graph. It uses less than half, as most nodes hold several states. */
+export const GRAPH_BYTES = 900e6;
+/** Echoes are turned into signal when they hold this much. */
+export const ECHO_BYTES = 128e6;
+/** The spectra that are tabulated together. */
+export const TABLES_BYTES = 100e6;
+/** What stays in the second-level cache. */
+export const CACHE_BYTES = 192e3;
+/** A unit has room for so many times the states that its tissue last had. */
+export const STATE_GROWTH = 4;
+/** Threads are only started for which the machine has this much. */
+export const BYTES_PER_THREAD = 1.5e9;

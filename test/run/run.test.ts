@@ -120,7 +120,7 @@ test('files that cannot fit their disk are refused', () => {
   expect(() => demandRoom([{ path, bytes: 2 ** 62 }])).toThrow('too full');
 });
 
-test.each([{ raw: 'x.mat' }, { image: 'x.jpg' }])('%o is refused before solving', async (names) => {
+test.each([{ raw: 'x.txt' }, { image: 'x.jpg' }])('%o is refused before solving', async (names) => {
   const options = {
     phantom,
     out: join(scratch(), 'P.7'),

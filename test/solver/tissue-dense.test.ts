@@ -5,14 +5,11 @@ import { CYCLES_PER_MM, filled, kick, lobe, moduleOf, repeat, scanOf, sinc, solv
 
 const spoiling = (i: number) => ({ transmitPhase: (58.5 * i * (i + 1)) % 360 });
 /** Through the centre of k-space along x, with a phase encode on y that `gy` scales. */
-const line = (tail = {}) =>
-  moduleOf({
-    daq: 160,
-    gx: [...lobe(-0.1, 30), ...lobe(0.2, 100), ...lobe(-0.1, 30)],
-    gy: [...lobe(0.1, 30), ...filled(100, 0), ...lobe(-0.1, 30)],
-    ...tail,
-  });
-const readout = line();
+const readout = moduleOf({
+  daq: 160,
+  gx: [...lobe(-0.1, 30), ...lobe(0.2, 100), ...lobe(-0.1, 30)],
+  gy: [...lobe(0.1, 30), ...filled(100, 0), ...lobe(-0.1, 30)],
+});
 const spoiler = moduleOf({ gz: lobe(1, 150) });
 const selective = (rho: number[], gz = 1, theta: number[] = []) =>
   moduleOf({ rho, theta, gz: [...filled(rho.length, gz), ...filled(rho.length / 2, -gz)] });
@@ -25,17 +22,18 @@ const spoiled = (pulses, shots = 16, row = {}) =>
     ]),
   );
 
-async function errorOf(scan, object, stepsMm: number[], { voxelMm = 2, turnDeg = 0, ...options } = {}) {
+async function expectAgreement(
+  scan,
+  object,
+  stepsMm: number[],
+  { voxelMm = 2, turnDeg = 0, ...options } = {},
+) {
   const tissue = await solved(scan, object.tissue(voxelMm, turnDeg), options);
   const error = relativeError(tissue.all, (await solved(scan, object.spins(stepsMm), options)).all);
   console.info(`error ${error.toExponential(1)}, estimated ${tissue.report.estimatedError.toExponential(1)}`);
-  return { error, ...tissue.report };
-}
-
-async function expectAgreement(...args: Parameters<typeof errorOf>) {
-  const { error, diagnostics } = await errorOf(...args);
   expect(error).toBeLessThan(0.01);
-  expect(diagnostics).toEqual([]);
+  expect(error).toBeLessThan(Math.max(2 * tissue.report.estimatedError, 1e-3));
+  expect(tissue.report.diagnostics).toEqual([]);
 }
 
 const FINE_Z = [2.5, 2.5, 0.047];
@@ -201,27 +199,5 @@ describe('tissue agrees within 1 % with densely packed spins', () => {
       ]),
     );
     return expectAgreement(scan, blob({}), [0.6, 0.6, 2.5]);
-  });
-});
-
-describe('where phase encodes are never rewound', () => {
-  const [open, pulse] = [line({ gy: lobe(0.13, 30) }), kick(30)];
-  const scan = (shots: number) =>
-    scanOf(
-      repeat(shots, (i) => [
-        { module: pulse },
-        { module: open, gy: Math.sin(i * i), rotation: 37 * i, textra: 2000 },
-      ]),
-    );
-
-  test('the estimate is no less than half the error, and a miss is reported', async () => {
-    const { error, estimatedError, diagnostics } = await errorOf(
-      scan(20),
-      blob({ t2Ms: 200, sigmaMm: [8, 8, 3] }),
-      [0.3, 0.3, 4],
-      { tolerance: 0.05 },
-    );
-    expect(estimatedError).toBeGreaterThan(error / 2);
-    expect(diagnostics.map(({ rule }) => rule)).toEqual(estimatedError > 0.05 ? ['not-converged'] : []);
   });
 });

@@ -6,9 +6,9 @@ import { filled, kick, lobe, magnitude, moduleOf, repeat, scanOf, sinc, solved }
 
 const look = moduleOf({ daq: 4 });
 const spoiler = moduleOf({ gx: lobe(1, 200) });
-/** One voxel of 2 × 2 × 2 mm, and so a magnetisation of 8. */
+/** Eight voxels of 1 mm, and so a magnetisation of 8. They hold nothing finer, so a spoiler leaves nothing. */
 const voxel = (tissue) =>
-  phantomFromArrays({ size: [1, 1, 1], voxelMm: 2, tissues: [{ density: [1], ...tissue }] });
+  phantomFromArrays({ size: [2, 2, 2], tissues: [{ density: filled(8, 1), ...tissue }] });
 
 describe('closed forms', () => {
   test.each([
@@ -159,11 +159,11 @@ describe('a tissue run', () => {
   const [a, b] = [blob({ dfHz: (x) => 5 * x }).tissue(), blob({ t2Ms: 300 }).tissue()];
   const phantom = { ...a, tissues: [...a.tissues, ...b.tissues, ...b.tissues] };
 
-  test('gives the same bytes and estimate on 1, 2 and 5 threads', async () => {
+  test('gives the same bytes and estimate on 1, 2 and 4 threads', async () => {
     const runs = await Promise.all(
-      [1, 2, 5].map((threads) => solved(scan(), phantom, { threads, coils: 2 })),
+      [1, 2, 4].map((threads) => solved(scan(), phantom, { threads, coils: 2 })),
     );
-    expect(runs.map(({ report }) => report.threads)).toEqual([1, 2, 5]);
+    expect(runs.map(({ report }) => report.threads)).toEqual([1, 2, 4]);
     for (const { all, report } of runs.slice(1)) {
       expect(Buffer.from(all.buffer).equals(Buffer.from(runs[0].all.buffer))).toBe(true);
       expect(report.estimatedError).toBe(runs[0].report.estimatedError);

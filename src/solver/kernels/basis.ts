@@ -1,11 +1,6 @@
-// Expands a row over the classes in each plane's basis; tissue/basis.ts explains why.
+// Expands a row over the classes in each plane's basis; tissue/signal/basis.ts explains why.
 import { COMPLEX_BYTES, PATTERN_HEAD_BYTES, SHEET_BYTES } from '../simd/layout';
-import { add, complexLane, mad, mul, splat, sub, timesIm, timesRe } from './math';
-
-function total(x: v128): f32 {
-  const pairs = add(x, v128.shuffle<f32>(x, x, 2, 3, 0, 1));
-  return f32x4.extract_lane(pairs, 0) + f32x4.extract_lane(pairs, 1);
-}
+import { add, complexLane, mad, mul, splat, sub, timesIm, timesRe, total } from './math';
 
 /** Takes each pattern of a chain out of `rest`, and adds its amplitude to its lane. */
 function takeOut(pattern: usize, rest: usize, bytes: usize, amplitudes: usize): void {
@@ -57,6 +52,17 @@ export function expandRow(
   for (let index = first; index < count; index++) {
     const sheet = sheets + index * SHEET_BYTES;
     const classes = load<i32>(sheet, 4);
+    const pattern = load<usize>(sheet, 8);
+    if (classes == 1 && pattern != 0) {
+      // A tissue without maps has one pattern, of size 1, and nothing is left.
+      const from = inline.always(complexLane(row, load<i32>(load<usize>(sheet))));
+      const to = inline.always(complexLane(amplitudes, load<i32>(pattern, 4)));
+      const re = load<f32>(pattern, PATTERN_HEAD_BYTES);
+      const im = load<f32>(pattern, PATTERN_HEAD_BYTES + 16);
+      store<f32>(to, re * load<f32>(from) + im * load<f32>(from, 16));
+      store<f32>(to, re * load<f32>(from, 16) - im * load<f32>(from), 16);
+      continue;
+    }
     const quadCount = (classes + 3) >> 2;
     const bytes = <usize>quadCount * COMPLEX_BYTES;
     v128.store(rest + bytes - 32, splat(0));
@@ -66,11 +72,11 @@ export function expandRow(
       store<f32>(inline.always(complexLane(rest, i)), load<f32>(from));
       store<f32>(inline.always(complexLane(rest, i)), load<f32>(from, 16), 16);
     }
-    takeOut(load<usize>(sheet, 8), rest, bytes, amplitudes);
+    takeOut(pattern, rest, bytes, amplitudes);
     if (load<i32>(sheet, 12) == classes || powerOf(rest, quadCount) <= neglected * neglected * <f32>classes)
       continue;
     // In float32 one pass would leave a new pattern askew.
-    takeOut(load<usize>(sheet, 8), rest, bytes, amplitudes);
+    takeOut(pattern, rest, bytes, amplitudes);
     if (powerOf(rest, quadCount) > neglected * neglected * <f32>classes) return index;
   }
   return count;

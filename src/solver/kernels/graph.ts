@@ -3,7 +3,7 @@
 import { ALONG, COMPLEX_BYTES, MINUS, PLUS, Q_BYTES, TWO_PI_SQUARED } from '../simd/layout';
 import { decay, splat } from './math';
 import { finishMerging, openMerging, place, project, startMerging } from './merging';
-import { addDamped } from './rows';
+import { diffuseRow } from './rows';
 
 let quadCount = 0;
 let rowBytes = 0;
@@ -20,29 +20,29 @@ export function openGraph(
   scratch: usize,
   capacity: i32,
   metric: usize,
-  mergeRad: f64,
-  mergeError: f32,
+  mergeShare: f64,
 ): void {
   quadCount = count;
   rowBytes = count * COMPLEX_BYTES;
-  arriving = openMerging(quads, count, zeroRow, table, scratch, capacity, metric, mergeRad, mergeError);
+  arriving = openMerging(quads, count, zeroRow, table, scratch, capacity, metric, mergeShare);
   left = arriving + 12 * capacity;
 }
 
 /**
  * Foresees what each state is worth after a gap: its size, times the most that relaxation leaves (`e1`, `e2`), times what
- * T2 leaves on its way back to within `near` of the centre. It also applies diffusion: class by class where `classes`
- * is given, or else at `adc`. (kx, ky, kz) and `kSquare` are the gap's integrals.
+ * it keeps on its way back to an echo: to within `near` of the centre of k-space, and to no dephasing in time.
+ * It also applies diffusion: class by class where `classes` is given, or else at `adc`. (kx, ky, kz) and `kSquare` are the gap's integrals.
  */
 export function weighStates(
   q: usize,
   nodes: i32,
-  stateRows: usize,
+  rows: usize,
   sizes: usize,
   e1: f32,
   e2: f32,
   near: f32,
   decayPerCycle: f32,
+  decayPerUs: f32,
   classes: usize,
   adc: f32,
   us: f64,
@@ -57,8 +57,9 @@ export function weighStates(
     const y = load<f64>(q, 8);
     const z = load<f64>(q, 16);
     const square = x * x + y * y + z * z;
-    const wayBack = f32x4.pmax(splat(sqrt(<f32>square) - near), splat(0));
-    const kept = f32x4.mul(relaxed, inline.always(decay(f32x4.mul(wayBack, splat(decayPerCycle)))));
+    const inK = splat((sqrt(<f32>square) - near) * decayPerCycle);
+    const inTime = splat(<f32>(abs(load<f64>(q, 24)) - us) * decayPerUs);
+    const kept = f32x4.mul(relaxed, inline.always(decay(f32x4.pmax(f32x4.pmax(inK, inTime), splat(0)))));
     let diffused = splat(1);
     if (classes != 0 || adc > 0) {
       const resting = square * us;
@@ -68,8 +69,8 @@ export function weighStates(
       const along = <f32>(TWO_PI_SQUARED * resting);
       if (classes == 0) diffused = decay(f32x4.mul(f32x4(plus, minus, along, 0), splat(adc)));
       for (let slot = 0; classes != 0 && slot < 3; slot++) {
-        const row = stateRows + (3 * n + slot) * rowBytes;
-        addDamped(row, 0, row, 1, classes, quadCount, 0, slot == PLUS ? plus : slot == MINUS ? minus : along);
+        const row = rows + (3 * n + slot) * rowBytes;
+        diffuseRow(row, classes, quadCount, slot == PLUS ? plus : slot == MINUS ? minus : along);
       }
     }
     // Each store's fourth lane is overwritten by the next.

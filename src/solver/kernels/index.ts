@@ -1,7 +1,8 @@
 // AssemblyScript, compiled to WebAssembly SIMD. The callers own all memory from `heapStart()` on.
 export { countArriving, findStates, openGraph, regroup, weighStates } from './graph';
 export { expandRow, powerOf } from './basis';
-export { addDamped, mixNodes, prepareMixers, scaleRow } from './rows';
+export { addEcho, projectRow } from './echo';
+export { mixNodes, prepareMixers, scaleRow } from './rows';
 export { integratePulse } from './pulse';
 export { sumCells } from './cells';
 export { addToWindow, clear } from './readout';

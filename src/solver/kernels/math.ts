@@ -31,6 +31,12 @@ export function timesIm(ar: v128, ai: v128, br: v128, bi: v128): v128 {
   return f32x4.add(f32x4.mul(ar, bi), f32x4.mul(ai, br));
 }
 
+/** The sum of the four lanes. */
+export function total(x: v128): f32 {
+  const pairs = add(x, v128.shuffle<f32>(x, x, 2, 3, 0, 1));
+  return f32x4.extract_lane(pairs, 0) + f32x4.extract_lane(pairs, 1);
+}
+
 /** The address of one real part among complex quads. Its imaginary part is 16 bytes further on. */
 export function complexLane(values: usize, index: i32): usize {
   return values + (index >> 2) * COMPLEX_BYTES + (index & 3) * 4;

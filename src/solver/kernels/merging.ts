@@ -1,27 +1,22 @@
-// Gathers states into the nodes of the next pulse, merging those that lie close.
-// Along a resolved axis every class knows its position, so a state can move to another q exactly, by a phase on each class.
-// That only blurs the node: its classes then vary a little faster, which the fine grid has room for up to a limit.
-import { ALONG, COMPLEX_BYTES, MINUS, NODE_BYTES, PLUS, Q_BYTES } from '../simd/layout';
+// Gathers states into the nodes of the next pulse, merging those that lie close. q's third axis is the planes' normal.
+// Where each class knows its height, a state can move along that axis exactly, by a phase on each class.
+// That only blurs the node: its classes then vary a little faster, which the positions have room for up to a limit.
+import { ALONG, MINUS, NODE_BYTES, PLUS, Q_BYTES } from '../simd/layout';
+import {
+  CLOSEST_RAD,
+  LONGEST_MOVE,
+  MOST_BLUR,
+  MOST_NEIGHBOURS,
+  SLIGHT_MOVE,
+  WIDEST_MERGE_RAD,
+} from '../thresholds';
 import { splat } from './math';
 import { addRow, turnRow } from './rows';
 
-/** States further apart than this are never merged, however weak. */
-const WIDEST_MERGE_RAD: f64 = 0.3;
-/** Further apart than this, the threshold bounds a merge's error: such steps are designed, and their errors would add up. */
-const WIDEST_LOOSE_RAD: f64 = 0.1;
-/** Along resolved axes, in cycles a fine voxel: the longest move, and the most that a node's moves may add up to. */
-const LONGEST_MOVE: f64 = 0.03;
-const MOST_BLUR: f64 = 0.08;
-const MOST_NEIGHBOURS = 24;
-/** The probe lanes drop states that are up to this many times the threshold. */
-const PROBE_COARSENESS: f32 = 3;
-/** A move that errs by less than this part of the threshold is made without its phase. */
-const SLIGHT: f64 = 0.05;
-
-/** For x, y, z and time: the radians across the tissue that one unit makes; the same, but 0 along resolved axes; and the fine voxel along those. */
+/** For each part of q, the radians across the tissue that one unit makes; and the same, but 0 where a state can move exactly. */
 const RAD = memory.data(32, 16);
 const HARD = memory.data(32, 16);
-const SOFT = memory.data(32, 16);
+const NORMAL = memory.data(32, 16);
 /** No lattice of real gradients is square to this direction, so distinct states rarely share a projection. */
 const DIRECTION = memory.data<f64>([0.6180339887, 0.3819660113, 0.5497147228, 0.4142135624]);
 const PROJECTION = memory.data(32, 16);
@@ -43,15 +38,15 @@ let zeroRow: usize = 0;
 let table: usize = 0;
 let entries: usize = 0;
 let drafts: usize = 0;
-let mergeRad: f64 = 0;
-let mergeError: f32 = 0;
+let mergeShare: f64 = 0;
+let resolvedMm: f64 = 0;
 
 let nextQ: usize = 0;
 let threshold: f32 = 0;
 let built = 0;
 let entry: usize = 0;
 
-/** Gives the end of the scratch that it takes. `metric` holds RAD and then SOFT. */
+/** Gives the end of the scratch that it takes. `metric` holds RAD, the normal, and the step between heights or 0. */
 export function openMerging(
   quads: usize,
   count: i32,
@@ -60,8 +55,7 @@ export function openMerging(
   scratch: usize,
   capacity: i32,
   metric: usize,
-  rad: f64,
-  error: f32,
+  share: f64,
 ): usize {
   classes = quads;
   quadCount = count;
@@ -69,17 +63,17 @@ export function openMerging(
   table = nodeTable;
   entries = scratch;
   drafts = entries + ENTRY_BYTES * capacity;
-  mergeRad = rad;
-  mergeError = error;
+  mergeShare = share;
+  resolvedMm = load<f64>(metric, 56);
+  memory.copy(NORMAL, metric + 32, 24);
   for (let at: usize = 0; at < 32; at += 8) {
     const perUnit = load<f64>(metric + at);
-    const voxel = load<f64>(metric + at, 32);
+    const soft = at == 16 && resolvedMm > 0;
     store<f64>(RAD + at, perUnit);
-    store<f64>(HARD + at, voxel > 0 ? 0 : perUnit);
-    store<f64>(SOFT + at, voxel);
+    store<f64>(HARD + at, soft ? 0 : perUnit);
     store<f64>(
       PROJECTION + at,
-      load<f64>(DIRECTION + at) * (voxel > 0 ? (voxel * WIDEST_MERGE_RAD) / LONGEST_MOVE : perUnit),
+      load<f64>(DIRECTION + at) * (soft ? (resolvedMm * WIDEST_MERGE_RAD) / LONGEST_MOVE : perUnit),
     );
   }
   return drafts + DRAFT_BYTES * capacity;
@@ -98,6 +92,11 @@ function distance(node: i32, xy: v128, zt: v128, scales: usize): f64 {
   const a = f64x2.mul(f64x2.sub(xy, v128.load(nextQ + node * Q_BYTES)), v128.load(scales));
   const b = f64x2.mul(f64x2.sub(zt, v128.load(nextQ + node * Q_BYTES, 16)), v128.load(scales, 16));
   return sqrt(sum(f64x2.add(f64x2.mul(a, a), f64x2.mul(b, b))));
+}
+
+/** From a q to a node's, along the normal. */
+function rise(node: i32, zt: v128): f64 {
+  return load<f64>(nextQ + node * Q_BYTES, 16) - f64x2.extract_lane(zt, 0);
 }
 
 function moveNode(node: i32, projection: f64, xy: v128, zt: v128, size: f32): void {
@@ -126,8 +125,8 @@ export function startMerging(newQ: usize, least: f32, z0Row: usize): void {
 }
 
 /**
- * Joins a state to the nearest node where that errs by no more than `mergeError` or the threshold, or else opens a node for it.
- * States come in the order of their projection.
+ * Joins a state to the nearest node where that errs by no more than `mergeShare` of the threshold, or else opens a node for it.
+ * A state that is about to be dropped may err by more. States come in the order of their projection.
  */
 export function place(
   row: usize,
@@ -145,15 +144,15 @@ export function place(
   for (let n = built - 1; n >= max(built - MOST_NEIGHBOURS, 0); n--) {
     const other = load<f64>(drafts + n * DRAFT_BYTES);
     if (projection - other > WIDEST_MERGE_RAD) break;
-    const weaker = <f64>min(size, load<f32>(drafts + n * DRAFT_BYTES, 8));
-    const allowed = max(max(mergeRad, threshold / weaker), min(mergeError / weaker, WIDEST_LOOSE_RAD));
+    const weakness = <f64>(threshold / min(size, load<f32>(drafts + n * DRAFT_BYTES, 8)));
+    const allowed = max(weakness * max(mergeShare, weakness), CLOSEST_RAD);
     // Near a projection of 0, the node may hold the mirror image.
     for (let side = 0; side < (n > 0 && projection + other <= WIDEST_MERGE_RAD ? 2 : 1); side++) {
       const a = side ? f64x2.neg(xy) : xy;
       const b = side ? f64x2.neg(zt) : zt;
       const hard = inline.always(distance(n, a, b, HARD));
       if (hard > allowed) continue;
-      const soft = inline.always(distance(n, a, b, SOFT));
+      const soft = abs(inline.always(rise(n, b))) * resolvedMm;
       const apart = hard + (soft * WIDEST_MERGE_RAD) / LONGEST_MOVE;
       if (apart >= nearest || (blur + soft > MOST_BLUR && distance(n, a, b, RAD) > allowed)) continue;
       found = n;
@@ -180,17 +179,20 @@ export function place(
 
 /** Gives a row the phase that makes up for its move to its node's q. `sign` is that of its own q against the entry's. */
 function followNode(at: usize, node: i32, row: usize, size: f32, sign: f64): void {
-  const xy = v128.load(at);
   const zt = v128.load(at, 16);
-  const soft = inline.always(distance(node, xy, zt, SOFT));
-  if (soft == 0 || distance(node, xy, zt, RAD) * size < SLIGHT * threshold) return;
+  const move = inline.always(rise(node, zt));
+  if (resolvedMm == 0 || abs(move) * load<f64>(RAD, 16) * size < SLIGHT_MOVE * mergeShare * threshold) return;
   const draft = drafts + node * DRAFT_BYTES;
-  store<f32>(draft, load<f32>(draft, 16) + size * size * <f32>soft, 16);
-  const q = nextQ + node * Q_BYTES;
-  const x = load<f64>(SOFT) > 0 ? load<f64>(q) - load<f64>(at) : 0;
-  const y = load<f64>(SOFT, 8) > 0 ? load<f64>(q, 8) - load<f64>(at, 8) : 0;
-  const z = load<f64>(SOFT, 16) > 0 ? load<f64>(q, 16) - load<f64>(at, 16) : 0;
-  turnRow(row, classes, quadCount, sign * x, sign * y, sign * z);
+  store<f32>(draft, load<f32>(draft, 16) + size * size * <f32>(abs(move) * resolvedMm), 16);
+  const k = sign * move;
+  turnRow(
+    row,
+    classes,
+    quadCount,
+    k * load<f64>(NORMAL),
+    k * load<f64>(NORMAL, 8),
+    k * load<f64>(NORMAL, 16),
+  );
 }
 
 /** Makes a row the source of a node's slot, or adds it to the row that already is. */
@@ -214,10 +216,6 @@ export function finishMerging(): i32 {
     const node = load<i32>(at, ENTRY_PLACE) >> 3;
     const slot = load<i32>(at, ENTRY_PLACE) & 3;
     const mirrored = (load<i32>(at, ENTRY_PLACE) & MIRRORED) != 0;
-    if (size < PROBE_COARSENESS * threshold) {
-      v128.store(row + (quadCount - 1) * COMPLEX_BYTES, splat(0));
-      v128.store(row + (quadCount - 1) * COMPLEX_BYTES, splat(0), 16);
-    }
     inline.always(followNode(at, node, row, size, (slot == MINUS) != mirrored ? -1 : 1));
 
     // Z_q stands for its conjugate at −q too, so at q = 0 twice its real part is left.

@@ -241,22 +241,11 @@ export function turnRow(row: usize, quads: usize, quadCount: i32, kx: f64, ky: f
   }
 }
 
-/** to = keep·to + gain·exp(−R2·us − ADC·b)·from, with each class's own R2 and ADC. */
-export function addDamped(
-  to: usize,
-  kept: f32,
-  from: usize,
-  gain: f32,
-  quads: usize,
-  quadCount: i32,
-  us: f32,
-  b: f32,
-): void {
-  for (let at: usize = 0; at < <usize>quadCount * COMPLEX_BYTES; at += COMPLEX_BYTES) {
-    const exponent = mad(v128.load(quads, QUAD_R2), splat(us), mul(v128.load(quads, QUAD_ADC), splat(b)));
-    const factor = mul(splat(gain), inline.always(decay(exponent)));
-    v128.store(to + at, mad(v128.load(from + at), factor, mul(splat(kept), v128.load(to + at))));
-    v128.store(to + at, mad(v128.load(from + at, 16), factor, mul(splat(kept), v128.load(to + at, 16))), 16);
-    quads += QUAD_BYTES;
+/** Multiplies a row by exp(−ADC·b), with each class's own ADC. */
+export function diffuseRow(row: usize, quads: usize, quadCount: i32, b: f32): void {
+  for (const end = row + quadCount * COMPLEX_BYTES; row < end; row += COMPLEX_BYTES, quads += QUAD_BYTES) {
+    const factor = inline.always(decay(mul(v128.load(quads, QUAD_ADC), splat(b))));
+    v128.store(row, mul(v128.load(row), factor));
+    v128.store(row, mul(v128.load(row, 16), factor), 16);
   }
 }

@@ -145,10 +145,16 @@ export function interpolate(
   }
 }
 
+/** The weight of a node in cubic Lagrange interpolation, at less than two steps from it. */
+function cubicWeight(steps: f32): f32 {
+  return (steps - 1) * (steps - 2) * (steps < 1 ? (steps + 1) / 2 : (3 - steps) / 6);
+}
+
 /**
  * Sums the planes into a window. `values` holds (sample, coil, quad) with `quadCount` quads, of which the first `used` count.
  * Each lane is weighted by its amplitude and by its phase along the stack, at position `heights` and k = `k` + `offset`;
- * beyond ±`band` the object holds nothing. `scratch` takes `used` complex quads.
+ * beyond ±`band` it adds nothing. With `perStep`, the echo is one of many nodes along that k, so many to a cycle.
+ * `scratch` takes `used` complex quads.
  */
 export function sumPlanes(
   values: usize,
@@ -159,8 +165,9 @@ export function sumPlanes(
   amplitudes: usize,
   heights: usize,
   k: usize,
-  offset: f32,
-  band: f32,
+  offset: f64,
+  band: f64,
+  perStep: f32,
   sums: usize,
   coilBytes: i32,
   scratch: usize,
@@ -168,8 +175,12 @@ export function sumPlanes(
   const usedBytes = <usize>used * COMPLEX_BYTES;
   let prepared: f32 = NaN;
   for (let j = 0; j < count; j++) {
-    const here = load<f32>(k + 4 * j) + offset;
-    if (abs(here) > band) continue;
+    // Echoes may share a window's samples by their bands, so each sample must fall in exactly one.
+    const exact = <f64>load<f32>(k + 4 * j) + offset;
+    if (exact < -band || exact >= band) continue;
+    const here = <f32>exact;
+    const weight = cubicWeight(abs(here) * perStep);
+    if (abs(weight) < 1e-6) continue;
     if (here != prepared) {
       prepared = here;
       for (let at: usize = 0; at < usedBytes; at += COMPLEX_BYTES) {
@@ -177,8 +188,8 @@ export function sumPlanes(
         const s = inline.always(rootSin(turns));
         const cos = sub(splat(1), mul(s, s));
         const sin = mul(s, inline.always(rootCos(turns)));
-        const re = v128.load(amplitudes + at);
-        const im = v128.load(amplitudes + at, 16);
+        const re = mul(splat(weight), v128.load(amplitudes + at));
+        const im = mul(splat(weight), v128.load(amplitudes + at, 16));
         v128.store(scratch + at, timesRe(re, im, cos, sin));
         v128.store(scratch + at, timesIm(re, im, cos, sin), 16);
       }

@@ -49,11 +49,11 @@ function shardEdges(edges: number[], shard: SolveOptions['shard']): number[] {
   return [...new Set([first, ...edges.filter((edge) => edge > first && edge < end), end])];
 }
 
-export function planPoints(
+export async function planPoints(
   spins: Spins,
-  { program, threads, options }: PlanContext<PointsTask, number>,
-): RunPlan<PointsTask, number> {
-  const found = survey(program, options.withAdc ?? false);
+  { program, threads, options, calculate }: PlanContext<PointsTask, number>,
+): Promise<RunPlan<PointsTask, number>> {
+  const found = await calculate(survey(program, options.withAdc ?? false));
   const count = spins.pd.length;
   const columns = shareSpins(spins);
   const pieceSpins = Math.min(Math.max(Math.ceil(count / 16), PIECE_SPINS.least), PIECE_SPINS.most);

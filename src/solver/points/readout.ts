@@ -112,10 +112,11 @@ export class TreeReadout {
       kernels.multiply(this.transverse, piece.sensitivities + offset, this.weights + offset, quadCount);
     }
     // prettier-ignore
-    kernels.sumCells(
-      quads, this.weights, quadCount * COMPLEX_BYTES, this.coils, piece.cells, piece.cellCount,
-      stretch.stages, stretch.stageCount, stretch.longestUs, +stretch.wide, this.signals, this.signalBytes,
-    );
+    kernels.sumCells({
+      spins: quads, spinWeights: this.weights, bytesPerCoil: quadCount * COMPLEX_BYTES, coilCount: this.coils,
+      cells: piece.cells, cellCount: piece.cellCount, stages: stretch.stages, stageCount: stretch.stageCount,
+      durationUs: stretch.longestUs, inFloat64: +stretch.wide, signals: this.signals, bytesPerSignal: this.signalBytes,
+    });
     kernels.addToWindow(this.signals, samples, this.coils, sums + 16 * first, 16 * windowSamples);
   }
 }

@@ -98,8 +98,19 @@ function* play(
       const [values, quadBytes, count] = termSums.beyondPosition(piece);
       const map = maps + slot * quadCount * MAP_BYTES;
       if (pulse) {
-        // prettier-ignore
-        if (terms) kernels.integrateWithTerms(quads, quadCount, map, pulse.address, pulse.count, RASTER_US, values, quadBytes, steps, count);
+        if (terms)
+          kernels.integrateWithTerms({
+            quads,
+            quadCount,
+            maps: map,
+            samples: pulse.address,
+            count: pulse.count,
+            stepUs: RASTER_US,
+            terms: values,
+            quadBytes,
+            steps,
+            termsEach: count,
+          });
         else integratePulse(machine, quads, quadCount, map, pulse);
         excitation = Math.max(excitation, strongestTip(machine, map, 4 * quadCount, pulse.flipRad));
       }

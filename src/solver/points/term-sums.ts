@@ -100,11 +100,21 @@ export class TermSums {
     return (piece) => {
       for (const { first, length, sensedUs } of chunks) {
         if (this.passesCoils && piece.sensedUs !== sensedUs) this.sense(piece, (piece.sensedUs = sensedUs));
-        // prettier-ignore
-        machine.kernels.sumByTerms(
-          piece.quads, piece.quadCount, piece.terms, count, piece.sensitivities, ring.length,
-          moments + 8 * count * first, length, gap.us + first * dwellUs, dwellUs, scratch, sums + 16 * first, 16 * samples,
-        );
+        machine.kernels.sumByTerms({
+          quads: piece.quads,
+          quadCount: piece.quadCount,
+          terms: piece.terms,
+          termCount: count,
+          sensitivities: piece.sensitivities,
+          coils: ring.length,
+          moments: moments + 8 * count * first,
+          samples: length,
+          firstUs: gap.us + first * dwellUs,
+          dwellUs,
+          scratch,
+          sums: sums + 16 * first,
+          coilBytes: 16 * samples,
+        });
       }
     };
   }

@@ -1,8 +1,13 @@
 // The exports of kernels/index.ts, which documents each. An `Address` is a place in the machine's memory, in bytes.
 export type Address = number;
 
-export interface Kernels {
+/** The kernels with few parameters. */
+interface PlainKernels {
   heapStart(): Address;
+  clear(out: Address, complexQuads: number): void;
+  multiply(a: Address, b: Address, out: Address, quadCount: number): void;
+  powerOf(values: Address, quadCount: number): number;
+  scaleRow(row: Address, quadCount: number, re: number, im: number, to: Address): void;
   integratePulse(
     quads: Address,
     quadCount: number,
@@ -11,5 +16,82 @@ export interface Kernels {
     count: number,
     stepUs: number,
   ): void;
-  [name: string]: (...args: number[]) => any; // eslint-disable-line @typescript-eslint/no-explicit-any
+  precess(
+    quads: Address,
+    quadCount: number,
+    out: Address,
+    kx: number,
+    ky: number,
+    kz: number,
+    us: number,
+    turns: number,
+  ): void;
+  applyPulse(
+    quads: Address,
+    quadCount: number,
+    transverse: Address,
+    maps: Address,
+    us: number,
+    cos: number,
+    sin: number,
+  ): void;
+  turnByTerms(
+    values: Address,
+    quadCount: number,
+    terms: Address,
+    quadBytes: number,
+    moments: Address,
+    termCount: number,
+  ): void;
+  addToWindow(root: Address, samples: number, coils: number, sums: Address, coilBytes: number): void;
+  countArriving(states: number, least: number): number;
+  findStates(q: Address, nodes: number, box: Address, states: Address): number;
+  projectRow(
+    row: Address,
+    nodes: number,
+    positionQuads: number,
+    spans: Address,
+    planes: number,
+    to: Address,
+  ): void;
+}
+
+/** The others take named arguments. These are their parameters in order, which a test holds against their source. */
+// prettier-ignore
+export const PARAMETERS = {
+  sumCells: ['spins', 'spinWeights', 'bytesPerCoil', 'coilCount', 'cells', 'cellCount', 'stages', 'stageCount', 'durationUs', 'inFloat64', 'signals', 'bytesPerSignal'],
+  integrateWithTerms: ['quads', 'quadCount', 'maps', 'samples', 'count', 'stepUs', 'terms', 'quadBytes', 'steps', 'termsEach'],
+  sumByTerms: ['quads', 'quadCount', 'terms', 'termCount', 'sensitivities', 'coils', 'moments', 'samples', 'firstUs', 'dwellUs', 'scratch', 'sums', 'coilBytes'],
+  openGraph: ['quads', 'count', 'zeroRow', 'table', 'scratch', 'capacity', 'metric', 'mergeShare'],
+  weighStates: ['q', 'nodes', 'rows', 'sizes', 'e1', 'e2', 'near', 'decayPerCycle', 'decayPerUs', 'classes', 'adc', 'us', 'kx', 'ky', 'kz', 'kSquare'],
+  regroup: ['q', 'nodes', 'rows', 'newQ', 'least', 'kx', 'ky', 'kz', 'us'],
+  prepareMixers: ['quads', 'quadCount', 'maps', 'mixers', 'gapUs', 'inX', 'inY', 'inZ', 'inUs', 'inTurns', 'outX', 'outY', 'outZ', 'outUs', 'outTurns'],
+  mixNodes: ['nodes', 'first', 'end', 'mixers', 'quadCount', 'rows', 'sizes'],
+  addEcho: ['to', 'from', 'quads', 'quadCount', 'positionQuads', 'gain', 'us', 'b', 'turns', 'turnsPerPosition', 'scratch'],
+  expandRow: ['row', 'sheets', 'first', 'count', 'neglected', 'rest', 'amplitudes'],
+  transformTable: ['table', 'columns', 'rows', 'reach', 'columnTwiddles', 'rowTwiddles', 'scratch'],
+  placeSamples: ['k', 'offset', 'count', 'cells', 'taps', 'kernel', 'unit', 'places'],
+  interpolate: ['table', 'columns', 'rows', 'columnTaps', 'rowTaps', 'places', 'factors', 'count', 'out', 'stride'],
+  sumPlanes: ['values', 'count', 'coils', 'quadCount', 'used', 'amplitudes', 'heights', 'k', 'offset', 'band', 'perStep', 'sums', 'coilBytes', 'scratch'],
+} as const;
+
+type NamedKernel = keyof typeof PARAMETERS;
+
+export type Kernels = PlainKernels & {
+  [Name in NamedKernel]: (
+    named: Record<(typeof PARAMETERS)[Name][number], number>,
+  ) => Name extends 'regroup' | 'expandRow' ? number : void;
+};
+
+export function bindKernels(exports: WebAssembly.Exports): Kernels {
+  const bound = Object.entries(PARAMETERS).map(([name, parameters]) => {
+    const kernel = exports[name] as (...values: number[]) => number;
+    const values: number[] = parameters.map(() => 0);
+    const call = (named: Record<string, number>): number => {
+      for (let i = 0; i < values.length; i++) values[i] = named[parameters[i]];
+      return kernel(...values);
+    };
+    return [name, call];
+  });
+  return { ...exports, ...Object.fromEntries(bound) } as Kernels;
 }

@@ -50,12 +50,15 @@ export const NODE_BYTES = 32;
 /** A plane's basis, in int32: the address of its list of classes, their number, its first pattern or 0, and its patterns' number. */
 export const SHEET_BYTES = 16;
 
+/** What a plane takes from the positions, in int32: the first quad, the quads, and the address of their weights. */
+export const SPAN_BYTES = 12;
+
 /** Before a pattern's complex quads, in int32: the next pattern or 0, and its lane. */
 export const PATTERN_HEAD_BYTES = 32;
 
 /** The most taps that the gridding kernel has on an axis, and the offsets at which it is tabulated. */
 export const MOST_TAPS = 8;
-export const KERNEL_PHASES = 2048;
+export const KERNEL_PHASES = 4096;
 
 /** Where a sample lies in a table: its first column in bytes, its first row, and the taps' addresses for each axis. */
 export const PLACE_BYTES = 16;

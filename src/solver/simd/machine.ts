@@ -1,6 +1,6 @@
 import { inputError } from '../../scan/diagnostic.js';
 import { kernelModule } from '../pool/host.js';
-import type { Kernels } from './bindings.js';
+import { bindKernels, type Kernels } from './bindings.js';
 
 const PAGE_BYTES = 1 << 16;
 const MAX_PAGES = 1 << 16;
@@ -20,8 +20,9 @@ export class Machine {
   private untouched = 0;
 
   constructor() {
-    this.kernels = new WebAssembly.Instance(kernelModule(), { env: { memory: this.memory } })
-      .exports as unknown as Kernels;
+    this.kernels = bindKernels(
+      new WebAssembly.Instance(kernelModule(), { env: { memory: this.memory } }).exports,
+    );
     this.top = this.kernels.heapStart();
     this.refreshViews();
   }

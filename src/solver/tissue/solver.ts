@@ -1,9 +1,95 @@
+// The tissue solver: Bloch pulses on an extended phase graph, read out by NUFFT, and refined until two solutions agree.
+// docs/explanation/theory.md gives the method.
+import type { Program } from '../../interpreter/predownload.js';
+import { sampleWindows } from '../../interpreter/windows.js';
 import type { TissuePhantom } from '../../phantom/model.js';
-import type { Solver } from '../solver.js';
-import { planTissue } from './plan.js';
-import { runTissue, type TissueTask } from './run.js';
+import { inputError } from '../../scan/diagnostic.js';
+import type { PlanContext, RunPlan, Solver } from '../solver.js';
+import { LEAST_ERROR, SILENT_EXCITATION, WEAKER_THAN_GUESSED } from '../thresholds.js';
+import { notConverged, RECEIVE_REPLACED } from './accuracy/diagnose.js';
+import { refine, type Refined } from './accuracy/refine.js';
+import { Rehearsals, type Rehearsal } from './accuracy/rehearsals.js';
+import { levelsOf } from './accuracy/resolution.js';
+import { subjectOf, type Subject } from './plan/subject.js';
+import { playTissue, type TissueTask } from './play.js';
+import type { IndexRange } from './sampling/volume.js';
+import type { UnitFindings } from './unit.js';
 
-export const tissueSolver: Solver<TissuePhantom, TissueTask> = {
-  plan: (phantom, { program, threads, options }) => planTissue(program, phantom, threads, options),
-  play: (program, job) => runTissue(program, job, job.task),
-};
+async function converge(
+  { tolerance, demands }: Subject,
+  rehearsals: Rehearsals,
+): Promise<Refined<Rehearsal>> {
+  const levels = levelsOf(() => 0);
+  if (!rehearsals.fits(levelsOf(() => 1))) {
+    throw inputError(
+      'too-large',
+      'the phantom is too large to be sampled as finely as these oblique or patterned pulses need',
+      {
+        remedy: 'crop the phantom to the part that they excite, or use larger voxels',
+      },
+    );
+  }
+  await rehearsals.budgetStates(levels);
+  let first = await rehearsals.solve(levels);
+  if (first.excitation < SILENT_EXCITATION || demands.windows === 0) return { solution: first, error: 0 };
+  const { sampler } = rehearsals;
+  if (first.strongestEcho > 0 && first.strongestEcho < WEAKER_THAN_GUESSED * sampler.strongestEcho) {
+    sampler.strongestEcho = first.strongestEcho;
+    first = await rehearsals.solve(levels);
+  }
+  return refine(
+    {
+      solve: (finer, mayBeLast) => rehearsals.solve(finer, mayBeLast),
+      fits: (finer) => rehearsals.fits(finer),
+      sources: rehearsals.sources,
+      tolerance,
+      windows: demands.windows,
+    },
+    first,
+  );
+}
+
+function silenceOutside(
+  sums: Float64Array,
+  program: Program,
+  withAdc: boolean,
+  [first, last]: IndexRange,
+): void {
+  let [index, at] = [0, 0];
+  for (const { samples } of sampleWindows(program, withAdc)) {
+    if (index < first || index > last) sums.fill(0, at, at + 2 * samples);
+    [index, at] = [index + 1, at + 2 * samples];
+  }
+}
+
+async function plan(
+  phantom: TissuePhantom,
+  context: PlanContext<TissueTask, UnitFindings[]>,
+): Promise<RunPlan<TissueTask, UnitFindings[]>> {
+  const { program, options } = context;
+  const subject = await context.calculate(subjectOf(program, phantom, options));
+  const rehearsals = new Rehearsals(subject, context);
+  const { solution, error, cause = 'rounding' } = await converge(subject, rehearsals);
+
+  // A shard gives some windows whole, so that the shards add up to the very same bytes.
+  const { index, count } = options.shard ?? { index: 0, count: 1 };
+  const [first, end] = [index, index + 1].map((shard) =>
+    Math.round((subject.demands.windows * shard) / count),
+  );
+  const kept: IndexRange = [first, end - 1];
+  const { sums, units, excitation } = solution;
+  if (sums && count > 1) silenceOutside(sums, program, options.withAdc ?? false, kept);
+
+  const estimatedError = Math.hypot(error, LEAST_ERROR);
+  const diagnostics = [
+    ...(estimatedError > subject.tolerance ? [notConverged(estimatedError, subject.tolerance, cause)] : []),
+    ...(subject.receiveReplaced ? [RECEIVE_REPLACED] : []),
+  ];
+  return {
+    ...(sums ? { tasks: [], workNs: 0, sums } : rehearsals.workloadOf(units, kept)),
+    scale: subject.whole * subject.voxelMm3,
+    conclude: () => ({ estimatedError, diagnostics, excitation, peak: solution.peak }),
+  };
+}
+
+export const tissueSolver: Solver<TissuePhantom, TissueTask, UnitFindings[]> = { plan, play: playTissue };

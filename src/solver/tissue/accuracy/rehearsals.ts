@@ -1,0 +1,224 @@
+// Solves the scan at given levels, for refine.ts. Each solution teaches the next how to share its work.
+import { sampleWindows } from '../../../interpreter/windows.js';
+import { peakOf } from '../../../math/lists.js';
+import { clamp } from '../../../math/scalars.js';
+import { memoryBytes } from '../../pool/host.js';
+import type { PlanContext, Workload } from '../../solver.js';
+import * as limits from '../../thresholds.js';
+import { pulsesWithin } from '../plan/demands.js';
+import { PROPERTY_NAMES } from '../plan/material.js';
+import { Sampler, sitesWithin } from '../plan/sampler.js';
+import type { TissueSetting } from '../plan/setting.js';
+import type { Subject } from '../plan/subject.js';
+import {
+  classesIn,
+  dealt,
+  nodesIn,
+  sharesOf,
+  statesFitting,
+  unitsOf,
+  type CostedUnit,
+  type Experience,
+} from '../plan/units.js';
+import type { TissueTask } from '../play.js';
+import { isResliced } from '../sampling/volume.js';
+import type { UnitFindings } from '../unit.js';
+import { countsOf, nominalNs, shareOfKind } from '../work.js';
+import { pulsesToCut } from './line-width.js';
+import type { Solution } from './refine.js';
+import { ERROR_SOURCES, FINEST, type ErrorSource, type Levels } from './resolution.js';
+import { Sketch, strideIn, strideOf } from './sketch.js';
+
+export interface Rehearsal extends Solution {
+  units: CostedUnit[];
+  /** The whole signal, where it is the one that the user asked for. */
+  sums?: Float64Array;
+  /** The most that any pulse tipped the tissue, over the most that it could. */
+  excitation: number;
+  /** The largest value of the signal. */
+  peak: number;
+  /** The rms over the windows of their strongest states, in the tissue where that is largest. */
+  strongestEcho: number;
+}
+
+export class Rehearsals {
+  readonly sampler: Sampler;
+  private readonly past = new Map<number, Experience & { nodes: number }>();
+  private readonly stride: number;
+  /** The samples at which solutions are compared. */
+  private readonly samples: number;
+  private readonly longPulses: string[];
+  private hasMaps = false;
+
+  constructor(
+    private readonly subject: Subject,
+    private readonly context: PlanContext<TissueTask, UnitFindings[]>,
+  ) {
+    this.sampler = new Sampler(subject);
+    this.longPulses = pulsesToCut(subject);
+    const stride = (this.stride = strideOf(subject));
+    this.samples = subject.demands.shapes.reduce(
+      (sum, { shape, uses }) => sum + uses * Math.ceil(shape.samples / strideIn(shape.samples, stride)),
+      0,
+    );
+  }
+
+  /** The sources of error that this scan and phantom have. They are known after the first solution. */
+  get sources(): ErrorSource[] {
+    const { frame } = this.subject;
+    const has: Record<ErrorSource, boolean> = {
+      states: true,
+      slice: frame[2].selective,
+      plane: frame.some(({ patterned }) => patterned),
+      extent: frame[2].selective || isResliced(frame),
+      maps: this.hasMaps,
+      readout: true,
+      lineWidth: this.longPulses.length > 0,
+    };
+    return ERROR_SOURCES.filter((source) => has[source]);
+  }
+
+  /** Whether there is room for some levels, as far as can be told without making them. */
+  fits(levels: Levels): boolean {
+    if (ERROR_SOURCES.some((source) => levels[source] > FINEST[source])) return false;
+    let [values, classes] = [0, 0];
+    for (const { tissue, material, frame, stack, bounds, resolution } of this.sampler.outlinesAt(levels)) {
+      const { nodes = 1, states = 1 } = this.past.get(tissue) ?? {};
+      const maps = PROPERTY_NAMES.filter((name) => material[name].map);
+      if (isResliced(frame)) values += sitesWithin(bounds) * (1 + maps.length);
+      classes += nodes * (stack.positions || 1);
+      if (Math.min(resolution.mostStates, 3 * states) > statesFitting(4 * Math.min(nodes, limits.CELL_NODES)))
+        return false;
+    }
+    return values <= limits.MOST_RESLICED_VALUES && classes <= limits.MOST_CLASSES;
+  }
+
+  /** Limits the states of a long scan, so that its first solution is quick. */
+  async budgetStates(levels: Levels): Promise<void> {
+    const settings = await this.context.calculate(this.sampler.settingsAt(levels));
+    const classes = settings.reduce((sum, setting) => sum + classesIn(setting), 0);
+    const eachNs = this.subject.demands.played * nominalNs({ state: settings.length, classState: classes });
+    this.sampler.stateShare =
+      clamp(limits.FIRST_WORK_NS / eachNs, limits.LONG_SCAN_STATES, limits.MOST_STATES) / limits.MOST_STATES;
+  }
+
+  /** With `mayBeLast`, the whole signal is made and held, if it is one that can be. */
+  async solve(levels: Levels, mayBeLast = false): Promise<Rehearsal> {
+    const settings = await this.context.calculate(this.sampler.settingsAt(levels));
+    this.hasMaps ||= settings.some(({ axes }) => axes.length > 0);
+    const whole =
+      mayBeLast && this.context.coils === 1 && this.subject.demands.samples <= limits.HELD_SAMPLES;
+    const first = await this.play(levels, settings, whole);
+    if (!first.cramped) return first;
+    // More states came than were expected, and memory held them back. Smaller units have room for all.
+    for (const experience of this.past.values()) experience.states = Infinity;
+    const second = await this.play(levels, settings, whole);
+    return { ...second, workNs: first.workNs + second.workNs };
+  }
+
+  /** The tasks that play some units for the user. */
+  workloadOf(units: CostedUnit[], kept: TissueTask['kept'] = [0, Infinity]): Workload<TissueTask> {
+    const { demands, materials, frame } = this.subject;
+    const { threads, options } = this.context;
+    const setting = units.at(0)?.unit.setting;
+    const common = {
+      frame: setting?.frame ?? frame,
+      cuts: { families: this.longPulses, parts: setting?.resolution.pulseParts ?? 1 },
+      steps: demands.steps,
+      diffuses: materials.some(({ adcMm2PerUs }) => adcMm2PerUs.most > 0),
+      ring: (options.coils ?? 1) > 1,
+      kept,
+    };
+    const hands = dealt(
+      units,
+      Math.min(threads, Math.max(Math.floor(memoryBytes() / limits.BYTES_PER_THREAD), 2)),
+    );
+    return {
+      tasks: hands.map((hand) => ({ ...common, units: hand.map(({ unit }) => unit) })),
+      workNs: units.reduce((sum, { ns }) => sum + ns, 0),
+    };
+  }
+
+  private async play(
+    levels: Levels,
+    settings: TissueSetting[],
+    whole: boolean,
+  ): Promise<Rehearsal & { cramped: boolean }> {
+    const { windows } = this.subject.demands;
+    const { context, stride, samples } = this;
+    const units = unitsOf(
+      settings,
+      (setting) => this.past.get(setting.tissue) ?? this.guess(setting),
+      windows,
+    );
+    const { tasks, workNs } = this.workloadOf(units);
+    const rehearsed = tasks.map((task) => ({
+      ...task,
+      stride: whole ? undefined : stride,
+      ring: false,
+      uniform: context.coils > 1,
+    }));
+    const sketch = new Sketch(2 * samples);
+    const sums = whole ? new Float64Array(2 * this.subject.demands.samples) : undefined;
+    let filled = 0;
+    const results = await context.rehearse({ tasks: rehearsed, workNs }, (more) =>
+      sums ? sums.set(more, (filled += more.length) - more.length) : sketch.add(more),
+    );
+    if (sums) {
+      let at = 0;
+      for (const window of sampleWindows(context.program, context.options.withAdc))
+        sketch.add(sums.subarray(at, (at += 2 * window.samples)), strideIn(window.samples, stride));
+    }
+
+    // In the units' own order, so that the sums below do not depend on the threads.
+    const played = tasks.flatMap((task, t) => task.units.map((unit, u) => ({ unit, ...results[t][u] })));
+    const found = units.map(({ unit }) => played.find((one) => one.unit === unit)!);
+    const most = (of: typeof found, value: (one: (typeof found)[number]) => number): number =>
+      of.reduce((largest, one) => Math.max(largest, value(one)), 0);
+    for (const setting of settings) {
+      const own = found.filter(({ unit }) => unit.setting === setting);
+      const shares = own.map(({ unit }) => sharesOf(unit, windows));
+      const work = countsOf(
+        (kind) =>
+          own.reduce((sum, one) => sum + one.work[kind], 0) /
+          shares.reduce((sum, share) => sum + shareOfKind(kind, share), 1e-9),
+      );
+      this.past.set(setting.tissue, {
+        work,
+        states: most(own, ({ states }) => states),
+        nodes: nodesIn(setting),
+      });
+    }
+    return {
+      levels,
+      units,
+      sums,
+      signal: sketch.values,
+      samples,
+      peak: peakOf(sketch.values),
+      workNs: found.reduce((sum, { work }) => sum + nominalNs(work), 1),
+      excitation: most(found, ({ unit, excitation }) => (unit.setting.reached ? excitation : 0)),
+      strongestEcho: most(found, ({ echoPower, windows }) => Math.sqrt(echoPower / (windows || 1))),
+      cramped: found.some(
+        ({ unit, overflowed }) => overflowed && unit.mostStates < unit.setting.graph.mostStates,
+      ),
+    };
+  }
+
+  private guess(setting: TissueSetting): Experience {
+    const { demands } = this.subject;
+    const [classes, sites] = [classesIn(setting), sitesWithin(setting.volume.bounds)];
+    const states = Math.min(3 * pulsesWithin(demands, setting.graph.r2PerUs), setting.graph.mostStates);
+    const quads = ((setting.stack.planes[1] - setting.stack.planes[0] + 1) * Math.sqrt(nodesIn(setting))) / 4;
+    const work = {
+      state: demands.played * states,
+      classState: demands.played * states * classes,
+      classRfSample: (demands.distinctRfUs / 4) * classes,
+      site: sites,
+      siteNode: sites * Math.min(nodesIn(setting), limits.CELL_NODES),
+      tableCell: sites * Math.sqrt(nodesIn(setting)),
+      quadSample: 10 * this.samples * quads,
+    };
+    return { work, states };
+  }
+}

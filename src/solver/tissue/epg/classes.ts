@@ -1,0 +1,99 @@
+// A class is one place in a slice with one set of tissue values, and takes one SIMD lane. This file holds a phase
+// graph's classes, and what each pulse does to them: a Bloch simulation, where the classic graph has a hard rotation.
+import { COMPLEX_BYTES, MAP_BYTES, MIXER_BYTES, QUAD_BYTES } from '../../simd/layout.js';
+import type { Machine } from '../../simd/machine.js';
+import { MapSlots } from '../../simd/map-slots.js';
+import {
+  integratePulse,
+  quadsFor,
+  setLane,
+  storePulse,
+  strongestTip,
+  type LaneValues,
+} from '../../simd/quads.js';
+import { FEWEST_MAP_SLOTS, MAP_CACHE_BYTES } from '../../thresholds.js';
+import type { CentredPulse } from './pulses.js';
+
+/** A state on its way into a window. */
+export interface Emission {
+  row: number;
+  gain: number;
+  /** The time over which T2 acts, and the diffusion weighting in µs/mm². */
+  us: number;
+  b: number;
+  /** Its phase at the first position, and from each to the next. */
+  turns?: number;
+  turnsPerPosition?: number;
+}
+
+export class Classes {
+  readonly count: number;
+  readonly quads: number;
+  readonly quadCount: number;
+  readonly mixers: number;
+  /** The most that any pulse has tipped a class, over the most that it could. */
+  excitation = 0;
+  /** The RF samples that have been integrated. */
+  integrated = 0;
+  private readonly phases: number;
+  private maps = 0;
+  private slots = new MapSlots([], 0);
+
+  /** Each run of `positionQuads` quads holds the positions of one set of tissue values. */
+  constructor(
+    private readonly machine: Machine,
+    lanes: LaneValues[],
+    readonly positionQuads = 1,
+  ) {
+    this.count = lanes.length;
+    this.quadCount = quadsFor(lanes.length);
+    this.quads = machine.allocate(this.quadCount * QUAD_BYTES);
+    this.mixers = machine.reserve(this.quadCount * MIXER_BYTES);
+    this.phases = machine.reserve(positionQuads * COMPLEX_BYTES);
+    // Spare lanes repeat the last, so that they keep no state alive that would else be dropped.
+    for (let lane = 0; lane < 4 * this.quadCount; lane++)
+      setLane(machine, this.quads, lane, lanes[Math.min(lane, lanes.length - 1)]);
+  }
+
+  /** Makes room for the maps of a batch's pulses. `uses` counts each. */
+  expect(uses: number[]): void {
+    const fitting = Math.max(Math.floor(MAP_CACHE_BYTES / (this.quadCount * MAP_BYTES)), FEWEST_MAP_SLOTS);
+    const slotCount = Math.min(fitting, uses.filter((count) => count > 1).length + 1);
+    this.slots = new MapSlots(uses, slotCount);
+    this.maps = this.machine.reserve(slotCount * this.quadCount * MAP_BYTES);
+  }
+
+  /**
+   * Fills the mixers for a pulse and the gap before it. They take the mean off-resonance too; a class's departure
+   * from it is left to the graph's time of dephasing.
+   */
+  prepare({ number, samples, gap, phaseRad, before, after }: CentredPulse, meanDfHz: number): void {
+    const { machine, quads, quadCount, mixers } = this;
+    const { slot, integrate } = this.slots.take(number);
+    const maps = this.maps + slot * quadCount * MAP_BYTES;
+    if (integrate) this.integrate(samples(), maps);
+    const [mean, turns] = [meanDfHz * 1e-6, phaseRad / (2 * Math.PI)];
+    // prettier-ignore
+    machine.kernels.prepareMixers({
+      quads, quadCount, maps, mixers, gapUs: gap.us,
+      inX: before.k[0], inY: before.k[1], inZ: before.k[2], inUs: before.us, inTurns: -mean * (before.us + gap.us) - turns,
+      outX: after.k[0], outY: after.k[1], outZ: after.k[2], outUs: after.us, outTurns: turns - mean * after.us,
+    });
+  }
+
+  addEcho(to: number, { row, gain, us, b, turns = 0, turnsPerPosition = 0 }: Emission): void {
+    const { quads, quadCount, positionQuads, phases } = this;
+    // prettier-ignore
+    this.machine.kernels.addEcho({ to, from: row, quads, quadCount, positionQuads, gain, us, b, turns, turnsPerPosition, scratch: phases });
+  }
+
+  private integrate(samples: Float32Array, maps: number): void {
+    const { machine } = this;
+    const { top } = machine;
+    const pulse = storePulse(machine, samples);
+    integratePulse(machine, this.quads, this.quadCount, maps, pulse);
+    this.excitation = Math.max(this.excitation, strongestTip(machine, maps, this.count, pulse.flipRad));
+    this.integrated += pulse.count;
+    machine.top = top;
+  }
+}

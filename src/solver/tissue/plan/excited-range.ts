@@ -1,0 +1,103 @@
+// Finds the planes that the pulses reach, so that the rest of the phantom costs nothing.
+import { dot, times, type Vector3 } from '../../../math/vector.js';
+import { MAP_BYTES, QUAD_BYTES } from '../../simd/layout.js';
+import { Machine } from '../../simd/machine.js';
+import { integratePulse, mapIndex, quadsFor, setLane, storePulse } from '../../simd/quads.js';
+import { MOST_PROFILE_POINTS, MOST_PROFILED_PULSES } from '../../thresholds.js';
+import { reachOf, type PulseSpread } from './pulse-spread.js';
+
+export interface PhantomExtremes {
+  /** No tissue lies further from the isocentre. */
+  radiusMm: number;
+  /** The least and the most. */
+  dfHz: number[];
+  b1: number;
+}
+
+/** A selective pulse's profile: sin(flip / 2), over the most that it could be, at (i − (length − 1) / 2) steps. */
+export interface TipProfile {
+  stepMm: number;
+  tips: Float64Array;
+}
+
+const POINTS_PER_CYCLE = 5;
+
+function profileOf(
+  machine: Machine,
+  pulse: PulseSpread,
+  normal: Vector3,
+  { radiusMm, dfHz, b1 }: PhantomExtremes,
+): TipProfile | undefined {
+  const stepMm = Math.min(1 / (POINTS_PER_CYCLE * reachOf([pulse], ({ k }) => dot(k, normal))), radiusMm);
+  const half = Math.ceil(radiusMm / stepMm) + 1;
+  if (half > MOST_PROFILE_POINTS) return undefined;
+  const tips = new Float64Array(2 * half + 1);
+  const start = machine.top;
+  const quadCount = quadsFor(tips.length);
+  const [quads, maps] = [machine.allocate(quadCount * QUAD_BYTES), machine.allocate(quadCount * MAP_BYTES)];
+  const stored = storePulse(machine, pulse.samples);
+  // Off-resonance is stepped finely enough for a spectrally selective pulse.
+  const steps = Math.min(Math.ceil(2 * (dfHz[1] - dfHz[0]) * reachOf([pulse], ({ us }) => us * 1e-6)), 32);
+  for (let step = 0; step <= steps; step++) {
+    const values = {
+      dfHz: dfHz[0] + ((dfHz[1] - dfHz[0]) * step) / (steps || 1),
+      r1PerUs: 0,
+      r2PerUs: 0,
+      b1,
+    };
+    tips.forEach((_, i) =>
+      setLane(machine, quads, i, { ...values, positionMm: times(normal, (i - half) * stepMm) }),
+    );
+    integratePulse(machine, quads, quadCount, maps, stored);
+    tips.forEach((most, i) => {
+      const [x, y, z] = [0, 1, 2].map((row) => machine.f32[mapIndex(maps, i, row, 2)]);
+      const tip = Math.sin(Math.atan2(Math.hypot(x, y), z) / 2) / Math.min((b1 * pulse.flipRad) / 2, 1);
+      tips[i] = Math.max(most, tip);
+    });
+  }
+  machine.top = start;
+  return { stepMm, tips };
+}
+
+/** The profiles of pulses whose gradients all lie along `normal`, unless they would cost too much. */
+export function* profilesOf(
+  pulses: PulseSpread[],
+  normal: Vector3,
+  extremes: PhantomExtremes,
+): Generator<void, TipProfile[] | undefined> {
+  if (pulses.length > MOST_PROFILED_PULSES) return undefined;
+  const machine = new Machine();
+  const profiles: TipProfile[] = [];
+  for (const pulse of pulses) {
+    const profile = profileOf(machine, pulse, normal, extremes);
+    if (!profile) return undefined;
+    yield void profiles.push(profile);
+  }
+  return profiles;
+}
+
+/**
+ * The heights, in mm, outside which no pulse tips a spin by a given part of its flip angle. Each pulse's own range
+ * is at least `growth` times that for `firstPart`, so that a wider range is tried even where a profile ends sharply.
+ */
+export function excitedRange(
+  profiles: TipProfile[],
+  part: number,
+  firstPart = part,
+  growth = 1,
+): [number, number] {
+  let [least, most] = [Infinity, -Infinity];
+  for (const { stepMm, tips } of profiles) {
+    for (const [above, widening] of [
+      [part, 1],
+      [firstPart, growth],
+    ]) {
+      const [first, last] = [tips.findIndex((tip) => tip > above), tips.findLastIndex((tip) => tip > above)];
+      if (first < 0) continue;
+      const [middle, half] = [(first + last - tips.length + 1) / 2, (widening * (last - first + 2)) / 2];
+      least = Math.min(least, (middle - half) * stepMm);
+      most = Math.max(most, (middle + half) * stepMm);
+    }
+  }
+  return [least, most];
+}

@@ -1,0 +1,207 @@
+// Turns levels into a setting for each tissue. It remembers what the next levels may share with these.
+import { remembered } from '../../../math/memo.js';
+import { dot, plus } from '../../../math/vector.js';
+import type { LaneValues } from '../../simd/quads.js';
+import * as limits from '../../thresholds.js';
+import { resolutionAt, type Levels, type Resolution } from '../accuracy/resolution.js';
+import { smoothLengths } from '../accuracy/sensitivity.js';
+import { mapAxesOf, type NodeAxis } from '../sampling/coordinates.js';
+import { CandidateDraw, mapNodesOf, type MapNodes } from '../sampling/map-nodes.js';
+import { coordinatesOf, sitesOf } from '../sampling/sites.js';
+import { stackFor, type Stack } from '../sampling/stack.js';
+import { isResliced, siteBounds, volumeOf, type IndexRange, type SiteVolume } from '../sampling/volume.js';
+import { excitedRange } from './excited-range.js';
+import { frameFor, normalOf, patternDirections, positionOf, type Frame } from './frame.js';
+import { graphSettingsFor } from './graph-settings.js';
+import { positionOfVoxel, valueIn, type Material } from './material.js';
+import { normOf, reachOf } from './pulse-spread.js';
+import type { TissueSetting } from './setting.js';
+import type { Subject } from './subject.js';
+
+/** A tissue's setting as far as it costs nothing to make. */
+export interface Outline extends Pick<
+  TissueSetting,
+  'tissue' | 'material' | 'frame' | 'stack' | 'resolution'
+> {
+  bounds: IndexRange[];
+}
+
+export const sitesWithin = (bounds: IndexRange[]): number =>
+  bounds.reduce((product, [first, last]) => product * (last - first + 1), 1);
+
+const PROBED_VOXELS = 6;
+
+export class Sampler {
+  /** As a share of the equilibrium magnetisation. It is a guess until a solution has measured it. */
+  strongestEcho: number;
+  /** The part of the usual number of states that a scan of this length starts with. */
+  stateShare = 1;
+  private readonly frames = new Map<number, { frame: Frame; pulseBand: number }>();
+  private readonly mapAxes = new Map<number, NodeAxis[]>();
+  /** For each tissue, the last one made, as a resliced volume is large. */
+  private readonly volumes = new Map<number, { key: string; volume: SiteVolume }>();
+  private readonly nodes = new Map<string, MapNodes>();
+  private readonly nodeCounts = new Map<number, number[]>();
+
+  constructor(private readonly subject: Subject) {
+    const b1 = Math.max(0, ...subject.materials.map(({ b1 }) => Math.abs(b1.mean)));
+    this.strongestEcho = Math.min(b1 * subject.demands.largestFlipRad, 1) / 3;
+  }
+
+  /** Tissues that the pulses miss have none. */
+  outlinesAt(levels: Levels): Outline[] {
+    const { grid, demands, materials, tolerance, repeats } = this.subject;
+    const usual = resolutionAt(levels, tolerance, this.strongestEcho);
+    const resolution = {
+      ...usual,
+      mostStates: Math.max(Math.ceil(usual.mostStates * this.stateShare), 2 * usual.fewestStates),
+    };
+    const { frame, pulseBand } = remembered(this.frames, levels.plane, () => {
+      const frame = frameFor(grid, demands, repeats, resolution.planeDensity);
+      return { frame, pulseBand: reachOf(demands.pulses, ({ k }) => dot(k, frame[2].stepMm)) };
+    });
+    const excited = this.excitedPlanes(frame, resolution.sideLobes, resolution.rangeGrowth);
+    return materials.flatMap((material, tissue) => {
+      const [u, v, w] = siteBounds(material, frame, grid, resolution.sincReach);
+      const stack = stackFor(frame[2], w, pulseBand, excited, resolution);
+      return stack ? [{ tissue, material, frame, stack, resolution, bounds: [u, v, stack.planes] }] : [];
+    });
+  }
+
+  *settingsAt(levels: Levels): Generator<void, TissueSetting[]> {
+    const { subject } = this;
+    const settings: TissueSetting[] = [];
+    for (const { bounds, ...outline } of this.outlinesAt(levels)) {
+      const { tissue, material, frame, stack, resolution } = outline;
+      const key = `${tissue} ${levels.plane} ${isResliced(frame) && levels.extent} ${stack.planes.join()}`;
+      if (this.volumes.get(tissue)?.key !== key)
+        this.volumes.set(tissue, {
+          key,
+          volume: yield* volumeOf(material, frame, subject.grid, stack.planes, resolution.sincReach),
+        });
+      const { volume } = this.volumes.get(tissue)!;
+      if (!this.mapAxes.has(tissue))
+        this.mapAxes.set(tissue, yield* this.measureMaps(material, frame, stack, resolution));
+      const axes = [...this.mapAxes.get(tissue)!, ...this.patternAxes(frame)].map((axis) => ({
+        ...axis,
+        length: axis.length * resolution.mapScale,
+      }));
+      const nodesKey = `${key} ${levels.maps}`;
+      // Two levels with the same nodes would agree, however wrong. So each has more than the one before.
+      const counts = remembered(this.nodeCounts, tissue, (): number[] => []);
+      const fewest = (counts[levels.maps - 1] ?? 0) + 1;
+      if (!this.nodes.has(nodesKey))
+        this.nodes.set(nodesKey, yield* chooseNodes(volume, material, axes, resolution.mapError, fewest));
+      const nodes = this.nodes.get(nodesKey)!;
+      if (nodes.cells.length === 0) continue;
+      counts[levels.maps] = nodes.cells.length === 1 ? nodes.cells[0].count : 0;
+
+      const [lowest, highest] = this.excitedPlanes(frame, limits.SILENT_EXCITATION, 1);
+      const [bottom, top] = siteBounds(material, frame, subject.grid, 0)[2];
+      settings.push({
+        ...outline,
+        volume,
+        axes,
+        nodes,
+        graph: graphSettingsFor(subject, material, frame, stack, resolution),
+        reach: frame.map(({ origin, subdivision }, i) =>
+          Math.max(subdivision, ...bounds[i].map((end) => Math.abs(end + origin))),
+        ),
+        weight: 1 / frame.reduce((product, { subdivision }) => product * subdivision, subject.whole),
+        reached: lowest <= top + 0.5 && highest >= bottom - 0.5,
+      });
+    }
+    return settings;
+  }
+
+  /** The heights, in planes, outside which no pulse tips by a part of its flip angle. */
+  private excitedPlanes(frame: Frame, part: number, growth: number): [number, number] {
+    const { slices, tolerance } = this.subject;
+    if (!slices) return [-Infinity, Infinity];
+    const normal = normalOf(frame);
+    const [zeroMm, pitchMm] = [dot(normal, positionOf(frame, [0, 0, 0])), dot(normal, frame[2].stepMm)];
+    const [least, most] = excitedRange(
+      slices.profiles,
+      part,
+      Math.max(limits.SIDE_LOBES * tolerance, part),
+      growth,
+    );
+    return [(least - slices.marginMm - zeroMm) / pitchMm, (most + slices.marginMm - zeroMm) / pitchMm];
+  }
+
+  private patternAxes(frame: Frame): NodeAxis[] {
+    const { grid, demands } = this.subject;
+    return patternDirections(frame, grid, demands).map((direction) => ({
+      direction,
+      perSite: [dot(direction, frame[0].stepMm), dot(direction, frame[1].stepMm)],
+      length: 1 / (2 * Math.PI * normOf(demands.pulses, ({ k }) => dot(k, direction), 2)),
+    }));
+  }
+
+  private *measureMaps(
+    material: Material,
+    frame: Frame,
+    stack: Stack,
+    resolution: Resolution,
+  ): Generator<void, NodeAxis[]> {
+    const { program, demands, grid } = this.subject;
+    const axes = mapAxesOf(material, demands.durationUs + 1);
+    if (axes.length === 0) return [];
+    const normal = normalOf(frame);
+    const [lowest, highest] = this.excitedPlanes(frame, 0.5, 1);
+    const voxels = Array.from({ length: PROBED_VOXELS }, (_, n): LaneValues => {
+      const share = (n + 0.4) / PROBED_VOXELS;
+      const voxel = material.drawn[Math.floor(share * material.drawn.length)];
+      const own = positionOfVoxel(voxel, grid);
+      const inSlice = positionOf(frame, [0, 0, lowest + share * (highest - lowest)]);
+      return {
+        positionMm: Number.isFinite(highest - lowest)
+          ? plus(own, normal, dot(normal, inSlice) - dot(normal, own))
+          : own,
+        dfHz: valueIn(material, 'dfHz', voxel),
+        r1PerUs: valueIn(material, 'r1PerUs', voxel),
+        r2PerUs: valueIn(material, 'r2PerUs', voxel),
+        b1: valueIn(material, 'b1', voxel),
+        adcMm2PerUs: valueIn(material, 'adcMm2PerUs', voxel),
+      };
+    });
+    const graph = graphSettingsFor(this.subject, material, frame, stack, resolution);
+    const lengths = yield* smoothLengths({
+      program,
+      frame,
+      axes,
+      voxels,
+      graph: {
+        ...graph,
+        mostStates: Math.ceil(
+          Math.min(graph.mostStates, Math.max(limits.PROBE_STATES / demands.played, limits.LONG_SCAN_STATES)),
+        ),
+      },
+      diffuses: material.adcMm2PerUs.most > 0,
+      error: resolution.mapError,
+    });
+    return axes.map((axis, a) => ({ ...axis, length: lengths[a] }));
+  }
+}
+
+function* chooseNodes(
+  volume: SiteVolume,
+  material: Material,
+  axes: NodeAxis[],
+  error: number,
+  fewest: number,
+): Generator<void, MapNodes> {
+  if (axes.length === 0) return yield* mapNodesOf([[1]], 0, error);
+  const draw = new CandidateDraw(axes.length);
+  const share = limits.MOST_DRAWN_SITES / sitesWithin(volume.bounds);
+  for (let plane = volume.bounds[2][0]; plane <= volume.bounds[2][1]; plane++) {
+    // Multiples of an irrational number fall evenly, and in step with no pattern of the grid.
+    const keeps = (site: number): boolean => (site * limits.GRID_RATIO) % 1 < share;
+    const sites = sitesOf(volume, plane, material.leastDensity, share < 1 ? keeps : undefined);
+    yield draw.add(coordinatesOf(sites, axes), sites.density, material.densest);
+  }
+  const { candidates } = draw;
+  return candidates.length > 0
+    ? yield* mapNodesOf(candidates, axes.length, error, fewest)
+    : { dimensions: axes.length, cells: [], tree: 0 };
+}

@@ -1,0 +1,39 @@
+import type { Resolution } from '../accuracy/resolution.js';
+import type { GraphSettings } from '../epg/graph.js';
+import type { NodeAxis } from '../sampling/coordinates.js';
+import type { MapNodes } from '../sampling/map-nodes.js';
+import type { Stack } from '../sampling/stack.js';
+import type { IndexRange, SiteVolume } from '../sampling/volume.js';
+import type { Frame } from './frame.js';
+import type { Material } from './material.js';
+
+/** All that is settled for one tissue, at one resolution, before the scan is played. */
+export interface TissueSetting {
+  /** The tissue's place among the subject's materials. */
+  tissue: number;
+  material: Material;
+  resolution: Resolution;
+  frame: Frame;
+  volume: SiteVolume;
+  stack: Stack;
+  axes: NodeAxis[];
+  nodes: MapNodes;
+  graph: GraphSettings;
+  /** How far the tissue reaches from the isocentre along each axis, in sites. */
+  reach: number[];
+  /** Takes density to the jobs' units. */
+  weight: number;
+  /** Whether the pulses reach the tissue itself, and not only the ringing of its edge. */
+  reached: boolean;
+}
+
+/** A part of a tissue with a phase graph of its own. The signals of all units add up to the whole. */
+export interface TissueUnit {
+  setting: TissueSetting;
+  positions: IndexRange;
+  cells: IndexRange;
+  planes: IndexRange;
+  windows: IndexRange;
+  /** The most that fit in memory, if that is fewer than the setting allows. */
+  mostStates: number;
+}

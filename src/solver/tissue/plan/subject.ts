@@ -1,0 +1,96 @@
+// What is known of a scan and a phantom before any resolution is chosen.
+import type { Program } from '../../../interpreter/predownload.js';
+import { cross, dot, norm } from '../../../math/vector.js';
+import type { Grid, TissuePhantom } from '../../../phantom/model.js';
+import type { SolveOptions } from '../../api.js';
+import { DEFAULT_TOLERANCE, MOST_TILT } from '../../thresholds.js';
+import { demandsOf, pulsesWithin, type ScanDemands } from './demands.js';
+import { profilesOf, type TipProfile } from './excited-range.js';
+import { flattened } from './flatten.js';
+import { columnOf, frameFor, leastSpread, normalOf, type Frame } from './frame.js';
+import { materialOf, positionOfVoxel, type Material } from './material.js';
+import { directionsOf } from './pulse-spread.js';
+
+export interface Subject {
+  program: Program;
+  demands: ScanDemands;
+  grid: Grid;
+  materials: Material[];
+  tolerance: number;
+  /** The frame at the first resolution, and how many times wider a train of pulses is taken to spread k than one. */
+  frame: Frame;
+  repeats: number;
+  /** Where all pulses select along the planes' normal: their profiles, and how far their tilts move these. */
+  slices?: { profiles: TipProfile[]; marginMm: number };
+  /** Σ|density| over all tissues, each times its strongest receive sensitivity. */
+  whole: number;
+  voxelMm3: number;
+  receiveReplaced: boolean;
+}
+
+function radiusOf(grid: Grid): number {
+  const [nx, ny, nz] = grid.size;
+  const corners = [0, nx - 1].flatMap((i) =>
+    [0, ny - 1].flatMap((j) => [0, nz - 1].map((k) => i + nx * (j + ny * k))),
+  );
+  const voxelMm = Math.hypot(...[0, 1, 2].map((i) => norm(columnOf(grid, i))));
+  return voxelMm + Math.max(...corners.map((voxel) => norm(positionOfVoxel(voxel, grid))));
+}
+
+function* slicesOf(
+  { pulses }: ScanDemands,
+  grid: Grid,
+  frame: Frame,
+  materials: Material[],
+): Generator<void, Subject['slices']> {
+  const normal = normalOf(frame);
+  const tilts = pulses.map((pulse) => {
+    const directions = directionsOf([pulse], leastSpread(grid));
+    return directions.length === 1 ? norm(cross(directions[0], normal)) : 1;
+  });
+  const tilt = tilts.reduce((most, one) => Math.max(most, one), 0);
+  if (tilt > MOST_TILT || pulses.length === 0 || materials.length === 0) return undefined;
+  const radiusMm = radiusOf(grid);
+  const profiles = yield* profilesOf(pulses, normal, {
+    radiusMm: 1.25 * radiusMm,
+    dfHz: [
+      Math.min(...materials.map(({ dfHz }) => dfHz.least)),
+      Math.max(...materials.map(({ dfHz }) => dfHz.most)),
+    ],
+    b1: Math.max(...materials.flatMap(({ b1 }) => [b1.most, -b1.least])),
+  });
+  return profiles && { profiles, marginMm: tilt * radiusMm };
+}
+
+export function* subjectOf(
+  program: Program,
+  phantom: TissuePhantom,
+  options: SolveOptions,
+): Generator<void, Subject> {
+  const demands = yield* demandsOf(program, options.withAdc ?? false);
+  const ring = (options.coils ?? 1) > 1;
+  const { grid, tissues } = ring ? phantom : flattened(phantom, demands);
+  const receiveReplaced = ring && tissues.some(({ receive = [] }) => receive.length > 1);
+  const materials: Material[] = [];
+  for (const tissue of tissues) {
+    const material = yield* materialOf(receiveReplaced ? { ...tissue, receive: undefined } : tissue, grid);
+    if (material) materials.push(material);
+  }
+  const repeats = Math.sqrt(
+    pulsesWithin(demands, Math.min(...materials.map(({ r2PerUs }) => r2PerUs.least))),
+  );
+  const frame = frameFor(grid, demands, repeats, 1);
+  return {
+    program,
+    demands,
+    grid,
+    materials,
+    tolerance: options.tolerance ?? DEFAULT_TOLERANCE,
+    frame,
+    repeats,
+    slices: yield* slicesOf(demands, grid, frame, materials),
+    whole: materials.reduce((sum, { total, strongestReceive }) => sum + total * strongestReceive, 0) || 1,
+    voxelMm3: Math.abs(dot(columnOf(grid, 0), cross(columnOf(grid, 1), columnOf(grid, 2)))),
+    receiveReplaced,
+  };
+}

@@ -1,0 +1,138 @@
+// Cuts tissues into units, and deals them to threads. The units never depend on the number of threads or shards.
+import { best } from '../../../math/lists.js';
+import { COMPLEX_BYTES, NODE_BYTES, Q_BYTES, REGROUP_BYTES } from '../../simd/layout.js';
+import { quadsFor } from '../../simd/quads.js';
+import { GRAPH_BYTES, STATE_GROWTH } from '../../thresholds.js';
+import { positionQuadsOf } from '../sampling/sheets.js';
+import { planesReached, positionsReached } from '../sampling/stack.js';
+import type { IndexRange } from '../sampling/volume.js';
+import { nominalNs, type CutAxis, type CutShares, type WorkCounts } from '../work.js';
+import type { TissueSetting, TissueUnit } from './setting.js';
+
+/** What a tissue took when it was last played, as if uncut. */
+export interface Experience {
+  work: Partial<WorkCounts>;
+  states: number;
+}
+
+const lengthOf = ([first, last]: IndexRange): number => last - first + 1;
+
+export const nodesIn = ({ nodes }: TissueSetting, [first, last]: IndexRange = [0, Infinity]): number =>
+  nodes.cells.slice(first, last + 1).reduce((sum, { count }) => sum + count, 0);
+
+export const classesIn = (setting: TissueSetting): number =>
+  nodesIn(setting) * (setting.stack.positions || 1);
+
+/** At worst each state has a node of three rows to itself, before a pulse and after it. */
+export const statesFitting = (classes: number): number =>
+  Math.floor(
+    GRAPH_BYTES / (6 * quadsFor(classes) * COMPLEX_BYTES + NODE_BYTES + REGROUP_BYTES + 2 * Q_BYTES),
+  );
+
+const fitting = (unit: TissueUnit): number =>
+  statesFitting(nodesIn(unit.setting, unit.cells) * (4 * positionQuadsOf(unit) || 1));
+
+export function sharesOf(unit: TissueUnit, windows: number): CutShares {
+  const { setting } = unit;
+  return {
+    positions: setting.stack.positions > 0 ? lengthOf(unit.positions) / setting.stack.positions : 1,
+    cells: nodesIn(setting, unit.cells) / nodesIn(setting),
+    planes: lengthOf(unit.planes) / lengthOf(setting.stack.planes),
+    windows: lengthOf(unit.windows) / (windows || 1),
+  };
+}
+
+const overlap = (a: IndexRange, b: IndexRange): IndexRange => [Math.max(a[0], b[0]), Math.min(a[1], b[1])];
+
+/** Gives the unit itself where it cannot be cut that way. */
+function halved(unit: TissueUnit, axis: CutAxis): TissueUnit[] {
+  const [first, last] = unit[axis];
+  if (last - first < (axis === 'positions' ? 4 : 1)) return [unit];
+  const middle = (first + last) >> 1;
+  const { stack } = unit.setting;
+  const halves: IndexRange[] = [
+    [first, middle],
+    [middle + 1, last],
+  ];
+  return halves
+    .map((half): TissueUnit => {
+      const part = { ...unit, [axis]: half };
+      if (stack.positions === 0) return part;
+      const positions = overlap(part.positions, positionsReached(stack, part.planes));
+      return { ...part, positions, planes: overlap(part.planes, planesReached(stack, positions)) };
+    })
+    .filter(
+      ({ positions, planes }) => lengthOf(planes) > 0 && (stack.positions === 0 || lengthOf(positions) > 0),
+    );
+}
+
+function madeToFit(unit: TissueUnit, states: number): TissueUnit[] {
+  if (fitting(unit) >= states) return [unit];
+  const [byPositions, byCells] = [halved(unit, 'positions'), halved(unit, 'cells')];
+  const parts =
+    byPositions[0] !== unit && (lengthOf(unit.planes) > 1 || byCells[0] === unit) ? byPositions : byCells;
+  return parts[0] === unit ? parts : parts.flatMap((part) => madeToFit(part, states));
+}
+
+export interface CostedUnit {
+  unit: TissueUnit;
+  ns: number;
+}
+
+/** About how long the units take on two threads, with some regard for eight. */
+function durationOf(units: CostedUnit[]): number {
+  const on = (threads: number): number =>
+    Math.max(...dealt(units, threads).map((hand) => hand.reduce((sum, { ns }) => sum + ns, 0)));
+  return on(2) + 0.3 * on(8);
+}
+
+/** Halves the costliest units for as long as that shortens the run by more than it repeats. */
+export function unitsOf(
+  settings: TissueSetting[],
+  past: (setting: TissueSetting) => Experience,
+  windows: number,
+): CostedUnit[] {
+  const costed = (unit: TissueUnit): CostedUnit => ({
+    unit,
+    ns: nominalNs(past(unit.setting).work, sharesOf(unit, windows)),
+  });
+  let units = settings.flatMap((setting) => {
+    const { stack, nodes, graph } = setting;
+    const whole: TissueUnit = {
+      setting,
+      positions: [0, Math.max(stack.positions - 1, 0)],
+      cells: [0, nodes.cells.length - 1],
+      planes: stack.planes,
+      windows: [0, windows - 1],
+      mostStates: graph.mostStates,
+    };
+    return madeToFit(whole, Math.min(graph.mostStates, STATE_GROWTH * past(setting).states)).map(costed);
+  });
+  while (units.length > 0) {
+    const [current, costliest] = [units, units.reduce((most, { ns }) => Math.max(most, ns), 0)];
+    const trials = (['positions', 'planes', 'windows', 'cells'] as const).flatMap((axis) =>
+      [0.99, 0.7].map((share) =>
+        current.flatMap((one) => (one.ns >= share * costliest ? halved(one.unit, axis).map(costed) : [one])),
+      ),
+    );
+    const next = best(trials, (trial) => -durationOf(trial))!;
+    if (!(durationOf(next) < 0.97 * durationOf(units))) break;
+    units = next;
+  }
+  return units.map(({ unit, ns }) => ({
+    unit: { ...unit, mostStates: Math.min(unit.mostStates, fitting(unit)) },
+    ns,
+  }));
+}
+
+/** The costliest first, each to the idlest thread. There is always one thread, though it may have none. */
+export function dealt(units: CostedUnit[], threads: number): CostedUnit[][] {
+  const hands = Array.from({ length: Math.max(Math.min(threads, units.length), 1) }, (): CostedUnit[] => []);
+  const loads = hands.map(() => 0);
+  for (const one of [...units].sort((a, b) => b.ns - a.ns)) {
+    const idlest = loads.indexOf(Math.min(...loads));
+    hands[idlest].push(one);
+    loads[idlest] += one.ns;
+  }
+  return hands;
+}

@@ -1,0 +1,95 @@
+// One thread's part of a solution: it walks the scan in batches, and plays each batch on each of its units.
+import type { Program } from '../../interpreter/predownload.js';
+import { Machine } from '../simd/machine.js';
+import type { JobOutput, ThreadJob } from '../solver.js';
+import { batchesOf, timeline, type Step } from '../timeline.js';
+import { thinned } from './accuracy/sketch.js';
+import { PulseNumberer, type PulseCuts } from './epg/pulses.js';
+import type { Frame } from './plan/frame.js';
+import type { TissueUnit } from './plan/setting.js';
+import { pathFinder } from './signal/paths.js';
+import { UnitPlayer, type UnitBatch, type UnitFindings } from './unit.js';
+
+export interface TissueTask extends Pick<UnitBatch, 'ring' | 'kept'> {
+  units: TissueUnit[];
+  frame: Frame;
+  cuts: PulseCuts;
+  steps: number;
+  diffuses: boolean;
+  /** In a rehearsal: the samples that make one, and whether the phantom's receive maps are left out. */
+  stride?: number;
+  uniform?: boolean;
+}
+
+/** Spectra are tabulated anew for each batch, so batches are as long as memory allows. */
+const BATCH = { samples: 5e6, values: 2e7 };
+const VALUES_PER_OUTPUT = 1 << 17;
+const PROGRESS_STEP = 0.002;
+/** An abort is answered at a progress report, so one comes at least after so many steps. */
+const STEPS_PER_REPORT = 64;
+
+/** The last job's machine, while it lasts: fresh memory is slow to touch. */
+let spare: WeakRef<Machine> | undefined;
+
+const withoutReceive = (unit: TissueUnit): TissueUnit => ({
+  ...unit,
+  setting: { ...unit.setting, volume: { ...unit.setting.volume, receive: [] } },
+});
+
+export function* playTissue(
+  program: Program,
+  { withAdc, coils, task }: ThreadJob<TissueTask>,
+): Generator<JobOutput, UnitFindings[]> {
+  const machine = spare?.deref() ?? new Machine();
+  spare = undefined;
+  const players = task.units.map(
+    (unit) => new UnitPlayer(machine, task.uniform ? withoutReceive(unit) : unit),
+  );
+  const empty = machine.top;
+  let [stepsDone, windows, reported, unreported] = [0, 0, 0, 0];
+
+  const steps = timeline(program, { withAdc, withDiffusion: task.diffuses });
+  for (const batch of batchesOf(
+    task.stride ? thinned(steps, task.stride) : steps,
+    Math.min(BATCH.samples, BATCH.values / coils),
+  )) {
+    const start = machine.allocate(16 * coils * batch.samples);
+    const edges = [start];
+    const pathsOf = pathFinder(machine, task.frame);
+    const numberer = new PulseNumberer(task.cuts);
+    let sums = start;
+
+    const prepare = (step: Step): UnitBatch['steps'] => {
+      if (step.type === 'pulse') return numberer.partsOf(step);
+      if (sums - edges[edges.length - 1] >= 16 * VALUES_PER_OUTPUT) edges.push(sums);
+      const window = Object.assign(step, { paths: pathsOf(step), sums, index: windows++ });
+      sums += 16 * coils * step.shape.samples;
+      return [window];
+    };
+    const prepared = {
+      steps: batch.steps.flatMap(prepare),
+      uses: numberer.uses,
+      channels: coils,
+      ring: task.ring,
+      kept: task.kept,
+    };
+    edges.push(sums);
+
+    const { top } = machine;
+    for (const [index, player] of players.entries()) {
+      for (const share of player.play(prepared)) {
+        const progress = (stepsDone + (batch.steps.length * (index + share)) / players.length) / task.steps;
+        if (progress < reported + PROGRESS_STEP && ++unreported < STEPS_PER_REPORT) continue;
+        [reported, unreported] = [progress, 0];
+        yield { progress };
+      }
+      machine.top = top;
+    }
+    stepsDone += batch.steps.length;
+    for (let i = 1; i < edges.length; i++)
+      yield { sums: machine.f64.subarray(edges[i - 1] / 8, edges[i] / 8) };
+    machine.top = empty;
+  }
+  spare = new WeakRef(machine);
+  return players.map(({ findings }) => findings);
+}

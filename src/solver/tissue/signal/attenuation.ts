@@ -1,0 +1,58 @@
+// T2 maps and diffusion act on each class at its own rate, but a route has one rate. So a window is cut into parts
+// over which the difference is small, and each part takes the classes' decay at its middle.
+import { dot, plus, type Vector3 } from '../../../math/vector.js';
+import { squareIntegralFrom } from '../../../physics/gap.js';
+import { TWO_PI_SQUARED } from '../../simd/layout.js';
+import type { Material } from '../plan/material.js';
+import type { ReadoutWindow } from './paths.js';
+
+export interface WindowPart {
+  first: number;
+  end: number;
+  /** The diffusion weighting at its middle since the last pulse's centre, in µs/mm². */
+  b: number;
+}
+
+/** The diffusion weighting at each sample from the first, for a state at `k` there. */
+function weightings({ shape, weights }: ReadoutWindow, k: Vector3): Float64Array {
+  const b = new Float64Array(shape.samples);
+  for (let j = 1, before = dot(k, k); j < b.length; j++) {
+    const here = shape.curves.reduce((sum, curve, c) => plus(sum, weights[c], curve[j]), k);
+    b[j] = b[j - 1] + (TWO_PI_SQUARED * shape.dwellUs * (before + dot(here, here))) / 2;
+    before = dot(here, here);
+  }
+  return b;
+}
+
+export interface Arrival {
+  /** The state's q at the last pulse's centre, and the gap from there to the window. */
+  q: Vector3;
+  gap: ReadoutWindow['gap'];
+  /** No sample has a larger |k| than this, in cycles/mm. */
+  farthest: () => number;
+}
+
+export function partsOf(
+  window: ReadoutWindow,
+  { q, gap, farthest }: Arrival,
+  material: Material,
+  error: number,
+): WindowPart[] {
+  const { samples, dwellUs } = window.shape;
+  const adc = material.adcMm2PerUs.mean + 2 * material.adcMm2PerUs.deviation;
+  const start = adc > 0 ? TWO_PI_SQUARED * squareIntegralFrom(q, gap) : 0;
+  const r2Deviation = material.r2PerUs.deviation || material.r2PerUs.farDeviation;
+  // A step's rms error is its height over √12.
+  const step = 3 * error;
+  const longest = Math.max(Math.floor(step / (r2Deviation * dwellUs)), 1);
+  const diffuses = adc > 0 && adc * TWO_PI_SQUARED * farthest() ** 2 * samples * dwellUs > error;
+  const b = diffuses ? weightings(window, plus(q, gap.k)) : undefined;
+
+  const parts: WindowPart[] = [];
+  for (let first = 0; first < samples; first = parts[parts.length - 1].end) {
+    let end = Math.min(first + longest, samples);
+    if (b) for (let j = first + 1; j < end; j++) if (adc * (b[j] - b[first]) > step) end = j;
+    parts.push({ first, end, b: start + (b ? (b[first] + b[end - 1]) / 2 : 0) });
+  }
+  return parts;
+}

@@ -1,0 +1,88 @@
+// The echoes of a scan differ from map node to map node in only a few ways. So each plane keeps a small orthonormal basis over its
+// nodes, grown as echoes need it, and only the basis is Fourier transformed: the cost does not follow the number of nodes.
+import { COMPLEX_BYTES, PATTERN_HEAD_BYTES, SHEET_BYTES } from '../../simd/layout.js';
+import type { Machine } from '../../simd/machine.js';
+import { complexIndex, quadsFor } from '../../simd/quads.js';
+import type { Sheet } from '../sampling/sheets.js';
+
+export interface SheetBasis {
+  sheet: Sheet;
+  /** The addresses of complex quads over the sheet's nodes, and the SIMD lane of each. */
+  patterns: number[];
+  lanes: number[];
+}
+
+/** An echo's amplitude in each lane. Lanes that were opened after it hold nothing of it. */
+export interface Amplitudes {
+  address: number;
+  quadCount: number;
+}
+
+export class Basis {
+  readonly sheets: SheetBasis[];
+  lanes = 0;
+  /** The multiplications of one `expand`. */
+  products: number;
+  private readonly table: number;
+  private readonly rest: number;
+  private readonly amplitudes: number;
+
+  /** `places` says where a row holds each sheet's nodes. */
+  constructor(
+    private readonly machine: Machine,
+    sheets: Sheet[],
+    places: Int32Array[],
+  ) {
+    this.sheets = sheets.map((sheet) => ({ sheet, patterns: [], lanes: [] }));
+    const entries = places.flatMap((list) => [machine.store(list), list.length, 0, 0]);
+    this.table = machine.store(Int32Array.from(entries));
+    const sizes = places.map(({ length }) => length);
+    this.products = 4 * sizes.reduce((a, b) => a + b);
+    this.rest = machine.reserve(quadsFor(sizes.reduce((a, b) => Math.max(a, b))) * COMPLEX_BYTES);
+    this.amplitudes = machine.reserve(quadsFor(sizes.reduce((a, b) => a + b)) * COMPLEX_BYTES);
+  }
+
+  /** Expands a row. What is left out has an rms of at most `neglected` on each plane. */
+  expand(row: number, neglected: number): Amplitudes {
+    const { machine, sheets, amplitudes, table, rest } = this;
+    const { kernels } = machine;
+    kernels.clear(amplitudes, quadsFor(this.lanes));
+    for (let index = 0; index < sheets.length; index++) {
+      index = kernels.expandRow({
+        row,
+        sheets: table,
+        first: index,
+        count: sheets.length,
+        neglected,
+        rest,
+        amplitudes,
+      });
+      if (index < sheets.length) this.addPattern(index);
+    }
+
+    const quadCount = quadsFor(this.lanes);
+    const address = machine.reserve(quadCount * COMPLEX_BYTES);
+    kernels.scaleRow(amplitudes, quadCount, 1, 0, address);
+    return { address, quadCount };
+  }
+
+  /** Makes what is left on a sheet the last pattern of its chain. */
+  private addPattern(index: number): void {
+    const { machine } = this;
+    const { sheet, patterns, lanes } = this.sheets[index];
+    const quadCount = quadsFor(sheet.nodes.length);
+    this.products += 2 * sheet.nodes.length;
+    const size = Math.sqrt(machine.kernels.powerOf(this.rest, quadCount));
+    const head = machine.reserve(PATTERN_HEAD_BYTES + quadCount * COMPLEX_BYTES);
+    machine.kernels.scaleRow(this.rest, quadCount, 1 / size, 0, head + PATTERN_HEAD_BYTES);
+
+    const { f32, i32 } = machine;
+    const entry = (this.table + index * SHEET_BYTES) / 4;
+    i32[patterns.length > 0 ? (patterns[patterns.length - 1] - PATTERN_HEAD_BYTES) / 4 : entry + 2] = head;
+    i32.set([0, this.lanes], head / 4);
+    i32[entry + 3] = patterns.push(head + PATTERN_HEAD_BYTES);
+    if (this.lanes % 4 === 0) machine.kernels.clear(this.amplitudes + (this.lanes / 4) * COMPLEX_BYTES, 1);
+    f32[complexIndex(this.amplitudes, this.lanes)] = size;
+    lanes.push(this.lanes++);
+  }
+}

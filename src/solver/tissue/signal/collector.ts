@@ -1,0 +1,228 @@
+// Finds the states that emit during a window, and files them as echoes under the routes that they take.
+import { remembered } from '../../../math/memo.js';
+import { sinc } from '../../../math/scalars.js';
+import { dot, norm, vectorOf, type Vector3 } from '../../../math/vector.js';
+import type { Machine } from '../../simd/machine.js';
+import { NOTABLE_ECHO } from '../../thresholds.js';
+import type { Classes } from '../epg/classes.js';
+import type { PhaseGraph } from '../epg/graph.js';
+import { dephasesUnevenly } from '../plan/material.js';
+import type { TissueSetting } from '../plan/setting.js';
+import type { WorkCounts } from '../work.js';
+import { partsOf, type WindowPart } from './attenuation.js';
+import type { Basis } from './basis.js';
+import { stackNodesOf, type ReadoutWindow } from './paths.js';
+import { bandOf, openRoute, type Route } from './pathways.js';
+import type { Projection } from './projection.js';
+
+/** A state at a window's first sample. Its k is in cycles a site. */
+interface Emitter {
+  row: number;
+  size: number;
+  gain: number;
+  q: Vector3;
+  k: Vector3;
+  dephasedUs: number;
+}
+
+/** States that take one route, and so emit as one. */
+interface Source {
+  route: Route;
+  power: number;
+  states: { emitter: Emitter; b: number }[];
+}
+
+export interface EchoParts {
+  machine: Machine;
+  setting: TissueSetting;
+  graph: PhaseGraph;
+  classes: Classes;
+  projection: Projection;
+  /** The unit's first position. */
+  firstPosition: number;
+  work: WorkCounts;
+}
+
+export class EchoCollector {
+  readonly routes = new Map<string, Route>();
+  echoes = 0;
+  /** k and the time of dephasing are rounded to these steps, so that echoes can share a route. */
+  private readonly steps: number[];
+  private readonly stepUs: number;
+  /** Whether k along the stack is applied to the classes. If not, each plane takes it as a phase. */
+  private readonly integrates: boolean;
+
+  constructor(
+    private readonly parts: EchoParts,
+    readonly basis: Basis,
+  ) {
+    const { reach, resolution, stack, graph } = parts.setting;
+    this.steps = reach.map((sites) => resolution.readoutError / (4 * Math.PI * sites));
+    this.stepUs = 2 ** Math.floor(Math.log2(resolution.readoutError / (graph.radPerUnit[3] || 1)));
+    this.integrates = stack.positions > 0 || stack.slab;
+  }
+
+  /** Gives the size of the window's strongest state. With `keep` false the echoes shape the basis, but are not filed. */
+  collect(window: ReadoutWindow, keep: boolean): number {
+    const { machine, setting, graph, classes, projection, work } = this.parts;
+    const { resolution, stack } = setting;
+    const emitters = this.emittersIn(window);
+    const strongest = emitters.reduce((most, { size }) => Math.max(most, size), 0);
+    const audible = emitters.filter(
+      (emitter) =>
+        emitter.size >= NOTABLE_ECHO * strongest ||
+        emitter.size * this.envelope(emitter, window) >= setting.graph.floor,
+    );
+    let neglected = Math.min(setting.graph.floor, graph.threshold) / 10;
+
+    for (const source of this.sourcesOf(audible, window)) {
+      const { route, states } = source;
+      const { nodes, band, perStep } = this.integrates
+        ? stackNodesOf(machine, window.paths[2], route, stack, resolution.readoutError)
+        : { nodes: [0], band: stack.band, perStep: 0 };
+      for (const node of nodes) {
+        machine.kernels.clear(projection.row, classes.quadCount);
+        if (this.addStates(source, window, node) === 0) continue;
+        neglected = Math.max(neglected, resolution.readoutError * projection.run());
+        const { address, quadCount } = this.basis.expand(projection.projected, neglected);
+        work.projection += projection.products;
+        work.expansion += this.basis.products;
+        work.echo += 1;
+        if (quadCount === 0) continue;
+        this.echoes++;
+        route.heard = true;
+        const stackK = this.integrates ? -node : states[0].emitter.k[2];
+        if (keep) route.echoes.push({ address, quadCount, window, stackK, band, perStep });
+      }
+    }
+    return strongest;
+  }
+
+  /** Sums a source's states where the window has moved k along the stack by `moved`, and gives their number. */
+  private addStates({ route, states }: Source, window: ReadoutWindow, moved: number): number {
+    const { setting, classes, projection, firstPosition, work } = this.parts;
+    const { material, stack, frame } = setting;
+    const halfUs = ((route.end - 1 - route.first) * route.dwellUs) / 2;
+    const startUs = window.gap.us + route.first * route.dwellUs;
+    // The route decays at the mean rate from its start; a class departs from that by its own rate up to the middle.
+    const us = material.r2PerUs.map ? startUs + halfUs : startUs;
+    const regained = Math.exp(Math.min(material.r2PerUs.mean * (us - startUs), 25));
+    const height = frame[2].origin + stack.first + firstPosition * stack.step;
+    let added = 0;
+    for (const { emitter, b } of states) {
+      const k = this.integrates ? emitter.k[2] + moved : 0;
+      if (Math.abs(k) > stack.band) continue;
+      classes.addEcho(projection.row, {
+        row: emitter.row,
+        gain: emitter.gain * regained * (stack.slab ? sinc(k * stack.step) : 1),
+        us,
+        b,
+        turns: -material.dfHz.mean * startUs * 1e-6 - k * height,
+        turnsPerPosition: stack.positions > 0 ? -k * stack.step : 0,
+      });
+      added++;
+    }
+    work.emitter += added;
+    work.emittingClass += added * classes.count;
+    return added;
+  }
+
+  private emittersIn(window: ReadoutWindow): Emitter[] {
+    const { graph, setting, work } = this.parts;
+    const { frame, stack, material } = setting;
+    const gap = graph.gapTo(window.gap);
+    const moved = frame.map(({ stepMm }) => dot(gap.k, stepMm));
+    const box = window.paths.map(({ least, most }, i) => {
+      const band = i === 2 ? stack.band : bandOf(frame[i]);
+      return { along: frame[i].stepMm, least: -band - most - moved[i], most: band - least - moved[i] };
+    });
+    const lengthUs = window.shape.samples * window.shape.dwellUs;
+    const states = graph.statesWithin(box);
+    work.emitter += states.length;
+    return states.map(({ row, size, k: q, us: before }) => {
+      const us = before + gap.us;
+      const k = vectorOf((i) => dot(q, frame[i].stepMm) + moved[i]);
+      const nearestUs = Math.min(Math.max(us, -lengthUs), 0);
+      const faded = Math.exp(-material.r2PrimePerUs.least * Math.abs(us - nearestUs));
+      if (dephasesUnevenly(material)) return { row, size: size * faded, gain: 1, q, k, dephasedUs: us };
+      // Without maps, T2′ is the same curve for all echoes that do not refocus within the window, but for a factor.
+      return {
+        row,
+        size: size * faded,
+        gain: faded,
+        q,
+        k,
+        dephasedUs: material.r2PrimePerUs.mean && nearestUs,
+      };
+    });
+  }
+
+  /** About what is left of the object's spectrum where a state comes nearest to its centre. */
+  private envelope({ k }: Emitter, { paths }: ReadoutWindow): number {
+    const { volume, frame } = this.parts.setting;
+    if (frame[0].patterned || frame[1].patterned) return 1;
+    const [u, v] = [0, 1].map((i) => {
+      const sites = volume.bounds[i][1] - volume.bounds[i][0] + 1;
+      return sites * Math.max(k[i] + paths[i].least, -k[i] - paths[i].most, 0);
+    });
+    return 1 / Math.max(Math.hypot(u, v), 1);
+  }
+
+  /** The strongest first. */
+  private sourcesOf(emitters: Emitter[], window: ReadoutWindow): Source[] {
+    const { graph, setting } = this.parts;
+    const gap = graph.gapTo(window.gap);
+    const sources: Source[] = [];
+    const onRoute = new Map<Route, Map<number, Source>>();
+    for (const emitter of emitters) {
+      const arrival = { q: emitter.q, gap, farthest: () => this.farthest(window, emitter.k) };
+      const height = this.integrates ? 0 : Math.round(emitter.k[2] / this.steps[2]);
+      for (const part of partsOf(window, arrival, setting.material, setting.resolution.readoutError)) {
+        const route = this.routeFor(window, emitter, part);
+        if (route.runs.length === 0) continue;
+        const source = remembered(
+          remembered(onRoute, route, () => new Map<number, Source>()),
+          height,
+          () => sources[sources.push({ route, power: 0, states: [] }) - 1],
+        );
+        source.power += emitter.size ** 2;
+        source.states.push({ emitter, b: part.b });
+      }
+    }
+    return sources.sort((a, b) => b.power - a.power);
+  }
+
+  private farthest({ paths }: ReadoutWindow, k: Vector3): number {
+    const along = (i: number): number =>
+      Math.max(Math.abs(k[i] + paths[i].least), Math.abs(k[i] + paths[i].most));
+    return norm(vectorOf((i) => along(i) / norm(this.parts.setting.frame[i].stepMm)));
+  }
+
+  private routeFor(
+    { paths, shape }: ReadoutWindow,
+    { k, dephasedUs }: Emitter,
+    { first, end }: WindowPart,
+  ): Route {
+    const { steps, stepUs } = this;
+    const [u, v, time] = [
+      Math.round(k[0] / steps[0]),
+      Math.round(k[1] / steps[1]),
+      Math.round(dephasedUs / stepUs),
+    ];
+    const key = `${paths[0].address} ${paths[1].address} ${u} ${v} ${time} ${first} ${end}`;
+    return remembered(this.routes, key, () => {
+      const { machine, setting, work } = this.parts;
+      work.routeSample += end - first;
+      // The first echo on a route is exact. Most routes have no other.
+      return openRoute(machine, setting.frame, {
+        paths,
+        uK: k[0],
+        vK: k[1],
+        dephasedUs,
+        dwellUs: shape.dwellUs,
+        first,
+        end,
+      });
+    });
+  }
+}

@@ -1,0 +1,53 @@
+// A route is a way through a plane's spectrum. Echoes that take the same one, as the partitions of a 3D scan do, share its interpolation.
+import type { Machine } from '../../simd/machine.js';
+import { BAND } from '../../thresholds.js';
+import type { Frame, FrameAxis } from '../plan/frame.js';
+import type { Amplitudes } from './basis.js';
+import type { KPath, ReadoutWindow } from './paths.js';
+
+export interface PlaneEcho extends Amplitudes {
+  window: ReadoutWindow;
+  /** Added to the window's path along the stack, it gives the k that the planes still lack. It is silent beyond `band`. */
+  stackK: number;
+  band: number;
+  /** Where it is one of several nodes along that k: their number to a cycle. */
+  perStep: number;
+}
+
+export interface RouteKey {
+  paths: KPath[];
+  /** The k within the plane at the window's first sample, in cycles a site. */
+  uK: number;
+  vK: number;
+  /** The time spent dephasing at the window's first sample. */
+  dephasedUs: number;
+  dwellUs: number;
+  /** The samples that it covers, as [first, end). T2 decay up to `first` is in the echoes' amplitudes. */
+  first: number;
+  end: number;
+}
+
+export interface Route extends RouteKey {
+  /** The samples that lie within the object's band, as [first, end). */
+  runs: [number, number][];
+  echoes: PlaneEcho[];
+  /** Whether it has had an echo, in this shard or in another. */
+  heard: boolean;
+}
+
+/** A slab has sharp faces, and so no band limit. */
+export const bandOf = ({ slab }: FrameAxis): number => (slab ? Infinity : BAND);
+
+export function openRoute({ f32 }: Machine, frame: Frame, key: RouteKey): Route {
+  const [uBand, vBand] = [bandOf(frame[0]), bandOf(frame[1])];
+  const [u, v] = [key.paths[0].address / 4, key.paths[1].address / 4];
+  const runs: [number, number][] = [];
+  let start = key.first;
+  for (let j = key.first; j <= key.end; j++) {
+    if (j < key.end && Math.abs(f32[u + j] + key.uK) <= uBand && Math.abs(f32[v + j] + key.vK) <= vBand)
+      continue;
+    if (j > start) runs.push([start, j]);
+    start = j + 1;
+  }
+  return Object.assign(key, { runs, echoes: [], heard: false });
+}

@@ -1,0 +1,84 @@
+// Time segmentation (Noll et al. 1991). Under a B0 or T2′ map the object changes with the time spent dephasing. That time is cut into segments; in each, the
+// spectrum is tabulated at a few Chebyshev nodes and interpolated between them. Without such maps there is one segment and one node.
+import { remembered } from '../../../math/memo.js';
+import { FADED, SEGMENT_NODES } from '../../thresholds.js';
+import { dephasesUnevenly } from '../plan/material.js';
+import type { Route } from './pathways.js';
+import type { TissueSetting } from '../plan/setting.js';
+
+/** Samples first … end − 1 of a route. */
+export interface RouteLeg {
+  route: Route;
+  first: number;
+  end: number;
+}
+
+export interface TimeSegment {
+  nodesUs: number[];
+  legs: RouteLeg[];
+}
+
+const factorial = (n: number): number => (n > 1 ? n * factorial(n - 1) : 1);
+
+/** The half-width, in radians, over which `nodes` nodes interpolate a phase to within `error`. */
+const halfWidthRad = (nodes: number, error: number): number =>
+  2 * ((error * factorial(nodes)) / 2) ** (1 / nodes);
+
+export const dephasedAt = ({ dephasedUs, dwellUs }: Route, sample: number): number =>
+  dephasedUs + sample * dwellUs;
+
+export function segmentsOf(routes: Iterable<Route>, { material, resolution }: TissueSetting): TimeSegment[] {
+  const legs = [...routes].flatMap((route) =>
+    route.heard ? route.runs.map(([first, end]) => ({ route, first, end })) : [],
+  );
+  if (!dephasesUnevenly(material)) return legs.length > 0 ? [{ nodesUs: [0], legs }] : [];
+
+  const { dfHz, r2PrimePerUs } = material;
+  const radPerUs = Math.hypot(
+    2e-6 * Math.PI * dfHz.farDeviation,
+    r2PrimePerUs.map ? r2PrimePerUs.mean + r2PrimePerUs.farDeviation : 0,
+  );
+  const segmentUs = (2 * halfWidthRad(SEGMENT_NODES, resolution.readoutError)) / radPerUs;
+  // A segment starts at 0, where T2′ has its kink.
+  const segments = new Map<number, RouteLeg[]>();
+  for (const { route, first, end } of legs) {
+    for (let from = first; from < end;) {
+      const segment = Math.floor(dephasedAt(route, from) / segmentUs);
+      const to = Math.min(
+        Math.max(Math.ceil(((segment + 1) * segmentUs - route.dephasedUs) / route.dwellUs), from + 1),
+        end,
+      );
+      const nearestUs = Math.min(Math.abs(segment), Math.abs(segment + 1)) * segmentUs;
+      if (nearestUs * r2PrimePerUs.least < FADED)
+        remembered(segments, segment, () => []).push({ route, first: from, end: to });
+      from = to;
+    }
+  }
+
+  return [...segments.values()].map((legs) => {
+    const fromUs = legs.reduce(
+      (least, { route, first }) => Math.min(least, dephasedAt(route, first)),
+      Infinity,
+    );
+    const toUs = legs.reduce((most, { route, end }) => Math.max(most, dephasedAt(route, end - 1)), -Infinity);
+    const halfUs = (toUs - fromUs) / 2;
+    let count = 1;
+    while (count < SEGMENT_NODES && halfWidthRad(count, resolution.readoutError) < halfUs * radPerUs) count++;
+    return {
+      legs,
+      nodesUs: Array.from(
+        { length: count },
+        (_, n) => fromUs + halfUs * (1 + Math.cos((Math.PI * (n + 0.5)) / count)),
+      ),
+    };
+  });
+}
+
+/** A node's weight at a time. */
+export function nodeWeight(nodesUs: number[], node: number, us: number): number {
+  let weight = 1;
+  for (let other = 0; other < nodesUs.length; other++) {
+    if (other !== node) weight *= (us - nodesUs[other]) / (nodesUs[node] - nodesUs[other]);
+  }
+  return weight;
+}

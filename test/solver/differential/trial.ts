@@ -1,0 +1,50 @@
+// One draw of the differential test: a train on tissue, against the same on dense point spins.
+import { Rehearsals } from '../../../src/solver/tissue/accuracy/rehearsals.js';
+import { relativeError } from '../../support/signal.js';
+import { solved } from '../support.js';
+import { diceOf } from './dice.js';
+import { drawObject } from './object.js';
+import { drawTrain } from './train.js';
+
+export async function drawTrial(seed: number, mostPulses: number) {
+  const dice = diceOf(seed);
+  const train = drawTrain(dice, mostPulses);
+  const object = drawObject(dice, train.farthest);
+  const truth = await solved(train.scan, object.spins, { threads: 1 });
+  return async (tolerance: number) => {
+    const { all, report } = await solved(train.scan, object.tissue, { tolerance, threads: 1 });
+    const [error, estimate] = [relativeError(all, truth.all), report.estimatedError];
+    const warned = report.diagnostics.length > 0;
+    const fault =
+      error > tolerance && !warned
+        ? 'missed in silence'
+        : error > Math.max(2 * estimate, 1e-3)
+          ? 'underestimated'
+          : undefined;
+    return {
+      seed,
+      name: `${train.name}; ${object.name}`,
+      spins: object.spins.pd.length,
+      error,
+      estimate,
+      warned,
+      fault,
+    };
+  };
+}
+
+/** Runs something while the solver never refines one source of error, and so never sees it. */
+export async function withoutSafeguard<T>(source: string, run: () => Promise<T>) {
+  const original = Object.getOwnPropertyDescriptor(Rehearsals.prototype, 'sources');
+  Object.defineProperty(Rehearsals.prototype, 'sources', {
+    configurable: true,
+    get() {
+      return original.get.call(this).filter((name) => name !== source);
+    },
+  });
+  try {
+    return await run();
+  } finally {
+    Object.defineProperty(Rehearsals.prototype, 'sources', original);
+  }
+}
