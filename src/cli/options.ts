@@ -75,7 +75,7 @@ export interface ScanFlags extends ExtentFlags, ImperfectionFlags {
   heartRate?: number;
 }
 
-export const SCAN_HELP = 'a folder, a .tgz or .tar, an entry file, a .seq or a .pge file';
+export const SCAN_HELP = 'a folder, a .zip, .tgz or .tar, an entry file, a .seq, .seq.gz or a .pge file';
 
 /** Adds the flags that every command on a scan shares. */
 export function withScanFlags(command: Command): Command {

@@ -78,7 +78,7 @@ function loadFolder(folder: string, settings: Settings): Promise<Scan> {
 /** A .seq or .pge file, whether on disk or in an archive. */
 async function loadSingle(file: SourceFile, name: string, settings: Settings): Promise<Scan> {
   if (PGE_NAME.test(name)) return (await import('./load-pge2.js')).loadPge(file, name, settings);
-  return (await import('./load-seq.js')).loadSeq(name, settings);
+  return (await import('./load-seq.js')).loadSeq(name, settings, file);
 }
 
 const isSingle = (name: string): boolean => SEQ.test(name) || PGE_NAME.test(name);

@@ -3,14 +3,17 @@
 import { resolveSettings, type Settings } from '../interpreter/settings.js';
 import type { Block, Sequence } from '../pulseq/sequence.js';
 import type { Conversion } from '../pulseq/v2b/convert.js';
+import type { SourceFile } from '../scan/decode.js';
 import { inputError, InputError, type Diagnostic } from '../scan/diagnostic.js';
 import { PGE_NAME } from '../scan/formats/pge-entry.js';
 import { LIMITS } from '../scan/limits.js';
 import type { Scan } from '../scan/model.js';
-import { readInput } from './read.js';
+import { missingPath, openFile } from './read.js';
 import { saveScan } from './save-scan.js';
+import { unpackedBytes } from './unpack.js';
 
-export async function loadSequence(path: string, settings: Settings): Promise<Sequence> {
+/** `file` stands for one that is not at `path` on the disk, but in an archive. */
+export async function loadSequence(path: string, settings: Settings, file?: SourceFile): Promise<Sequence> {
   if (PGE_NAME.test(path)) {
     throw inputError('file-syntax', 'this is a .pge file, which is converted for pge2 already', {
       file: path,
@@ -19,7 +22,9 @@ export async function loadSequence(path: string, settings: Settings): Promise<Se
   }
   const { fieldTesla } = resolveSettings(settings).scanner;
   const { readSeq } = await import('../pulseq/read/read-seq.js');
-  return readSeq(await readInput(path, LIMITS.seqBytes), path, fieldTesla);
+  file ??= openFile(path);
+  if (!file) throw missingPath(path);
+  return readSeq(await unpackedBytes(file, path, LIMITS.seqBytes), path, fieldTesla);
 }
 
 /** Converts a Pulseq file to a version 2b scan, for the scanner, timing profile and CVs in `settings`. */
@@ -73,5 +78,5 @@ export async function scanOfSequence(sequence: Sequence, settings: Settings): Pr
   return asWritten(sequence, settings.heartRateBpm !== undefined);
 }
 
-export const loadSeq = async (path: string, settings: Settings): Promise<Scan> =>
-  scanOfSequence(await loadSequence(path, settings), settings);
+export const loadSeq = async (path: string, settings: Settings, file?: SourceFile): Promise<Scan> =>
+  scanOfSequence(await loadSequence(path, settings, file), settings);

@@ -10,7 +10,7 @@ export const isZip = (bytes: Uint8Array): boolean =>
   String.fromCharCode(...bytes.subarray(0, 4)) === 'PK\x03\x04';
 
 /** `limitBytes`, or less for a file too small to hold that much in earnest. */
-export const mostUnpackedBytes = ({ size }: SourceFile, limitBytes: number): number =>
+export const mostUnpackedBytes = ({ size }: Pick<SourceFile, 'size'>, limitBytes: number): number =>
   Math.min(limitBytes, LIMITS.archiveFreeBytes + LIMITS.archiveRatio * size);
 
 /** zlib reads a piece later, when the file has already put the next in its place. */

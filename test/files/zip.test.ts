@@ -1,7 +1,8 @@
 import { readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
+import { gzipSync } from 'node:zlib';
 import { strToU8, Zip, ZipDeflate, zipSync } from 'fflate';
-import { decodeScan, encodeScan, loadScan } from 'toppe-sim';
+import { convert, decodeScan, encodeScan, loadScan } from 'toppe-sim';
 import { digestScan } from 'toppe-sim/testing';
 import { expect, it } from 'vitest';
 import { scratch } from '../support/cli.js';
@@ -68,4 +69,12 @@ it.each([
   ['several scans', zipSync({ 'a.seq': SEQ, 'b.seq': SEQ })],
 ])('a bad zip archive is refused: %s', async (message, bytes) => {
   await expect(loadScan(saved(bytes))).rejects.toThrow(message);
+});
+
+it('a .seq file may be gzipped or zipped', async () => {
+  const plain = digestScan(await loadScan(saved(SEQ, 'gre.seq')));
+  expect(digestScan(await loadScan(saved(gzipSync(SEQ), 'gre.SEQ.gz')))).toBe(plain);
+  expect(digestScan((await convert(saved(gzipSync(SEQ), 'gre.seq.gz'))).scan)).toBe(plain);
+  expect(digestScan(await loadScan(saved(zipSync({ 'a/gre.seq': SEQ, 'a/notes.txt': SEQ }))))).toBe(plain);
+  await expect(loadScan(saved(gzipSync(SEQ).subarray(0, -9), 'cut.seq.gz'))).rejects.toThrow('cut short');
 });
