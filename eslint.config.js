@@ -37,6 +37,7 @@ const MAY_IMPORT = {
     'report',
     'files',
   ],
+  compare: ['scan', 'interpreter', 'receiver', 'recon', 'report', 'files'],
   testing: ['scan', 'interpreter', 'design', 'pulseq', 'pge2', 'phantom'],
 };
 

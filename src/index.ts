@@ -11,3 +11,4 @@ export * from './run/index.js';
 export * from './receiver/index.js';
 export * from './recon/index.js';
 export * from './report/index.js';
+export * from './compare/index.js';

@@ -2,6 +2,7 @@
 import { define as app } from './commands/app.js';
 import { define as bench } from './commands/bench.js';
 import { define as check } from './commands/check.js';
+import { define as compare } from './commands/compare.js';
 import { define as convert } from './commands/convert.js';
 import { define as diff } from './commands/diff.js';
 import { define as example } from './commands/example.js';
@@ -13,4 +14,4 @@ import { define as trace } from './commands/trace.js';
 import { define as view } from './commands/view.js';
 import { main } from './program.js';
 
-void main({ run, check, trace, plot, view, recon, convert, diff, example, app, merge, bench });
+void main({ run, check, trace, plot, view, recon, compare, convert, diff, example, app, merge, bench });
