@@ -7,9 +7,9 @@ import type { Scan } from '../scan/model.js';
 import { degrees, differencesOf, flipsFound } from './differences.js';
 import { aligner, differenceOf, sidesOf, type Sides } from './fit/alignment.js';
 import { angleOf } from './fit/coils.js';
-import { fit, type Fit } from './fit/fit.js';
+import { fit, type AlignmentFit } from './fit/fit.js';
 import { energyOf, Shifter } from './fit/lines.js';
-import type { ComparedFile, Comparison, Remainder } from './model.js';
+import type { ComparedFile, RawComparison, Remainder } from './model.js';
 import { pairingOf, type Pairing } from './pairing.js';
 import { pictureFormat, savePicture } from './picture.js';
 import { withRawData } from './read/open.js';
@@ -37,7 +37,7 @@ const summaryOf = ({ file, format, acquisitions, coils, samples }: RawData): Com
 /** Each pair's energies: of a and of b after the fit, of what is left, of b as given, and of b − a as given. */
 function measure(
   sides: Sides,
-  { alignment, weights }: Fit,
+  { alignment, weights }: AlignmentFit,
 ): Record<'a' | 'b' | 'left' | 'givenB' | 'givenLeft' | 'phaseRad', number>[] {
   const aligned = aligner(sides, alignment, weights);
   return sides.pairs.map((slot, i) => {
@@ -57,7 +57,7 @@ function measure(
   });
 }
 
-function comparisonOf(sides: Sides, pairing: Pairing, found: Fit): Comparison {
+function comparisonOf(sides: Sides, pairing: Pairing, found: AlignmentFit): RawComparison {
   const { a, b, pairs } = sides;
   const { alignment, weights, related } = found;
   const measured = measure(sides, found);
@@ -132,7 +132,7 @@ export async function compare(
   a: string,
   b: string,
   { scan, picture, ...settings }: CompareOptions = {},
-): Promise<Comparison> {
+): Promise<RawComparison> {
   if (picture !== undefined) pictureFormat(picture, [a, b]);
   const transformOf = await loadTransforms();
   return withRawData([a, b], scan && predownload(scan, settings), async ([first, second]) => {

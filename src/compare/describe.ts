@@ -1,6 +1,6 @@
 import { counted } from '../scan/text.js';
 import { percent } from './differences.js';
-import type { ComparedFile, Comparison, Remainder } from './model.js';
+import type { ComparedFile, RawComparison, Remainder } from './model.js';
 
 const MOST_SHOWN = 4;
 const MOST_ALTERNATIVES = 3;
@@ -24,7 +24,7 @@ function describeRemainders(axis: string, all: Remainder[]): string[] {
 }
 
 /** A comparison as lines of text. */
-export function describeComparison(comparison: Comparison): string[] {
+export function describeComparison(comparison: RawComparison): string[] {
   const { a, b, pairs, pairedBy, related, differences, alternatives, residual, residualAsGiven } = comparison;
   const found = differences.map(({ message }) => message);
   const given =

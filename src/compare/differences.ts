@@ -2,7 +2,7 @@
 import { groupBy } from '../math/lists.js';
 import { counted } from '../scan/text.js';
 import type { Alignment, Arrangement, Flips, Sides } from './fit/alignment.js';
-import type { Comparison, Difference } from './model.js';
+import type { RawComparison, Discrepancy } from './model.js';
 import type { Pair } from './pairing.js';
 
 export const figure = (value: number, digits = 3): string => String(Number(value.toPrecision(digits)));
@@ -20,7 +20,7 @@ const MOST_NAMED = 8;
 function placeOf(
   some: Pair[],
   all: Pair[],
-): Pick<Difference, 'slices' | 'echoes' | 'views'> & { words: string } {
+): Pick<Discrepancy, 'slices' | 'echoes' | 'views'> & { words: string } {
   const place: ReturnType<typeof placeOf> = { words: '' };
   const words: string[] = [];
   let within = all;
@@ -52,8 +52,8 @@ function placeOf(
 export function flipsFound(
   { pairs }: Sides,
   { conjugated, slicesFlipped, flips }: Arrangement,
-): Difference[] {
-  const found = (kind: Difference['kind'], flip: keyof Flips, what: string): Difference[] => {
+): Discrepancy[] {
+  const found = (kind: Discrepancy['kind'], flip: keyof Flips, what: string): Discrepancy[] => {
     const some = pairs.filter((_, i) => flips[i][flip]);
     if (some.length === 0) return [];
     const { words, ...place } = placeOf(some, pairs);
@@ -96,22 +96,22 @@ function phasePattern({ pairs }: Sides, phasesRad: number[]): string {
   return `the phase grows by ${figure(stepDeg)}° a view, as from a shift along the phase encoding`;
 }
 
-type Figures = Pick<Comparison, 'timeShiftUs' | 'frequencyShiftHz' | 'scale' | 'phaseDeg'>;
+type FittedFigures = Pick<RawComparison, 'timeShiftUs' | 'frequencyShiftHz' | 'scale' | 'phaseDeg'>;
 /** A scale this near 1 is rounding. */
 const SAME = 1e-5;
 
 export function differencesOf(
   sides: Sides,
   alignment: Alignment,
-  figures: Figures,
+  figures: FittedFigures,
   phasesRad: number[],
-): Difference[] {
+): Discrepancy[] {
   const { delay, frequency, mixed, ownPhases } = alignment;
   const { timeShiftUs, frequencyShiftHz, scale, phaseDeg = 0 } = figures;
   const [ofA, ofB] = [sides.a, sides.b].map(({ coils }) => counted(coils, 'coil'));
   const time = `${figure(Math.abs(delay))} samples${timeShiftUs ? ` (${figure(Math.abs(timeShiftUs))} µs)` : ''}`;
   const cycles = `${figure(Math.abs(frequency) * sides.a.samples)} cycles a readout`;
-  const all: [present: unknown, Difference['kind'], message: string][] = [
+  const all: [present: unknown, Discrepancy['kind'], message: string][] = [
     [delay, 'time-shift', `the signal comes ${time} ${delay > 0 ? 'later' : 'earlier'}`],
     [
       frequency,

@@ -1,3 +1,3 @@
 export { compare, type CompareOptions } from './compare.js';
 export { describeComparison } from './describe.js';
-export type { ComparedFile, Comparison, Difference, DifferenceKind, Remainder } from './model.js';
+export type { ComparedFile, RawComparison, Discrepancy, DiscrepancyKind, Remainder } from './model.js';

@@ -8,7 +8,7 @@ export interface ComparedFile {
   samples: number;
 }
 
-export type DifferenceKind =
+export type DiscrepancyKind =
   | 'reversed'
   | 'views-flipped'
   | 'slices-flipped'
@@ -21,8 +21,8 @@ export type DifferenceKind =
   | 'phase';
 
 /** One way in which b differs from a. */
-export interface Difference {
-  kind: DifferenceKind;
+export interface Discrepancy {
+  kind: DiscrepancyKind;
   message: string;
   /** For `reversed` and `views-flipped`, where they do not hold throughout. */
   slices?: number[];
@@ -39,7 +39,7 @@ export interface Remainder {
   share: number;
 }
 
-export interface Comparison {
+export interface RawComparison {
   a: ComparedFile;
   b: ComparedFile;
   /** How many acquisitions are compared, and how their counterparts were found. */
@@ -47,7 +47,7 @@ export interface Comparison {
   pairedBy: 'slot' | 'order' | 'guessed order';
   /** False where the two are too unlike for any difference to be named. */
   related: boolean;
-  differences: Difference[];
+  differences: Discrepancy[];
   /** Other accounts that fit as well, in words, as with a symmetric object. */
   alternatives: string[];
   conjugated: boolean;

@@ -24,7 +24,7 @@ export interface Pairing {
 }
 
 type Match = [a: number, b: number];
-type Axis = keyof SlotAddress;
+type SlotAxis = keyof SlotAddress;
 
 const keyOf = ({ slice, echo, view }: SlotAddress, later: number): string =>
   `${slice} ${echo} ${view} ${later}`;
@@ -57,7 +57,7 @@ function energiesOf(data: RawData): number[] {
   });
 }
 
-const NESTINGS: Axis[][] = [
+const NESTINGS: SlotAxis[][] = [
   ['slice', 'echo', 'view'],
   ['slice', 'view', 'echo'],
   ['view', 'slice', 'echo'],

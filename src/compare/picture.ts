@@ -9,9 +9,9 @@ import { escapeText } from '../report/diagram/markup.js';
 import { inputError } from '../scan/diagnostic.js';
 import { percent } from './differences.js';
 import { aligner, differenceOf, type Sides } from './fit/alignment.js';
-import type { Fit } from './fit/fit.js';
+import type { AlignmentFit } from './fit/fit.js';
 import { energyOf, type CoilLines } from './fit/lines.js';
-import type { Comparison, Remainder } from './model.js';
+import type { RawComparison, Remainder } from './model.js';
 
 const SIDE = 256;
 const GAP = 16;
@@ -68,7 +68,7 @@ function transformed(views: CoilLines[], transformOf: TransformOf): CoilLines[] 
 /** a, b and their difference for one slice and echo: as acquired above, and transformed below. */
 function panelsOf(
   sides: Sides,
-  { alignment, weights }: Fit,
+  { alignment, weights }: AlignmentFit,
   transformOf: TransformOf,
 ): Picture & { shown: string } {
   const { pairs, a, b } = sides;
@@ -121,7 +121,7 @@ function chart(axis: string, all: Remainder[], top: number, width: number): stri
 }
 
 function svgOf(
-  comparison: Comparison,
+  comparison: RawComparison,
   { width, height, shown }: ReturnType<typeof panelsOf>,
   png: Uint8Array,
 ): string {
@@ -153,8 +153,8 @@ ${charts.map(([axis, all], n) => chart(axis, all, chartTop(n), width)).join('\n'
 export async function savePicture(
   path: string,
   sides: Sides,
-  fit: Fit,
-  comparison: Comparison,
+  fit: AlignmentFit,
+  comparison: RawComparison,
   transformOf: TransformOf,
 ): Promise<void> {
   const panels = panelsOf(sides, fit, transformOf);

@@ -1,14 +1,14 @@
 // How b is made from a, and each pair of acquisitions with that undone.
 import { mirrorsOf, type Pair } from '../pairing.js';
 import type { RawData } from '../read/raw-data.js';
-import { angleOf, combine, overlap, type CoilModel, type Weights } from './coils.js';
+import { angleOf, combine, overlap, type CoilModel, type CoilWeights } from './coils.js';
 import {
   conjugated,
   multiply,
   phasors,
   reversed,
   type CoilLines,
-  type Shift,
+  type SignalShift,
   type Shifter,
 } from './lines.js';
 
@@ -38,7 +38,7 @@ export interface Arrangement {
   flips: Flips[];
 }
 
-export interface Alignment extends Arrangement, Shift, CoilModel {}
+export interface Alignment extends Arrangement, SignalShift, CoilModel {}
 
 /** The pair whose acquisition of b holds what pair `i` holds in a. */
 export function placeInB(
@@ -79,7 +79,7 @@ export interface AlignedPair {
 export function aligner(
   sides: Sides,
   alignment: Alignment,
-  weights: Weights,
+  weights: CoilWeights,
 ): (i: number, ways?: Flips[]) => AlignedPair[] {
   const shift = sides.shifter.by(alignment);
   const [first, end] = sides.shifter.known(alignment);

@@ -2,9 +2,9 @@
 import { energyOf, inner, phasors, type CoilLines } from './lines.js';
 
 /** A complex matrix, as a list of columns of (row, real and imaginary). Each column makes one coil from all. */
-export type Weights = Float64Array[];
+export type CoilWeights = Float64Array[];
 
-export function combine(lines: CoilLines, weights: Weights): CoilLines {
+export function combine(lines: CoilLines, weights: CoilWeights): CoilLines {
   return weights.map((column) => {
     const sum = new Float64Array(lines[0].length);
     lines.forEach((line, coil) => {
@@ -19,11 +19,11 @@ export function combine(lines: CoilLines, weights: Weights): CoilLines {
   });
 }
 
-const crossOf = (from: CoilLines, to: CoilLines, first: number, end: number): Weights =>
+const crossOf = (from: CoilLines, to: CoilLines, first: number, end: number): CoilWeights =>
   to.map((y) => Float64Array.from(from.flatMap((x) => inner(x, y, first, end))));
 
 /** The sum of matrices, each turned by −`phasesRad`. */
-function sumOf(matrices: Weights[], phasesRad?: number[]): Weights {
+function sumOf(matrices: CoilWeights[], phasesRad?: number[]): CoilWeights {
   const weights = [phasors(matrices.length, (i) => -(phasesRad?.[i] ?? 0) / (2 * Math.PI))];
   return matrices[0].map(
     (_, column) =>
@@ -43,7 +43,7 @@ export function overlap(x: Float64Array[], y: Float64Array[], first = 0, end = x
 
 export const angleOf = ([re, im]: number[]): number => Math.atan2(im, re);
 
-const diagonal = (size: number, re: number, im: number): Weights =>
+const diagonal = (size: number, re: number, im: number): CoilWeights =>
   Array.from({ length: size }, (_, i) =>
     new Float64Array(2 * size).fill(re, 2 * i, 2 * i + 1).fill(im, 2 * i + 1, 2 * i + 2),
   );
@@ -52,7 +52,7 @@ const diagonal = (size: number, re: number, im: number): Weights =>
 const RIDGE = 1e-13;
 
 /** Solves gram·w = column for each column, by Gauss-Jordan elimination. A Gram matrix needs no pivoting. */
-function solve(gram: Weights, columns: Weights): Weights {
+function solve(gram: CoilWeights, columns: CoilWeights): CoilWeights {
   const size = gram.length;
   const ridge = RIDGE * overlap(diagonal(size, 1, 0), gram)[0] || 1;
   const all = [...gram, ...columns].map((column) => column.slice());
@@ -86,14 +86,14 @@ export function regression(
   from: CoilLines[],
   to: CoilLines[],
   [first, end]: [number, number],
-): (model: CoilModel) => { weights: Weights; left: number } {
+): (model: CoilModel) => { weights: CoilWeights; left: number } {
   const gram = sumOf(from.map((lines) => crossOf(lines, lines, first, end)));
   const crosses = from.map((lines, i) => crossOf(lines, to[i], first, end));
   const energy = to.reduce((sum, lines) => sum + energyOf(lines, first, end), 0);
   const unit = diagonal(gram.length, 1, 0);
   const own = overlap(unit, gram)[0] || 1;
   return ({ mixed, ownPhases }) => {
-    const weightsFor = (cross: Weights): Weights => {
+    const weightsFor = (cross: CoilWeights): CoilWeights => {
       if (mixed) return solve(gram, cross);
       const [re, im] = overlap(unit, cross);
       return diagonal(gram.length, re / own, im / own);
@@ -117,12 +117,12 @@ export function regression(
 const POWER_ROUNDS = 20;
 
 /** The `count` sums of coils that hold the most energy, by power iteration. */
-export function principalCoils(all: CoilLines[], count: number): Weights {
+export function principalCoils(all: CoilLines[], count: number): CoilWeights {
   const coils = all[0].length;
   const gram = sumOf(all.map((lines) => crossOf(lines, lines, 0, lines[0].length / 2)));
   const shift = 1e-9 * overlap(diagonal(coils, 1, 0), gram)[0] || 1;
   gram.forEach((column, i) => (column[2 * i] += shift));
-  const found: Weights = [];
+  const found: CoilWeights = [];
   while (found.length < Math.min(count, coils)) {
     let vector = phasors(coils, (i) => Math.SQRT2 * (i + found.length + 1) ** 2);
     for (let round = 0; round < POWER_ROUNDS; round++) {

@@ -7,7 +7,7 @@ import {
   multiply,
   phasors,
   type CoilLines,
-  type Shift,
+  type SignalShift,
   type Shifter,
 } from './lines.js';
 
@@ -22,7 +22,7 @@ const FINE_STEP = 0.2;
 export const vertexOf = (before: number, at: number, after: number): number =>
   clamp((before - after) / (2 * (before - 2 * at + after)) || 0, -1, 1);
 
-interface PeakSearch {
+interface LagSearch {
   /** Each term's index. */
   placeOf: (i: number) => number;
   /** What the power at a whole lag is multiplied by. It is 0 where none is looked for. */
@@ -33,7 +33,7 @@ interface PeakSearch {
 function peakOf(
   series: Float64Array[],
   shifter: Shifter,
-  { placeOf, weightAt = () => 1 }: PeakSearch,
+  { placeOf, weightAt = () => 1 }: LagSearch,
 ): number {
   const { size, signed } = shifter;
   const power = new Float64Array(size);
@@ -87,7 +87,7 @@ function magnitudes(lines: CoilLines): CoilLines {
 }
 
 /** Shifts of `a` that may give `b`: one from their magnitudes, which no phase upsets, and one from the complex values. */
-export function guessShifts(a: CoilLines[], b: CoilLines[], shifter: Shifter): Shift[] {
+export function guessShifts(a: CoilLines[], b: CoilLines[], shifter: Shifter): SignalShift[] {
   const { size, samples, signed } = shifter;
   const each = (all: CoilLines[], change: (line: Float64Array) => Float64Array): CoilLines[] =>
     all.map((lines) => lines.map(change));

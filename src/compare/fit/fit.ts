@@ -1,7 +1,7 @@
 // The whole fit: what holds for all of b, and then the slices, echoes and views that lie another way.
 import { best, groupBy } from '../../math/lists.js';
 import { aligner, differenceOf, restored, type Alignment, type Flips, type Sides } from './alignment.js';
-import type { Weights } from './coils.js';
+import type { CoilWeights } from './coils.js';
 import { energyOf, NO_SHIFT } from './lines.js';
 import { arrangementsOf, regressionAt, ROUNDING, sampleOf, search, type Candidate } from './search.js';
 
@@ -23,15 +23,15 @@ const WAYS: Flips[] = [false, true].flatMap((viewsFlipped) =>
 );
 const wayOf = ({ reversed, viewsFlipped }: Flips): number => Number(reversed) + 2 * Number(viewsFlipped);
 
-export interface Fit {
+export interface AlignmentFit {
   alignment: Alignment;
-  weights: Weights;
+  weights: CoilWeights;
   related: boolean;
   /** Other arrangements of the whole that the data cannot tell from it. */
   rivals: Candidate[];
 }
 
-function weightsOf(sides: Sides, alignment: Alignment, among?: number[]): Weights {
+function weightsOf(sides: Sides, alignment: Alignment, among?: number[]): CoilWeights {
   const picked = sampleOf(sides, WEIGHED_SAMPLES / Math.min(sides.a.coils, sides.b.coils), among);
   const a = picked.map((i) => sides.a.read(sides.pairs[i].a));
   const b = picked.map((i) => restored(sides, alignment, i));
@@ -39,7 +39,7 @@ function weightsOf(sides: Sides, alignment: Alignment, among?: number[]): Weight
 }
 
 /** How each pair lies best, where that is clearly better than now. Undefined where none changes. */
-function betterFlips(sides: Sides, alignment: Alignment, weights: Weights): Flips[] | undefined {
+function betterFlips(sides: Sides, alignment: Alignment, weights: CoilWeights): Flips[] | undefined {
   const { pairs, a } = sides;
   const aligned = aligner(sides, alignment, weights);
   const tried = pairs.map((_, i) =>
@@ -95,7 +95,7 @@ function uniformParts({ pairs }: Sides): number[][] {
   return [image, alternate].filter(({ length }, n) => length < [pairs, image][n].length);
 }
 
-export function fit(sides: Sides): Fit {
+export function fit(sides: Sides): AlignmentFit {
   const arrangements = arrangementsOf(sides);
   const [whole, ...others] = search(sides, arrangements);
   let alignment = withOwnFlips(sides, whole) ?? whole;

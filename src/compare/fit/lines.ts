@@ -58,12 +58,12 @@ export function phasors(count: number, turnsAt: (i: number) => number): Float64A
 }
 
 /** A delay in samples, and then an off-resonance in cycles a sample, which turns the signal by exp(−i2π·df·t). */
-export interface Shift {
+export interface SignalShift {
   delay: number;
   frequency: number;
 }
 
-export const NO_SHIFT: Shift = { delay: 0, frequency: 0 };
+export const NO_SHIFT: SignalShift = { delay: 0, frequency: 0 };
 
 /** Shifts lines of one length by Fourier interpolation. */
 export class Shifter {
@@ -99,12 +99,12 @@ export class Shifter {
   }
 
   /** The samples that a delay leaves known. */
-  known({ delay }: Shift): [first: number, end: number] {
+  known({ delay }: SignalShift): [first: number, end: number] {
     const lost = Math.ceil(Math.abs(delay) - 0.05);
     return delay > 0 ? [lost, this.samples] : [0, this.samples - lost];
   }
 
-  by({ delay, frequency }: Shift): (line: Float64Array) => Float64Array {
+  by({ delay, frequency }: SignalShift): (line: Float64Array) => Float64Array {
     const { size, samples } = this;
     const ramp =
       delay !== 0 && phasors(size, (i) => (this.signed(i) * delay) / size).map((part) => part / size);

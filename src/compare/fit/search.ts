@@ -4,7 +4,7 @@ import { clamp } from '../../math/scalars.js';
 import { combinesB, restored, type Alignment, type Arrangement, type Sides } from './alignment.js';
 import { combine, principalCoils, regression, type CoilModel } from './coils.js';
 import { guessShifts, MOST_DELAY, vertexOf } from './correlation.js';
-import { NO_SHIFT, type CoilLines, type Shift } from './lines.js';
+import { NO_SHIFT, type CoilLines, type SignalShift } from './lines.js';
 
 /** A difference is taken to be there where undoing it divides the residual's energy by more than this. */
 const WORTH = { flip: 1.1, shift: 1.02, mixed: 1.5, ownPhases: 2 };
@@ -42,7 +42,7 @@ export function regressionAt(
   sides: Sides,
   a: CoilLines[],
   b: CoilLines[],
-  shift: Shift,
+  shift: SignalShift,
 ): ReturnType<typeof regression> {
   const shifted = sides.shifter.by(shift);
   const [moved, known] = [a.map((lines) => lines.map(shifted)), sides.shifter.known(shift)];
@@ -83,10 +83,10 @@ function costOf(alignment: Alignment, left: number, canBeUnmixed: boolean): numb
 }
 
 /** Descends on the residual itself, which unlike a correlation is not biased by the ends of the readout. */
-function refined(start: Shift, samples: number, leftAt: (shift: Shift) => number): Shift {
+function refined(start: SignalShift, samples: number, leftAt: (shift: SignalShift) => number): SignalShift {
   let [shift, left] = [start, leftAt(start)];
   const units = { delay: 1, frequency: 1 / samples };
-  const descend = (name: keyof Shift, step: number): boolean => {
+  const descend = (name: keyof SignalShift, step: number): boolean => {
     const [from, before] = [shift, left];
     const leftAfter = (steps: number): number => {
       const moved = { ...from };
@@ -126,7 +126,7 @@ export function search(sides: Sides, arrangements: Arrangement[], among?: number
     const wholeB = picked.map((i) => restored(sides, arrangement, i));
     const coilsOfB = canBeUnmixed ? coilsOfA : principalCoils(wholeB, MOST_COILS);
     const b = wholeB.map((lines) => combine(lines, coilsOfB));
-    const candidates = ({ delay, frequency }: Shift): Candidate[] => {
+    const candidates = ({ delay, frequency }: SignalShift): Candidate[] => {
       const shift = {
         delay: Math.abs(delay) >= LEAST_SHIFT ? delay : 0,
         frequency: Math.abs(frequency) * samples >= LEAST_SHIFT ? frequency : 0,
@@ -144,7 +144,7 @@ export function search(sides: Sides, arrangements: Arrangement[], among?: number
         ({ cost }) => -cost,
       )!,
       refine(): Candidate[] {
-        const leftAt = (shift: Shift): number => regressionAt(sides, a, b, shift)(models[m]).left;
+        const leftAt = (shift: SignalShift): number => regressionAt(sides, a, b, shift)(models[m]).left;
         const { delay, frequency } = refined(
           { delay: this.guess.delay, frequency: this.guess.frequency },
           samples,
