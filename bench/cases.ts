@@ -1,8 +1,9 @@
 import { availableParallelism } from 'node:os';
 import { join } from 'node:path';
-import { builtinPhantom, check, loadPhantom, loadScan, type Spins } from '../src/index.js';
+import { builtinPhantom, check, convertToPge, loadPhantom, loadScan, type Spins } from '../src/index.js';
 import { prepareBaseline } from './baseline.js';
 import { readNpy, writeFingerprinting, writeRepeated, writeSpins } from './inputs.js';
+import { writeSegmented } from './pge2.js';
 import { measure, toppeSim, withLibrary, type Measured } from './process.js';
 import { benchScan } from './scans.js';
 
@@ -188,4 +189,29 @@ const exporting: Group = async function* (folder) {
   }
 };
 
-export const GROUPS: Record<string, Group> = { points, tissue, example, fingerprinting, loops, exporting };
+const pge2: Group = async function* (folder) {
+  for (const [name, tr] of [
+    ['demo', '20 ms'],
+    ['short', '6.5 ms'],
+  ] as const) {
+    const seq = writeSegmented(folder, name, 1e6);
+    const { files, report } = await convertToPge(seq, folder);
+    for (const [label, path] of [
+      [`check for pge2, 10⁶ blocks, TR ${tr}`, seq],
+      ['  its .pge file', files[0]],
+    ]) {
+      const checked = toppeSim(['check', path, '--timing', 'pge2', '--json'], 3);
+      yield line(label, checked, report.durationUs / 1e6 / checked.seconds, '× the scanner');
+    }
+  }
+};
+
+export const GROUPS: Record<string, Group> = {
+  points,
+  tissue,
+  example,
+  fingerprinting,
+  loops,
+  exporting,
+  pge2,
+};

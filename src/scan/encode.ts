@@ -21,6 +21,7 @@ function demand(holds: boolean, message: string, remedy: string): void {
 /** A scan's files, by name. */
 export function encodeScan(scan: Scan): Map<string, Uint8Array> {
   const { version, modules, loop, timing, segments, references } = scan;
+  demand(!scan.pge2, "a scan for pge2 in TOPPE's files", 'load the .seq file without pge2 timing');
   const columns = COLUMN_COUNT[version];
   demand(loop.columns === columns, `${loop.columns} columns as version ${version}`, `give ${columns}`);
   demand(modules.length > 0, 'a scan without modules', 'add one');

@@ -65,6 +65,7 @@ export interface SeqRasters {
 /** Numbers the distinct entries of each section. */
 class Sections {
   private readonly tables = new Map<string, Map<string, number>>();
+  private readonly shapes = new Map<number[], Map<number, number>>();
   private readonly counts = new Map<string, number>();
 
   /** Sections of one `family` share their ids. */
@@ -79,8 +80,15 @@ class Sections {
   }
 
   /** A shape of as many numbers as it has samples is stored as it is. */
-  shape(values: number[] | undefined): number {
-    return values ? this.add('[SHAPES]', `\nnum_samples ${values.length}\n${values.join('\n')}\n`) : 0;
+  shape(values: number[] | undefined, unit = 1): number {
+    if (!values) return 0;
+    const byUnit = remembered(this.shapes, values, () => new Map<number, number>());
+    return remembered(byUnit, unit, () =>
+      this.add(
+        '[SHAPES]',
+        `\nnum_samples ${values.length}\n${values.map((value) => value / unit).join('\n')}\n`,
+      ),
+    );
   }
 
   text(): string[] {
@@ -118,10 +126,12 @@ export function seqTextOf(
       frequencyHz = 0,
       frequencyPpm = 0,
     } = rf;
-    const turns = magnitudes.map((_, i) => (phasesRad?.[i] ?? 0) / (2 * Math.PI));
-    const shapes = [magnitudes, turns, timesUs?.map((us) => us / rfUs)].map((values) =>
-      sections.shape(values),
-    );
+    const shapes = [
+      sections.shape(magnitudes),
+      // Without phases, a zero for each sample.
+      phasesRad ? sections.shape(phasesRad, 2 * Math.PI) : sections.shape(magnitudes, Infinity),
+      sections.shape(timesUs, rfUs),
+    ];
     const centreUs = (timesUs ? timesUs[0] + timesUs[timesUs.length - 1] : magnitudes.length * rfUs) / 2;
     return sections.add(
       '[RF]',
@@ -139,9 +149,7 @@ export function seqTextOf(
     const edges = [g.values[0], g.values[g.values.length - 1]].map((value) =>
       g.timesUs ? value * amplitudeHzPerM : 0,
     );
-    const shapes = [g.values, g.timesUs?.map((us) => us / gradientUs)].map((values) =>
-      sections.shape(values),
-    );
+    const shapes = [sections.shape(g.values), sections.shape(g.timesUs, gradientUs)];
     return sections.add('[GRADIENTS]', [amplitudeHzPerM, ...edges, ...shapes, delayUs].join(' '), 'gradient');
   };
   const readout = ({
