@@ -14,6 +14,8 @@ const RADIUS = 5;
 const VALUES = 6;
 /** The channels that a row rotates, and that choose where to split. Any others are decays: positive, falling and convex. */
 const LEADING = 3;
+/** Nodes still to search, each with the values at its ends. A split takes off a sixteenth, so 2³¹ samples make under 400 levels. */
+const STACK = new Float64Array(3 * 400);
 
 /**
  * Finds the peak of |W·x[n]| over fixed channels x, for a new W on every row, without visiting most samples.
@@ -50,7 +52,7 @@ export class PeakSearch {
   }
 
   /**
-   * `weights` is W, row by row. The result is above `threshold` if the peak is, and is the peak if that is above
+   * `weights` is W, of one row or three. The result is above `threshold` if the peak is, and is the peak if that is above
    * `record`; otherwise it may be less.
    */
   peak(weights: Float64Array, threshold: number, record: number): number {
@@ -67,7 +69,7 @@ export class PeakSearch {
     this.found = 0;
     const first = this.evaluate(this.ends, 0);
     const last = this.evaluate(this.ends, width);
-    if (this.samples > 2) this.search((this.root ||= this.build(0, this.samples - 1)), first, last);
+    if (this.samples > 2) this.search(first, last);
     return this.found;
   }
 
@@ -90,39 +92,56 @@ export class PeakSearch {
 
   private evaluate(values: Float64Array, at: number): number {
     const { weights, width } = this;
-    let squares = 0;
-    for (let row = 0; row < weights.length; row += width) {
-      let sum = 0;
-      for (let channel = 0; channel < width; channel++) sum += weights[row + channel] * values[at + channel];
-      squares += sum * sum;
+    let x = 0;
+    let y = 0;
+    let z = 0;
+    if (weights.length === width) for (let i = 0; i < width; i++) x += weights[i] * values[at + i];
+    else {
+      for (let i = 0; i < width; i++) {
+        const sample = values[at + i];
+        x += weights[i] * sample;
+        y += weights[width + i] * sample;
+        z += weights[2 * width + i] * sample;
+      }
     }
-    const value = Math.sqrt(squares);
+    const value = Math.sqrt(x * x + y * y + z * z);
     if (value > this.found) this.found = value;
     if (value > this.floor) this.floor = Math.max(value, this.record);
     return value;
   }
 
-  private search(node: number, atFirst: number, atLast: number): void {
-    const { nodes, width, reach } = this;
-    let bound = atFirst > atLast ? atFirst : atLast;
-    for (let channel = 0; channel < width; channel++) {
-      bound += reach[channel] * nodes[node + VALUES + width + channel];
+  /** Depth first, on a stack of its own: as arguments of a recursion, the values would each be boxed. */
+  private search(first: number, last: number): void {
+    const { width, reach } = this;
+    let size = 0;
+    STACK[size++] = this.root ||= this.build(0, this.samples - 1);
+    STACK[size++] = first;
+    STACK[size++] = last;
+    while (size > 0) {
+      const atLast = STACK[--size];
+      const atFirst = STACK[--size];
+      const node = STACK[--size] | 0;
+      const { nodes } = this;
+      const enough = this.floor * (1 + this.tolerance);
+      let bound = atFirst > atLast ? atFirst : atLast;
+      for (let channel = 0; channel < width && bound <= enough; channel++) {
+        bound += reach[channel] * nodes[node + VALUES + width + channel];
+      }
+      if (!(bound > enough)) continue;
+      bound = this.gain * nodes[node + RADIUS];
+      for (let channel = LEADING; channel < width && bound <= enough; channel++) {
+        bound += reach[channel] * this.channels[channel][nodes[node + FIRST] | 0];
+      }
+      if (bound <= enough) continue;
+      const atSplit = this.evaluate(nodes, node + VALUES);
+      // The higher side comes off the stack first, so that it may rule out the other.
+      for (let i = 0, left = atFirst < atLast; i < 2; i++, left = !left) {
+        if (Math.abs(nodes[node + SPLIT] - nodes[node + (left ? FIRST : LAST)]) <= 1) continue;
+        STACK[size++] = this.child(node, left ? LEFT : RIGHT);
+        STACK[size++] = left ? atFirst : atSplit;
+        STACK[size++] = left ? atSplit : atLast;
+      }
     }
-    const enough = this.floor * (1 + this.tolerance);
-    if (!(bound > enough)) return;
-    bound = this.gain * nodes[node + RADIUS];
-    for (let channel = LEADING; channel < width; channel++) {
-      bound += reach[channel] * this.channels[channel][nodes[node + FIRST]];
-    }
-    if (bound <= enough) return;
-    const atSplit = this.evaluate(nodes, node + VALUES);
-    const hasLeft = nodes[node + SPLIT] - nodes[node + FIRST] > 1;
-    const hasRight = nodes[node + LAST] - nodes[node + SPLIT] > 1;
-    // The higher side first, so that it may rule out the other.
-    const leftFirst = atFirst >= atLast;
-    if (hasLeft && leftFirst) this.search(this.child(node, LEFT), atFirst, atSplit);
-    if (hasRight) this.search(this.child(node, RIGHT), atSplit, atLast);
-    if (hasLeft && !leftFirst) this.search(this.child(node, LEFT), atFirst, atSplit);
   }
 
   private child(node: number, side: number): number {

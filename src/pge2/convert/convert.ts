@@ -11,7 +11,7 @@ import {
   type SeqNotes,
 } from '../segmented.js';
 import { BaseBlockLibrary } from './base-blocks.js';
-import { checkDropped, isTriggered, softDelayChecker } from './dropped.js';
+import { checkDropped, isTriggered, mayDrop, softDelayChecker } from './dropped.js';
 import { blockName, BlockFaults } from './faults.js';
 import { demandFits, findInstances } from './instances.js';
 import { Position } from './position.js';
@@ -65,14 +65,17 @@ export function toSegments(
   for (const instance of instances) {
     const { first } = instance;
     const own = positions[instance.segment - 1];
+    let steered = false;
     for (let i = 0; i < own.length; i++) {
       const block = blocks[first + i];
       own[i].play(first + i);
-      checkDropped(block, first + i, faults);
+      if (mayDrop(block)) checkDropped(block, first + i, faults);
       if (block.extras?.softDelay) checkSoftDelay(block, first + i, block.extras.softDelay);
+      if (block.extras?.rotation || block.extras?.triggerChannels) steered = true;
       lines[first + i] = block.line;
       if (block.labels) labels.set(first + i, block.labels);
     }
+    if (!steered) continue;
     instance.rotation = rotationOf(blocks, first, first + own.length, faults);
     instance.triggered = isTriggered(blocks, first, first + own.length, faults);
   }

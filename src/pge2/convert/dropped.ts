@@ -22,6 +22,11 @@ function checkPpm(block: Block, index: number, name: string, offsets: Offsets, f
   }));
 }
 
+/** A quick test, which spares most blocks `checkDropped`. */
+export const mayDrop = ({ rf, adc, extras }: Block): boolean =>
+  Boolean(rf?.fromPpm || adc?.fromPpm || adc?.modulationRad || (rf && adc)) ||
+  extras?.triggerOutNs !== undefined;
+
 export function checkDropped(block: Block, index: number, faults: BlockFaults): void {
   const { rf, adc, extras } = block;
   if (rf) checkPpm(block, index, 'RF pulse', rf, faults);

@@ -60,7 +60,8 @@ export function findInstances(
   const runs: SegmentTemplate[] = [];
   blocks.forEach((block, index) => {
     const trid = tridOf(block);
-    if (block.extras) checkLabel(block, index, trid, faults);
+    if (block.extras && ((trid ?? 1) < 1 || block.extras.increments.length > 0))
+      checkLabel(block, index, trid, faults);
     if (trid !== undefined || index === 0) runs.push({ trid, first: index, count: 0 });
     runs[runs.length - 1].count++;
   });

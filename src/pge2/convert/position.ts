@@ -1,7 +1,15 @@
 // One position of a segment: what its template fixes, and how a later block is played there.
 import { eventNamesOf } from '../../interpreter/pge2/events.js';
 import { remembered } from '../../math/memo.js';
-import { NS_PER_US, type Adc, type Block, type Gradient, type Rf } from '../../pulseq/sequence.js';
+import {
+  NS_PER_US,
+  type Adc,
+  type Block,
+  type Gradient,
+  type GradientShape,
+  type Rf,
+  type RfShape,
+} from '../../pulseq/sequence.js';
 import type { BaseAdc, BaseBlock, BaseWaveform } from '../../scan/pge2.js';
 import { DYNAMIC, DYNAMICS, type SeqNotes } from '../segmented.js';
 import { blockName, microseconds, rounded, type BlockFaults, type FaultText } from './faults.js';
@@ -64,8 +72,8 @@ function areaOf({ kind, timesUs, values, lengthUs }: BaseWaveform): number {
 
 export class Position {
   private readonly base: BaseBlock;
-  /** The last fit on x, y, z and RF, with the shape and sign that it was for: most blocks repeat them. */
-  private readonly last: { shape?: object; negative?: boolean; fit?: Fit }[] = [{}, {}, {}, {}];
+  /** The last fit on x, y, z and RF for each sign, with the shape that it was for: most blocks repeat them. */
+  private readonly last: ({ shape: object; fit: Fit } | undefined)[] = new Array(8);
 
   /** `base` is absent for a pure delay. */
   constructor(
@@ -80,32 +88,35 @@ export class Position {
   /** Writes what the scanner is given for a block at this position, and notes where that is not what the file asks. */
   play(index: number): void {
     const { base } = this;
-    const { blocks, dynamics, faults } = this.conversion;
-    const block = blocks[index];
-    const { rf, gradients, adc, durationNs } = block;
+    const { blocks, dynamics } = this.conversion;
+    const { rf, gradients, adc, durationNs } = blocks[index];
     const at = index * DYNAMICS;
     let alike = !rf === !base.rf && !adc === !base.adc;
     for (let axis = 0; axis < 3; axis++) {
       const gradient = gradients[axis];
       const waveform = base.gradients[axis];
       alike &&= !gradient === !waveform;
-      if (gradient && waveform)
-        dynamics[at + DYNAMIC.gradientHzPerM + axis] = this.gradient(index, axis, gradient, waveform);
+      if (gradient && waveform) this.gradient(index, axis, gradient, waveform);
     }
     if (adc && base.adc) this.adc(index, adc, base.adc);
     if (rf && base.rf) this.pulse(index, rf, base.rf);
     const durationUs = durationNs / NS_PER_US;
     dynamics[at + DYNAMIC.durationUs] = base === DELAY_BLOCK ? durationUs : base.durationUs;
 
-    if (!alike) faults.add('events', block, () => this.eventsDiffer(index));
-    else if (base !== DELAY_BLOCK && durationUs !== base.durationUs) {
-      faults.add('duration', block, () => ({
-        rule: 'pge2-block-duration',
-        severity: 'error',
-        message: `${blockName(index)} lasts ${microseconds(durationNs)}, but plays for the ${base.durationUs} µs of ${this.templateName()}`,
-        remedy: 'keep a block with events at one length, and put what varies in a pure delay block',
-      }));
-    }
+    if (!alike || (base !== DELAY_BLOCK && durationUs !== base.durationUs)) this.differs(index, alike);
+  }
+
+  // Faults are worded apart from `play` and its helpers, where a closure would cost memory for every block.
+  private differs(index: number, alike: boolean): void {
+    const { blocks, faults } = this.conversion;
+    const block = blocks[index];
+    if (!alike) return faults.add('events', block, () => this.eventsDiffer(index));
+    faults.add('duration', block, () => ({
+      rule: 'pge2-block-duration',
+      severity: 'error',
+      message: `${blockName(index)} lasts ${microseconds(block.durationNs)}, but plays for the ${this.base.durationUs} µs of ${this.templateName()}`,
+      remedy: 'keep a block with events at one length, and put what varies in a pure delay block',
+    }));
   }
 
   private templateName(): string {
@@ -114,15 +125,25 @@ export class Position {
 
   private fit(
     channel: number,
-    shape: object,
+    shape: GradientShape | RfShape,
     negative: boolean,
     template: BaseWaveform,
-    normalise: () => Normalised<BaseWaveform>,
   ): Fit {
-    const event = normalise();
-    const known = remembered(this.conversion.fits, template, () => new Map());
+    const last = this.last[2 * channel + Number(negative)];
+    return last?.shape === shape ? last.fit : this.refit(channel, shape, negative, template);
+  }
+
+  private refit(
+    channel: number,
+    shape: GradientShape | RfShape,
+    negative: boolean,
+    template: BaseWaveform,
+  ): Fit {
+    const { normaliser, fits } = this.conversion;
+    const event = 'form' in shape ? normaliser.gradient(shape, negative) : normaliser.pulse(shape, negative);
+    const known = remembered(fits, template, () => new Map());
     const fit = remembered(known, event, () => fitOf(event, template));
-    this.last[channel] = { shape, negative, fit };
+    this.last[2 * channel + Number(negative)] = { shape, fit };
     return fit;
   }
 
@@ -131,28 +152,16 @@ export class Position {
     axis: number,
     { shape, amplitudeHzPerM }: Gradient,
     template: BaseWaveform,
-  ): number {
-    const negative = amplitudeHzPerM < 0;
-    const last = this.last[axis];
-    const fit =
-      last.fit && last.shape === shape && last.negative === negative
-        ? last.fit
-        : this.fit(axis, shape, negative, template, () =>
-            this.conversion.normaliser.gradient(shape, negative),
-          );
+  ): void {
+    const fit = this.fit(axis, shape, amplitudeHzPerM < 0, template);
     const size = Math.abs(amplitudeHzPerM);
     if (!fit.same || index === this.templateIndex) this.judge(index, CHANNELS[axis], fit, size, template);
-    return size * fit.factor;
+    this.conversion.dynamics[index * DYNAMICS + DYNAMIC.gradientHzPerM + axis] = size * fit.factor;
   }
 
   private pulse(index: number, rf: Rf, template: BaseWaveform): void {
     const { shape, amplitudeHz, fromPpm } = rf;
-    const negative = amplitudeHz < 0;
-    const last = this.last[3];
-    const fit =
-      last.fit && last.shape === shape && last.negative === negative
-        ? last.fit
-        : this.fit(3, shape, negative, template, () => this.conversion.normaliser.pulse(shape, negative));
+    const fit = this.fit(CHANNELS.length, shape, amplitudeHz < 0, template);
     const size = Math.abs(amplitudeHz);
     if (!fit.same || index === this.templateIndex) this.judge(index, 'the RF pulse', fit, size, template);
     const { dynamics, pulses } = this.conversion;
@@ -167,17 +176,18 @@ export class Position {
   }
 
   private adc(index: number, adc: Adc, template: BaseAdc): void {
-    const { blocks, dynamics, faults } = this.conversion;
+    const { dynamics } = this.conversion;
     const at = index * DYNAMICS;
     dynamics[at + DYNAMIC.adcPhaseRad] = adc.phaseRad - (adc.fromPpm?.phaseRad ?? 0);
     dynamics[at + DYNAMIC.frequencyHz] = adc.frequencyHz - (adc.fromPpm?.frequencyHz ?? 0);
     const own = baseAdcOf(adc);
-    if (
-      own.samples === template.samples &&
-      own.dwellUs === template.dwellUs &&
-      own.delayUs === template.delayUs
-    )
-      return;
+    const { samples, dwellUs, delayUs } = template;
+    if (own.samples !== samples || own.dwellUs !== dwellUs || own.delayUs !== delayUs)
+      this.adcDiffers(index, own, template);
+  }
+
+  private adcDiffers(index: number, own: BaseAdc, template: BaseAdc): void {
+    const { blocks, faults } = this.conversion;
     faults.add('adc', blocks[index], () => ({
       rule: 'pge2-shape',
       severity: 'error',

@@ -3,6 +3,8 @@ import type { Block } from '../sequence.js';
 /** The columns of a block's line, the id first. */
 const MOST_COLUMNS = 8;
 const SLOT_BITS = 16;
+/** The slots in which a line may lie. Where all are taken, it replaces the last. */
+const PROBES = 8;
 const MOST_DIGITS = 9;
 const [ZERO, NINE, SPACE, TAB] = ['0', '9', ' ', '\t'].map((character) => character.charCodeAt(0));
 
@@ -43,9 +45,13 @@ export class RepeatFinder {
       }
     }
     if (count !== columns) return undefined;
-    const slot = (this.slot = hash >>> (32 - SLOT_BITS));
-    for (let i = 1; i < columns; i++) if (keys[slot * MOST_COLUMNS + i] !== numbers[i]) return undefined;
-    return this.blocks[slot];
+    for (let probe = 0; probe < PROBES; probe++) {
+      const slot = (this.slot = (hash >>> (32 - SLOT_BITS)) ^ probe);
+      let i = 1;
+      while (i < columns && keys[slot * MOST_COLUMNS + i] === numbers[i]) i++;
+      if (i === columns || !this.blocks[slot]) return this.blocks[slot];
+    }
+    return undefined;
   }
 
   /** Keeps the block that was read from the last line. */
