@@ -3,7 +3,7 @@ import type { Program } from '../interpreter/predownload.js';
 import { acquires, shots } from '../interpreter/startseq.js';
 import { prescriptionOf } from '../physics/gradients.js';
 import type { ImageExtent } from '../trajectory/encoding/extent.js';
-import { tracker } from '../trajectory/tracker.js';
+import { eventTracker } from '../trajectory/tracker.js';
 import { EchoSpacingWatch } from './rules/echo-spacing.js';
 import { GradientWatch } from './rules/gradients.js';
 import { HeatingWatch } from './safety/heating.js';
@@ -40,7 +40,7 @@ export class Playthrough {
     if (summed) this.design = new DesignWatch(program, extent);
     if (program.scan.pge2) this.pge2 = new Pge2Watch(program, program.scan.pge2, this);
 
-    const track = tracker(program);
+    const track = eventTracker(program);
     const prescription = prescriptionOf(program.settings);
     for (const shot of shots(program)) {
       this.durationUs = shot.startUs + shot.durationUs;

@@ -36,7 +36,19 @@ const surveys = new WeakMap<Program, PathwayOf>();
  * Follows k through a scan, at a constant cost a row. Call the result with every row, in order.
  * It is the trajectory as designed: a gradient delay is an error that the scan does not know of, which played-k.ts follows.
  */
-export function tracker(program: Program, strayAt?: (pulse: Pulse) => number[]): (shot: Shot) => TrackedRow {
+export const tracker = (
+  program: Program,
+  strayAt?: (pulse: Pulse) => number[],
+): ((shot: Shot) => TrackedRow) => follow(program, true, strayAt);
+
+/** Likewise, but quicker: only a row that transmits or receives gets its echo. */
+export const eventTracker = (program: Program): ((shot: Shot) => TrackedRow) => follow(program, false);
+
+function follow(
+  program: Program,
+  everyRow: boolean,
+  strayAt?: (pulse: Pulse) => number[],
+): (shot: Shot) => TrackedRow {
   const pathwayOf = surveys.get(program) ?? choosePathways(program);
   surveys.set(program, pathwayOf);
   const coherences = new Coherences(program, strayAt);
@@ -63,7 +75,7 @@ export function tracker(program: Program, strayAt?: (pulse: Pulse) => number[]):
     return second && echoBy('direct', second);
   };
   return (shot) => {
-    const echo = echoOf(shot);
+    const echo = everyRow || shot.rf || shot.daq ? echoOf(shot) : undefined;
     return { pulses: coherences.play(shot), echo };
   };
 }

@@ -9,6 +9,7 @@ export class VectorPeak {
   /** The squared scale on each logical axis of a row already searched. */
   private searched = [0, 0, 0];
   private search?: PeakSearch;
+  private readonly weights = new Float64Array(9);
 
   constructor(private readonly channels: Float32Array[]) {}
 
@@ -28,6 +29,7 @@ export class VectorPeak {
       return record;
     if (isTurn && x + y + z > searched[0] + searched[1] + searched[2]) this.searched = [x, y, z];
     this.search ??= new PeakSearch(this.channels, this.channels[0].length);
-    return Math.max(record, this.search.peak(Float64Array.from(m), Infinity, record));
+    for (let i = 0; i < 9; i++) this.weights[i] = m[i];
+    return Math.max(record, this.search.peak(this.weights, Infinity, record));
   }
 }

@@ -126,7 +126,7 @@ export class GradientWatch {
   /** The gradients fall to zero: in a pause, and after the last row. */
   finish(): void {
     const { slew, held, heldRounding, last } = this;
-    slew.length = Math.max(slew.length, Math.hypot(...held));
+    slew.length = Math.max(slew.length, Math.sqrt(held[0] ** 2 + held[1] ** 2 + held[2] ** 2));
     for (let axis = 0; last && axis < 3; axis++) {
       const step = Math.abs(held[axis]);
       const steepest = slew.most + heldRounding[axis];
@@ -175,7 +175,6 @@ export class GradientWatch {
       message: `the slew rate reaches ${worst(this.slew, SLEW_PER_STEP, 'T/m/s')}, above the ${maxSlewTPerMPerS} of the ${name}`,
       remedy: 'lengthen the ramps; a rotation can put up to √2 (in 3D √3) times as much on one axis',
     }));
-    if (scan.asWritten) return;
     for (const [file, { rows, worst, where, tooSteep }] of this.looseEnds) {
       findings.add({
         rule: 'gradient-ends',
@@ -192,19 +191,18 @@ export class GradientWatch {
   private join(played: PlacedRow, { first, last, closed }: GradientWaveform): void {
     const { slew, held, heldRounding } = this;
     const { shot, matrix, startUs } = played;
-    slew.length = Math.max(
-      slew.length,
-      Math.hypot(...held.map((was, axis) => onAxis(matrix, axis, first) - was)),
-    );
+    let squares = 0;
     for (let axis = 0; axis < 3; axis++) {
       const rounding = roundingOf(matrix, axis);
       const step = Math.abs(onAxis(matrix, axis, first) - held[axis]);
       const steepest = slew.most + rounding + heldRounding[axis];
+      squares += step * step;
       slew.offer(axis, step, steepest, shot.row);
       if (step > 0 && startUs > this.endUs) this.noteLooseEnd(shot, 'starts', axis, step, steepest);
       held[axis] = onAxis(matrix, axis, last);
       heldRounding[axis] = closed ? 0 : rounding;
     }
+    slew.length = Math.max(slew.length, Math.sqrt(squares));
     this.last = closed ? undefined : played;
   }
 
@@ -215,6 +213,7 @@ export class GradientWatch {
     step: number,
     steepest: number,
   ): void {
+    if (this.program.scan.asWritten) return;
     const { file } = shot.core;
     let ends = this.looseEnds.get(file);
     if (!ends)
