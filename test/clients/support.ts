@@ -17,8 +17,8 @@ import {
 import { scratch, toppeSim } from '../support/cli.js';
 
 /** Runs a program of Debian's. One that is missing fails the test. */
-export function client(program: string, args: string[], cwd: string) {
-  const env = { ...process.env, OMP_NUM_THREADS: '1' };
+export function client(program: string, args: string[], cwd: string, variables = {}) {
+  const env = { ...process.env, OMP_NUM_THREADS: '1', ...variables };
   const { status, stdout, stderr, error } = spawnSync(program, args, {
     cwd,
     env,

@@ -1,4 +1,4 @@
-// Installs the package as users do, outside the checkout. It needs git, Chromium and the npm registry.
+// Installs the package as users do, outside the checkout. It needs git, Chromium, Octave, Python and the npm registry.
 import { spawnSync } from 'node:child_process';
 import {
   copyFileSync,
@@ -14,6 +14,7 @@ import { fileURLToPath, pathToFileURL } from 'node:url';
 import { beforeAll, describe, expect, onTestFinished, test } from 'vitest';
 import { launchChromium, pressRun, settled } from '../../scripts/chromium.js';
 import { scratch } from '../support/cli.js';
+import { pipInstall } from '../support/pip.js';
 
 const HERE = dirname(fileURLToPath(import.meta.url));
 const ROOT = join(HERE, '..', '..');
@@ -129,6 +130,25 @@ describe.each([
     await page.selectOption('#set-phantom', 'sphere');
     expect(await pressRun(page)).toMatch(/^Done/);
     await page.waitForSelector('#images canvas');
+  });
+
+  // The command is not on the PATH here, so each client has to find the one that it came with.
+  const clientFolder = (name: string) => join(folder, 'node_modules', 'toppe-sim', 'clients', name);
+
+  test('the Python client installs with pip, with its types, and gives the same Pfile', () => {
+    const script = `import toppe_sim, pathlib
+print(toppe_sim.check('spin-warp')['ok'], toppe_sim.diff('spin-warp', 'spin-warp')['same'],
+      len(toppe_sim.run('spin-warp', out='python.7').data), pathlib.Path(toppe_sim.__file__).with_name('py.typed').exists())`;
+    expect(sh(folder, pipInstall(clientFolder('python')), '-c', script)).toBe('True True 256 True\n');
+    expectSamePfile('python.7');
+  });
+
+  test('the MATLAB client gives the same Pfile in Octave', () => {
+    const script = `printf('%d ', toppesim_check('spin-warp').ok, toppesim_diff('spin-warp', 'spin-warp').same, size(toppesim_run('spin-warp', 'out', 'octave.7').data, 3))`;
+    expect(sh(folder, 'octave-cli', '--norc', '--path', clientFolder('matlab'), '--eval', script)).toBe(
+      '1 1 256 ',
+    );
+    expectSamePfile('octave.7');
   });
 
   test('the library has types and gives the same Pfile, without fast-check', () => {
