@@ -8,12 +8,21 @@ import { inputError, InputError, type Diagnostic } from '../scan/diagnostic.js';
 import { PGE_NAME } from '../scan/formats/pge-entry.js';
 import { LIMITS } from '../scan/limits.js';
 import type { Scan } from '../scan/model.js';
+import { ARCHIVE, locateScan } from './locate-scan.js';
 import { missingPath, openFile } from './read.js';
 import { saveScan } from './save-scan.js';
 import { unpackedBytes } from './unpack.js';
 
 /** `file` stands for one that is not at `path` on the disk, but in an archive. */
 export async function loadSequence(path: string, settings: Settings, file?: SourceFile): Promise<Sequence> {
+  if (!file && ARCHIVE.test(path)) {
+    const place = await locateScan(path);
+    if ('file' in place) return loadSequence(place.name, settings, place.file);
+    throw inputError('file-syntax', 'the archive holds no .seq file to convert', {
+      file: path,
+      remedy: 'give a Pulseq file; a TOPPE scan converts to one, with an --out that ends in .seq',
+    });
+  }
   if (PGE_NAME.test(path)) {
     throw inputError('file-syntax', 'this is a .pge file, which is converted for pge2 already', {
       file: path,

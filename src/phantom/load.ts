@@ -49,6 +49,12 @@ async function loadNifti(path: string, pause: Pause): Promise<Phantom> {
   const sources: string[] = [];
   const openBeside: OpenBeside = (names) => {
     const name = names.find(open);
+    if (name === undefined && names.length > 1) {
+      throw inputError('file-missing', 'this half of an .hdr and .img pair is missing', {
+        file: join(folder, names[0]),
+        remedy: 'keep both halves in one folder, under one name',
+      });
+    }
     if (name === undefined) throw missingPath(join(folder, names[0]), isDescribed ? names[0] : undefined);
     const [file, shown] = [open(name)!, join(folder, name)];
     sources.push(shown);

@@ -38,7 +38,7 @@ export async function convertToPge(
   if (!report.ok) throw new InputError(report.diagnostics);
   // The name goes into a line of the entry file.
   const name = `${basename(path)
-    .replace(/\.seq(\.gz)?$/i, '')
+    .replace(/(\.(seq|tar|tgz|gz|zip))+$/i, '')
     .replace(/[^\w.+-]/g, '_')}.pge`;
   const entry = writePgeEntry(name);
   const files = [name, entryNameFor(folder, entry)].map((file) => join(folder, file));

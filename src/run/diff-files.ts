@@ -1,14 +1,16 @@
 import { diff, type DiffOptions, type DiffReport } from '../diff/diff.js';
-import { loadScan } from '../files/load-scan.js';
+import { loadPlace } from '../files/load-scan.js';
 import { firstWithTrid, loadSequence, scanOfSequence } from '../files/load-seq.js';
+import { locateScan, SEQ_NAME } from '../files/locate-scan.js';
 import { resolveSettings, type Timing } from '../interpreter/settings.js';
 import type { Scan } from '../scan/model.js';
 
 async function loadAsMeant(path: string, own: Timing | undefined, options: DiffOptions): Promise<Scan> {
   // Triggers wait in every scan, as they do in TOPPE's.
   const settings = { ...options, timing: own, heartRateBpm: resolveSettings(options).heartRateBpm };
-  if (own || !/\.seq$/i.test(path)) return loadScan(path, settings);
-  const sequence = await loadSequence(path, settings);
+  const place = await locateScan(path);
+  if (own || 'source' in place || !SEQ_NAME.test(place.name)) return loadPlace(place, settings);
+  const sequence = await loadSequence(place.name, settings, place.file);
   const forPge2 = options.timing === 'pge2' || (options.timing !== 'ideal' && firstWithTrid(sequence));
   return scanOfSequence(sequence, { ...settings, timing: forPge2 ? 'pge2' : 'ideal' });
 }

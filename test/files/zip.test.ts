@@ -2,10 +2,10 @@ import { readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { gzipSync } from 'node:zlib';
 import { strToU8, Zip, ZipDeflate, zipSync } from 'fflate';
-import { convert, decodeScan, encodeScan, loadScan } from 'toppe-sim';
+import { convert, decodeScan, diffFiles, encodeScan, loadScan } from 'toppe-sim';
 import { digestScan } from 'toppe-sim/testing';
 import { expect, it } from 'vitest';
-import { scratch } from '../support/cli.js';
+import { scratch, toppeSim } from '../support/cli.js';
 import { fidScan } from '../support/scans.js';
 
 const FILES = encodeScan(fidScan({ views: 2000 }));
@@ -76,5 +76,17 @@ it('a .seq file may be gzipped or zipped', async () => {
   expect(digestScan(await loadScan(saved(gzipSync(SEQ), 'gre.SEQ.gz')))).toBe(plain);
   expect(digestScan((await convert(saved(gzipSync(SEQ), 'gre.seq.gz'))).scan)).toBe(plain);
   expect(digestScan(await loadScan(saved(zipSync({ 'a/gre.seq': SEQ, 'a/notes.txt': SEQ }))))).toBe(plain);
+  await expect(convert(saved(zipSync(under(''))))).rejects.toThrow('holds no .seq file');
   await expect(loadScan(saved(gzipSync(SEQ).subarray(0, -9), 'cut.seq.gz'))).rejects.toThrow('cut short');
+});
+
+it.each([
+  ['gre.seq.gz', gzipSync(SEQ)],
+  ['gre.zip', zipSync({ 'gre.seq': SEQ })],
+])('diff and convert take %s for the .seq file in it', async (name, bytes) => {
+  const path = saved(bytes, name);
+  expect((await diffFiles(path, saved(SEQ, 'gre.seq'))).differences).toEqual([]);
+  const folder = scratch();
+  expect(toppeSim(['convert', path, '--out', 'converted'], folder).status).toBe(0);
+  expect(readFileSync(join(folder, 'converted/scanloop.txt')).length).toBeGreaterThan(0);
 });

@@ -180,6 +180,7 @@ describe('a NIfTI phantom', () => {
     whole.writeFloatLE(0, 108);
     const folder = scratch();
     writeFileSync(join(folder, 'a.hdr'), whole.subarray(0, 348));
+    await expect(loadPhantom(join(folder, 'a.hdr'))).rejects.toThrow(/a\.img: error: this half/);
     writeFileSync(join(folder, 'a.img.gz'), gzipSync(whole.subarray(352)));
     for (const name of ['a.hdr', 'a.img.gz']) {
       const { grid, tissues, diagnostics } = (await loadPhantom(join(folder, name))) as TissuePhantom;

@@ -97,9 +97,9 @@ const SEQ = /\.seq$/i;
 async function convertEitherWay(path: string, flags: ConvertFlags, command: Command): Promise<void> {
   const exports = SEQ.test(flags.out);
   const refuse = (message: string): never => command.error(`error: ${message}`);
-  if (exports && /\.(seq|pge)$/i.test(path))
+  if (exports && /\.(seq|seq\.gz|pge)$/i.test(path))
     refuse('only a TOPPE scan converts to a .seq file; for this one, give --out a folder');
-  if (!exports && (existsSync(`${path}/.`) || /\.(tgz|tar|gz|zip|entry|meta)$/i.test(path)))
+  if (!exports && (existsSync(`${path}/.`) || /\.(entry|meta)$/i.test(path)))
     refuse('a TOPPE scan converts to Pulseq: give --out a name that ends in .seq');
   if ((flags.sourceTiming || flags.force) && !(exports && flags.timing === 'pge2'))
     refuse('--source-timing and --force go with --timing pge2 and --out <file.seq>');

@@ -82,8 +82,13 @@ export class Maps {
     const { orders, target, volumes } = this;
     const unplaced = [...volumes.images.values()].find(({ header }) => !header.isPlaced);
     if (unplaced) {
-      const message = 'the header has no sform or qform, so the grid is centred on the isocentre';
-      this.diagnostics.push(finding('warning', 'phantom-grid', message, { file: unplaced.data.path }));
+      const message =
+        'the header has no sform or qform, so the grid is centred on the isocentre, with its indices along +x, +y and +z';
+      const remedy =
+        'Analyze files often run along −x; if left and right matter, save it as NIfTI with an sform';
+      this.diagnostics.push(
+        finding('warning', 'phantom-grid', message, { file: unplaced.data.path, remedy }),
+      );
     }
     const stored = await volumes.read(
       orders.map((order) => ({ ...order, wide: order.func !== undefined })),
