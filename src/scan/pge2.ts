@@ -50,6 +50,16 @@ export interface Segment {
   baseIds: number[];
 }
 
+/** A segment that a file without TRID labels could have. Blocks count from 1. */
+export interface ProposedSegment {
+  /** In each instance. */
+  blocks: number;
+  /** The first block of each instance. */
+  starts: number[];
+  /** The first block that differs from the template's, where the gradients must first be given one shape. */
+  remadeAt?: number;
+}
+
 /** What a .seq and a .pge file have in common, besides the loop. */
 export interface SegmentLibrary {
   baseBlocks: BaseBlock[];
@@ -60,6 +70,8 @@ export interface SegmentLibrary {
   judgedBlocks: number;
   /** Of a .pge file: the releases of PulCeq that write its layout. */
   layout?: string;
+  /** Of a .seq file without TRID labels. */
+  proposal?: ProposedSegment[];
 }
 
 /** A row is a block, but for a block that both transmits and receives, which takes two. */

@@ -146,6 +146,18 @@ describe('a file without TRID', () => {
     );
   });
 
+  it('gets one for a TR whose phase encodes are made in the loop, and all its starts in the summary', () => {
+    const blocks = range(7).flatMap((i) =>
+      changed(tr(), { 1: { trid: undefined }, 2: { gy: trap(i, 100 - 4 * i) } }),
+    );
+    const { summary, diagnostics } = checked(blocks);
+    expect(summary.pge2!.proposal).toEqual([{ blocks: 5, starts: [1, 6, 11, 16, 21, 26, 31], remadeAt: 7 }]);
+    expect(diagnostics.find(({ rule }) => rule === 'pge2-proposal')).toMatchObject({
+      message: expect.stringContaining('TRID 1 at blocks 1, 6, 11, 16, …, 31 (7 instances'),
+      remedy: expect.stringContaining('as in block 7, so first make each gradient once'),
+    });
+  });
+
   it('keeps an echo train in one', () => {
     const echo = [
       { durationUs: 1000, rf: hard(180, 800) },

@@ -4,7 +4,7 @@ import type { Program } from '../../interpreter/predownload.js';
 import type { Shot } from '../../interpreter/startseq.js';
 import { nameOfRow } from '../../scan/columns.js';
 import { RASTER_US } from '../../scan/constants.js';
-import { VARIABLE_DELAY, type SegmentedLoop } from '../../scan/pge2.js';
+import { VARIABLE_DELAY, type ProposedSegment, type SegmentedLoop } from '../../scan/pge2.js';
 import { counted } from '../../scan/text.js';
 import type { TrackedRow } from '../../trajectory/tracker.js';
 import type { RuleFindings } from '../findings.js';
@@ -39,6 +39,8 @@ export interface Pge2Summary {
   /** Of a .pge file: the releases of PulCeq that write its layout. */
   layout?: string;
   segments: SegmentSummary[];
+  /** Of a .seq file without TRID labels: where they could go. */
+  proposal?: ProposedSegment[];
 }
 
 /** A segment is too long with this many excitations, or with the fewer where it is played once and is most of the scan. */
@@ -117,7 +119,7 @@ export class Pge2Watch {
   }
 
   summary(): Pge2Summary {
-    const { baseBlocks, instances, pislquant, layout } = this.segmented;
+    const { baseBlocks, instances, pislquant, layout, proposal } = this.segmented;
     const { deadUs, ringdownUs } = pge2Timing(this.program.settings);
     return {
       blocks: this.blocks(),
@@ -127,6 +129,7 @@ export class Pge2Watch {
       pislquant,
       layout,
       segments: this.segments,
+      proposal,
     };
   }
 

@@ -38,8 +38,11 @@ export function toSegments(
     baseIds.forEach((id, i) => (firstUses[id] ??= first + i));
     return { trid, baseIds };
   });
-  if (segments.length === 1 && segments[0].trid === undefined) {
-    const proposal = proposeSegments(blocks, segments[0].baseIds, pge2Timing(settings));
+  const unlabelled = segments.length === 1 && segments[0].trid === undefined;
+  const proposal = unlabelled
+    ? proposeSegments(blocks, segments[0].baseIds, pge2Timing(settings))
+    : undefined;
+  if (proposal) {
     faults.add('proposal', blocks[0], () => describeProposal(proposal));
   } else {
     demandFits(baseBlocks.length, 'base blocks', blocks[firstUses[baseBlocks.length]], faults);
@@ -88,6 +91,7 @@ export function toSegments(
     dynamics,
     notes: { lines, labels, pulses, fovMm: sequence.fovMm, fromToppe: sequence.fromToppe },
     pislquant,
+    proposal,
     judgedBlocks: judgedBlocksOf(instances, blocks.length),
     diagnostics: [...sequence.diagnostics, ...faults.diagnostics()],
   };

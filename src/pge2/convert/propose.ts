@@ -3,10 +3,10 @@ import { eventNamesOf } from '../../interpreter/pge2/events.js';
 import { GUARD_US, type Pge2Timing } from '../../interpreter/pge2/timing.js';
 import { groupBy } from '../../math/lists.js';
 import { adcEndNs, endOf, NS_PER_US, startOf, type Block, type Rf } from '../../pulseq/sequence.js';
-import { ZERO_GRADIENT_HZ_PER_M } from '../../scan/pge2.js';
+import { ZERO_GRADIENT_HZ_PER_M, type ProposedSegment } from '../../scan/pge2.js';
 import { counted, formatCount } from '../../scan/text.js';
 import { isPureDelay } from './base-blocks.js';
-import type { FaultText } from './faults.js';
+import { blockName, type FaultText } from './faults.js';
 
 /** A pulse of unstated use refocuses from this flip angle on. */
 const REFOCUSING_DEG = 100;
@@ -14,6 +14,8 @@ const REFOCUSING_DEG = 100;
 const RESTED_NS = 500e6;
 /** Within this share of half the echo spacing. */
 const AT_ECHO = 0.1;
+/** More variants of one TR than this come from gradients that were made inside the loop. */
+const MOST_VARIANTS = 3;
 const [SEGMENTS_SHOWN, STARTS_SHOWN] = [8, 4];
 
 /** Whether a gradient is on where a block starts, or where it ends. */
@@ -92,12 +94,29 @@ function startsAtPulses(blocks: Block[], allowed: boolean[]): number[] {
   return starts;
 }
 
-/** The first block of each instance, for each segment. `baseIds` tells which blocks are alike. */
-export function proposeSegments(
-  blocks: Block[],
-  baseIds: number[],
-  timing: Pge2Timing,
-): { starts: number[]; count: number; events: string }[] {
+/** All of a block but the shapes of its gradients. */
+const outlineOf = (block: Block): string =>
+  [eventNamesOf(block), block.rf?.shape.id, block.adc?.samples, block.adc?.dwellNs].join();
+
+/** Runs are the index of a first block, and that after the last. Each variant lists the runs that are alike. */
+function toProposal(variants: number[][][], blocks: Block[], baseIds: number[]): ProposedSegment[] {
+  const segmentOf = (runs: number[][]): ProposedSegment => ({
+    blocks: runs[0][1] - runs[0][0],
+    starts: runs.map(([first]) => first + 1).sort((a, b) => a - b),
+  });
+  const kinds = groupBy(variants, ([[first, end]]) => blocks.slice(first, end).map(outlineOf).join(';'));
+  return [...kinds.values()]
+    .flatMap((kind) => {
+      if (kind.length <= MOST_VARIANTS) return kind.map(segmentOf);
+      const [[[template, end]], [[other]]] = kind;
+      const differs = baseIds.slice(template, end).findIndex((id, i) => id !== baseIds[other + i]);
+      return [{ ...segmentOf(kind.flat()), remadeAt: other + differs + 1 }];
+    })
+    .sort((a, b) => a.starts[0] - b.starts[0]);
+}
+
+/** `baseIds` tells which blocks are alike. */
+export function proposeSegments(blocks: Block[], baseIds: number[], timing: Pge2Timing): ProposedSegment[] {
   let allowed = allowedCuts(blocks, timing);
   let starts = startsAtPulses(blocks, allowed);
   if (starts.length === 1) starts = startsAtPulses(blocks, (allowed = allowedCuts(blocks)));
@@ -123,35 +142,24 @@ export function proposeSegments(
           [cut, end],
         ];
   });
-  return Array.from(groupBy(runs, keyOf).values(), (alike) => ({
-    starts: alike.map(([first]) => first),
-    count: alike[0][1] - alike[0][0],
-    events: blocks.slice(alike[0][0], alike[0][1]).map(eventNamesOf).join(';'),
-  }));
+  return toProposal([...groupBy(runs, keyOf).values()], blocks, baseIds);
 }
 
-export function describeProposal(segments: ReturnType<typeof proposeSegments>): FaultText {
-  const parts = segments.slice(0, SEGMENTS_SHOWN).map(({ starts, count }, i) => {
-    const shown = starts.slice(0, STARTS_SHOWN).map((first) => first + 1);
-    const where = [
-      ...shown,
-      ...(starts.length > STARTS_SHOWN + 1 ? ['…'] : []),
-      ...starts
-        .slice(STARTS_SHOWN)
-        .slice(-1)
-        .map((first) => first + 1),
-    ];
-    return `TRID ${i + 1} at ${starts.length > 1 ? 'blocks' : 'block'} ${where.join(', ')} (${counted(starts.length, 'instance')} of ${counted(count, 'block')})`;
+export function describeProposal(segments: ProposedSegment[]): FaultText {
+  const parts = segments.slice(0, SEGMENTS_SHOWN).map(({ starts, blocks }, i) => {
+    const where =
+      starts.length > STARTS_SHOWN + 1 ? [...starts.slice(0, STARTS_SHOWN), '…', starts.at(-1)] : starts;
+    return `TRID ${i + 1} at ${starts.length > 1 ? 'blocks' : 'block'} ${where.join(', ')} (${counted(starts.length, 'instance')} of ${counted(blocks, 'block')})`;
   });
-  const kinds = new Set(segments.map(({ events }) => events)).size;
   const more = segments.length - parts.length;
+  const remadeAt = segments.find((segment) => segment.remadeAt)?.remadeAt;
+  const labels = 'set these labels, which --json lists in full, and check again';
   return {
     rule: 'pge2-proposal',
     severity: 'note',
     message: `segments could start like this: ${parts.join('; ')}${more > 0 ? `; and ${formatCount(more)} more` : ''}`,
-    remedy:
-      kinds < segments.length
-        ? `some of these differ only in the shapes or lengths of their events: make each event once and scale it, and ${counted(kinds, 'TRID')} may do`
-        : 'set these labels, and check again',
+    remedy: remadeAt
+      ? `the shapes or lengths differ from one instance to the next, as in ${blockName(remadeAt - 1)}, so first make each gradient once and scale it; then ${labels}`
+      : labels,
   };
 }
