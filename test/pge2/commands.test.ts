@@ -1,5 +1,6 @@
 import { readdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
+import { gzipSync } from 'node:zlib';
 import { describe, expect, it } from 'vitest';
 import { seqTextOf } from 'toppe-sim/testing';
 import { readNpy } from '../run/fixtures.js';
@@ -46,6 +47,14 @@ describe('--timing pge2', () => {
     command('convert ramps.seq --timing pge2 --out ramps', 1);
     expect(readdirSync(folder).filter((name) => name.startsWith('ramps'))).toEqual(['ramps.seq']);
     command(`run ramps.seq --timing pge2 ${RUN} --out ramps.7 --force`);
+  });
+
+  it('converts a gzipped file, and a .pge file no further', () => {
+    writeFileSync(join(folder, 'packed.seq.gz'), gzipSync(files['gre.seq']));
+    command('convert packed.seq.gz --timing pge2 --out packed');
+    expect(command('convert packed/packed.pge --out back.seq', 2).stderr).toContain(
+      'converts to nothing else',
+    );
   });
 
   it('gives the same data from the .seq file, its .pge file and shards, and an image', () => {

@@ -12,6 +12,7 @@ import {
   type Settings,
 } from '../../index.js';
 import { remembered } from '../../math/memo.js';
+import { PGE_NAME } from '../../scan/formats/pge-entry.js';
 import { counted, formatCount } from '../../scan/text.js';
 import { settingsFrom, withExtentFlags, withScanFlags } from '../options.js';
 import { exportScan, type ConvertFlags } from './convert-to-seq.js';
@@ -97,7 +98,9 @@ const SEQ = /\.seq$/i;
 async function convertEitherWay(path: string, flags: ConvertFlags, command: Command): Promise<void> {
   const exports = SEQ.test(flags.out);
   const refuse = (message: string): never => command.error(`error: ${message}`);
-  if (exports && /\.(seq|seq\.gz|pge)$/i.test(path))
+  if (PGE_NAME.test(path))
+    refuse('a .pge file converts to nothing else; the other commands take it as it is');
+  if (exports && /\.seq(\.gz)?$/i.test(path))
     refuse('only a TOPPE scan converts to a .seq file; for this one, give --out a folder');
   if (!exports && (existsSync(`${path}/.`) || /\.(entry|meta)$/i.test(path)))
     refuse('a TOPPE scan converts to Pulseq: give --out a name that ends in .seq');
