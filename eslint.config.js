@@ -38,7 +38,7 @@ const MAY_IMPORT = {
     'files',
   ],
   compare: ['scan', 'interpreter', 'receiver', 'recon', 'report', 'files'],
-  testing: ['scan', 'interpreter', 'design', 'pulseq', 'pge2', 'phantom'],
+  testing: ['scan', 'interpreter', 'design', 'pulseq', 'pge2', 'checks', 'files', 'phantom', 'run'],
 };
 
 /** These also run in the report page. */

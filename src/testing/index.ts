@@ -1,6 +1,7 @@
 // toppe-sim/testing. It needs fast-check, an optional peer dependency.
 export { digestScan } from './digest.js';
 export { arbitraryModule, type ModuleConstraints } from './modules.js';
+export { pge2Properties, type Pge2Properties } from './pge2-properties.js';
 export { PLAIN_ROW, rowsOf, withRows, type LoopRow } from './rows.js';
 export { arbitraryRow, arbitraryScan, type ScanConstraints } from './scans.js';
 export {

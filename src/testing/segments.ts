@@ -5,6 +5,7 @@ import { resolveSettings, type Settings } from '../interpreter/settings.js';
 import { toSegments } from '../pge2/convert/convert.js';
 import { toScan } from '../pge2/scan/to-scan.js';
 import { readSeq } from '../pulseq/read/read-seq.js';
+import type { Sequence } from '../pulseq/sequence.js';
 import type { Scan } from '../scan/model.js';
 import { encodeText } from '../scan/text.js';
 import { printedAs } from './describe.js';
@@ -209,11 +210,14 @@ export function arbitraryPge2Blocks({
     });
 }
 
+/** The blocks as they are read from their file. */
+export const sequenceOf = (blocks: readonly SeqBlock[], settings: Settings, rasters?: SeqRasters): Sequence =>
+  readSeq(encodeText(seqTextOf(blocks, rasters)), 'blocks.seq', resolveSettings(settings).scanner.fieldTesla);
+
 /** What `loadScan` gives for these blocks' file under pge2. */
 export function pge2ScanOf(blocks: readonly SeqBlock[], settings: Settings = {}, rasters?: SeqRasters): Scan {
   const resolved = resolveSettings({ ...settings, timing: 'pge2' });
-  const sequence = readSeq(encodeText(seqTextOf(blocks, rasters)), 'blocks.seq', resolved.scanner.fieldTesla);
-  return toScan(toSegments(sequence, resolved, settings.pislquant));
+  return toScan(toSegments(sequenceOf(blocks, settings, rasters), resolved, settings.pislquant));
 }
 
 /** A scan for pge2 in which `check` finds no error. */
