@@ -14,6 +14,7 @@ export function predownload(scan: Scan, given: Settings = {}): Program {
   if (scan.pge2) return loadPge2(scan, scan.pge2, settings);
   if (settings.timing !== 'pge2') return loadToppe(scan, settings, settings.timing);
   throw inputError('setting', 'pge2 plays only a .seq file that was loaded for it, or a .pge file', {
-    remedy: "for a TOPPE scan, choose another timing; in a program, give loadScan { timing: 'pge2' } too",
+    remedy:
+      "for a TOPPE scan, choose another timing, or first convert it with --timing pge2 --out <file.seq>; in a program, give loadScan { timing: 'pge2' } too",
   });
 }
