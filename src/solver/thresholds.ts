@@ -68,6 +68,9 @@ export const GRID_RATIO = 1.618034;
 export const POSITIONS_PER_PLANE = 1.3;
 /** And across a single plane, whose sharp faces the midpoint rule follows only slowly. */
 export const POSITIONS_PER_SLAB = 4;
+/** A slice's core is tipped by this part of the flip angle. Its tails are played apart where they add so many times its planes. */
+export const SLICE_CORE = 0.15;
+export const LONG_TAILS = 1.5;
 /** × tolerance: side lobes that tip by less than this part of the flip angle are left out. */
 export const SIDE_LOBES = 1;
 /** How many voxels the sinc that joins them reaches. */
@@ -124,8 +127,12 @@ export const MOST_NEIGHBOURS = 24;
 
 /** The object holds nothing beyond half a cycle a voxel. The margin keeps a scan of the phantom's own resolution whole. */
 export const BAND = 0.501;
-/** An echo this strong, against its window's strongest, is kept however far out in k-space: an image's detail lies there. */
-export const NOTABLE_ECHO = 0.02;
+/** × tolerance: an echo this strong, against its window's strongest, is kept however far out. An image's detail lies there. */
+export const NOTABLE_ECHO = 3;
+/** A weaker echo is followed so many times as far out as it would have to start to be dropped. */
+export const WEAK_ECHO_MARGIN = 2;
+/** The planes at an echo's ends may together hold so many times what is neglected on one. */
+export const FAINT_LANES = 2;
 /** More than this many T2′ from its echo, a state adds nothing. */
 export const FADED = 16;
 /** The nodes of one time segment. More would allow longer segments, but each is a table. */

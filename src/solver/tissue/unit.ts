@@ -9,6 +9,7 @@ import { lanesOf, positionQuadsOf, sheetOf, type Sheet } from './sampling/sheets
 import type { IndexRange } from './sampling/volume.js';
 import { Basis } from './signal/basis.js';
 import { EchoCollector } from './signal/collector.js';
+import { SpectralEnvelope } from './signal/envelope.js';
 import { gridAxis } from './signal/nufft-axis.js';
 import type { ReadoutWindow } from './signal/paths.js';
 import { Projection } from './signal/projection.js';
@@ -86,7 +87,17 @@ export class UnitPlayer {
       this.memory,
     );
     const projection = new Projection(machine, unit, classes, sheets);
-    const parts = { machine, setting, graph, classes, projection, firstPosition: unit.positions[0], work };
+    const envelope = new SpectralEnvelope(setting, sheets);
+    const parts = {
+      machine,
+      setting,
+      graph,
+      classes,
+      projection,
+      envelope,
+      firstPosition: unit.positions[0],
+      work,
+    };
 
     const start = machine.top;
     let collector: EchoCollector | undefined;

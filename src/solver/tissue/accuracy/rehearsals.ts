@@ -41,9 +41,11 @@ export interface Rehearsal extends Solution {
   strongestEcho: number;
 }
 
+const keyOf = ({ tissue, zone }: Pick<TissueSetting, 'tissue' | 'zone'>): string => `${tissue} ${zone}`;
+
 export class Rehearsals {
   readonly sampler: Sampler;
-  private readonly past = new Map<number, Experience & { nodes: number }>();
+  private readonly past = new Map<string, Experience & { nodes: number }>();
   private readonly stride: number;
   /** The samples at which solutions are compared. */
   private readonly samples: number;
@@ -83,7 +85,7 @@ export class Rehearsals {
     if (ERROR_SOURCES.some((source) => levels[source] > FINEST[source])) return false;
     let [values, classes] = [0, 0];
     for (const { tissue, material, frame, stack, bounds, resolution } of this.sampler.outlinesAt(levels)) {
-      const { nodes = 1, states = 1 } = this.past.get(tissue) ?? {};
+      const { nodes = 1, states = 1 } = this.past.get(keyOf({ tissue, zone: 0 })) ?? {};
       const maps = PROPERTY_NAMES.filter((name) => material[name].map);
       if (isResliced(frame)) values += sitesWithin(bounds) * (1 + maps.length);
       classes += nodes * (stack.positions || 1);
@@ -148,7 +150,7 @@ export class Rehearsals {
     const { context, stride, samples } = this;
     const units = unitsOf(
       settings,
-      (setting) => this.past.get(setting.tissue) ?? this.guess(setting),
+      (setting) => this.past.get(keyOf(setting)) ?? this.guess(setting),
       windows,
     );
     const { tasks, workNs } = this.workloadOf(units);
@@ -183,7 +185,7 @@ export class Rehearsals {
           own.reduce((sum, one) => sum + one.work[kind], 0) /
           shares.reduce((sum, share) => sum + shareOfKind(kind, share), 1e-9),
       );
-      this.past.set(setting.tissue, {
+      this.past.set(keyOf(setting), {
         work,
         states: most(own, ({ states }) => states),
         nodes: nodesIn(setting),

@@ -31,6 +31,8 @@ export interface Resolution {
   floor: number;
   fewestStates: number;
   mostStates: number;
+  /** An echo this strong, against its window's strongest, is kept however far out in k-space. */
+  notableEcho: number;
   /** The points through a slice and within a plane, over what single pulses need. */
   sliceDensity: number;
   planeDensity: number;
@@ -54,6 +56,7 @@ export function resolutionAt(levels: Levels, tolerance: number, strongestEcho: n
     floor: (limits.STATE_FLOOR * tolerance * Math.min(strongestEcho, 1 / 3)) / 4 ** states / 3 ** lineWidth,
     fewestStates: limits.FEWEST_STATES * 2 ** states,
     mostStates: Math.ceil(limits.MOST_STATES * 3 ** states),
+    notableEcho: (limits.NOTABLE_ECHO * tolerance) / 2 ** states,
     sliceDensity: limits.GRID_RATIO ** slice,
     planeDensity: limits.GRID_RATIO ** plane,
     sideLobes: (limits.SIDE_LOBES * tolerance) / 4 ** extent,

@@ -8,7 +8,7 @@ import { smoothLengths } from '../accuracy/sensitivity.js';
 import { mapAxesOf, type NodeAxis } from '../sampling/coordinates.js';
 import { CandidateDraw, mapNodesOf, type MapNodes } from '../sampling/map-nodes.js';
 import { coordinatesOf, sitesOf } from '../sampling/sites.js';
-import { stackFor, type Stack } from '../sampling/stack.js';
+import { stackFor, zonesOf, type Stack } from '../sampling/stack.js';
 import { isResliced, siteBounds, volumeOf, type IndexRange, type SiteVolume } from '../sampling/volume.js';
 import { excitedRange } from './excited-range.js';
 import { frameFor, normalOf, patternDirections, positionOf, type Frame } from './frame.js';
@@ -98,7 +98,7 @@ export class Sampler {
 
       const [lowest, highest] = this.excitedPlanes(frame, limits.SILENT_EXCITATION, 1);
       const [bottom, top] = siteBounds(material, frame, subject.grid, 0)[2];
-      settings.push({
+      const whole = {
         ...outline,
         volume,
         axes,
@@ -109,7 +109,9 @@ export class Sampler {
         ),
         weight: 1 / frame.reduce((product, { subdivision }) => product * subdivision, subject.whole),
         reached: lowest <= top + 0.5 && highest >= bottom - 0.5,
-      });
+      };
+      const zones = zonesOf(stack, this.excitedPlanes(frame, limits.SLICE_CORE, 1));
+      settings.push(...zones.map((part, zone) => ({ ...whole, stack: part, zone })));
     }
     return settings;
   }

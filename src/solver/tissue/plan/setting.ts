@@ -11,6 +11,8 @@ import type { Material } from './material.js';
 export interface TissueSetting {
   /** The tissue's place among the subject's materials. */
   tissue: number;
+  /** Its place among the zones of the tissue's stack. The first holds the slice's core. */
+  zone: number;
   material: Material;
   resolution: Resolution;
   frame: Frame;

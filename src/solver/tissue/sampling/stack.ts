@@ -1,7 +1,8 @@
 // The integral through the slice. A pulse's profile is far finer than the phantom's planes, so the phase graph is played
 // at positions of its own along the stack, and each plane takes its share of them: the sinc that joins the planes, or,
 // for a single plane, a box.
-import { POSITIONS_PER_PLANE, POSITIONS_PER_SLAB, BAND, GRID_RATIO } from '../../thresholds.js';
+import { clamp } from '../../../math/scalars.js';
+import { LONG_TAILS, POSITIONS_PER_PLANE, POSITIONS_PER_SLAB, BAND, GRID_RATIO } from '../../thresholds.js';
 import type { Resolution } from '../accuracy/resolution.js';
 import type { FrameAxis } from '../plan/frame.js';
 import { windowedSinc, type IndexRange } from './volume.js';
@@ -53,6 +54,30 @@ export function stackFor(
   };
   const planes = planesReached({ ...stack, planes: [bottom, top] }, [0, to - from]);
   return planes[0] <= planes[1] ? { ...stack, planes, band: slab ? Infinity : 0.5 / step } : undefined;
+}
+
+/**
+ * A slice's core first, then its tails, if these are long, as a half pulse's are. Stimulated echoes go with the square or the cube
+ * of the tip, so the tails need far fewer states, and the core far fewer planes.
+ */
+export function zonesOf(stack: Stack, core: [number, number]): Stack[] {
+  const [from, to] = core.map((height) =>
+    clamp(Math.round((height - stack.first) / stack.step), 0, stack.positions),
+  );
+  if (!(from < to)) return [stack];
+  const zones = [
+    [from, to],
+    [0, from],
+    [to, stack.positions],
+  ].map(([first, end]) => ({
+    ...stack,
+    first: stack.first + first * stack.step,
+    positions: end - first,
+    planes: planesReached(stack, [first, end - 1]),
+  }));
+  const [all, inner] = [stack, zones[0]].map(({ planes }) => planes[1] - planes[0] + 1);
+  if (all < (1 + LONG_TAILS) * inner) return [stack];
+  return zones.filter(({ positions, planes }) => positions > 0 && planes[0] <= planes[1]);
 }
 
 type Reaching = Pick<Stack, 'planes' | 'first' | 'step' | 'reach'>;

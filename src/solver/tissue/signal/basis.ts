@@ -3,6 +3,7 @@
 import { COMPLEX_BYTES, PATTERN_HEAD_BYTES, SHEET_BYTES } from '../../simd/layout.js';
 import type { Machine } from '../../simd/machine.js';
 import { complexIndex, quadsFor } from '../../simd/quads.js';
+import { FAINT_LANES } from '../../thresholds.js';
 import type { Sheet } from '../sampling/sheets.js';
 
 export interface SheetBasis {
@@ -12,10 +13,11 @@ export interface SheetBasis {
   lanes: number[];
 }
 
-/** An echo's amplitude in each lane. Lanes that were opened after it hold nothing of it. */
+/** An echo's amplitude in the lanes of quads `firstQuad` … `endQuad` − 1. The others hold next to nothing of it. */
 export interface Amplitudes {
   address: number;
-  quadCount: number;
+  firstQuad: number;
+  endQuad: number;
 }
 
 export class Basis {
@@ -23,6 +25,7 @@ export class Basis {
   lanes = 0;
   /** The multiplications of one `expand`. */
   products: number;
+  private readonly fewestNodes: number;
   private readonly table: number;
   private readonly rest: number;
   private readonly amplitudes: number;
@@ -37,13 +40,17 @@ export class Basis {
     const entries = places.flatMap((list) => [machine.store(list), list.length, 0, 0]);
     this.table = machine.store(Int32Array.from(entries));
     const sizes = places.map(({ length }) => length);
+    this.fewestNodes = sizes.reduce((a, b) => Math.min(a, b));
     this.products = 4 * sizes.reduce((a, b) => a + b);
     this.rest = machine.reserve(quadsFor(sizes.reduce((a, b) => Math.max(a, b))) * COMPLEX_BYTES);
     this.amplitudes = machine.reserve(quadsFor(sizes.reduce((a, b) => a + b)) * COMPLEX_BYTES);
   }
 
-  /** Expands a row. What is left out has an rms of at most `neglected` on each plane. */
-  expand(row: number, neglected: number): Amplitudes {
+  /**
+   * Expands a row. What is left out has an rms of at most `neglected` on each plane. Lanes at either end that together
+   * hold no more than `faint` are left out too, as a weak echo comes from the middle of a slice alone.
+   */
+  expand(row: number, neglected: number, faint: number): Amplitudes {
     const { machine, sheets, amplitudes, table, rest } = this;
     const { kernels } = machine;
     kernels.clear(amplitudes, quadsFor(this.lanes));
@@ -60,10 +67,14 @@ export class Basis {
       if (index < sheets.length) this.addPattern(index);
     }
 
-    const quadCount = quadsFor(this.lanes);
-    const address = machine.reserve(quadCount * COMPLEX_BYTES);
-    kernels.scaleRow(amplitudes, quadCount, 1, 0, address);
-    return { address, quadCount };
+    const powerAt = (quad: number): number => kernels.powerOf(amplitudes + quad * COMPLEX_BYTES, 1);
+    const allowed = (FAINT_LANES * faint) ** 2 * this.fewestNodes;
+    let [firstQuad, endQuad] = [0, quadsFor(this.lanes)];
+    for (let left = allowed; endQuad > 0 && (left -= powerAt(endQuad - 1)) >= 0;) endQuad--;
+    for (let left = allowed; firstQuad < endQuad - 1 && (left -= powerAt(firstQuad)) >= 0;) firstQuad++;
+    const address = machine.reserve((endQuad - firstQuad) * COMPLEX_BYTES);
+    kernels.scaleRow(amplitudes + firstQuad * COMPLEX_BYTES, endQuad - firstQuad, 1, 0, address);
+    return { address, firstQuad, endQuad };
   }
 
   /** Makes what is left on a sheet the last pattern of its chain. */

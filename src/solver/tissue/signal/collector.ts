@@ -3,7 +3,6 @@ import { remembered } from '../../../math/memo.js';
 import { sinc } from '../../../math/scalars.js';
 import { dot, norm, vectorOf, type Vector3 } from '../../../math/vector.js';
 import type { Machine } from '../../simd/machine.js';
-import { NOTABLE_ECHO } from '../../thresholds.js';
 import type { Classes } from '../epg/classes.js';
 import type { PhaseGraph } from '../epg/graph.js';
 import { dephasesUnevenly } from '../plan/material.js';
@@ -11,8 +10,9 @@ import type { TissueSetting } from '../plan/setting.js';
 import type { WorkCounts } from '../work.js';
 import { partsOf, type WindowPart } from './attenuation.js';
 import type { Basis } from './basis.js';
+import type { Audible, SampleSpan, SpectralEnvelope } from './envelope.js';
 import { stackNodesOf, type ReadoutWindow } from './paths.js';
-import { bandOf, openRoute, type Route } from './pathways.js';
+import { bandOf, type Route } from './pathways.js';
 import type { Projection } from './projection.js';
 
 /** A state at a window's first sample. Its k is in cycles a site. */
@@ -26,7 +26,7 @@ interface Emitter {
 }
 
 /** States that take one route, and so emit as one. */
-interface Source {
+interface Source extends Audible {
   route: Route;
   power: number;
   states: { emitter: Emitter; b: number }[];
@@ -38,10 +38,13 @@ export interface EchoParts {
   graph: PhaseGraph;
   classes: Classes;
   projection: Projection;
+  envelope: SpectralEnvelope;
   /** The unit's first position. */
   firstPosition: number;
   work: WorkCounts;
 }
+
+const joined = (a: SampleSpan, b: SampleSpan): SampleSpan => [Math.min(a[0], b[0]), Math.max(a[1], b[1])];
 
 export class EchoCollector {
   readonly routes = new Map<string, Route>();
@@ -68,15 +71,10 @@ export class EchoCollector {
     const { resolution, stack } = setting;
     const emitters = this.emittersIn(window);
     const strongest = emitters.reduce((most, { size }) => Math.max(most, size), 0);
-    const audible = emitters.filter(
-      (emitter) =>
-        emitter.size >= NOTABLE_ECHO * strongest ||
-        emitter.size * this.envelope(emitter, window) >= setting.graph.floor,
-    );
     let neglected = Math.min(setting.graph.floor, graph.threshold) / 10;
 
-    for (const source of this.sourcesOf(audible, window)) {
-      const { route, states } = source;
+    for (const source of this.sourcesOf(emitters, window, resolution.notableEcho * strongest)) {
+      const { route, states, span, envelope } = source;
       const { nodes, band, perStep } = this.integrates
         ? stackNodesOf(machine, window.paths[2], route, stack, resolution.readoutError)
         : { nodes: [0], band: stack.band, perStep: 0 };
@@ -84,15 +82,25 @@ export class EchoCollector {
         machine.kernels.clear(projection.row, classes.quadCount);
         if (this.addStates(source, window, node) === 0) continue;
         neglected = Math.max(neglected, resolution.readoutError * projection.run());
-        const { address, quadCount } = this.basis.expand(projection.projected, neglected);
+        const amplitudes = this.basis.expand(projection.projected, neglected, neglected / envelope);
         work.projection += projection.products;
         work.expansion += this.basis.products;
         work.echo += 1;
-        if (quadCount === 0) continue;
+        if (amplitudes.endQuad === 0) continue;
         this.echoes++;
-        route.heard = true;
+        route.heardFirst = Math.min(route.heardFirst, Math.max(span[0], route.first));
+        route.heardEnd = Math.max(route.heardEnd, Math.min(span[1], route.end));
         const stackK = this.integrates ? -node : states[0].emitter.k[2];
-        if (keep) route.echoes.push({ address, quadCount, window, stackK, band, perStep });
+        if (keep)
+          route.echoes.push({
+            address: amplitudes.address,
+            firstQuad: amplitudes.firstQuad,
+            endQuad: amplitudes.endQuad,
+            window,
+            stackK,
+            band,
+            perStep,
+          });
       }
     }
     return strongest;
@@ -157,35 +165,34 @@ export class EchoCollector {
     });
   }
 
-  /** About what is left of the object's spectrum where a state comes nearest to its centre. */
-  private envelope({ k }: Emitter, { paths }: ReadoutWindow): number {
-    const { volume, frame } = this.parts.setting;
-    if (frame[0].patterned || frame[1].patterned) return 1;
-    const [u, v] = [0, 1].map((i) => {
-      const sites = volume.bounds[i][1] - volume.bounds[i][0] + 1;
-      return sites * Math.max(k[i] + paths[i].least, -k[i] - paths[i].most, 0);
-    });
-    return 1 / Math.max(Math.hypot(u, v), 1);
-  }
-
-  /** The strongest first. */
-  private sourcesOf(emitters: Emitter[], window: ReadoutWindow): Source[] {
-    const { graph, setting } = this.parts;
+  /** The strongest first. States of at least the size `notable` count wherever they are. */
+  private sourcesOf(emitters: Emitter[], window: ReadoutWindow, notable: number): Source[] {
+    const { graph, setting, envelope } = this.parts;
     const gap = graph.gapTo(window.gap);
     const sources: Source[] = [];
     const onRoute = new Map<Route, Map<number, Source>>();
     for (const emitter of emitters) {
-      const arrival = { q: emitter.q, gap, farthest: () => this.farthest(window, emitter.k) };
-      const height = this.integrates ? 0 : Math.round(emitter.k[2] / this.steps[2]);
+      const { size, q, k, dephasedUs } = emitter;
+      const heard = envelope.audible(
+        window,
+        k,
+        dephasedUs,
+        size >= notable ? Infinity : size / setting.graph.floor,
+      );
+      if (!heard) continue;
+      const arrival = { q, gap, farthest: () => this.farthest(window, k) };
+      const height = this.integrates ? 0 : Math.round(k[2] / this.steps[2]);
       for (const part of partsOf(window, arrival, setting.material, setting.resolution.readoutError)) {
+        if (part.end <= heard.span[0] || part.first >= heard.span[1]) continue;
         const route = this.routeFor(window, emitter, part);
-        if (route.runs.length === 0) continue;
         const source = remembered(
           remembered(onRoute, route, () => new Map<number, Source>()),
           height,
-          () => sources[sources.push({ route, power: 0, states: [] }) - 1],
+          () => sources[sources.push({ ...heard, route, power: 0, states: [] }) - 1],
         );
-        source.power += emitter.size ** 2;
+        source.span = joined(source.span, heard.span);
+        source.envelope = Math.max(source.envelope, size >= notable ? 1 : heard.envelope);
+        source.power += size ** 2;
         source.states.push({ emitter, b: part.b });
       }
     }
@@ -210,19 +217,18 @@ export class EchoCollector {
       Math.round(dephasedUs / stepUs),
     ];
     const key = `${paths[0].address} ${paths[1].address} ${u} ${v} ${time} ${first} ${end}`;
-    return remembered(this.routes, key, () => {
-      const { machine, setting, work } = this.parts;
-      work.routeSample += end - first;
-      // The first echo on a route is exact. Most routes have no other.
-      return openRoute(machine, setting.frame, {
-        paths,
-        uK: k[0],
-        vK: k[1],
-        dephasedUs,
-        dwellUs: shape.dwellUs,
-        first,
-        end,
-      });
-    });
+    // The first echo on a route is exact. Most routes have no other.
+    return remembered(this.routes, key, () => ({
+      paths,
+      uK: k[0],
+      vK: k[1],
+      dephasedUs,
+      dwellUs: shape.dwellUs,
+      first,
+      end,
+      heardFirst: end,
+      heardEnd: first,
+      echoes: [],
+    }));
   }
 }

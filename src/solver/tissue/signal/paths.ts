@@ -14,6 +14,9 @@ export interface KPath {
   most: number;
   /** Its middle value: the plateau, where it has one. */
   usual: number;
+  /** The least and the most over each run of so many samples. */
+  legs: number[];
+  legSamples: number;
 }
 
 export interface ReadoutWindow extends ReadoutStep {
@@ -22,6 +25,8 @@ export interface ReadoutWindow extends ReadoutStep {
   sums: number;
   index: number;
 }
+
+const LEGS = 24;
 
 export function pathFinder(machine: Machine, frame: Frame): (step: ReadoutStep) => KPath[] {
   const known = new Map<string, KPath>();
@@ -33,9 +38,16 @@ export function pathFinder(machine: Machine, frame: Frame): (step: ReadoutStep) 
         shape.curves.forEach((curve, c) => {
           for (let j = 0; j < values.length; j++) values[j] += parts[c] * curve[j];
         });
+        const stored = Float32Array.from(values);
         const [least, most] = rangeOf(values);
+        const legSamples = Math.ceil(values.length / LEGS);
+        const legs: number[] = [];
+        for (let j = 0; j < stored.length; j += legSamples)
+          legs.push(...rangeOf(stored.subarray(j, j + legSamples)));
         return {
-          address: machine.store(Float32Array.from(values)),
+          address: machine.store(stored),
+          legs,
+          legSamples,
           least,
           most,
           usual: Math.fround(median(values)),

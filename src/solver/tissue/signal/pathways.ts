@@ -1,5 +1,4 @@
 // A route is a way through a plane's spectrum. Echoes that take the same one, as the partitions of a 3D scan do, share its interpolation.
-import type { Machine } from '../../simd/machine.js';
 import { BAND } from '../../thresholds.js';
 import type { Frame, FrameAxis } from '../plan/frame.js';
 import type { Amplitudes } from './basis.js';
@@ -14,7 +13,7 @@ export interface PlaneEcho extends Amplitudes {
   perStep: number;
 }
 
-export interface RouteKey {
+export interface Route {
   paths: KPath[];
   /** The k within the plane at the window's first sample, in cycles a site. */
   uK: number;
@@ -25,29 +24,26 @@ export interface RouteKey {
   /** The samples that it covers, as [first, end). T2 decay up to `first` is in the echoes' amplitudes. */
   first: number;
   end: number;
-}
-
-export interface Route extends RouteKey {
-  /** The samples that lie within the object's band, as [first, end). */
-  runs: [number, number][];
+  /** Those of them in which it has had an echo, in this shard or in another. */
+  heardFirst: number;
+  heardEnd: number;
   echoes: PlaneEcho[];
-  /** Whether it has had an echo, in this shard or in another. */
-  heard: boolean;
 }
 
 /** A slab has sharp faces, and so no band limit. */
 export const bandOf = ({ slab }: FrameAxis): number => (slab ? Infinity : BAND);
 
-export function openRoute({ f32 }: Machine, frame: Frame, key: RouteKey): Route {
+/** The heard samples that lie within the object's band, as runs of [first, end). */
+export function runsOf(f32: Float32Array, frame: Frame, route: Route): [number, number][] {
+  const { paths, uK, vK, heardFirst, heardEnd } = route;
   const [uBand, vBand] = [bandOf(frame[0]), bandOf(frame[1])];
-  const [u, v] = [key.paths[0].address / 4, key.paths[1].address / 4];
+  const [u, v] = [paths[0].address / 4, paths[1].address / 4];
   const runs: [number, number][] = [];
-  let start = key.first;
-  for (let j = key.first; j <= key.end; j++) {
-    if (j < key.end && Math.abs(f32[u + j] + key.uK) <= uBand && Math.abs(f32[v + j] + key.vK) <= vBand)
-      continue;
+  let start = heardFirst;
+  for (let j = heardFirst; j <= heardEnd; j++) {
+    if (j < heardEnd && Math.abs(f32[u + j] + uK) <= uBand && Math.abs(f32[v + j] + vK) <= vBand) continue;
     if (j > start) runs.push([start, j]);
     start = j + 1;
   }
-  return Object.assign(key, { runs, echoes: [], heard: false });
+  return runs;
 }

@@ -16,6 +16,7 @@ import {
   type LaneImage,
 } from './images.js';
 import type { EchoCollector } from './collector.js';
+import { runsOf } from './pathways.js';
 import type { WorkCounts } from '../work.js';
 import type { TissueSetting } from '../plan/setting.js';
 
@@ -69,7 +70,11 @@ export class Synthesis {
   /** Adds the signal to the windows' sums, and yields the share done. With `ring`, the channels are a ring of coils. */
   *run(channels: number, ring: boolean): Generator<number> {
     const { setting } = this;
-    const segments = segmentsOf(this.collector.routes.values(), setting);
+    const legs = [...this.collector.routes.values()].flatMap((route) => {
+      this.work.routeSample += Math.max(route.heardEnd - route.heardFirst, 0);
+      return runsOf(this.machine.f32, setting.frame, route).map(([first, end]) => ({ route, first, end }));
+    });
+    const segments = segmentsOf(legs, setting);
     const mine = segments.filter(({ legs }) => legs.some(({ route }) => route.echoes.length > 0));
     const coils = ring ? ringCoils(channels) : [];
     const allQuads = quadsFor(this.images.length);
@@ -106,7 +111,7 @@ export class Synthesis {
     }
   }
 
-  /** The address of the tables, as (channel, quad, node). */
+  /** The address of the tables, as (quad, channel, node). */
   private tabulate(
     { firstQuad, quadCount }: TableLoad,
     receive: SiteFactors[],
@@ -120,8 +125,8 @@ export class Synthesis {
     } = this;
     const tables = machine.reserve(receive.length * quadCount * dephasing.length * tableBytes);
     let table = tables;
-    for (const sensitivity of receive) {
-      for (let quad = firstQuad; quad < firstQuad + quadCount; quad++) {
+    for (let quad = firstQuad; quad < firstQuad + quadCount; quad++) {
+      for (const sensitivity of receive) {
         for (const dephased of dephasing) {
           machine.f32.fill(0, table / 4, (table + tableBytes) / 4);
           this.images.slice(4 * quad, 4 * quad + 4).forEach((image, lane) => {
@@ -147,12 +152,22 @@ export class Synthesis {
     const values = this.machine.reserve(longest * sampleBytes);
     const factors = this.machine.reserve(longest * nodesUs.length * 8);
     for (const { route, first, end } of legs) {
-      if (route.echoes.length === 0) continue;
+      let [firstQuad, endQuad] = [Infinity, 0];
+      for (const echo of route.echoes)
+        [firstQuad, endQuad] = [Math.min(firstQuad, echo.firstQuad), Math.max(endQuad, echo.endQuad)];
+      firstQuad = Math.max(firstQuad, load.firstQuad);
+      const used = {
+        ...load,
+        firstQuad,
+        quadCount: Math.min(endQuad, load.firstQuad + load.quadCount) - firstQuad,
+      };
+      if (used.quadCount <= 0) continue;
+      const start = tables + (firstQuad - load.firstQuad) * nodesUs.length * load.channels * this.tableBytes;
       for (let from = first; from < end; from += longest) {
         const block = { route, first: from, end: Math.min(from + longest, end) };
         this.writeFactors(block, nodesUs, factors);
-        this.interpolate(block, load, nodesUs.length, tables, factors, values);
-        this.sumPlanes(block, load, values);
+        this.interpolate(block, used, nodesUs.length, start, factors, values);
+        this.sumPlanes(block, used, values);
       }
     }
   }
@@ -209,11 +224,13 @@ export class Synthesis {
     kernels.clear(values, count * lanes);
     const [u, v] = grids;
     for (let table = 0; table < lanes * nodes; table++) {
+      const lane = Math.floor(table / nodes);
+      const place = (lane % load.channels) * load.quadCount + Math.floor(lane / load.channels);
       // prettier-ignore
       kernels.interpolate({
         table: tables + table * this.tableBytes, columns: u.cells, rows: v.cells, columnTaps: u.taps, rowTaps: v.taps,
         places, factors: factors + (table % nodes) * count * 8, count,
-        out: values + Math.floor(table / nodes) * COMPLEX_BYTES, stride: lanes * COMPLEX_BYTES,
+        out: values + place * COMPLEX_BYTES, stride: lanes * COMPLEX_BYTES,
       });
     }
     this.work.tap += count * lanes * nodes * (4 + u.taps * v.taps);
@@ -221,14 +238,15 @@ export class Synthesis {
 
   private sumPlanes({ route, first, end }: RouteLeg, load: TableLoad, values: number): void {
     const { firstQuad, quadCount, firstChannel, channels } = load;
-    for (const { address, window, stackK, band, perStep, quadCount: own } of route.echoes) {
-      const used = Math.min(own - firstQuad, quadCount);
+    for (const { address, window, stackK, band, perStep, firstQuad: own, endQuad } of route.echoes) {
+      const from = Math.max(own, firstQuad);
+      const used = Math.min(endQuad, firstQuad + quadCount) - from;
       if (used <= 0) continue;
       const { paths, shape, sums } = window;
       // prettier-ignore
       this.machine.kernels.sumPlanes({
-        values, count: end - first, coils: channels, quadCount, used,
-        amplitudes: address + firstQuad * COMPLEX_BYTES, heights: this.heights + firstQuad * 16,
+        values: values + (from - firstQuad) * COMPLEX_BYTES, count: end - first, coils: channels, quadCount, used,
+        amplitudes: address + (from - own) * COMPLEX_BYTES, heights: this.heights + from * 16,
         k: paths[2].address + 4 * first, offset: stackK, band, perStep,
         sums: sums + 16 * (firstChannel * shape.samples + first), coilBytes: 16 * shape.samples, scratch: this.scratch,
       });

@@ -27,10 +27,7 @@ const halfWidthRad = (nodes: number, error: number): number =>
 export const dephasedAt = ({ dephasedUs, dwellUs }: Route, sample: number): number =>
   dephasedUs + sample * dwellUs;
 
-export function segmentsOf(routes: Iterable<Route>, { material, resolution }: TissueSetting): TimeSegment[] {
-  const legs = [...routes].flatMap((route) =>
-    route.heard ? route.runs.map(([first, end]) => ({ route, first, end })) : [],
-  );
+export function segmentsOf(legs: RouteLeg[], { material, resolution }: TissueSetting): TimeSegment[] {
   if (!dephasesUnevenly(material)) return legs.length > 0 ? [{ nodesUs: [0], legs }] : [];
 
   const { dfHz, r2PrimePerUs } = material;

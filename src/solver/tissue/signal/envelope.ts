@@ -1,0 +1,65 @@
+// An object's spectrum falls away from its centre, so a weak state only counts where a readout takes it near there.
+import { WEAK_ECHO_MARGIN } from '../../thresholds.js';
+import type { TissueSetting } from '../plan/setting.js';
+import type { Sheet } from '../sampling/sheets.js';
+import type { ReadoutWindow } from './paths.js';
+import { bandOf } from './pathways.js';
+
+/** Samples of a window, as [first, end). */
+export type SampleSpan = [first: number, end: number];
+
+export interface Audible {
+  span: SampleSpan;
+  /** About what is left of the spectrum where the state comes nearest to its centre. */
+  envelope: number;
+}
+
+/** The spectrum is taken to fall as 1 / (cycles across the object). */
+export class SpectralEnvelope {
+  /** The object's widths, in sites. A sparse object counts as small, as its spectrum levels off early. */
+  private readonly widths: number[];
+  private readonly bands: number[];
+
+  constructor(
+    private readonly setting: TissueSetting,
+    sheets: Sheet[],
+  ) {
+    let [sum, power] = [0, 0];
+    for (const { density } of sheets) {
+      for (let site = 0; site < density.length; site++) {
+        sum += Math.abs(density[site]);
+        power += density[site] ** 2;
+      }
+    }
+    const { volume, frame } = setting;
+    const [u, v] = volume.bounds.map(([first, last]) => last - first + 1);
+    const filled = frame[0].patterned || frame[1].patterned ? 0 : sum ** 2 / power / (sheets.length * u * v);
+    this.widths = [u, v].map((sites) => sites * Math.sqrt(filled));
+    this.bands = frame.map(bandOf);
+  }
+
+  /** Where a state counts that starts a window at `k`, and is `excess` times the size that is dropped. */
+  audible(
+    { paths: [u, v], shape }: ReadoutWindow,
+    k: readonly number[],
+    dephasedUs: number,
+    excess: number,
+  ): Audible | undefined {
+    const { widths, bands } = this;
+    // A B0 map's gradients move parts of the object through k-space, the further the longer they act.
+    const moved =
+      2e-6 * this.setting.material.dfHz.farDeviation * (Math.abs(dephasedUs) + shape.samples * shape.dwellUs);
+    let [first, end, nearest] = [shape.samples, 0, Infinity];
+    for (let leg = 0; 2 * leg < u.legs.length; leg++) {
+      const alongU = Math.max(k[0] + u.legs[2 * leg], -k[0] - u.legs[2 * leg + 1], 0);
+      const alongV = Math.max(k[1] + v.legs[2 * leg], -k[1] - v.legs[2 * leg + 1], 0);
+      if (alongU > bands[0] || alongV > bands[1]) continue;
+      const cycles = Math.max(Math.sqrt((widths[0] * alongU) ** 2 + (widths[1] * alongV) ** 2) - moved, 1);
+      if (cycles > WEAK_ECHO_MARGIN * excess) continue;
+      first = Math.min(first, leg * u.legSamples);
+      end = Math.min((leg + 1) * u.legSamples, shape.samples);
+      nearest = Math.min(nearest, cycles);
+    }
+    return first < end && nearest <= excess ? { span: [first, end], envelope: 1 / nearest } : undefined;
+  }
+}
