@@ -1,5 +1,7 @@
 import { describe, expect, test } from 'vitest';
 import { phantomFromArrays } from '../../src/index.js';
+import { predownload } from '../../src/interpreter/predownload.js';
+import { solve } from '../../src/solver/solve.js';
 import { relativeError } from '../support/signal.js';
 import { blob } from './blob.js';
 import { filled, kick, lobe, magnitude, moduleOf, repeat, scanOf, sinc, solved } from './support.js';
@@ -130,6 +132,30 @@ describe('closed forms', () => {
     expect(magnitude(windows[0]) / (thicknessMm * Math.sin(Math.PI / 36))).toBeCloseTo(1, 1.5);
   });
 
+  test('a single plane is a uniform slab, whose spectrum across it is a sinc', async () => {
+    const plane = phantomFromArrays({ size: [1, 1, 1], voxelMm: [1, 1, 5], tissues: [{ density: [1] }] });
+    const scan = scanOf([
+      { module: kick(90) },
+      { module: moduleOf({ gz: lobe(0.3, 100) }) },
+      { module: look },
+    ]);
+    expect(magnitude((await solved(scan, plane)).windows[0])).toBeCloseTo(5 / (1.5 * Math.PI), 2);
+  });
+
+  test('T2′ spoils a long saturation as a Lorentzian line of spins does', async () => {
+    const saturate = moduleOf({ rho: filled(2000, 90 / (2000 * 360 * 4257.6 * 4e-6)) });
+    const scan = scanOf([{ module: saturate }, { module: spoiler }, { module: kick(90) }, { module: look }]);
+    const { windows, report } = await solved(scan, voxel({ t2PrimeMs: 10 }));
+    // Rabi's formula for Mz after 8 ms at 31.25 Hz, at the quantiles of a line of half width 1 / (2π T2′).
+    const left = repeat(20_000, (i) => {
+      const hz = Math.hypot(31.25, Math.tan(Math.PI * ((i + 0.5) / 20_000 - 0.5)) / (2 * Math.PI * 0.01));
+      return [1 - 2 * ((31.25 / hz) * Math.sin(Math.PI * hz * 0.008)) ** 2];
+    }).reduce((sum, mz) => sum + mz / 20_000, 0);
+    expect(left).toBeGreaterThan(0.1);
+    expect(Math.abs(magnitude(windows[0]) / (8 * left) - 1)).toBeLessThan(0.01);
+    expect(report.diagnostics).toEqual([]);
+  });
+
   test('receive maps weight each channel', async () => {
     const receive = [{ re: [1, 0], im: [0, 2] }, { re: 300 }];
     const { windows } = await solved(
@@ -179,6 +205,14 @@ describe('a tissue run', () => {
       all.forEach((value, i) => (sum[i] += value));
     }
     expect(relativeError(sum, whole)).toBeLessThan(1e-6);
+  });
+
+  test('answers an abort while it plans, before any window', async () => {
+    const stop = new AbortController();
+    setTimeout(() => stop.abort());
+    const program = predownload(scan(), { timing: 'ideal' });
+    const run = solve(program, phantom, { signal: stop.signal, threads: 1 }, () => expect.unreachable());
+    await expect(run).rejects.toMatchObject({ name: 'AbortError' });
   });
 
   test('says when the slice misses the phantom', async () => {

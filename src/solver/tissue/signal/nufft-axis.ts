@@ -1,4 +1,5 @@
 // One axis of the NUFFT: the oversampled grid on which a plane's spectrum is tabulated, and its interpolation kernel.
+import { remembered } from '../../../math/memo.js';
 import { clamp } from '../../../math/scalars.js';
 import { KaiserBessel } from '../../../physics/nufft.js';
 import { KERNEL_PHASES, MOST_TAPS } from '../../simd/layout.js';
@@ -18,6 +19,10 @@ export interface GridAxis {
   twiddles: Float32Array;
 }
 
+/** The units of a tissue, and most of its solutions, share their kernels' tables. */
+const tables = new Map<string, Float32Array>();
+const MOST_TABLES = 32;
+
 /** With `flat`, k is always 0, so one cell takes the sum of everything. */
 export function gridAxis([first, last]: [number, number], flat: boolean, error: number): GridAxis {
   const centre = Math.round((first + last) / 2);
@@ -28,12 +33,13 @@ export function gridAxis([first, last]: [number, number], flat: boolean, error: 
   const rate = Math.PI * Math.sqrt(1 - sites / cells);
   const taps = cells === 1 ? 1 : clamp(Math.ceil(Math.log(6 / error) / rate), 4, MOST_TAPS);
   const window = new KaiserBessel(taps, cells / sites);
+  if (tables.size > MOST_TABLES) tables.clear();
   return {
     cells,
     taps,
     centre,
     reach,
-    kernel: window.table(KERNEL_PHASES, MOST_TAPS),
+    kernel: remembered(tables, `${taps} ${cells / sites}`, () => window.table(KERNEL_PHASES, MOST_TAPS)),
     boost: new Float64Array(sites).map((_, i) => 1 / window.apodisation((i - reach) / cells)),
     twiddles: new Float32Array(cells).map((_, i) =>
       Math.cos((2 * Math.PI * (i >> 1)) / cells + ((i & 1) * Math.PI) / 2),

@@ -1,0 +1,78 @@
+import fc from 'fast-check';
+import { expect, test } from 'vitest';
+import { refine } from '../../../src/solver/tissue/accuracy/refine.js';
+import { levelsOf } from '../../../src/solver/tissue/accuracy/resolution.js';
+import { Sketch } from '../../../src/solver/tissue/accuracy/sketch.js';
+import { uniform } from '../support.js';
+
+const SOURCES = ['slice', 'maps', 'states', 'readout'];
+
+/** A signal of 1, to which each source adds an error in a direction of its own. */
+async function refined(errorAt, { finest = 30, workAt = () => 1e9, windows = 100, tolerance = 0.01 } = {}) {
+  const errorsOf = (levels) => SOURCES.map((source) => errorAt(source, levels[source]));
+  const solve = async (levels) => ({
+    levels,
+    signal: Float64Array.of(1, ...errorsOf(levels)),
+    samples: 1,
+    workNs: workAt(levels),
+  });
+  const fits = (levels) => SOURCES.every((source) => levels[source] <= finest);
+  const found = await refine(
+    { solve, fits, sources: SOURCES, tolerance, windows },
+    await solve(levelsOf(() => 0)),
+  );
+  return { ...found, truth: Math.hypot(...errorsOf(found.solution.levels)) };
+}
+
+test('errors that at least halve with each level end within the tolerance, and within the estimate', () => {
+  const ladder = fc.tuple(
+    fc.double({ min: -5, max: 0, noNaN: true }),
+    fc.double({ min: 2, max: 8, noNaN: true }),
+  );
+  return fc.assert(
+    fc.asyncProperty(fc.array(ladder, { minLength: 4, maxLength: 4 }), async (ladders) => {
+      const { truth, error, cause } = await refined((source, level) => {
+        const [exponent, rate] = ladders[SOURCES.indexOf(source)];
+        return 10 ** exponent / rate ** level;
+      });
+      expect(cause).toBeUndefined();
+      expect(error).toBeLessThanOrEqual(0.005);
+      expect(truth).toBeLessThanOrEqual(1.001 * error);
+    }),
+    { seed: 11, numRuns: 200 },
+  );
+});
+
+const only = (faulty: string, size: number) => (source: string, level: number) =>
+  source === faulty ? size / 3 ** level : 0;
+
+test('only the source that errs is refined', async () => {
+  const { solution } = await refined(only('maps', 0.3));
+  expect(solution.levels).toMatchObject({ maps: 5, slice: 1, states: 1, readout: 1 });
+});
+
+test.each([
+  ['memory', { finest: 2 }],
+  ['the work allowed', { workAt: (levels) => 1e9 * 10 ** levels.states }],
+])('where %s runs out, it names the source and does not understate the error', async (_, limits) => {
+  const { truth, error, cause } = await refined(only('states', 0.9), limits);
+  expect(cause).toBe('states');
+  expect(truth).toBeGreaterThan(0.01);
+  expect(error).toBeGreaterThan(truth);
+});
+
+test('with few windows, two solutions that agree by chance are not believed', async () => {
+  const errorAt = (source, level) => (source === 'slice' ? 0.05 / 10 ** Math.max(level - 1, 0) : 0);
+  expect((await refined(errorAt, { windows: 2, workAt: () => 1e6 })).truth).toBeLessThan(0.01);
+});
+
+test('a sketch keeps the norm of a long signal', () => {
+  const between = uniform(5);
+  // Peaks at a fixed period, as the windows of a scan have them.
+  const signal = new Float64Array(2 ** 21).map((_, i) => between(-1, 1) + (i % 512 === 0 ? 100 : 0));
+  const sketch = new Sketch(signal.length);
+  sketch.add(signal);
+  const power = (values) => values.reduce((sum, value) => sum + value * value, 0);
+  expect(sketch.values.length).toBeLessThan(signal.length / 4);
+  expect(power(sketch.values) / power(signal)).toBeCloseTo(1, 1.5);
+});
