@@ -3,6 +3,8 @@ import { join } from 'node:path';
 import { builtinPhantom, check, convertToPge, loadPhantom, loadScan, type Spins } from '../src/index.js';
 import { prepareBaseline } from './baseline.js';
 import { readNpy, writeFingerprinting, writeRepeated, writeSpins } from './inputs.js';
+import { unspoiledScan, writeUte } from './pathways.js';
+import { mappedHead, writeBrainWeb, writeWaterSphere } from './phantoms.js';
 import { writeSegmented } from './pge2.js';
 import { measure, toppeSim, withLibrary, type Measured } from './process.js';
 import { benchScan } from './scans.js';
@@ -19,6 +21,8 @@ export interface Result {
 type Group = (folder: string) => AsyncGenerator<Result>;
 
 const SPINS = 204_800;
+/** The same for both sides of a comparison. */
+const TRIES = 3;
 const LARGEST_ERROR = 1e-3;
 const THREADS = availableParallelism();
 
@@ -51,7 +55,7 @@ const points: Group = async function* (folder) {
     join(folder, 'raw.npy'),
   ];
   const baseline = prepareBaseline(await loadScan(scan), (await loadPhantom(table)) as Spins, folder);
-  const native = measure(baseline.command, 2);
+  const native = measure(baseline.command, TRIES);
   yield line(
     'gre2d-v2c, 204,800 spins: native C',
     native,
@@ -59,7 +63,7 @@ const points: Group = async function* (folder) {
     'ns a spin, sample and core',
   );
 
-  const ours = runOn(folder, scan, ['--phantom', table, '--raw', raw], 5);
+  const ours = runOn(folder, scan, ['--phantom', table, '--raw', raw], TRIES);
   const error = relativeError(readNpy(raw), baseline.signal());
   if (!(error < LARGEST_ERROR)) throw new Error(`The signal differs from the baseline's by ${error}.`);
   yield line(
@@ -69,7 +73,7 @@ const points: Group = async function* (folder) {
     '× as fast as native',
   );
   yield againstAll(
-    runOn(folder, scan, ['--phantom', table, '--raw', raw, '--threads', '1'], 3),
+    runOn(folder, scan, ['--phantom', table, '--raw', raw, '--threads', '1'], TRIES),
     ours,
     '    ',
   );
@@ -104,6 +108,40 @@ const tissue: Group = async function* (folder) {
     [scan, join(folder, 'P00001.7')],
   );
   yield line('  ten times the voxels', finer, finer.seconds / plain.seconds, '× the time');
+};
+
+/** A run on tissue against the scanner's time, with the error that it claims. */
+function onTissue(folder: string, name: string, [scan, ...flags]: string[], alone = true): Result[] {
+  const ran = runOn(folder, scan, [...flags, '--json']);
+  const { solver, durationUs } = JSON.parse(ran.stdout) as {
+    solver: { estimatedError: number };
+    durationUs: number;
+  };
+  const unit = `× the scanner, within ${(100 * solver.estimatedError).toPrecision(2)} %`;
+  const all = line(name, ran, durationUs / 1e6 / ran.seconds, unit);
+  return alone ? [all, againstAll(runOn(folder, scan, [...flags, '--threads', '1']), ran, '  ')] : [all];
+}
+
+const phantoms: Group = async function* (folder) {
+  const [slice, volume] = [await benchScan(folder, 'gre2d-v2c'), await benchScan(folder, 'spgr3d-v2')];
+  const mapped = ['--phantom', await mappedHead(folder)];
+  yield* onTissue(folder, 'gre2d-v2c, a map of everything', [slice, ...mapped], false);
+  yield* onTissue(folder, 'spgr3d-v2, a map of everything', [volume, ...mapped]);
+  yield* onTissue(
+    folder,
+    "gre2d-v2c, a head of BrainWeb's size",
+    [slice, '--phantom', await writeBrainWeb(folder)],
+    false,
+  );
+};
+
+const pathways: Group = async function* (folder) {
+  yield* onTissue(folder, 'radial UTE, brain', [await writeUte(folder), '--phantom', 'brain']);
+  const water = ['--phantom', await writeWaterSphere(folder)];
+  yield* onTissue(folder, 'unspoiled gradient echo, T2 of 0.8 s', [
+    ...(await unspoiledScan(folder)),
+    ...water,
+  ]);
 };
 
 const example: Group = async function* (folder) {
@@ -209,6 +247,8 @@ const pge2: Group = async function* (folder) {
 export const GROUPS: Record<string, Group> = {
   points,
   tissue,
+  phantoms,
+  pathways,
   example,
   fingerprinting,
   loops,

@@ -78,17 +78,17 @@ const STAND_INS = {
 
 export type BenchScanName = keyof typeof STAND_INS;
 
-const CORPUS_SCANS = join(
-  process.env.TOPPE_SIM_CORPUS ?? fileURLToPath(new URL('../../shared/corpus', import.meta.url)),
-  'scans',
-);
-const hasCorpus = existsSync(CORPUS_SCANS);
+const CORPUS = process.env.TOPPE_SIM_CORPUS ?? fileURLToPath(new URL('../../shared/corpus', import.meta.url));
+const hasCorpus = existsSync(join(CORPUS, 'scans'));
 
 export const SCANS_USED = hasCorpus ? "the corpus's scans" : "stand-ins for the corpus's scans";
 
+export const inCorpus = (...parts: string[]): string | undefined =>
+  hasCorpus ? join(CORPUS, ...parts) : undefined;
+
 /** The path of a scan. A stand-in is written into `folder`. */
 export async function benchScan(folder: string, name: BenchScanName): Promise<string> {
-  if (hasCorpus) return join(CORPUS_SCANS, name);
+  if (hasCorpus) return join(CORPUS, 'scans', name);
   const path = join(folder, name);
   if (!existsSync(path)) await sim.saveScan(gradientEcho(STAND_INS[name]), path);
   return path;
