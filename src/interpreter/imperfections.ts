@@ -63,9 +63,12 @@ export interface ObjectFrame {
   spinSpeedsMmPerS?: Vector3;
   /** Tissue: the velocity of all of it. */
   velocityMmPerS?: Vector3;
-  /** Tissue: where the concomitant field is taken as linear: about this place, with this variance on each axis. */
+  /** Tissue: the concomitant field is its tangent plane at this place, plus one value of what is left. */
   centreMm?: Vector3;
-  varianceMm2?: Vector3;
+  /** That value is the one where the offsets from the centre have these products: xx, xy, xz, yy, yz, zz. */
+  squaresMm2?: number[];
+  /** Tissue: the ring of coils is given once for each of these times, as it then lies about the object. */
+  coilTimesUs?: number[];
 }
 
 export interface ResolvedImperfections extends Imperfections {

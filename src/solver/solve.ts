@@ -5,11 +5,12 @@ import { inputError, type Diagnostic } from '../scan/diagnostic.js';
 import type { SolveOptions, SolveReport, WindowSink } from './api.js';
 import { MAX_COILS } from './coils.js';
 import { frameForSpins, leavingFrame, withFrame } from './imperfect/frame.js';
-import { solveTissue, type PlayInFrame } from './imperfect/tissue.js';
 import { coreCount } from './pool/host.js';
 import { Pool, type Consumer } from './pool/pool.js';
 import { methodFor, SOLVERS } from './solvers.js';
 import { SILENT_EXCITATION, SILENT_SIGNAL } from './thresholds.js';
+import type { PlayInFrame } from './tissue/effects/frame.js';
+import { solveTissue } from './tissue/effects/solve.js';
 
 const MAX_THREADS = 1024;
 
@@ -98,7 +99,11 @@ export async function solve(
     return playPlan(framed, part, partOptions, leavingFrame(framed, options.withAdc ?? false, partSink));
   };
   if (phantom.kind === 'spins') return playInFrame(frameForSpins(program, phantom), phantom, options, sink);
-  return solveTissue(program, phantom, options, sink, playInFrame);
+  return solveTissue(
+    { program, options, channels: channelsOf(phantom, options), playInFrame },
+    phantom,
+    sink,
+  );
 }
 
 async function playPlan(
@@ -107,7 +112,7 @@ async function playPlan(
   options: SolveOptions,
   sink: WindowSink,
 ): Promise<SolveReport> {
-  const coils = channelsOf(phantom, options);
+  const coils = channelsOf(phantom, options) * (program.settings.frame?.coilTimesUs?.length ?? 1);
   const method = methodFor(phantom, options);
   // How many rehearsals there will be is not known, so each takes a share of what is left.
   let done = 0;

@@ -15,6 +15,63 @@ export const DECAY_PER_GROUP = 1e-3;
 /** The quaternion of a longer group could outgrow float32's precision. */
 export const LONGEST_GROUP = 64;
 
+// ---- Point spins
+
+/** Spins are cut into so many pieces, within these bounds. It never depends on the number of threads, so nor do the bytes. */
+export const PIECES = 16;
+export const FEWEST_PIECE_SPINS = 64;
+export const MOST_PIECE_SPINS = 4096;
+/** The rms error, for a spin of size 1, that interpolating a cell's signal leaves at the worst sample. */
+export const SKELETON_ERROR = 5e-4;
+/** A pivot below this is rounding. */
+export const LEAST_PIVOT = 1e-13;
+/** Each level of the tree quarters its parent's cells. More levels would each cost a pass and gain little. */
+export const SPLITS_PER_LEVEL = 2;
+export const MOST_LEVELS = 4;
+/** Smaller cells would cost more to pass up than they save. */
+export const FEWEST_CELL_SPINS = 20;
+/** A cell with this few turns across it is as good as a point. */
+export const POINT_TURNS = 0.01;
+/** Halving stops here, lest a far outlier keep it going. */
+export const MOST_SPLITS = 120;
+/** Across a cell of more turns than this, float32 would lose the phase. */
+export const FLOAT32_TURNS = 16;
+/** Below this many spin-samples, summing them all is quicker than planning. */
+export const WORTH_PLANNING = 2e7;
+/** What passing a cell up costs, in units of one spin at one node. */
+export const MATRIX_ELEMENT_COST = 0.15;
+export const PARENT_NODE_COST = 1.5;
+
+// ---- An imperfect scanner, in which no two pulses or readouts are quite alike
+
+/** For point spins they count as equal within this phase: a tenth of the solver's error bound. */
+export const SPIN_MATCH_RAD = 1e-4;
+/** For tissue, within this many times the readout's error. It is a phase at the grid's corners, where there is least. */
+export const TISSUE_MATCH = 2.5;
+/** Pulses within this phase of each other select the same place, as far as planning goes. */
+export const FAMILY_RAD = 0.5;
+/** But a tilt of more than this phase against the first of its kind starts a family, lest planning never see a tilt. */
+export const LEAST_TILT_RAD = 1e-3;
+/** A pulse is compared with the latest so many of its kind, which bounds the search. */
+export const REMEMBERED_PULSES = 512;
+/** An axis of a readout that needs more curves than this starts afresh, as each costs time. */
+export const MOST_CURVES = 8;
+/** A coil's sensitivity changes by up to 1.3 % a mm, so for a point spin within this distance it errs by 0.04 % at most. */
+export const COIL_STEP_MM = 0.03;
+/** For tissue it is interpolated along steps this long, which errs by 3e-5. */
+export const COIL_CHORD_MM = 1;
+/** × tolerance: what the poses of the ring may leave of its sensitivities. Each pose costs as much as the ring. */
+export const COIL_POSE_ERROR = 0.2;
+export const MOST_COIL_POSES = 24;
+/** × tolerance: the error allowed to the solutions that are added up, together. */
+export const PARTS_ERROR = 0.6;
+/** The concomitant phase, in radians, over which the signal is first taken as smooth. */
+export const CONCOMITANT_SMOOTH_RAD = 2;
+/** The most solutions that are added up, each of which plays the whole scan. */
+export const MOST_PARTS = 128;
+/** Sums of solutions are held, three at a time, in float32. */
+export const MOST_HELD_VALUES = 1.5e8;
+
 // ---- Tissue: error control. "× tolerance" marks a share of the user's tolerance.
 
 export const DEFAULT_TOLERANCE = 0.01;

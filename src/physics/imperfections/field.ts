@@ -96,7 +96,7 @@ class FieldIntegrator {
   private readonly poseAt: ReturnType<typeof poseFollower>;
   private readonly scale: number;
   private readonly velocity: Float64Array;
-  /** The centre and the variance on each axis, where the concomitant field is made linear. */
+  /** The centre and the six squares, where the concomitant field is made linear. */
   private readonly about?: Float64Array;
   /** The factors on a spin's coordinates that give k · r, and the two brackets of the concomitant field. */
   private readonly forms = new Float64Array(3 * COORDINATES);
@@ -106,7 +106,8 @@ class FieldIntegrator {
     this.poseAt = poseFollower(motion);
     this.scale = concomitant ? concomitantScale(scanner.fieldTesla) : 0;
     this.velocity = Float64Array.from(frame?.velocityMmPerS ?? ZERO);
-    this.about = frame?.centreMm && Float64Array.from([...frame.centreMm, ...(frame.varianceMm2 ?? ZERO)]);
+    this.about =
+      frame?.centreMm && Float64Array.from([...frame.centreMm, ...(frame.squaresMm2 ?? [...ZERO, ...ZERO])]);
     this.pairs = Int32Array.from(terms.flat());
   }
 
@@ -162,7 +163,7 @@ class FieldIntegrator {
     forms[at + 6] = w * seconds;
   }
 
-  /** Adds to the linear form the plane that fits weight × a form's square best about the centre. */
+  /** Adds to the linear form weight × a form's square: its tangent plane at the centre, and the frame's value of the rest. */
   private addPlane(at: number, weight: number, about: Float64Array): void {
     const { forms } = this;
     const u = forms[at];
@@ -173,8 +174,11 @@ class FieldIntegrator {
     forms[0] += 2 * weight * value * u;
     forms[1] += 2 * weight * value * v;
     forms[2] += 2 * weight * value * w;
-    forms[ONE] +=
-      weight * (value * (value - 2 * along) + u * u * about[3] + v * v * about[4] + w * w * about[5]);
+    const rest =
+      u * (u * about[3] + 2 * (v * about[4] + w * about[5])) +
+      v * (v * about[6] + 2 * w * about[7]) +
+      w * w * about[8];
+    forms[ONE] += weight * (value * (value - 2 * along) + rest);
   }
 }
 

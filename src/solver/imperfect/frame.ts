@@ -17,9 +17,7 @@ import {
 } from '../../physics/imperfections/field.js';
 import { feltRows } from '../../physics/played.js';
 import type { WindowSink } from '../api.js';
-
-/** For point spins, pulses and readouts count as equal within this phase: a tenth of the solver's error bound. */
-export const SPIN_MATCH_RAD = 1e-4;
+import { SPIN_MATCH_RAD } from '../thresholds.js';
 
 /** Whether rows that are written alike may differ as the spins feel them. A prescription alone leaves them alike. */
 export const isImperfect = ({ gradientResponse, concomitant, motion, frame }: ResolvedSettings): boolean =>

@@ -1,12 +1,12 @@
 // Tails and motion make every pulse a little different, and integrating a pulse is costly. One that differs from an
 // earlier pulse by less than a set phase, anywhere in the object, is played as that one.
 import { remembered } from '../../math/memo.js';
+import { AXES } from '../../math/vector.js';
+import { FAMILY_RAD, LEAST_TILT_RAD, REMEMBERED_PULSES } from '../thresholds.js';
 
 /** Pulses are compared at this many times, unevenly spaced so that no oscillation hides between them. */
 const KNOTS = 32;
 const GOLDEN = (Math.sqrt(5) - 1) / 2;
-/** A pulse is compared with the latest so many of its kind. */
-const REMEMBERED = 512;
 
 /** As shares of a pulse's length, rising from 0 to 1. */
 export const KNOT_SHARES = Float64Array.from({ length: KNOTS + 1 }, (_, i) =>
@@ -17,6 +17,9 @@ export const MIDDLE_KNOT = KNOT_SHARES.findIndex((share) => share >= 0.5);
 
 /** Each term's moment at the knots. */
 type Moments = Float64Array[];
+
+const apartAt = (a: Float64Array, b: Float64Array, knot: number): number =>
+  Math.abs(a[knot] - a[MIDDLE_KNOT] - b[knot] + b[MIDDLE_KNOT]);
 
 /**
  * Gives what `make` gave for an earlier pulse of the same kind, if its field is near enough, and otherwise calls it.
@@ -30,8 +33,7 @@ export function pulseMatcher<Value>(
   const isNear = (a: Moments, b: Moments): boolean => {
     for (let knot = KNOTS; knot >= 0; knot--) {
       let turns = 0;
-      for (let m = 0; m < reach.length; m++)
-        turns += reach[m] * Math.abs(a[m][knot] - a[m][MIDDLE_KNOT] - b[m][knot] + b[m][MIDDLE_KNOT]);
+      for (let m = 0; m < reach.length; m++) turns += reach[m] * apartAt(a[m], b[m], knot);
       if (2 * Math.PI * turns > toleranceRad) return false;
     }
     return true;
@@ -40,9 +42,28 @@ export function pulseMatcher<Value>(
     const earlier = remembered(kinds, kind, () => []);
     const found = earlier.find((pulse) => isNear(pulse.moments, moments));
     if (found) return found.value;
-    if (earlier.length === REMEMBERED) earlier.shift();
+    if (earlier.length === REMEMBERED_PULSES) earlier.shift();
     const value = make();
     earlier.push({ moments, value });
     return value;
+  };
+}
+
+/** Names the family of a pulse. Planning sees one pulse of each. */
+export function familyNamer(reach: number[]): (kind: string, moments: Moments) => string {
+  const match = pulseMatcher<string>(reach, FAMILY_RAD);
+  const firsts = new Map<string, Moments>();
+  const counts = new Map<string, number>();
+  return (kind, moments) => {
+    const first = remembered(firsts, kind, () => moments);
+    const tilts = AXES.map((axis) => {
+      const apart = Math.max(...KNOT_SHARES.map((_, knot) => apartAt(moments[axis], first[axis], knot)));
+      return Math.ceil(Math.log10(Math.max((2 * Math.PI * reach[axis] * apart) / LEAST_TILT_RAD, 1)));
+    });
+    const tilted = `${kind} ${tilts.join()}`;
+    return match(tilted, moments, () => {
+      counts.set(tilted, (counts.get(tilted) ?? 0) + 1);
+      return `${tilted} ${counts.get(tilted)}`;
+    });
   };
 }

@@ -5,9 +5,7 @@ import type { SampleWindow } from '../../interpreter/windows.js';
 import { remembered } from '../../math/memo.js';
 import { AXES, vectorOf } from '../../math/vector.js';
 import type { ReadoutShape, ReadoutStep } from '../steps.js';
-
-/** An axis that needs more curves than this starts afresh. */
-const MOST_CURVES = 8;
+import { MOST_CURVES } from '../thresholds.js';
 
 /** Its peak is 1, and it is orthogonal to the others on its axis. */
 interface BasisCurve {

@@ -16,14 +16,13 @@ import { feltRows, originOf, type FeltRow } from '../../physics/played.js';
 import { burstsOf, type SampleRange } from '../../physics/pulses.js';
 import { RASTER_US } from '../../scan/constants.js';
 import { pulseSamples, RF_SAMPLE_FLOATS, type PulseStep, type Step, type TimelineOptions } from '../steps.js';
-import { SPIN_MATCH_RAD, termsOf } from './frame.js';
-import { KNOT_SHARES, LAST_KNOT, MIDDLE_KNOT, pulseMatcher } from './pulse-matcher.js';
+import { SPIN_MATCH_RAD } from '../thresholds.js';
+import { termsOf } from './frame.js';
+import { familyNamer, KNOT_SHARES, LAST_KNOT, MIDDLE_KNOT, pulseMatcher } from './pulse-matcher.js';
 import { readoutMatcher } from './readout-basis.js';
 
 /** Where no solver has said what it plays on. */
 const WHOLE_BORE: ObjectFrame = { reachMm: [300, 300, 300], toleranceRad: SPIN_MATCH_RAD };
-/** Pulses within this phase of each other select the same place, as far as planning goes. */
-const FAMILY_RAD = 0.5;
 
 /** A pulse that stands for all that are near it. */
 interface ModelPulse extends Pick<PulseStep, 'id' | 'family' | 'samples'> {
@@ -73,7 +72,7 @@ export function* imperfectTimeline(program: Program, options: TimelineOptions): 
   const windowsOf = windowFinder(program, options.withAdc ?? false);
   const matchReadout = readoutMatcher(frame);
   const matchPulse = pulseMatcher<ModelPulse>(reach, frame.toleranceRad);
-  const matchFamily = pulseMatcher<string>(reach, FAMILY_RAD);
+  const familyOf = familyNamer(reach);
   const bursts = new Map<string, SampleRange[]>();
   let pulses = 0;
 
@@ -95,8 +94,7 @@ export function* imperfectTimeline(program: Program, options: TimelineOptions): 
       if (!forSpins && k[ONE].some(Boolean)) turnSamples(made, k[ONE], rf.frequencyHz);
       return made;
     };
-    const id = pulses++;
-    return { id, family: matchFamily(kind, moments, () => `${id}`), moments, atSamples, samples };
+    return { id: pulses++, family: familyOf(kind, moments), moments, atSamples, samples };
   };
 
   // Up to the start of the row, or to the end of its last pulse: the gap, and the moments, from which the row's own count on.

@@ -6,6 +6,13 @@ import type { PlanContext, RunPlan } from '../solver.js';
 import { quadsFor, ratePerUs } from '../simd/quads.js';
 import { shareOf, shareSpins, type SharedSpins } from './spin-share.js';
 import { survey, type Survey } from '../survey.js';
+import {
+  FEWEST_MAP_SLOTS,
+  FEWEST_PIECE_SPINS,
+  MAP_CACHE_BYTES,
+  MOST_PIECE_SPINS,
+  PIECES,
+} from '../thresholds.js';
 import type { Population } from './stages.js';
 import { buildTree, packCells, type Cell } from './tree.js';
 
@@ -23,11 +30,6 @@ export interface PointsTask {
   /** How many pulse maps may be kept. */
   mapSlots: number;
 }
-
-/** A piece holds a sixteenth of the spins, within these bounds. It never depends on the number of threads. */
-const PIECE_SPINS = { least: 64, most: 4096 };
-const MAP_CACHE_BYTES = 128e6;
-const FEWEST_MAP_SLOTS = 4;
 
 /** Cuts the spins into pieces of at most `most`, between cells where it can. */
 function pieceEdges(cells: Cell[], most: number): number[] {
@@ -56,7 +58,7 @@ export async function planPoints(
   const found = await calculate(survey(program, options.withAdc ?? false));
   const count = spins.pd.length;
   const columns = shareSpins(spins);
-  const pieceSpins = Math.min(Math.max(Math.ceil(count / 16), PIECE_SPINS.least), PIECE_SPINS.most);
+  const pieceSpins = Math.min(Math.max(Math.ceil(count / PIECES), FEWEST_PIECE_SPINS), MOST_PIECE_SPINS);
   const { order, cells, levels } = buildTree(
     [spins.xMm, spins.yMm, spins.zMm, spins.dfHz],
     found.travel,

@@ -1,15 +1,11 @@
 // Finds the few samples of a readout from which the signal of any spins in a small box follows at all the others.
+import { LEAST_PIVOT, SKELETON_ERROR } from '../thresholds.js';
 
 /** How the signal of a random spin in the box correlates between two samples. It is at most 1. */
 export type Correlation = (a: number, b: number) => number;
 
 /** For each chosen sample, its weight at each candidate. Their number is a multiple of 4. */
 export type Skeleton = Map<number, Float64Array>;
-
-/** The rms error, for a spin of size 1, that is left at the worst sample. */
-const TOLERANCE = 5e-4;
-/** A pivot below this is rounding noise. */
-const NOISE = 1e-13;
 
 function subtract(from: Float64Array, values: Float64Array, share: number): void {
   for (let j = 0; j < from.length; j++) from[j] -= values[j] * share;
@@ -42,7 +38,7 @@ export function findSkeleton(
     let pivot = 0;
     for (let j = 1; j < count; j++) if (unexplained[j] > unexplained[pivot]) pivot = j;
     // The kernels work in fours, so the last few samples are free.
-    if (unexplained[pivot] < (pivots.length % 4 === 0 ? TOLERANCE ** 2 : NOISE)) break;
+    if (unexplained[pivot] < (pivots.length % 4 === 0 ? SKELETON_ERROR ** 2 : LEAST_PIVOT)) break;
     if (pivots.length >= most) return undefined;
 
     const column = new Float64Array(count);

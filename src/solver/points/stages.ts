@@ -2,6 +2,7 @@ import { rangeOf } from '../../math/lists.js';
 import { dot } from '../../math/vector.js';
 import { MOST_NODES, STRETCH_SAMPLES } from '../simd/layout.js';
 import type { ShapeUse } from '../survey.js';
+import { FLOAT32_TURNS, MATRIX_ELEMENT_COST, PARENT_NODE_COST, WORTH_PLANNING } from '../thresholds.js';
 import { findSkeleton, type Correlation, type Skeleton } from './skeleton.js';
 import type { Point4, Tree } from './tree.js';
 
@@ -29,12 +30,6 @@ export interface Population {
   levels: Tree['levels'];
   r2PerUs: [least: number, most: number];
 }
-
-const FLOAT32_TURNS = 16;
-/** Below this many spin-samples, summing them all is quicker than planning. */
-const WORTH_PLANNING = 2e7;
-/** Costs in units of one spin at one node. */
-const COST = { matrixElement: 0.15, parentNode: 1.5 };
 
 const sinc = (x: number): number => (Math.abs(x) < 1e-8 ? 1 : Math.sin(x) / x);
 
@@ -125,7 +120,7 @@ function planStretch(use: ShapeUse, first: number, samples: number, spins: Popul
     choices.push({ above, nodes, skeleton });
 
     const elements = (above.length - nodes.length) * nodes.length;
-    passingUp += (COST.parentNode * above.length + COST.matrixElement * elements) / perCell;
+    passingUp += (PARENT_NODE_COST * above.length + MATRIX_ELEMENT_COST * elements) / perCell;
     if (passingUp + nodes.length < best.cost) {
       const spanned = turns
         .map(rangeOf)

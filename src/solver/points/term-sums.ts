@@ -10,6 +10,7 @@ import { COMPLEX_BYTES } from '../simd/layout.js';
 import type { Machine } from '../simd/machine.js';
 import { complexIndex, quadsFor } from '../simd/quads.js';
 import type { ReadoutStep } from '../steps.js';
+import { COIL_STEP_MM } from '../thresholds.js';
 import type { StoredPiece } from './readout.js';
 import { positionOf, velocityOf, type SharedSpins } from './spin-share.js';
 
@@ -17,8 +18,6 @@ import { positionOf, velocityOf, type SharedSpins } from './spin-share.js';
 const TERM_BYTES = 32;
 /** Samples are summed this many at a time, so that their moments stay in the cache. */
 const CHUNK_SAMPLES = 128;
-/** A coil's sensitivity changes by up to 1.3 % a mm, so within this distance it errs by 0.04 % at most. */
-const COIL_STEP_MM = 0.03;
 
 export interface TermPiece extends StoredPiece {
   indices: Uint32Array;

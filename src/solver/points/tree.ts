@@ -1,6 +1,7 @@
 // Sorts spins into nested boxes in (x, y, z, off-resonance). All boxes of a level have one size.
 import { rangeOf } from '../../math/lists.js';
 import { CELL_BYTES } from '../simd/layout.js';
+import { FEWEST_CELL_SPINS, MOST_LEVELS, MOST_SPLITS, POINT_TURNS, SPLITS_PER_LEVEL } from '../thresholds.js';
 
 /** x, y, z in mm, and off-resonance in Hz. */
 export type Point4 = [number, number, number, number];
@@ -22,14 +23,6 @@ export interface Tree {
   /** From coarse to fine: half the size of a cell, and the mean number of spins in one. */
   levels: { half: Point4; spins: number }[];
 }
-
-const SPLITS_PER_LEVEL = 2;
-const MOST_LEVELS = 4;
-/** Smaller cells would cost more to pass up than they save. */
-const FEWEST_SPINS = 20;
-/** A cell with this few turns across it is as good as a point. */
-const POINT_TURNS = 0.01;
-const MOST_SPLITS = 120;
 
 /** Moves the spins whose value is below `middle` to the front of [first, end), and gives where they end. */
 function partition(
@@ -84,7 +77,7 @@ export function buildTree(coordinates: Float64Array[], turnsPerUnit: Point4, mos
     const { cells } = stages[stages.length - 1];
     const turns = half.map((size, dimension) => size * turnsPerUnit[dimension]);
     const widest = turns.indexOf(Math.max(...turns));
-    if (count < 2 * FEWEST_SPINS * cells.length || turns[widest] < POINT_TURNS) break;
+    if (count < 2 * FEWEST_CELL_SPINS * cells.length || turns[widest] < POINT_TURNS) break;
     half[widest] /= 2;
     for (const cell of cells) cell.children = split(cell, order, coordinates[widest], widest, half[widest]);
     stages.push({ half: [...half], cells: cells.flatMap(({ children }) => children) });

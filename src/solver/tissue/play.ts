@@ -4,13 +4,16 @@ import { Machine } from '../simd/machine.js';
 import type { JobOutput, ThreadJob } from '../solver.js';
 import { batchesOf, timeline, type Step } from '../timeline.js';
 import { thinned } from './accuracy/sketch.js';
+import { ringAsSeen } from './effects/coil-poses.js';
+import { matchedTo } from './effects/frame.js';
 import { PulseNumberer, type PulseCuts } from './epg/pulses.js';
 import type { Frame } from './plan/frame.js';
 import type { TissueUnit } from './plan/setting.js';
 import { pathFinder } from './signal/paths.js';
 import { UnitPlayer, type UnitBatch, type UnitFindings } from './unit.js';
 
-export interface TissueTask extends Pick<UnitBatch, 'ring' | 'kept'> {
+export interface TissueTask extends Pick<UnitBatch, 'kept'> {
+  ring: boolean;
   units: TissueUnit[];
   frame: Frame;
   cuts: PulseCuts;
@@ -48,7 +51,10 @@ export function* playTissue(
   const empty = machine.top;
   let [stepsDone, windows, reported, unreported] = [0, 0, 0, 0];
 
-  const steps = timeline(program, { withAdc, withDiffusion: task.diffuses });
+  const steps = timeline(matchedTo(program, task.units[0]?.setting.resolution), {
+    withAdc,
+    withDiffusion: task.diffuses,
+  });
   for (const batch of batchesOf(
     task.stride ? thinned(steps, task.stride) : steps,
     Math.min(BATCH.samples, BATCH.values / coils),
@@ -70,7 +76,7 @@ export function* playTissue(
       steps: batch.steps.flatMap(prepare),
       uses: numberer.uses,
       channels: coils,
-      ring: task.ring,
+      ring: task.ring ? ringAsSeen(program.settings, coils) : [],
       kept: task.kept,
     };
     edges.push(sums);

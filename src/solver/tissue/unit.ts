@@ -1,4 +1,5 @@
 // Plays one unit: its phase graph through the pulses, and its echoes into the windows.
+import type { Sensitivity } from '../coils.js';
 import type { Machine } from '../simd/machine.js';
 import { ECHO_BYTES } from '../thresholds.js';
 import { Classes } from './epg/classes.js';
@@ -21,7 +22,8 @@ export interface UnitBatch {
   /** How often each of its pulses is played. */
   uses: number[];
   channels: number;
-  ring: boolean;
+  /** Each channel's coil. Without a ring there are none. */
+  ring: Sensitivity[];
   /** The windows that this shard gives. */
   kept: IndexRange;
 }

@@ -1,4 +1,4 @@
-// npm run differential -- [--draws 1000] [--first 0] [--pulses 400] [--without <source of error>] [--each]
+// npm run differential -- [--draws 1000] [--first 0] [--pulses 400] [--effects <in every nth draw>] [--without <source of error>] [--each]
 import { parseArgs } from 'node:util';
 import { median } from '../../../src/math/lists.js';
 import { drawTrial, withoutSafeguard } from './trial.js';
@@ -11,6 +11,7 @@ const { values } = parseArgs({
     draws: { type: 'string', default: '1000' },
     first: { type: 'string', default: '0' },
     pulses: { type: 'string', default: '400' },
+    effects: { type: 'string', default: '5' },
     without: { type: 'string', default: '' },
     each: { type: 'boolean', default: false },
   },
@@ -19,7 +20,7 @@ const percent = (part: number) => `${(100 * part).toPrecision(2)} %`;
 
 const outcomes = TOLERANCES.map(() => []);
 for (let seed = Number(values.first); seed < Number(values.first) + Number(values.draws); seed++) {
-  const trial = await drawTrial(seed, Number(values.pulses));
+  const trial = await drawTrial(seed, Number(values.pulses), (seed + 1) % Number(values.effects) === 0);
   for (const [i, tolerance] of TOLERANCES.entries()) {
     const outcome = await withoutSafeguard(values.without, () => trial(tolerance));
     outcomes[i].push(outcome);

@@ -3,16 +3,18 @@ import { Rehearsals } from '../../../src/solver/tissue/accuracy/rehearsals.js';
 import { relativeError } from '../../support/signal.js';
 import { solved } from '../support.js';
 import { diceOf } from './dice.js';
+import { drawEffects, MOST_PULSES_WITH_EFFECTS } from './effects.js';
 import { drawObject } from './object.js';
 import { drawTrain } from './train.js';
 
-export async function drawTrial(seed: number, mostPulses: number) {
+export async function drawTrial(seed: number, mostPulses: number, withEffects = false) {
   const dice = diceOf(seed);
-  const train = drawTrain(dice, mostPulses);
-  const object = drawObject(dice, train.farthest);
-  const truth = await solved(train.scan, object.spins, { threads: 1 });
+  const train = drawTrain(dice, Math.min(mostPulses, withEffects ? MOST_PULSES_WITH_EFFECTS : Infinity));
+  const still = drawObject(dice, train.farthest);
+  const { object, options } = withEffects ? drawEffects(dice, train, still) : { object: still, options: {} };
+  const truth = await solved(train.scan, object.spins, { ...options, threads: 1 });
   return async (tolerance: number) => {
-    const { all, report } = await solved(train.scan, object.tissue, { tolerance, threads: 1 });
+    const { all, report } = await solved(train.scan, object.tissue, { ...options, tolerance, threads: 1 });
     const [error, estimate] = [relativeError(all, truth.all), report.estimatedError];
     const warned = report.diagnostics.length > 0;
     const fault =

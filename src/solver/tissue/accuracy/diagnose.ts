@@ -1,9 +1,13 @@
 import type { Diagnostic } from '../../../scan/diagnostic.js';
 import type { ErrorSource } from './resolution.js';
 
+/** The sources of error that effects/ adds. */
+export const EFFECT_SOURCES = ['parts', 'coils', 'concomitant', 'slab', 'voxels'] as const;
+export type EffectSource = (typeof EFFECT_SOURCES)[number];
+
 const LONGER = 'a smaller --tolerance lets the solver work longer';
 
-const CAUSES: Record<ErrorSource | 'rounding', [cause: string, remedy: string]> = {
+const CAUSES: Record<ErrorSource | 'rounding' | EffectSource, [cause: string, remedy: string]> = {
   states: [
     'the scan makes more echo pathways than fit, as where phase encodes are never rewound',
     `${LONGER}; a shorter T2 needs fewer`,
@@ -33,13 +37,30 @@ const CAUSES: Record<ErrorSource | 'rounding', [cause: string, remedy: string]> 
     'the signal is so weak that rounding shows in it',
     'check that the scan forms the echo that it acquires',
   ],
+  parts: ['the signals of the parts of the phantom all but cancel', LONGER],
+  coils: ['the tissue moves past the coils in too many ways', 'use one coil, or point spins'],
+  concomitant: [
+    'the signal varies too fast with the concomitant field to be interpolated',
+    'crop the phantom, or use point spins',
+  ],
+  slab: ['the concomitant field varies too fast through the single plane', 'use a thinner plane, or several'],
+  voxels: ['the concomitant field varies too fast from plane to plane', 'use a finer phantom'],
 };
 
 const percent = (part: number): string => `${Number((100 * part).toPrecision(2))} %`;
 
+const headline = (error: number, tolerance: number): string =>
+  `the signal's error is estimated at ${percent(error)}, above the tolerance of ${percent(tolerance)}`;
+
+/** The warning of one part of a run, with the figures of the whole. */
+export const restated = (warning: Diagnostic, error: number, tolerance: number): Diagnostic => ({
+  ...warning,
+  message: warning.message.replace(/^[^:]*/, headline(error, tolerance)),
+});
+
 export function notConverged(error: number, tolerance: number, source: keyof typeof CAUSES): Diagnostic {
   const [cause, remedy] = CAUSES[source];
-  const message = `the signal's error is estimated at ${percent(error)}, above the tolerance of ${percent(tolerance)}: ${cause}`;
+  const message = `${headline(error, tolerance)}: ${cause}`;
   return { rule: 'not-converged', severity: 'warning', message, remedy, count: 1 };
 }
 

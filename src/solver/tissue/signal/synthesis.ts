@@ -1,6 +1,6 @@
 // Turns filed echoes into signal: tabulates each lane's spectrum, interpolates it along each route, and sums the planes.
 import { sinc } from '../../../math/scalars.js';
-import { ringCoils } from '../../coils.js';
+import type { Sensitivity } from '../../coils.js';
 import { COMPLEX_BYTES, MOST_TAPS, PLACE_BYTES } from '../../simd/layout.js';
 import type { Machine } from '../../simd/machine.js';
 import { quadsFor } from '../../simd/quads.js';
@@ -67,8 +67,8 @@ export class Synthesis {
     );
   }
 
-  /** Adds the signal to the windows' sums, and yields the share done. With `ring`, the channels are a ring of coils. */
-  *run(channels: number, ring: boolean): Generator<number> {
+  /** Adds the signal to the windows' sums, and yields the share done. `coils` are those of the ring, if any. */
+  *run(channels: number, coils: Sensitivity[]): Generator<number> {
     const { setting } = this;
     const legs = [...this.collector.routes.values()].flatMap((route) => {
       this.work.routeSample += Math.max(route.heardEnd - route.heardFirst, 0);
@@ -76,7 +76,6 @@ export class Synthesis {
     });
     const segments = segmentsOf(legs, setting);
     const mine = segments.filter(({ legs }) => legs.some(({ route }) => route.echoes.length > 0));
-    const coils = ring ? ringCoils(channels) : [];
     const allQuads = quadsFor(this.images.length);
     const tables =
       TABLES_BYTES /

@@ -1,0 +1,120 @@
+// Tissue in an imperfect field. Mostly that is one solution, in the frame of frame.ts. Tissues of several velocities
+// need one each, and the concomitant field needs several: more and more, until two sums of them agree.
+import { groupBy } from '../../../math/lists.js';
+import { plus, ZERO } from '../../../math/vector.js';
+import type { TissuePhantom } from '../../../phantom/model.js';
+import type { SolveReport, WindowSink } from '../../api.js';
+import { isImperfect, withFrame } from '../../imperfect/frame.js';
+import { AGREEMENT, DEFAULT_TOLERANCE, MOST_PARTS } from '../../thresholds.js';
+import { columnOf } from '../plan/frame.js';
+import { subjectOf } from '../plan/subject.js';
+import { coilPosesFor } from './coil-poses.js';
+import { ConcomitantSampler, finished, squaresOf, type ConcomitantNode } from './concomitant.js';
+import { frameOn, type TissueRun } from './frame.js';
+import { layersOf, thinAxesOf } from './layers.js';
+import { PartsAdder, playPart, powerOf, type PartsSum, type TissuePart } from './parts.js';
+import { reportOn, type EffectErrors } from './report.js';
+
+/** The tissues of each velocity. */
+function movingTogether(run: TissueRun, phantom: TissuePhantom, tolerance: number): TissuePart[] {
+  const groups = groupBy(phantom.tissues, ({ velocityMmPerS = ZERO }) => velocityMmPerS.join());
+  return (groups.size > 0 ? [...groups.values()] : [[]]).map((tissues) => {
+    const own = { ...phantom, tissues };
+    const velocity = tissues.at(0)?.velocityMmPerS?.some(Boolean) ? tissues[0].velocityMmPerS : undefined;
+    const passesCoils = (run.options.coils ?? 1) > 1 && (velocity ?? run.program.settings.motion);
+    return {
+      phantom: () => own,
+      frame: frameOn(phantom.grid, tolerance, velocity),
+      poses: passesCoils ? coilPosesFor(run, own, velocity ?? ZERO, tolerance) : undefined,
+    };
+  });
+}
+
+function partsAt(group: TissuePart, nodes: ConcomitantNode[], layers: number): TissuePart[] {
+  return layersOf(group.phantom().grid, layers).flatMap(({ grid, offsetMm }) => {
+    // An offset that is spread evenly over a length has a mean square of a twelfth of its square.
+    const within = thinAxesOf(grid).map((axis) => squaresOf(columnOf(grid, axis)));
+    return nodes.map(({ centreMm, squaresMm2, share }) => ({
+      ...group,
+      phantom: () => ({ ...share(), grid }),
+      frame: {
+        ...group.frame,
+        centreMm: plus(centreMm, offsetMm),
+        squaresMm2: squaresMm2.map((square, m) => within.reduce((sum, more) => sum + more[m] / 12, square)),
+      },
+    }));
+  });
+}
+
+const difference = (a: PartsSum, b: PartsSum): number =>
+  Math.sqrt(powerOf(a.signal, b.signal) / (Math.min(powerOf(a.signal), powerOf(b.signal)) || Infinity));
+
+async function convergeConcomitant(
+  { program, options }: TissueRun,
+  groups: TissuePart[],
+  adder: PartsAdder,
+  tolerance: number,
+): Promise<{ sum: PartsSum; errors: EffectErrors }> {
+  const samplers = groups.map(({ phantom, frame }) => {
+    const linear = withFrame({ ...program, settings: { ...program.settings, concomitant: false } }, frame);
+    const { slices, frame: axes } = finished(subjectOf(linear, phantom(), options));
+    return new ConcomitantSampler(program, phantom(), { slices, frame: axes, tolerance });
+  });
+  const add = (nodes: ConcomitantNode[][], layers: number): Promise<PartsSum> =>
+    adder.add(
+      groups.flatMap((group, g) => partsAt(group, nodes[g], layers)),
+      0.4,
+    );
+  const target = AGREEMENT * tolerance;
+
+  let fine = samplers.map((sampler) => sampler.next()!);
+  let sum = await add(fine, 1);
+  let [coarse, before, concomitant] = [fine, sum, Infinity];
+  while (concomitant > target) {
+    const next = samplers.map((sampler) => sampler.next());
+    if (!next.every((nodes) => nodes !== undefined)) break;
+    [coarse, before, fine] = [fine, sum, next];
+    sum = await add(fine, 1);
+    concomitant = difference(before, sum);
+  }
+
+  // Layers correct the sum by little, so the coarser nodes serve to find by how much.
+  const thin = thinAxesOf(groups[0].phantom().grid).length;
+  let slab = thin > 0 ? Infinity : 0;
+  for (let layers = 2; slab > target; layers *= 2) {
+    if (layers > 2 && layers ** thin * coarse.flat().length > MOST_PARTS) break;
+    const layered = await add(coarse, layers);
+    slab = difference(before, layered);
+    sum = { ...sum, signal: sum.signal.map((value, i) => value + layered.signal[i] - before.signal[i]) };
+    before = layered;
+  }
+  const voxels = Math.max(...samplers.map((sampler) => sampler.voxelError()));
+  return { sum, errors: { concomitant: Math.min(concomitant, 1), slab, voxels } };
+}
+
+export async function solveTissue(
+  run: TissueRun,
+  phantom: TissuePhantom,
+  sink: WindowSink,
+): Promise<SolveReport> {
+  const { program, options } = run;
+  if (
+    !isImperfect(program.settings) &&
+    !phantom.tissues.some(({ velocityMmPerS }) => velocityMmPerS?.some(Boolean))
+  )
+    return run.playInFrame(undefined, phantom, options, sink);
+
+  const { tolerance = DEFAULT_TOLERANCE } = options;
+  const groups = movingTogether(run, phantom, tolerance);
+  const coils = Math.max(...groups.map(({ poses }) => poses?.error ?? 0));
+  if (groups.length === 1 && !program.settings.concomitant) {
+    const report = await playPart(run, groups[0], sink);
+    return reportOn([report], { parts: report.estimatedError, coils }, tolerance);
+  }
+  const adder = new PartsAdder(run, tolerance);
+  const { sum, errors } = program.settings.concomitant
+    ? await convergeConcomitant(run, groups, adder, tolerance)
+    : { sum: await adder.add(groups, 0.9), errors: {} };
+  await adder.deliver(sum.signal, sink);
+  return reportOn(sum.reports, { parts: sum.error, coils, ...errors }, tolerance);
+}
