@@ -1,10 +1,11 @@
-import { playsModule, waveformOf } from '../interpreter/fields.js';
+import { playsModule, waveformOf, type ModuleShot } from '../interpreter/fields.js';
 import { gradientMatrix } from '../physics/gradients.js';
 import type { Program } from '../interpreter/predownload.js';
 import { startseq, type Shot } from '../interpreter/startseq.js';
 import { apply, minus, plus, times, ZERO, type Vector3 } from '../math/vector.js';
 import { COLUMN } from '../scan/columns.js';
 import { areaUpTo } from '../physics/moments.js';
+import { compositeSlice } from './composite.js';
 import { lengthOf } from './plateaus.js';
 import type { PulseShape } from '../physics/pulses.js';
 import { pulsesOf, TURNING_DEG, type Pulse } from '../physics/flips.js';
@@ -31,7 +32,7 @@ export interface Coherence {
   strayOrigin?: number[];
   /** What the pulses have given it, up to a constant. */
   phaseRad: number;
-  /** How many pulses have refocused it. */
+  /** How many pulses have refocused or recalled it. */
   refocusings: number;
 }
 
@@ -54,8 +55,10 @@ const NO_PULSES: readonly PlayedPulse[] = [];
 const areAlike = (a: PulseShape, b: PulseShape): boolean =>
   a.gradient === b.gradient && Math.abs(lengthOf(a) - lengthOf(b)) <= 2;
 
-const isRepeat = (a: Pulse, b: Pulse): boolean =>
-  a.shape === b.shape || (areAlike(a.shape, b.shape) && Math.abs(a.flipDeg - b.flipDeg) < 0.02 * a.flipDeg);
+const isOfKind = (a: Pulse, b: Pulse): boolean =>
+  areAlike(a.shape, b.shape) && Math.abs(a.flipDeg - b.flipDeg) < 0.02 * a.flipDeg;
+
+const isRepeat = (a: Pulse, b: Pulse): boolean => a.shape === b.shape || isOfKind(a, b);
 
 const madeBy = (pulse: PlayedPulse): Coherence => ({
   excitation: pulse,
@@ -73,6 +76,14 @@ const refocusedBy = (coherence: Coherence, pulse: PlayedPulse): Coherence => ({
   refocusings: coherence.refocusings + 1,
 });
 
+const stimulatedBy = (first: Coherence, store: Coherence, recall: Coherence, recalls = 1): Coherence => ({
+  excitation: first.excitation,
+  origin: plus(recall.origin, minus(store.origin, first.origin)),
+  strayOrigin: recall.strayOrigin?.map((value, m) => value + store.strayOrigin![m] - first.strayOrigin![m]),
+  phaseRad: recall.phaseRad + store.phaseRad - first.phaseRad,
+  refocusings: recalls,
+});
+
 /** Follows the gradient moment and the last few excitations through a scan. Give it the rows in order. */
 export class Coherences {
   /** The whole scan's gradient moment before the next row, in cycles/mm. */
@@ -82,6 +93,11 @@ export class Coherences {
   /** The latest first. */
   private readonly history: Coherence[] = [];
   private refocuser?: PulseShape;
+  /** How many of them no readout has followed. */
+  private unread = 0;
+  /** The two pulses that last stored magnetisation for a train of others to recall, as in turbo-STEAM and DREAM. */
+  private stored?: [first: Coherence, store: Coherence];
+  private recalls = 0;
 
   constructor(
     private readonly program: Program,
@@ -92,10 +108,11 @@ export class Coherences {
   play(shot: Shot): readonly PlayedPulse[] {
     if (!playsModule(shot)) return NO_PULSES;
     const pulses = shot.rf && pulsesOf(shot, shot.rf);
-    const played = pulses?.map((pulse, i) =>
-      this.playPulse(shot.startUs + shot.core.gradientStartUs, shot.row, pulse, pulses, i),
-    );
-    if (shot.daq) this.readoutsSincePulse++;
+    const played = pulses?.map((pulse, i) => this.playPulse(shot, pulse, pulses, i));
+    if (shot.daq) {
+      this.readoutsSincePulse++;
+      this.unread = 0;
+    }
     this.moment = plus(this.moment, apply(gradientMatrix(shot), areaUpTo(waveformOf(shot), Infinity)));
     return played ?? NO_PULSES;
   }
@@ -114,30 +131,22 @@ export class Coherences {
         return history[3];
       case 'reversed':
         return history[1] && refocusedBy(history[1], history[0].excitation);
-      case 'stimulated': {
-        if (!history[2]) return undefined;
-        const [recall, store, first] = history;
-        return {
-          excitation: first.excitation,
-          origin: plus(recall.origin, minus(store.origin, first.origin)),
-          strayOrigin: recall.strayOrigin?.map(
-            (value, m) => value + store.strayOrigin![m] - first.strayOrigin![m],
-          ),
-          phaseRad: recall.phaseRad + store.phaseRad - first.phaseRad,
-          refocusings: 1,
-        };
-      }
+      case 'stimulated':
+        if (this.stored) return stimulatedBy(...this.stored, history[0], this.recalls);
+        return history[2] && stimulatedBy(history[2], history[1], history[0]);
     }
   }
 
-  private playPulse(startUs: number, row: number, pulse: Pulse, all: Pulse[], index: number): PlayedPulse {
-    const { shape, centreUs, flipDeg, phaseRad, offResonant, moment, slice } = pulse;
+  private playPulse(shot: ModuleShot, pulse: Pulse, all: Pulse[], index: number): PlayedPulse {
+    const { row } = shot;
+    const { shape, centreUs, flipDeg, phaseRad, offResonant, moment } = pulse;
+    const slice = pulse.slice ?? compositeSlice(shot, shot.rf!, shape);
     const role =
       this.statedRole(pulse) ??
       (offResonant
         ? 'off-resonant'
         : this.roleOf(pulse, all.find((p, i) => i > index && !p.offResonant) ?? this.pulseAfter(row)));
-    const timeUs = startUs + centreUs;
+    const timeUs = shot.startUs + shot.core.gradientStartUs + centreUs;
     const totalMoment = plus(this.moment, moment);
     const played = {
       shape,
@@ -157,11 +166,21 @@ export class Coherences {
       this.history[0] = refocusedBy(this.history[0], played);
       this.refocuser = shape;
     } else if (role === 'excitation' || role === 'saturation') {
+      this.noteStoring(pulse);
       if (this.history.unshift(madeBy(played)) > HISTORY) this.history.pop();
       this.refocuser = undefined;
     }
     if (role !== 'off-resonant') this.readoutsSincePulse = 0;
     return played;
+  }
+
+  /** Two unread pulses store magnetisation if one of another kind follows them. */
+  private noteStoring(pulse: Pulse): void {
+    const { history } = this;
+    const unread = this.unread++;
+    if (unread > 0 && !isOfKind(pulse, history[0].excitation))
+      this.stored = unread > 1 ? [history[1], history[0]] : undefined;
+    this.recalls = unread > 1 ? 1 : this.recalls + 1;
   }
 
   /** What the file says that a pulse is for. Of the preparations, only the flip angle tells one from another. */

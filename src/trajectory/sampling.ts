@@ -127,8 +127,11 @@ function nonCartesian(strokes: Stroke[], thicknessOf: ThicknessOf): Sampling {
   const radius = (k: Vector3): number => norm(normal ? across(k, normal) : k);
   const isNormal = (axis: Vector3): boolean => normal !== undefined && areParallel(axis, normal);
   const points = strokes.flatMap(outlineOf);
-  const reach = rangeOf(points.map(radius))[1];
   const { straight } = strokes[0].sweep;
+  // A PROPELLER blade's corners lie beyond the disc that the blades fill.
+  const alongLines = (stroke: Stroke): number[] =>
+    [stroke.from, stroke.to].map((k) => Math.abs(dot(k, directionOf(stroke))));
+  const [, reach] = rangeOf(straight ? strokes.flatMap(alongLines) : points.map(radius));
   const ray = frame.find((axis) => !isNormal(axis))!;
   return {
     kind: straight ? 'radial' : 'spiral',

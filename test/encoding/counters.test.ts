@@ -70,12 +70,19 @@ describe('ISMRMRD', () => {
   const stated = (ky: number) => ({
     labels: { REF: +(Math.abs(ky) <= 2), IMA: +(ky % 2 === 0 && Math.abs(ky) <= 2) },
   });
+  const either = (ky: number) => ({ labels: { ...stated(ky).labels, REF: +(Math.abs(ky) === 1) } });
   test.each([
     ['labelled', linesAt(withCentre, stated)],
+    ['singly labelled', linesAt(withCentre, either)],
     ['unlabelled', linesAt(withCentre)],
   ])('flags %s calibration lines', async (_, lines) => {
     const { text, flagged } = await ismrmrdOf(greText(lines));
     expect([flagged(20), flagged(21), text('parallelImaging')]).toEqual([[4, 6], [3, 5, 7], '2 1 embedded']);
+  });
+
+  test('gives the acceleration of frames that skip lines in turn', async () => {
+    const lines = range(4).flatMap((REP) => linesAt(steps((REP % 2) - 8, 7, 2), () => ({ labels: { REP } })));
+    expect((await ismrmrdOf(greText(lines))).text('parallelImaging')).toBe('2 1 interleaved repetition');
   });
 
   test('flags a noise scan, and a calibration scan of its own', async () => {

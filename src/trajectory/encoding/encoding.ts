@@ -22,7 +22,7 @@ import { findShift } from './shift.js';
 import { byOrientation, findPlanes, numberSlices, type Orientation } from './slices.js';
 import { countSteps } from './steps.js';
 import { ReadoutSurvey, type SurveyOptions } from './survey.js';
-import { findUndersampling } from './undersampling.js';
+import { findInterleaving, findUndersampling } from './undersampling.js';
 
 /** Strokes this much farther from the centre than the nearest, in cycles/mm, still give an echo time. */
 const CENTRAL = 2 * SAME_K;
@@ -108,6 +108,7 @@ export function encodingOf(program: Program, options: EncodingOptions = {}): Enc
   for (const stack of encoding.stacks) {
     if (stack.geometry) findUndersampling(stack);
     numberSeries(stack, options.acquisitionsPerImage);
+    if (stack.geometry) findInterleaving(stack);
     startAtZero(stack.readouts);
     // The slices of a further stack count on, unless their labels already do.
     const [first, last] = rangeOf(stack.readouts.filter(isImaging).map(({ slice }) => slice));

@@ -80,6 +80,8 @@ export interface Readout extends Record<Counter, number> {
   echoTimeUs: number;
   /** How far k lies from the centre as its row starts. */
   spoiledK: number;
+  /** From the last excitation to its row's start: Infinity where there is none, or it played at zero amplitude. */
+  sincePulseUs: number;
   /** The phases of the receiver and of the magnetisation at the echo. */
   receiverRad: number;
   echoRad: number;
@@ -113,6 +115,8 @@ export interface CountedAxis extends KSpaceAxis {
   centreStep: number;
   /** The spacing of the image's own steps, in a regular undersampling. */
   acceleration: number;
+  /** Whether the frames of a series take those steps in turn, and so calibrate each other. */
+  interleaved?: boolean;
 }
 
 /** Parallel slices, with one geometry. Most scans have one stack. */

@@ -11,12 +11,15 @@ import { hasStroke, isImaging, type Purpose, type Readout, type StrokeReadout } 
 const LEAST_TRAIN = 4;
 /** Lines in one direction that make up this share of a scan are its image. */
 const CARTESIAN_SHARE = 0.7;
+/** No navigator waits this long after its pulse. */
+const DECAYED_US = 400_000;
 
-function statedPurpose({ NOISE, OFF, NAV, REF, IMA }: Labels): Purpose {
+/** `imaAlone` says that IMA marks the image's lines in the calibration region, and not all of them. */
+function statedPurpose({ NOISE, OFF, NAV, REF, IMA }: Labels, imaAlone: boolean): Purpose {
   if (NOISE) return 'noise';
   if (OFF) return 'dummy';
   if (NAV) return 'navigator';
-  if (IMA && REF !== 0) return 'image and calibration';
+  if (IMA && (REF || imaAlone)) return 'image and calibration';
   return REF ? 'embedded calibration' : 'image';
 }
 
@@ -45,9 +48,14 @@ function markDummies(readouts: Readout[], { slices, echoes, views }: RawLayout):
 
 /** Before the readouts are sorted into stacks. */
 export function markPurposes(readouts: Readout[], layout: RawLayout): void {
+  const imaAlone = readouts.some(
+    ({ labels, excitation }) => excitation && !labels.IMA && statedPurpose(labels, false) === 'image',
+  );
   for (const readout of readouts) {
-    readout.purpose = statedPurpose(readout.labels);
-    if (!readout.excitation && isImaging(readout)) readout.purpose = 'noise';
+    readout.purpose = statedPurpose(readout.labels, imaAlone);
+    // The first shots of an echo-shifted scan come before their echo's pulse.
+    if (!readout.excitation && isImaging(readout))
+      readout.purpose = readout.sincePulseUs < Infinity ? 'dummy' : 'noise';
   }
   markDummies(readouts, layout);
 
@@ -58,7 +66,9 @@ export function markPurposes(readouts: Readout[], layout: RawLayout): void {
   // In a scan that forms images, a window without a gradient reads a free induction decay, or nothing.
   if (reach > 0)
     for (const readout of imaging)
-      if (!readout.stroke) readout.purpose = readout.spoiledK > reach ? 'noise' : 'navigator';
+      if (!readout.stroke)
+        readout.purpose =
+          readout.spoiledK > reach || readout.sincePulseUs > DECAYED_US ? 'noise' : 'navigator';
 
   const own = new Set(
     imaging.filter(({ purpose }) => purpose !== 'embedded calibration').map(({ place }) => place),
@@ -97,6 +107,22 @@ function markPhaseCorrection(lines: StrokeReadout[]): void {
   if (lasts.length > 0 && lackCentre(lines.filter(isImaging))) mark(lasts, 'image');
 }
 
+/** A navigator echo reads one central line at the same place in every shot, while the shots' other lines change. */
+function markNavigatorEchoes(lines: StrokeReadout[]): void {
+  const trains = [...groupBy(lines, ({ excitation }) => excitation).values()];
+  const [{ length }] = trains;
+  if (length < 2 || trains.length < 2 || trains.some((train) => train.length !== length)) return;
+  const echoes = Array.from({ length }, (_, i) => trains.map((train) => train[i]));
+  const [fixed, stepped] = [true, false].map((one) =>
+    echoes.filter((echo) => (placesIn(echo) === 1) === one),
+  );
+  if (fixed.length === 0 || stepped.length === 0) return;
+  const others = stepped.flat();
+  if (placesIn(others) < LEAST_TRAIN || lackCentre(others)) return;
+  const [nearest] = rangeOf(others.map(distanceOf));
+  for (const echo of fixed) if (distanceOf(echo[0]) < nearest + 2 * SAME_K) mark(echo, 'navigator');
+}
+
 /** A few projections in other directions, among the lines of a Cartesian scan. */
 function markProjections(lines: StrokeReadout[]): void {
   const tried = [0.3, 0.5, 0.7].map((share) => directionOf(lines[Math.floor(share * lines.length)].stroke));
@@ -115,4 +141,5 @@ export function markNavigators(readouts: Readout[]): void {
   if (readouts[0]?.labels.NAV !== undefined || lines().length === 0) return;
   markProjections(lines());
   markPhaseCorrection(lines());
+  markNavigatorEchoes(lines());
 }

@@ -103,8 +103,9 @@ function markSurplus(series: Readout[], repeats: Readout[][], usual: number): vo
   const often = repeats.filter((same) => same.length > usual);
   if (often.length >= 0.1 * repeats.length && (often.length > 1 || repeats.length < 4)) return;
   const surplus = new Set(often.flatMap((same) => same.slice(0, -usual)));
-  const start = series.find((line) => !surplus.has(line))!.row;
-  for (const line of surplus) line.purpose = line.row < start ? 'dummy' : 'navigator';
+  const start = series.find((line) => !surplus.has(line))!;
+  for (const line of surplus)
+    line.purpose = line.row < start.row && line.excitation !== start.excitation ? 'dummy' : 'navigator';
 }
 
 /** Splits the lines of one slice and contrast into laps, by how often each has covered its k before. */

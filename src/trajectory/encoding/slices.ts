@@ -6,7 +6,7 @@ import { FORWARD } from '../strokes.js';
 import { isImaging, type Readout, type SlicePlane, type Tell } from './model.js';
 
 /** Excitations closer than this share of their thickness are of one slice. */
-const SAME_SLICE = 0.4;
+const SAME_SLICE = 0.15;
 /** With more planes than this, the excitation turns with the readout and selects no one slice. */
 const MOST_ORIENTATIONS = 8;
 

@@ -152,14 +152,18 @@ function placeInPlane(readouts: StrokeReadout[], normal: Vector3): void {
 /** Where k has no steps to check them by, the labels are simply believed. Unlabelled arms are numbered as they first come. */
 function believeLabel(readouts: Readout[], counter: keyof typeof STEP_LABELS, arms: boolean): void {
   const numbers = new Map<number, Map<number, number>>();
+  let before: Readout | undefined;
   for (const readout of readouts) {
     const known =
       arms && isImaging(readout)
         ? remembered(numbers, readout.step2, () => new Map<number, number>())
         : undefined;
+    // A further echo may run back along its spoke.
+    const again = before && before.excitation === readout.excitation && before.place === readout.place;
+    if (!again) before = known && readout;
     readout[counter] =
       readout.labels[STEP_LABELS[counter]] ??
-      (known ? remembered(known, readout.course, () => known.size) : 0);
+      (known ? remembered(known, before!.course, () => known.size) : 0);
   }
 }
 

@@ -2,21 +2,21 @@
 import type { Program } from '../../interpreter/predownload.js';
 import { acquires, type Shot } from '../../interpreter/startseq.js';
 import { frameOf } from '../../interpreter/windows.js';
-import { best } from '../../math/lists.js';
 import { remembered } from '../../math/memo.js';
-import { dot, minus, norm, type Vector3 } from '../../math/vector.js';
+import { minus, norm, type Vector3 } from '../../math/vector.js';
 import type { SampleRange } from '../../physics/pulses.js';
 import { fileNamesOf, lineOfRow } from '../../scan/columns.js';
 import type { Diagnostic } from '../../scan/diagnostic.js';
 import type { Labels } from '../../scan/model.js';
 import type { Pathway, PlayedPulse } from '../coherences.js';
 import type { Sweep } from '../readout.js';
-import { FORWARD, placeOf, type Stroke } from '../strokes.js';
+import { placeOf, type Stroke } from '../strokes.js';
 import type { TrackedRow } from '../tracker.js';
 import { extentIn, type ImageExtent } from './extent.js';
 import type { Encoding, Readout, Tell } from './model.js';
 import { echoSampleOf, passFinder, receiverPhaseRad } from './passes.js';
 import { ReadShift } from './shift.js';
+import { TrWatch } from './tr.js';
 
 export interface SurveyOptions extends ImageExtent {
   /** The samples of each frame that are the readout, from 0. */
@@ -26,8 +26,6 @@ export interface SurveyOptions extends ImageExtent {
 }
 
 const NO_LABELS: Labels = {};
-const MOST_REMEMBERED = 4096;
-const SLICE_STEPS_PER_MM = 20;
 /** A pulse this strong leaves little to read. */
 const NO_EXCITATION_DEG = 150;
 const SAME_SPOILER_PER_MM = 0.02;
@@ -49,13 +47,11 @@ export class ReadoutSurvey {
   private readonly passesOf: ReturnType<typeof passFinder>;
   private readonly strokes = new Map<Sweep, Map<number, Stroke>>();
   private frames = 0;
-  /** When each slice was last excited, and how often each TR has come. */
-  private readonly excitedUs = new Map<number, number>();
-  private readonly trs = new Map<number, number>();
-  private readonly trRange = { min: Infinity, max: 0 };
+  private readonly trs = new TrWatch();
   /** The module that last excited, and whether it has since played without RF, as for a noise scan. */
   private exciter?: number;
   private silenced = false;
+  private excitedUs = -Infinity;
   /** The gradient moment at the last excitation, what the TR before it added, and for how many TRs that has held. */
   private spoiler?: { total: Vector3; added?: Vector3; trs: number };
 
@@ -79,6 +75,7 @@ export class ReadoutSurvey {
   play(shot: Shot, { pulses, echo }: TrackedRow, wanted = true): void {
     if (shot.rf && pulses.length === 0 && shot.core?.module === this.exciter) this.silenced = true;
     for (const pulse of pulses) this.notePulse(pulse, shot);
+    if (shot.daq) this.trs.readOut();
     if (!acquires(shot)) return;
     const frame = this.frames++;
     if (!wanted) return;
@@ -100,6 +97,7 @@ export class ReadoutSurvey {
         refocusings: read?.refocusings ?? 0,
         echoTimeUs: stroke?.echoTimeUs ?? 0,
         spoiledK: read ? norm(read.startK) : 0,
+        sincePulseUs: this.silenced ? Infinity : shot.startUs - this.excitedUs,
         receiverRad: receiverPhaseRad(window, stroke ? echoSampleOf(window, stroke) : 0),
         echoRad: read?.phaseRad ?? 0,
         purpose: 'image',
@@ -121,8 +119,7 @@ export class ReadoutSurvey {
   }
 
   trUs(): Encoding['trUs'] {
-    const usual = best([...this.trs], ([, count]) => count);
-    return usual && { ...this.trRange, usual: usual[0] };
+    return this.trs.summary();
   }
 
   private shared(stroke: Stroke): Stroke {
@@ -139,7 +136,7 @@ export class ReadoutSurvey {
   }
 
   private notePulse(pulse: PlayedPulse, shot: Shot): void {
-    const { role, shape, flipDeg, slice, timeUs } = pulse;
+    const { role, shape, flipDeg } = pulse;
     const conflict = (message: string): void =>
       this.tell(
         { rule: 'encoding-conflict', severity: 'warning', message, remedy: "check the pulse's use" },
@@ -153,16 +150,8 @@ export class ReadoutSurvey {
     if (shape.use && Math.abs(flipDeg - 180) < 180 - NO_EXCITATION_DEG)
       conflict('a pulse of about 180° is stated to excite, so k and TE are counted from it');
     [this.exciter, this.silenced] = [shot.core?.module, false];
+    this.excitedUs = pulse.timeUs;
     this.noteSpoiler(pulse.totalMoment);
-
-    const offsetMm = slice ? slice.offsetMm * Math.sign(dot(slice.normal, FORWARD)) : 0;
-    const key = Math.round(offsetMm * SLICE_STEPS_PER_MM) | 0;
-    const beforeUs = this.excitedUs.get(key);
-    if (beforeUs !== undefined || this.excitedUs.size < MOST_REMEMBERED) this.excitedUs.set(key, timeUs);
-    if (beforeUs === undefined) return;
-    const [trUs, { trRange, trs }] = [Math.round(timeUs - beforeUs), this];
-    trRange.min = Math.min(trRange.min, trUs);
-    trRange.max = Math.max(trRange.max, trUs);
-    if (trs.has(trUs) || trs.size < MOST_REMEMBERED) trs.set(trUs, (trs.get(trUs) ?? 0) + 1);
+    this.trs.excite(pulse);
   }
 }

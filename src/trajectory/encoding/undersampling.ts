@@ -48,6 +48,17 @@ function separateBlock(series: Readout[], inCentre: (line: Readout) => boolean):
     .find(Boolean);
 }
 
+/** Where the frames of a series skip lines in turn, as in TSENSE, only each frame by itself shows the acceleration. */
+export function findInterleaving({ readouts, counted: [, phase] }: SliceStack): void {
+  if (phase.encoding !== 'phase' || phase.acceleration > 1) return;
+  const frames = groupBy(readouts.filter(isImaging), (r) => `${r.repetition} ${r.phase} ${r.set}`);
+  if (frames.size < 2) return;
+  const patterns = Array.from(frames.values(), (lines) => patternOf(stepsOf(lines, 'step1')));
+  const [{ acceleration }] = patterns;
+  if (acceleration > 1 && patterns.every((pattern) => pattern.acceleration === acceleration))
+    Object.assign(phase, { acceleration, interleaved: true });
+}
+
 /** Finds each axis's acceleration and, in a file that does not label them, the calibration lines. */
 export function findUndersampling({ readouts, counted: [, phase, slice] }: SliceStack): void {
   const lines = readouts.filter(isImaging);

@@ -70,10 +70,20 @@ function parallelImaging({ readouts, counted }: SliceStack): Content {
     ? 'separate'
     : has('embedded calibration', 'image and calibration')
       ? 'embedded'
-      : undefined;
+      : counted.some(({ interleaved }) => interleaved)
+        ? 'interleaved'
+        : undefined;
   if (first * second === 1 && !calibrationMode) return [];
   const accelerationFactor = { kspace_encoding_step_1: first, kspace_encoding_step_2: second };
-  return { accelerationFactor, calibrationMode: calibrationMode ?? [] };
+  const interleavingDimension =
+    calibrationMode === 'interleaved' &&
+    ((['phase', 'repetition'] as const).find((name) => readouts.some((r) => r[name] !== readouts[0][name])) ??
+      'other');
+  return {
+    accelerationFactor,
+    calibrationMode: calibrationMode ?? [],
+    interleavingDimension: interleavingDimension || [],
+  };
 }
 
 function encodingElement(stack: SliceStack, leads: Readout[], typical?: TracedWindow): Content {
