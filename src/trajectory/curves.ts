@@ -1,23 +1,42 @@
 import { best } from '../math/lists.js';
-import { across, cross, dot, norm, plus, unit, ZERO, type Vector3 } from '../math/vector.js';
+import { across, cross, dot, minus, norm, plus, unit, ZERO, type Vector3 } from '../math/vector.js';
 import { samplesOf, type Path } from './path.js';
 import { lengthOf } from './plateaus.js';
 import type { SampleRange } from '../physics/pulses.js';
 
 /** A sample goes round the centre while the cosine between its step and its radius is below this. */
 const ROUND = 0.8;
+/** An arm bends steadily if it turns by this much, in radians, in each of three stretches on end. An echo train turns to and fro. */
+const LEAST_BEND = 0.05;
 
-/** The axis that the gradient turns about over a span, times the net angle in radians. */
-export function turnOf(path: Path, span: SampleRange): Vector3 {
+/** The gradient's net turn up to each sample of a span. */
+function runningTurns(path: Path, span: SampleRange): Vector3[] {
   let turn = ZERO;
   let before = ZERO;
-  for (const i of samplesOf(span)) {
+  return samplesOf(span).map((i) => {
     const step = path.step(i);
     const direction = norm(step) > 0 ? unit(step) : ZERO;
     turn = plus(turn, cross(before, direction));
     before = direction;
-  }
-  return turn;
+    return turn;
+  });
+}
+
+/** Where an in-out spiral, which bends one way up to the centre and then the other, has turned farthest. */
+function inflectionOf(turns: Vector3[]): Vector3 | undefined {
+  const farthest = best(turns, norm) ?? ZERO;
+  const at = turns.indexOf(farthest);
+  const stretch = Math.floor(Math.min(at, turns.length - 1 - at) / 6);
+  if (stretch < turns.length / 32) return undefined;
+  const bendAt = (n: number): number =>
+    dot(minus(turns[at + n * stretch], turns[at + (n + Math.sign(n)) * stretch]), unit(farthest));
+  return stretch > 0 && [-3, -2, -1, 1, 2, 3].every((n) => bendAt(n) > LEAST_BEND) ? farthest : undefined;
+}
+
+/** The axis that the gradient turns about over a span, times the net angle in radians. The arms of an in-out spiral add up. */
+export function turnOf(path: Path, span: SampleRange): Vector3 {
+  const turns = runningTurns(path, span);
+  return plus(turns.at(-1) ?? ZERO, inflectionOf(turns) ?? ZERO, -2);
 }
 
 /** The axis of a curve, or zero for none. Its ends are left out, as encoding gradients there would tilt it. */

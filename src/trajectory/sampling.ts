@@ -1,11 +1,12 @@
 // What the waveforms show of a scan's sampling: its directions, its reach and its spacing.
 import { best, rangeOf } from '../math/lists.js';
-import { across, cross, dot, minus, norm, type Vector3 } from '../math/vector.js';
+import { across, dot, minus, norm, type Vector3 } from '../math/vector.js';
 import { pathOf } from '../physics/moments.js';
 import { RASTER_US } from '../scan/constants.js';
 import { areParallel, cartesianFrame, outlineOf, PHYSICAL, planarFrame } from './frame.js';
 import { Path, samplesOf } from './path.js';
 import { directionOf, SAME_K, type Stroke } from './strokes.js';
+import { turnsFovMm } from './turn-gaps.js';
 
 export interface SampledAxis {
   /** A unit vector on the physical axes. */
@@ -35,7 +36,6 @@ export interface Sampling {
   turnsFovMm?: number;
 }
 
-const MOST_CURVES = 256;
 /** Steps that turn the phase across a slice by less than this many cycles resolve nothing inside it. */
 const LEAST_CYCLES_ACROSS_SLICE = 0.45;
 
@@ -101,25 +101,6 @@ function cartesian(strokes: Stroke[], train: boolean, thicknessOf: ThicknessOf):
     ),
     ...spacingOf(first, (step) => Math.abs(dot(step, read))),
   };
-}
-
-/** From the spirals of the central plane, near the centre, where their turns lie closest. */
-function turnsFovMm(strokes: Stroke[], normal: Vector3, ray: Vector3): number | undefined {
-  const height = (stroke: Stroke): number => dot(stroke.nearest, normal);
-  const central = height(best(strokes, (stroke) => -Math.abs(height(stroke)))!);
-  const arms = strokes.filter((stroke) => Math.abs(height(stroke) - central) < 2 * SAME_K);
-  const side = cross(normal, ray);
-  const radii = arms.slice(0, MOST_CURVES).flatMap(({ shot, echo, sweep }) => {
-    const points = samplesOf(sweep).map(pathOf(shot, echo.startK));
-    return points.slice(1).flatMap((k, i) => {
-      const [a, b] = [dot(points[i], side), dot(k, side)];
-      return a < 0 === b < 0 ? [] : [(dot(points[i], ray) * b - dot(k, ray) * a) / (b - a)];
-    });
-  });
-  const reach = reachOf(rangeOf(radii));
-  const inner = gapsBetween(radii.filter((radius) => Math.abs(radius) < 0.3 * reach));
-  const gaps = inner.length >= 6 ? inner : gapsBetween(radii);
-  return gaps.length >= 3 ? 1 / gaps[gaps.length >> 1] : undefined;
 }
 
 function nonCartesian(strokes: Stroke[], thicknessOf: ThicknessOf): Sampling {

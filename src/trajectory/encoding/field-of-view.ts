@@ -1,5 +1,6 @@
 // The field of view along each axis: as the user gives it, as the file states it, or as the sampling shows it.
 import { best } from '../../math/lists.js';
+import { clamp } from '../../math/scalars.js';
 import type { SampledAxis, Sampling } from '../sampling.js';
 import { isCartesian, type Tell } from './model.js';
 
@@ -140,7 +141,9 @@ export function guessReadFov(
   if (!isCartesian(sampling)) {
     if (kind === 'radial' && dwell) return { fovMm: dwell.fovMm };
     // Arms at ever new angles leave gaps finer than any that the samples along them could use.
-    if (turnsFovMm !== undefined && turnsFovMm < 1.5 * frameFovMm) return { fovMm: turnsFovMm };
+    // Under variable density, though, the samples spread out toward the edge.
+    const mostMm = clamp(1.25 * HEAD_FOV_MM, 1.5 * frameFovMm, 3 * frameFovMm);
+    if (turnsFovMm !== undefined && turnsFovMm < mostMm) return { fovMm: turnsFovMm };
     const sampled = dwell?.fovMm ?? frameFovMm;
     const assumed = sampled > 1.25 * HEAD_FOV_MM;
     const fovMm = assumed ? HEAD_FOV_MM : sampled;
