@@ -20,7 +20,7 @@ export const cellsAlong = ({ matrix, lattice }: ImageAxis): number =>
   lattice === undefined ? powerOfTwoFrom(Math.max(LEAST_OVERSAMPLING * matrix, 8)) : matrix;
 
 /** One axis of the grid, and the cells and weights on it of the sample last placed. */
-class GridAxis {
+class GriddingAxis {
   readonly cells: number;
   readonly kernel: KaiserBessel;
   readonly table: Float32Array;
@@ -70,7 +70,7 @@ class GridAxis {
 
 /** A periodic grid in k-space, of complex values. */
 export class KspaceGrid {
-  private readonly axes: GridAxis[] = [];
+  private readonly axes: GriddingAxis[] = [];
   private readonly values: Float32Array;
   /** The rows along the first axis that the sample last placed reaches, and its weight on each. */
   private readonly rows: Int32Array;
@@ -79,7 +79,7 @@ export class KspaceGrid {
   constructor(axes: ImageAxis[]) {
     let stride = 2;
     for (const axis of axes) {
-      this.axes.push(new GridAxis(axis, stride));
+      this.axes.push(new GriddingAxis(axis, stride));
       stride *= cellsAlong(axis);
     }
     this.values = new Float32Array(stride);
@@ -151,7 +151,7 @@ export class KspaceGrid {
 
   /** Transforms along one axis, and leaves the image's voxels in its first cells. */
   private passAlong(
-    { cells, stride, kernel, image }: GridAxis,
+    { cells, stride, kernel, image }: GriddingAxis,
     index: number,
     transformOf: TransformOf,
   ): () => void {

@@ -4,9 +4,9 @@ import { pathOf } from '../physics/moments.js';
 import { directionOf, SAME_K, type Stroke } from './strokes.js';
 
 /** Three unit vectors at right angles, on the physical axes. */
-export type Frame = [Vector3, Vector3, Vector3];
+export type Triad = [Vector3, Vector3, Vector3];
 
-export const PHYSICAL: Frame = [
+export const PHYSICAL: Triad = [
   [1, 0, 0],
   [0, 1, 0],
   [0, 0, 1],
@@ -20,7 +20,7 @@ const CURVE_ENDS = 4;
 export const areParallel = (a: Vector3, b: Vector3): boolean => norm(cross(a, b)) < PARALLEL;
 
 /** Puts each axis in the place of the physical one that it lies nearest, pointing the same way. */
-function upright(frame: Frame): Frame {
+function upright(frame: Triad): Triad {
   const orders = [
     [0, 1, 2],
     [0, 2, 1],
@@ -36,13 +36,13 @@ function upright(frame: Frame): Frame {
 }
 
 /** The frame that holds `axis`, turned about it so as to come nearest one of `hints`. */
-function frameAbout(axis: Vector3, hints: Vector3[]): Frame {
+function frameAbout(axis: Vector3, hints: Vector3[]): Triad {
   const second = unit(across(best(hints, (hint) => norm(across(hint, axis))) ?? hints[0], axis));
   return upright([axis, second, cross(axis, second)]);
 }
 
 /** The frame of parallel lines: along them, and along their phase encoding. */
-export function cartesianFrame(strokes: Stroke[]): Frame {
+export function cartesianFrame(strokes: Stroke[]): Triad {
   const [{ shot }] = strokes;
   const read = directionOf(strokes[0]);
   const logical = [0, 1, 2].map((i) => unit([shot.rotation[i], shot.rotation[3 + i], shot.rotation[6 + i]]));
@@ -68,7 +68,7 @@ export function outlineOf({ shot, echo, sweep, from, to }: Stroke): Vector3[] {
 }
 
 /** The normal of the parallel planes that the strokes lie in, if they do, and a frame that holds it. */
-export function planarFrame(strokes: Stroke[]): { frame: Frame; normal: Vector3 } | undefined {
+export function planarFrame(strokes: Stroke[]): { frame: Triad; normal: Vector3 } | undefined {
   const chordsOf = (stroke: Stroke): Vector3[] => {
     // A rephaser or a spoiler may overlap the ends of a curve.
     const points = stroke.sweep.straight

@@ -27,7 +27,7 @@ interface Fit {
 }
 
 /** What all positions share. */
-export interface Conversion {
+export interface SharedConversion {
   blocks: Block[];
   dynamics: Float64Array;
   normaliser: Normaliser;
@@ -77,7 +77,7 @@ export class Position {
 
   /** `base` is absent for a pure delay. */
   constructor(
-    private readonly conversion: Conversion,
+    private readonly conversion: SharedConversion,
     private readonly templateIndex: number,
     private readonly baseId: number,
     base: BaseBlock | undefined,

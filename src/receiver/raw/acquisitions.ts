@@ -20,7 +20,7 @@ import { tracker } from '../../trajectory/tracker.js';
 import { rawKindOf } from './writer.js';
 
 /** A readout, with its own stroke and its samples of the window. */
-export interface WindowPart extends SampleRange {
+export interface ReadoutInWindow extends SampleRange {
   readout: Readout;
   stroke?: Stroke;
 }
@@ -30,7 +30,7 @@ export interface TracedWindow {
   /** k as its row starts. */
   startK: Vector3;
   /** At least one. */
-  parts: WindowPart[];
+  parts: ReadoutInWindow[];
   /** Where the played trajectory is asked for: makes it of the window's nominal one. */
   play?: (k: Float64Array, second?: boolean) => void;
 }
@@ -57,7 +57,7 @@ export function* tracedWindows(
     }));
     let at = 0;
     for (const window of windows.filter((window) => window.kind === kind)) {
-      const parts: WindowPart[] = [];
+      const parts: ReadoutInWindow[] = [];
       for (; passes[at]?.readout.acquisition === acquisition; at++) {
         const { stroke, readout } = passes[at];
         const whole = { first: 0, end: window.samples };

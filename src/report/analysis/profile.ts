@@ -21,10 +21,10 @@ const AFFECTED = 0.12;
 const spaced = (from: number, to: number, points: number): number[] =>
   Array.from({ length: points }, (_, i) => from + ((to - from) * i) / (points - 1));
 
-type Sampler = (places: number[]) => Magnetisation[];
+type ProfileAt = (places: number[]) => Magnetisation[];
 
 /** The stretch on which the pulse acts, to within one step of the search. */
-function narrow(at: Sampler, [from, to]: number[], points: number): number[] {
+function narrow(at: ProfileAt, [from, to]: number[], points: number): number[] {
   const places = spaced(from, to, points);
   const tips = at(places).map(({ mx, my, mz }) => Math.atan2(Math.hypot(mx, my), mz));
   const least = AFFECTED * Math.max(...tips);
@@ -33,7 +33,7 @@ function narrow(at: Sampler, [from, to]: number[], points: number): number[] {
 }
 
 /** Finds the profile within `reach` of `centre`, and samples it with a margin. */
-function profileOf(at: Sampler, centre: number, reach: number): Profile {
+function profileOf(at: ProfileAt, centre: number, reach: number): Profile {
   const [least, most] = [centre - reach, centre + reach];
   const [from, to] = narrow(at, narrow(at, [least, most], POINTS.coarse), POINTS.fine);
   const margin = (to - from) / 2;

@@ -26,7 +26,7 @@ import UPlot from 'uplot';
 import 'uplot/dist/uPlot.min.css';
 import { numeral } from '../diagram/axes.js';
 import { COLOUR } from '../diagram/layout.js';
-import type { Scale, Stack } from '../stacks/stack.js';
+import type { Scale, PictureStack } from '../stacks/stack.js';
 import { el } from './dom.js';
 import { themed } from './theme.js';
 
@@ -150,7 +150,7 @@ function greyCanvas(pixels: Uint8Array, width: number, height: number): HTMLCanv
 /** Fills `host` with a grey picture in its axes. */
 export function pictureChart(
   host: HTMLElement,
-  picture: Pick<Stack, 'width' | 'height' | 'x' | 'y'>,
+  picture: Pick<PictureStack, 'width' | 'height' | 'x' | 'y'>,
   pixels: Uint8Array,
   size: number[],
 ): UPlot {

@@ -9,14 +9,14 @@ import { K_UNIT, type Outline } from '../payload/outline.js';
 import { cell } from '../payload/pack.js';
 
 /** Points in k-space, in cycles/mm, to be joined by lines. */
-export type KPath = Vector3[];
+export type KPolyline = Vector3[];
 
 /** Points along a curve lie this many samples apart. */
 const CURVE_STEP = 3;
 const BUDGET = { rows: 30_000, points: 300_000 };
 const GOLDEN = (Math.sqrt(5) - 1) / 2;
 
-function follow(kAt: (place: number) => Vector3, first: number, end: number, straight: boolean): KPath {
+function follow(kAt: (place: number) => Vector3, first: number, end: number, straight: boolean): KPolyline {
   const steps = straight ? 1 : Math.max(Math.ceil((end - first) / CURVE_STEP), 1);
   return Array.from({ length: steps + 1 }, (_, i) => kAt(first + (i * (end - first)) / steps));
 }
@@ -35,13 +35,13 @@ export class KPaths {
   }
 
   /** A row's sweeps and, on demand, its whole DAQ window. Where no sweep was found, the window stands for one. */
-  of(row: number): { sweeps: () => KPath[]; window: () => KPath; key: string } | undefined {
+  of(row: number): { sweeps: () => KPolyline[]; window: () => KPolyline; key: string } | undefined {
     const shot = this.timeline.shot(row);
     const [readout, ...ks] = this.outline.echoes.map((column) => cell(column, row - 1));
     if (readout === 0 || !playsModule(shot)) return undefined;
     const [kAt, secondKAt] = [0, 3].map((i) => pathOf(shot, times([ks[i], ks[i + 1], ks[i + 2]], K_UNIT)));
     const { windowFirst, windowSamples } = shot.core;
-    const window = (): KPath => follow(kAt, windowFirst, windowFirst + windowSamples, false);
+    const window = (): KPolyline => follow(kAt, windowFirst, windowFirst + windowSamples, false);
     const spans = this.outline.readouts[readout - 1];
     return {
       window,
@@ -54,10 +54,10 @@ export class KPaths {
   }
 
   /** With a gradient response: the windows of some rows as they are played. */
-  played(rows: RowRange): KPath[] | undefined {
+  played(rows: RowRange): KPolyline[] | undefined {
     const { program } = this.timeline;
     if (!program.settings.gradientResponse) return undefined;
-    const paths: KPath[] = [];
+    const paths: KPolyline[] = [];
     for (const row of strayingRows(program, undefined, rowsAround(this.timeline, rows))) {
       const { shot } = row;
       if (shot.row < rows.first || shot.row > rows.last || !this.acquires(shot.row)) continue;
@@ -71,14 +71,14 @@ export class KPaths {
   }
 
   /** The sweeps of the whole scan or, past a budget, of acquisitions spread evenly through it. */
-  all(): { paths: KPath[]; shown: number; acquisitions: number } {
+  all(): { paths: KPolyline[]; shown: number; acquisitions: number } {
     const rows: number[] = [];
     for (let row = 1; row <= this.timeline.rows; row++) if (this.acquires(row)) rows.push(row);
     // This stride visits every row once, and has no rhythm in common with the scan's own loops.
     let stride = Math.round(rows.length * GOLDEN);
     while (greatestDivisor(stride, rows.length) > 1) stride++;
 
-    const paths: KPath[] = [];
+    const paths: KPolyline[] = [];
     const seen = new Set<string>();
     let shown = 0;
     for (let points = 0; shown < Math.min(rows.length, BUDGET.rows) && points < BUDGET.points; shown++) {

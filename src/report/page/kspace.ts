@@ -4,7 +4,7 @@ import { COLOUR } from '../diagram/layout.js';
 import type { Scale } from '../stacks/stack.js';
 import { FRAME, paintedChart, type Painter } from './chart.js';
 import { card, el, note, keepDrawn, select } from './dom.js';
-import type { KPath, KPaths } from './kspace-paths.js';
+import type { KPolyline, KPaths } from './kspace-paths.js';
 import { themed } from './theme.js';
 import type { Viewport } from './viewport.js';
 
@@ -17,12 +17,12 @@ const MOST_ROWS_OF_A_TR = 256;
 const MOST_SIDE = 300;
 const BACKDROP_COLOUR = '#8fb4d1';
 
-type Project = (point: KPath[number]) => [number, number];
+type Project = (point: KPolyline[number]) => [number, number];
 
 /** A path that lies along the line of sight shows as a dot. */
 function strokePaths(
   context: CanvasRenderingContext2D,
-  paths: KPath[],
+  paths: KPolyline[],
   project: Project,
   width: number,
 ): void {
@@ -42,7 +42,7 @@ function strokePaths(
   }
 }
 
-function reachOf(paths: KPath[]): number[] {
+function reachOf(paths: KPolyline[]): number[] {
   const reach = [0, 0, 0];
   for (const path of paths) {
     for (const point of path) point.forEach((k, axis) => (reach[axis] = Math.max(reach[axis], Math.abs(k))));

@@ -1,5 +1,5 @@
 import { numeral } from '../diagram/axes.js';
-import type { Scale, Stack } from '../stacks/stack.js';
+import type { Scale, PictureStack } from '../stacks/stack.js';
 import { FRAME, pictureChart, titleOf } from './chart.js';
 import { card, el, labelled, note, keepDrawn, select } from './dom.js';
 
@@ -9,7 +9,7 @@ const LEAST_SIDE = 24;
 
 const valueAt = ({ from, to }: Scale, share: number): number => from + share * (to - from);
 
-function plotSize({ x, y, toScale }: Stack, room: number): number[] {
+function plotSize({ x, y, toScale }: PictureStack, room: number): number[] {
   if (!toScale) return [room, PLOT_HEIGHT];
   const sides = [x.to - x.from, y.to - y.from].map(Math.abs);
   const scale = Math.min(room / sides[0], PLOT_HEIGHT / sides[1]);
@@ -29,7 +29,7 @@ function greyScale(value: Scale): HTMLElement {
 }
 
 /** The raw data or the images: one picture at a time, chosen by selectors. */
-export function picturesCard(id: string, stack: Stack): HTMLElement {
+export function picturesCard(id: string, stack: PictureStack): HTMLElement {
   const { width, height, x, y, value } = stack;
   const host = el('div', { class: 'plot', role: 'img', 'aria-label': stack.title });
   const readout = el('span', { class: 'readout' });

@@ -2,18 +2,18 @@
 
 const ARRAY_TYPES = { Uint8Array, Int16Array, Int32Array, Uint32Array, Float32Array, Float64Array };
 type ArrayName = keyof typeof ARRAY_TYPES;
-type NumberArray = InstanceType<(typeof ARRAY_TYPES)[ArrayName]>;
+type PackedArray = InstanceType<(typeof ARRAY_TYPES)[ArrayName]>;
 type Reference = { $array: [name: ArrayName, offset: number, length: number] };
 
 const ALIGNMENT = 8;
 const aligned = (bytes: number): number => Math.ceil(bytes / ALIGNMENT) * ALIGNMENT;
 
 export function pack(value: object): Uint8Array {
-  const arrays = new Map<NumberArray, Reference>();
+  const arrays = new Map<PackedArray, Reference>();
   let size = 0;
   const json = JSON.stringify(value, (_, item: unknown) => {
     if (!ArrayBuffer.isView(item)) return item;
-    const array = item as NumberArray;
+    const array = item as PackedArray;
     if (!arrays.has(array)) {
       arrays.set(array, { $array: [array[Symbol.toStringTag], size, array.length] });
       size += aligned(array.byteLength);

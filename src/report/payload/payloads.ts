@@ -5,7 +5,7 @@ import type { Peaks } from '../diagram/traces.js';
 import type { LocatedDiagnostic } from './findings.js';
 import type { Outline } from './outline.js';
 import type { Column } from './pack.js';
-import type { Stack } from '../stacks/stack.js';
+import type { PictureStack } from '../stacks/stack.js';
 
 export interface ScanPayload {
   name: string;
@@ -25,8 +25,8 @@ export interface ScanPayload {
 }
 
 export interface DataPayload {
-  raw?: Stack;
-  images?: Stack;
+  raw?: PictureStack;
+  images?: PictureStack;
 }
 
 /** What a page holds. The data are apart from the scan, so that the diagram does not wait for them. */

@@ -5,7 +5,7 @@ import type { Reconstruction } from '../../recon/model.js';
 import { whiteOf } from '../../recon/montage.js';
 import { numeral } from '../diagram/axes.js';
 import { choices, MOST_PIXELS, numbered, thin, thinned } from './stack.js';
-import type { Scale, Selector, Stack } from './stack.js';
+import type { Scale, Selector, PictureStack } from './stack.js';
 
 /** The same images from one coil alone, counted from 1. */
 export type CoilImages = (coil: number) => Promise<Reconstruction>;
@@ -45,7 +45,7 @@ export async function imageStack(
   images: Reconstruction,
   ofCoil?: CoilImages,
   mostPixels = MOST_PIXELS,
-): Promise<Stack> {
+): Promise<PictureStack> {
   const { size, sliceAxis, echoTimesUs, choices: made } = images;
   const [right, up] = [0, 1, 2].filter((axis) => axis !== sliceAxis);
   const strides = [1, size[0], size[0] * size[1]];

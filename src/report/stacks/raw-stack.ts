@@ -3,7 +3,7 @@ import { whole } from '../../checks/format.js';
 import type { Pfile } from '../../receiver/pfile/read.js';
 import { RASTER_US } from '../../scan/constants.js';
 import { counted } from '../../scan/text.js';
-import { choices, MOST_PIXELS, numbered, thin, thinned, type Selector, type Stack } from './stack.js';
+import { choices, MOST_PIXELS, numbered, thin, thinned, type Selector, type PictureStack } from './stack.js';
 
 const MOST = { width: 2048, height: 512 };
 /** Of coils, slices and echoes. */
@@ -27,7 +27,11 @@ function pooled(pfile: Pfile, [coil, slice, echo]: number[], step: number[], pow
 }
 
 /** A Pfile's magnitudes in dB, as pictures of samples against views. */
-export async function rawStack(pfile: Pfile, signal?: AbortSignal, mostPixels = MOST_PIXELS): Promise<Stack> {
+export async function rawStack(
+  pfile: Pfile,
+  signal?: AbortSignal,
+  mostPixels = MOST_PIXELS,
+): Promise<PictureStack> {
   const { frameSize, views, slices, echoes, coils } = pfile.header;
   const step = [Math.ceil(frameSize / MOST.width), Math.ceil((views + 1) / MOST.height)];
   const [width, height] = [Math.ceil(frameSize / step[0]), Math.ceil((views + 1) / step[1])];

@@ -13,7 +13,7 @@ export interface Selector {
 }
 
 /** Pictures of one size, a byte a pixel, and the selectors that choose among them. */
-export interface Stack {
+export interface PictureStack {
   title: string;
   width: number;
   height: number;
@@ -52,7 +52,7 @@ export function thin(selectors: Selector[], mostPictures: number, worth: number[
 }
 
 /** The selectors with only the kept options, and a note for each that has lost some. */
-export function thinned(selectors: Selector[], kept: number[][]): Pick<Stack, 'selectors' | 'notes'> {
+export function thinned(selectors: Selector[], kept: number[][]): Pick<PictureStack, 'selectors' | 'notes'> {
   return {
     selectors: selectors.map(({ name, options, initial }, i) => ({
       name,

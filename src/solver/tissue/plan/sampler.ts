@@ -19,7 +19,7 @@ import type { TissueSetting } from './setting.js';
 import type { Subject } from './subject.js';
 
 /** A tissue's setting as far as it costs nothing to make. */
-export interface Outline extends Pick<
+export interface SettingOutline extends Pick<
   TissueSetting,
   'tissue' | 'material' | 'frame' | 'stack' | 'resolution'
 > {
@@ -49,7 +49,7 @@ export class Sampler {
   }
 
   /** Tissues that the pulses miss have none. */
-  outlinesAt(levels: Levels): Outline[] {
+  outlinesAt(levels: Levels): SettingOutline[] {
     const { grid, demands, materials, tolerance, repeats } = this.subject;
     const usual = resolutionAt(levels, tolerance, this.strongestEcho);
     const resolution = {

@@ -26,7 +26,7 @@ interface Emitter {
 }
 
 /** States that take one route, and so emit as one. */
-interface Source extends Audible {
+interface EchoSource extends Audible {
   route: Route;
   power: number;
   states: { emitter: Emitter; b: number }[];
@@ -107,7 +107,7 @@ export class EchoCollector {
   }
 
   /** Sums a source's states where the window has moved k along the stack by `moved`, and gives their number. */
-  private addStates({ route, states }: Source, window: ReadoutWindow, moved: number): number {
+  private addStates({ route, states }: EchoSource, window: ReadoutWindow, moved: number): number {
     const { setting, classes, projection, firstPosition, work } = this.parts;
     const { material, stack, frame } = setting;
     const halfUs = ((route.end - 1 - route.first) * route.dwellUs) / 2;
@@ -166,11 +166,11 @@ export class EchoCollector {
   }
 
   /** The strongest first. States of at least the size `notable` count wherever they are. */
-  private sourcesOf(emitters: Emitter[], window: ReadoutWindow, notable: number): Source[] {
+  private sourcesOf(emitters: Emitter[], window: ReadoutWindow, notable: number): EchoSource[] {
     const { graph, setting, envelope } = this.parts;
     const gap = graph.gapTo(window.gap);
-    const sources: Source[] = [];
-    const onRoute = new Map<Route, Map<number, Source>>();
+    const sources: EchoSource[] = [];
+    const onRoute = new Map<Route, Map<number, EchoSource>>();
     for (const emitter of emitters) {
       const { size, q, k, dephasedUs } = emitter;
       const heard = envelope.audible(
@@ -186,7 +186,7 @@ export class EchoCollector {
         if (part.end <= heard.span[0] || part.first >= heard.span[1]) continue;
         const route = this.routeFor(window, emitter, part);
         const source = remembered(
-          remembered(onRoute, route, () => new Map<number, Source>()),
+          remembered(onRoute, route, () => new Map<number, EchoSource>()),
           height,
           () => sources[sources.push({ ...heard, route, power: 0, states: [] }) - 1],
         );
