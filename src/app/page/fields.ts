@@ -21,11 +21,11 @@ export interface FlagField {
 }
 
 const TIMING_NAMES: Record<Timing, string> = {
-  guide: 'guide: TOPPE',
-  toolbox: 'toolbox: TOPPE',
-  interpreter: 'interpreter: TOPPE',
+  guide: 'TOPPE (guide)',
+  toolbox: 'TOPPE (toolbox)',
+  interpreter: 'TOPPE (interpreter)',
   pge2: 'pge2',
-  ideal: 'ideal: as written',
+  ideal: 'ideal (as written)',
 };
 
 const PHANTOM_NAMES: Record<Exclude<BuiltinName, 'brain'>, string> = {

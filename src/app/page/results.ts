@@ -44,17 +44,17 @@ export async function resultsOf(job: EngineJob, files: FileSet, closed: AbortSig
     payloadIn<DataPayload>(html, 'data'),
   ]);
   if (closed.aborted) return [];
-  const { header, sequence, findings, parts, prepare } = scanViews(scan, closed);
+  const { header, sequence, diagnostics, details, prepare } = scanViews(scan, closed);
   const save = saves(job, files, closed);
-  const broken = scan.findings.some(({ severity }) => severity === 'error');
-  findings.classList.toggle('broken', broken);
-  if (broken) findings.prepend(findings.lastChild!);
-  const about = broken ? [findings, sequence, parts] : [sequence, findings, parts];
+  const about = [sequence, diagnostics, ...details];
   const main = el(
     'main',
     {},
     ...(job.command === 'run' ? [save, dataView(data), ...about] : [...about, save]),
   );
+  const severities = new Set(scan.findings.map(({ severity }) => severity));
+  diagnostics.classList.toggle('broken', severities.has('error'));
+  if (severities.has('error') || severities.has('warning')) main.prepend(diagnostics);
   header.append(navigation(main));
   setTimeout(prepare);
   return [header, main];

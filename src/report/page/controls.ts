@@ -127,6 +127,7 @@ function numberField(
   go: (to: number) => void,
 ): HTMLElement {
   const input = el('input', { min: '1', ...attributes });
+  input.style.setProperty('--digits', String(Math.max(attributes.max.length, 2)));
   const show = (): void => void (input.value = String(get()));
   input.addEventListener(attributes.type === 'range' ? 'input' : 'change', () =>
     Number.isFinite(input.valueAsNumber) ? go(input.valueAsNumber) : show(),

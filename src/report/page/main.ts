@@ -7,10 +7,10 @@ import './page.css';
 
 async function open(): Promise<void> {
   const theme = themeSwitch();
-  const { header, sequence, findings, parts, prepare } = scanViews(await ownPayload('scan'));
-  const main = el('main', {}, sequence, findings, parts);
+  const { header, sequence, diagnostics, details, prepare } = scanViews(await ownPayload('scan'));
+  const main = el('main', {}, sequence, diagnostics, ...details);
   document.body.append(header, main);
-  findings.after(dataView(await ownPayload('data')));
+  diagnostics.after(dataView(await ownPayload('data')));
   header.append(navigation(main), theme);
   await prepare();
 }

@@ -20,10 +20,9 @@ import { Viewport } from './viewport.js';
 export interface ScanViews {
   header: HTMLElement;
   sequence: HTMLElement;
-  /** The summary and the diagnostics. */
-  findings: HTMLElement;
-  /** The pulses and the modules. */
-  parts: HTMLElement;
+  diagnostics: HTMLElement;
+  /** The summary, the pulses and the modules. */
+  details: HTMLElement[];
   /** Does in small steps what a view of the whole scan needs. */
   prepare(): Promise<void>;
 }
@@ -54,13 +53,11 @@ export function scanViews(payload: ScanPayload, closed?: AbortSignal): ScanViews
   return {
     header: masthead(name, timeline, findings),
     sequence,
-    findings: el('div', { class: 'pair' }, summaryCard(summary), diagnosticsCard(findings, goToRow)),
-    parts: el(
-      'div',
-      { class: outline.pulses.length > 1 ? 'stacked' : 'beside' },
-      pulsesCard(timeline, outline.pulses, goToRow),
+    diagnostics: diagnosticsCard(findings, goToRow),
+    details: [
+      el('div', { class: 'pair' }, summaryCard(summary), pulsesCard(timeline, outline.pulses, goToRow)),
       modulesCard(timeline.program, scan.modules.length - Math.sign(refusedRows), outline, goToRow),
-    ),
+    ],
     async prepare() {
       const steps = tracer.prepare();
       while (!closed?.aborted && !steps.next().done) await new Promise((resume) => setTimeout(resume));
