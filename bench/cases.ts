@@ -1,11 +1,13 @@
 import { availableParallelism } from 'node:os';
 import { join } from 'node:path';
+import { chromiumPath } from '../scripts/chromium.js';
 import { builtinPhantom, check, convertToPge, loadPhantom, loadScan, type Spins } from '../src/index.js';
 import { prepareBaseline } from './baseline.js';
 import { readNpy, writeFingerprinting, writeRepeated, writeSpins } from './inputs.js';
 import { unspoiledScan, writeUte } from './pathways.js';
 import { mappedHead, writeBrainWeb, writeWaterSphere } from './phantoms.js';
 import { writeSegmented } from './pge2.js';
+import { timeInPage } from './page.js';
 import { measure, toppeSim, withLibrary, type Measured } from './process.js';
 import { benchScan } from './scans.js';
 
@@ -161,6 +163,19 @@ const example: Group = async function* (folder) {
   );
 };
 
+/** The command writes the same four files as the page. */
+const page: Group = async function* (folder) {
+  if (!chromiumPath()) return console.error('The page was NOT measured: it needs chromium on the PATH.');
+  const scan = join(folder, 'spin-warp');
+  toppeSim(['example', 'spin-warp', '--out', scan]);
+  const outputs = { '--raw': 'raw.npy', '--image': 'image.png', '--report': 'report.html' };
+  const flags = Object.entries(outputs).flatMap(([flag, name]) => [flag, join(folder, name)]);
+  const command = runOn(folder, scan, flags, 3);
+  yield line('spin-warp, brain: the command', command);
+  const seconds = await timeInPage(folder, scan, 3);
+  yield { name: '  in the page', seconds, value: seconds / command.seconds, unit: '× the time' };
+};
+
 const fingerprinting: Group = async function* (folder) {
   const table = writeSpins(folder, SPINS / 10);
   const few = runOn(folder, await writeFingerprinting(folder, 100), ['--phantom', table]);
@@ -250,6 +265,7 @@ export const GROUPS: Record<string, Group> = {
   phantoms,
   pathways,
   example,
+  page,
   fingerprinting,
   loops,
   exporting,

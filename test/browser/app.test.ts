@@ -1,12 +1,14 @@
 import { execFileSync } from 'node:child_process';
 import { cpSync, mkdirSync, readdirSync, readFileSync, statSync, writeFileSync } from 'node:fs';
 import { createServer } from 'node:http';
-import { join } from 'node:path';
+import { basename, join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { gzipSync } from 'node:zlib';
+import { zipSync } from 'fflate';
 import type { Page } from 'playwright-core';
 import { beforeAll, describe, expect, onTestFinished, test } from 'vitest';
 import { drop, pressRun, settled } from '../../scripts/chromium.js';
+import { jemrisFile, niftiFile } from '../fuzz/phantom-files.js';
 import { scratch, toppeSim } from '../support/cli.js';
 import { drawn, pictureOf, press, visit } from './browser.js';
 
@@ -121,6 +123,44 @@ describe("the page gives the command's files", () => {
       expect((await expectSameAsCommand(page, 'gre.seq', 'spins.csv')).has(`gre-raw.${format}`)).toBe(true);
     }
   });
+
+  test('for a .pge file, alone or with its entry file, on a JEMRIS sample', async () => {
+    command('convert', 'spin-warp', '--timing', 'pge2', '--out', 'segments.seq');
+    command('convert', 'segments.seq', '--timing', 'pge2', '--out', 'segments');
+    const pge = readdirSync(at('segments')).find((name) => name.endsWith('.pge'));
+    cpSync(at('segments', pge), at('alone.pge'));
+    const vector = (...values) => ({ shape: [3, 1], values });
+    const data = { shape: [1, 1, 5], values: [1, 0.001, 0.01, 0, 0] };
+    writeFileSync(
+      at('one.h5'),
+      await jemrisFile({ data, resolution: vector(1, 1, 1), offset: vector(30, 20, 0) }),
+    );
+    const page = await openApp();
+    await page.setInputFiles('#set-phantom-files', at('one.h5'));
+    for (const name of ['alone.pge', 'segments']) {
+      expect(await drop(page, at(name))).toBe('Ready to run.');
+      expect(await page.textContent('#stage header')).toContain('pge2 timing');
+      expect(await pressRun(page)).toMatch(/^Done/);
+      await expectSameAsCommand(page, name, 'one.h5');
+    }
+  });
+
+  test('for a gzipped .seq file, on tissue of NIfTI maps, in several Web Workers', async () => {
+    writeFileSync(at('packed.seq.gz'), gzipSync(readFileSync(at('gre.seq'))));
+    const values = Array.from({ length: 8 * 8 * 3 }, (_, i) => 1 + (i % 5));
+    const sform = [8, 0, 0, -20, 0, 8, 0, -40, 0, 0, 8, -8];
+    writeFileSync(at('maps.nii.gz'), gzipSync(niftiFile({ dims: [8, 8, 3, 1], values, sform })));
+    const tissue = (T1: number) => ({ density: 'maps.nii.gz[0]', T1, T2: 0.08, dB0: 'maps.nii.gz[0]' });
+    const tissues = { a: tissue(0.5), b: tissue(1.5) };
+    writeFileSync(at('own.json'), JSON.stringify({ file_type: 'nifti_phantom_v1', tissues }));
+    const page = await openApp();
+    await drop(page, at('packed.seq.gz'));
+    await page.setInputFiles('#set-phantom-files', [at('maps.nii.gz'), at('own.json')]);
+    await type(page, 'more', '--threads 2');
+    expect(await pressRun(page)).toMatch(/^Done/);
+    expect(await page.textContent('#summary')).toContain('estimated error');
+    await expectSameAsCommand(page, 'packed.seq.gz', 'own.json', 'maps.nii.gz');
+  });
 });
 
 test("the imperfections in the page are the command's", async () => {
@@ -165,10 +205,13 @@ describe('a scan opens', () => {
       Buffer.concat([gzipSync(tar.subarray(0, 9000)), gzipSync(tar.subarray(9000))]),
     );
     const loose = readdirSync(at('spin-warp')).map((name) => at('spin-warp', name));
+    const zipped = loose.map((path) => [`spin-warp/${basename(path)}`, readFileSync(path)]);
+    writeFileSync(at('scan.zip'), zipSync(Object.fromEntries(zipped)));
     const ways = [
       ['spin-warp', () => page.click('.examples button')],
       ['scan.tar', () => drop(page, at('scan.tar'))],
       ['scan.tgz', () => page.setInputFiles('#scan-files', at('scan.tgz'))],
+      ['scan.zip', () => drop(page, at('scan.zip'))],
       ['scan', () => drop(page, ...loose)],
       ['spin-warp', () => page.setInputFiles('#scan-folder', at('spin-warp'))],
     ] as const;
@@ -209,6 +252,21 @@ describe('the page says what is wrong', () => {
     expect((await page.locator('#diagnostics').boundingBox()).y).toBeLessThan(100);
     await pressRun(page);
     expect(await page.textContent('#refusal')).toContain('module-index · scanloop.txt:10');
+  });
+
+  test('with a scan that would play, beside its diagram, and with its run', async () => {
+    const page = await openApp();
+    editedCopy('odd', 5, 4, 101);
+    expect(await drop(page, at('odd'))).toBe('Ready to run.');
+    expect(await page.textContent('#diagnostics')).toContain('odd-value');
+    const tops = async (...ids: string[]) =>
+      Promise.all(ids.map(async (id) => (await page.locator(id).boundingBox()).y));
+    expect(Math.max(...(await tops('#diagnostics', '#diagram')))).toBeLessThan(400);
+    await useSpins(page);
+    await type(page, 'more', '--gain 1e9');
+    await pressRun(page);
+    expect(await page.textContent('#diagnostics')).toContain('saturated');
+    expect(Math.max(...(await tops('#diagnostics', '#images')))).toBeLessThan(400);
   });
 
   test('with files that are no scan, damaged, or changed since they were opened', async () => {
