@@ -1,4 +1,5 @@
-// Builds dist/: the kernels, the library, the command, the worker, the report page, the app and, with --types, the declarations.
+// Builds dist/: the kernels, the library, the command, the worker, the report page, the app and, with --types,
+// the declarations and the API reference.
 import { execFileSync } from 'node:child_process';
 import { chmodSync, existsSync, mkdirSync, readdirSync, readFileSync, rmSync, statSync } from 'node:fs';
 import { createRequire } from 'node:module';
@@ -72,4 +73,8 @@ mkdirSync('dist', { recursive: true });
 buildKernels();
 await buildBundles();
 await buildApp();
-if (process.argv.includes('--types')) (await import('./declarations.js')).writeDeclarations();
+if (process.argv.includes('--types')) {
+  const { writeDeclarations } = await import('./declarations.js');
+  const { writeApiReference } = await import('./api-reference.js');
+  writeApiReference(writeDeclarations());
+}

@@ -4,7 +4,7 @@ import { mkdirSync, rmSync, writeFileSync } from 'node:fs';
 import { dirname, resolve } from 'node:path';
 import ts from 'typescript';
 
-const ENTRIES = ['index.d.ts', 'testing/index.d.ts'];
+const ENTRIES = ['index', 'testing/index'];
 const OUT = resolve('dist/types');
 
 /** Emits the declarations of every file, and loads them as a program. */
@@ -13,12 +13,20 @@ function declared(): ts.Program {
   const { fileNames, options } = ts.parseJsonConfigFileContent(config, ts.sys, resolve('.'));
   ts.createProgram(fileNames, options).emit();
   return ts.createProgram(
-    ENTRIES.map((entry) => resolve(OUT, entry)),
+    ENTRIES.map((entry) => resolve(OUT, `${entry}.d.ts`)),
     options,
   );
 }
 
-function bundle(program: ts.Program, entry: string): string {
+/** What a file of the program exports. `file` is its path in src/, without the ending. */
+export function exportsOf(program: ts.Program, file: string): ts.Symbol[] {
+  const checker = program.getTypeChecker();
+  const source = program.getSourceFile(resolve(OUT, `${file}.d.ts`))!;
+  return checker.getExportsOfModule(checker.getSymbolAtLocation(source)!);
+}
+
+/** The statements that declare these symbols, and all that those name in turn. */
+export function statementsOf(program: ts.Program, symbols: ts.Symbol[]): ts.Node[] {
   const checker = program.getTypeChecker();
   const kept = new Set<ts.Node>();
   const named = new Map<string, ts.Symbol>();
@@ -43,24 +51,31 @@ function bundle(program: ts.Program, entry: string): string {
     if (symbol) keep(symbol);
     node.forEachChild(follow);
   };
-  const exported = checker.getExportsOfModule(checker.getSymbolAtLocation(program.getSourceFile(entry)!)!);
-  exported.forEach(keep);
-  const texts = [...kept].map((statement) =>
-    statement
-      .getFullText()
-      .replace(/^export /m, '')
-      .replace(/import\(["']\.[^)]*\)\./g, '')
-      .trim(),
-  );
+  symbols.forEach(keep);
+  return [...kept];
+}
+
+/** A declaration as it reads outside its own file. */
+export const standingAlone = (text: string): string =>
+  text
+    .replace(/^export /m, '')
+    .replace(/import\(["']\.[^)]*\)\./g, '')
+    .trim();
+
+function bundle(program: ts.Program, entry: string): string {
+  const exported = exportsOf(program, entry);
+  const texts = statementsOf(program, exported).map((statement) => standingAlone(statement.getFullText()));
   return `${[...new Set(texts)].join('\n')}\nexport { ${exported.map(({ name }) => name).join(', ')} };\n`;
 }
 
-export function writeDeclarations(): void {
+/** Gives the program of every file's declarations. */
+export function writeDeclarations(): ts.Program {
   const program = declared();
-  const files = ENTRIES.map((entry) => resolve(OUT, entry)).map((path) => [path, bundle(program, path)]);
+  const files = ENTRIES.map((entry) => [resolve(OUT, `${entry}.d.ts`), bundle(program, entry)]);
   rmSync(OUT, { recursive: true });
   for (const [path, text] of files) {
     mkdirSync(dirname(path), { recursive: true });
     writeFileSync(path, text);
   }
+  return program;
 }

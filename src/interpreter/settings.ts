@@ -3,6 +3,7 @@ import { TIMING_CV_NAMES, type TimingCvs } from '../scan/model.js';
 import { resolveImperfections, type Imperfections, type ResolvedImperfections } from './imperfections.js';
 import { SCANNERS, type Scanner, type ScannerName } from './scanners.js';
 
+/** The timings of TOPPE's interpreter, and `ideal`, which adds no time. */
 export const TIMING_PROFILES = ['guide', 'toolbox', 'interpreter', 'ideal'] as const;
 export type TimingProfile = (typeof TIMING_PROFILES)[number];
 

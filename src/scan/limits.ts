@@ -1,6 +1,6 @@
 const MiB = 2 ** 20;
 
-/** The largest input and output that is accepted. docs/files.md lists them. */
+/** The largest input and output that is accepted. docs/reference/files.md lists them. */
 export const LIMITS = {
   rows: 20_000_000,
   modules: 10_000,

@@ -9,6 +9,7 @@ import { DEFAULT_VOXEL_MM } from './resolution.js';
 import { sheppLogan } from './shepp-logan.js';
 import { soften } from './soften.js';
 
+/** The names that `builtinPhantom` and `--phantom` take. */
 export const BUILTIN_PHANTOMS = ['brain', 'brain-b0', 'shepp-logan', 'sphere'] as const;
 
 export type BuiltinName = (typeof BUILTIN_PHANTOMS)[number];

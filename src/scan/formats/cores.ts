@@ -23,6 +23,7 @@ export function readCores(bytes: Uint8Array, file = 'cores.txt', warnings: Diagn
   return segments;
 }
 
+/** Writes cores.txt. */
 export function writeCores(segments: readonly (readonly number[])[]): Uint8Array {
   const rows = segments.map((modules) => `${[modules.length, ...modules].join('\t')}\n`);
   return encodeText(`Total number of cores\n${segments.length}\nnmodules modIds...\n${rows.join('')}`);

@@ -50,6 +50,7 @@ export function readTiming(bytes: Uint8Array, file = 'timing.txt', warnings: Dia
   return cvs;
 }
 
+/** Writes timing.txt. */
 export function writeTiming(cvs: TimingCvs): Uint8Array {
   const lines = TIMING_CV_NAMES.flatMap((name) => (cvs[name] === undefined ? [] : `${name} ${cvs[name]}\n`));
   return encodeText(`# Timing CVs (us)\n${lines.join('')}`);
