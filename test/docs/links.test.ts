@@ -6,7 +6,7 @@ import * as library from '../../src/index.js';
 import * as testing from '../../src/testing/index.js';
 import { PAGES, textOf } from './pages.js';
 
-const proseOf = (page: string) => textOf(page).replace(/^ *```[^]*?^ *```/gm, '');
+const proseOf = (page: string) => textOf(page).replace(/^ *```[^]*?^ *```|^ {4}.*/gm, '');
 
 /** As GitHub makes them. */
 function anchorsOf(page: string) {
