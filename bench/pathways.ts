@@ -14,13 +14,13 @@ export async function writeUte(folder: string): Promise<string> {
   const half = Array.from(whole.b1Gauss).slice(0, 250);
   const [slice, read] = [15.66, 4.7];
   const [up, back] = [ramp(40, slice), ramp(28, (-20 * slice) / 28)];
-  const excite = sim.makeRfModule('half.mod', {
+  const excite = sim.makeRfModule('tipdown.mod', {
     b1Gauss: [...filled(40, 0), ...half],
     gzMtPerM: [...up, ...filled(250, slice), ...up.toReversed(), ...back, ...back.toReversed()],
   });
   const spoke = { gxMtPerM: [...ramp(12, read), ...filled(640, read), ...ramp(12, read).reverse()] };
   const readout = sim.makeDaqModule(
-    'spoke.mod',
+    'readout.mod',
     sim.joinWaves(spoke, sim.makeTrapezoid({ axis: 'x', areaCyclesPerMm: 0.2 }, LIMITS)),
   );
   const loop = Array.from({ length: 256 }, (_, shot) => {
@@ -41,11 +41,11 @@ export async function unspoiledScan(folder: string): Promise<[string, ...string[
   const own = inCorpus('measured', 'gre-unspoiled.seq');
   if (own) return [own, '--timing', 'ideal'];
   const pulse = sim.makeSincPulse({ flipDeg: 30, durationUs: 4000, timeBandwidth: 4 }, LIMITS);
-  const excite = sim.makeRfModule('sinc.mod', sim.makeSliceSelection({ pulse, thicknessMm: 5 }, LIMITS));
+  const excite = sim.makeRfModule('tipdown.mod', sim.makeSliceSelection({ pulse, thicknessMm: 5 }, LIMITS));
   const lobe = (axis: 'x' | 'y', areaCyclesPerMm: number, durationUs?: number): sim.Waves =>
     sim.makeTrapezoid({ axis, areaCyclesPerMm, durationUs }, LIMITS);
   const readout = sim.makeDaqModule(
-    'line.mod',
+    'readout.mod',
     sim.joinWaves(lobe('y', 0.5), lobe('x', -0.5), lobe('x', 1, 6400)),
   );
   const loop = Array.from({ length: 256 }, (_, line) => ({
