@@ -177,7 +177,7 @@ export const LONGEST_MOVE = 0.03;
 export const MOST_BLUR = 0.08;
 /** A move that errs by less than this part of what a merge may is made without its phase. */
 export const SLIGHT_MOVE = 0.05;
-/** The nodes that a state is compared with: the last in sorted order. */
+/** The nodes that a state is compared with: the last in sorted order. A multiple of 8, below 32. */
 export const MOST_NEIGHBOURS = 24;
 
 // ---- Tissue: readout

@@ -20,6 +20,10 @@ const NORMAL = memory.data(32, 16);
 /** No lattice of real gradients is square to this direction, so distinct states rarely share a projection. */
 const DIRECTION = memory.data<f64>([0.6180339887, 0.3819660113, 0.5497147228, 0.4142135624]);
 const PROJECTION = memory.data(32, 16);
+/** A second direction, square to the first. A node's place along it is its tag: 16 bits that wrap, so eight are compared at once. */
+const ACROSS = memory.data<f64>([-0.3819660113, 0.6180339887, -0.4142135624, 0.5497147228]);
+const TAGGING = memory.data(32, 16);
+const TAGS_PER_RAD = 64.0;
 
 /** A state that has found its node: its q on that node's side, then its row, node, slot and side, its size and its factor. */
 const ENTRY_BYTES = 48;
@@ -38,6 +42,7 @@ let zeroRow: usize = 0;
 let table: usize = 0;
 let entries: usize = 0;
 let drafts: usize = 0;
+let tags: usize = 0;
 let mergeShare: f64 = 0;
 let resolvedMm: f64 = 0;
 
@@ -63,6 +68,7 @@ export function openMerging(
   table = nodeTable;
   entries = scratch;
   drafts = entries + ENTRY_BYTES * capacity;
+  tags = drafts + DRAFT_BYTES * capacity;
   mergeShare = share;
   resolvedMm = load<f64>(metric, 56);
   memory.copy(NORMAL, metric + 32, 24);
@@ -71,12 +77,13 @@ export function openMerging(
     const soft = at == 16 && resolvedMm > 0;
     store<f64>(RAD + at, perUnit);
     store<f64>(HARD + at, soft ? 0 : perUnit);
+    store<f64>(TAGGING + at, load<f64>(ACROSS + at) * load<f64>(HARD + at) * TAGS_PER_RAD);
     store<f64>(
       PROJECTION + at,
       load<f64>(DIRECTION + at) * (soft ? (resolvedMm * WIDEST_MERGE_RAD) / LONGEST_MOVE : perUnit),
     );
   }
-  return drafts + DRAFT_BYTES * capacity;
+  return tags + 4 * capacity;
 }
 
 function sum(pair: v128): f64 {
@@ -86,6 +93,21 @@ function sum(pair: v128): f64 {
 /** A q is passed as the pairs (x, y) and (z, time). */
 export function project(xy: v128, zt: v128): f64 {
   return sum(f64x2.add(f64x2.mul(xy, v128.load(PROJECTION)), f64x2.mul(zt, v128.load(PROJECTION, 16))));
+}
+
+function tagOf(xy: v128, zt: v128): i16 {
+  return <i16>(<i64>sum(f64x2.add(f64x2.mul(xy, v128.load(TAGGING)), f64x2.mul(zt, v128.load(TAGGING, 16)))));
+}
+
+/** One bit for each of the last nodes, the newest highest, that is set where its tag lets it be near. */
+function mayBeNear(tag: i16): i32 {
+  const reach = i16x8.splat(<i16>(WIDEST_MERGE_RAD * TAGS_PER_RAD + 3));
+  let bits = 0;
+  for (let n = 0; n < MOST_NEIGHBOURS; n += 8) {
+    const apart = i16x8.abs(i16x8.sub(v128.load(tags + 2 * (built - MOST_NEIGHBOURS + n)), i16x8.splat(tag)));
+    bits |= i16x8.bitmask(i16x8.lt_u(apart, reach)) << n;
+  }
+  return bits;
 }
 
 function distance(node: i32, xy: v128, zt: v128, scales: usize): f64 {
@@ -104,6 +126,7 @@ function moveNode(node: i32, projection: f64, xy: v128, zt: v128, size: f32): vo
   v128.store(nextQ + node * Q_BYTES, zt, 16);
   store<f64>(drafts + node * DRAFT_BYTES, projection);
   store<f32>(drafts + node * DRAFT_BYTES, size, 8);
+  store<i16>(tags + 2 * node, inline.always(tagOf(xy, zt)));
 }
 
 function openNode(): i32 {
@@ -141,7 +164,13 @@ export function place(
   let found = -1;
   let mirrored = false;
   let nearest = WIDEST_MERGE_RAD;
-  for (let n = built - 1; n >= max(built - MOST_NEIGHBOURS, 0); n--) {
+  const mayMirror = projection <= WIDEST_MERGE_RAD;
+  let candidates = mayMirror ? (1 << MOST_NEIGHBOURS) - 1 : inline.always(mayBeNear(inline.always(tagOf(xy, zt))));
+  while (candidates != 0) {
+    const bit = 31 - clz(candidates);
+    const n = built - MOST_NEIGHBOURS + bit;
+    candidates ^= 1 << bit;
+    if (n < 0) break;
     const other = load<f64>(drafts + n * DRAFT_BYTES);
     if (projection - other > WIDEST_MERGE_RAD) break;
     const weakness = <f64>(threshold / min(size, load<f32>(drafts + n * DRAFT_BYTES, 8)));
