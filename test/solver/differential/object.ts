@@ -22,7 +22,8 @@ const voxelsAxis = (voxels: number) => ({
 /** A lattice integrates a Gaussian exactly while k stays below its reciprocal. */
 function gaussianAxis(sigmaMm: number, farthest: number) {
   const stepMm = 1 / (1.013 * farthest + 0.07 + 0.8 / sigmaMm);
-  const half = Math.ceil((4.2 * sigmaMm) / stepMm);
+  // A cut edge has echoes at every k, which would outweigh a weak signal.
+  const half = Math.ceil(((farthest > 0 ? 5.2 : 4.2) * sigmaMm) / stepMm);
   return {
     voxels: 2 * Math.ceil((4.4 * sigmaMm) / VOXEL_MM) + 1,
     voxelMm: VOXEL_MM,
@@ -132,7 +133,7 @@ export function drawObject(dice: Dice, farthest: number[]) {
   for (const index of everyIndex(axes.map(({ points }) => points.length))) {
     const [x, y, z] = axes.map(({ points }, i) => points[index[i]]);
     const density = densityAt(index, [x[0], y[0], z[0]]);
-    if (density < 2e-5) continue;
+    if (density < 1e-6) continue;
     const spin = {
       ...plain,
       xMm: centreMm[0] + x[0],
