@@ -83,9 +83,9 @@ export const EXPLAINED = 0.9;
 export const LEAST_ERROR = 1e-4;
 /** Differences below this part of the phantom's whole magnetisation are rounding, however weak the signal. */
 export const ROUNDING = 2e-8;
-/** Two solutions with few windows can agree by chance. So where it costs less than this, a third must agree too. */
+/** With few windows or few map nodes, two solutions can agree by chance. So where they cost less than this, a third must agree too. */
 export const FEW_WINDOWS = 32;
-export const CONFIRMING_WORK_NS = 2e8;
+export const CONFIRMING_WORK_NS = 3e8;
 /** The work after which refining stops and the run warns, at the default tolerance. It grows as 1/√tolerance. */
 export const WORK_BUDGET_NS = 150e9;
 /** A long scan may always take this many times its coarsest solution. */

@@ -165,7 +165,9 @@ export function place(
   let mirrored = false;
   let nearest = WIDEST_MERGE_RAD;
   const mayMirror = projection <= WIDEST_MERGE_RAD;
-  let candidates = mayMirror ? (1 << MOST_NEIGHBOURS) - 1 : inline.always(mayBeNear(inline.always(tagOf(xy, zt))));
+  let candidates = mayMirror
+    ? (1 << MOST_NEIGHBOURS) - 1
+    : inline.always(mayBeNear(inline.always(tagOf(xy, zt))));
   while (candidates != 0) {
     const bit = 31 - clz(candidates);
     const n = built - MOST_NEIGHBOURS + bit;

@@ -56,7 +56,9 @@ export async function refine<Solved extends Solution>(
     limits.WORK_BUDGET_NS * Math.sqrt(limits.DEFAULT_TOLERANCE / tolerance),
     limits.BUDGET_IN_SOLUTIONS * first.workNs,
   );
-  let [coarse, spentNs, growth, agreed] = [first, first.workNs, limits.REFINING_COST, false];
+  let [coarse, spentNs, growth] = [first, first.workNs, limits.REFINING_COST];
+  /** The difference of two solutions that wait for a third to confirm them. */
+  let agreed: number | undefined;
   /** The coarse solution with one source refined. */
   const trials = new Map<ErrorSource, Solved>();
 
@@ -111,15 +113,17 @@ export async function refine<Solved extends Solution>(
     const error = Math.hypot(difference(coarse, fine), lineWidth);
     if (cause) return { solution: fine, error, cause };
     if (error <= target) {
-      const byChance = problem.windows < limits.FEW_WINDOWS && fine.workNs < limits.CONFIRMING_WORK_NS;
-      if (agreed || !byChance || !advanceTo(fine)) return { solution: fine, error };
-      agreed = true;
+      if (agreed !== undefined) return { solution: fine, error: Math.max(error, agreed / 2) };
+      const byChance = problem.windows < limits.FEW_WINDOWS || sources.includes('maps');
+      if (!byChance || fine.workNs > limits.CONFIRMING_WORK_NS || !advanceTo(fine))
+        return { solution: fine, error };
+      agreed = error;
       continue;
     }
     if (lineWidth <= target && normOf(coarse.signal, fine.signal) < limits.ROUNDING * Math.sqrt(fine.samples))
       return { solution: fine, error, cause: 'rounding' };
     const before = coarse;
-    agreed = false;
+    agreed = undefined;
     cause = await climb(error);
     if (coarse === before) return { solution: fine, error, cause };
   }
