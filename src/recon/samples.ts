@@ -71,7 +71,8 @@ export class LineReader {
         cos = Math.cos(rad);
         sin = Math.sin(rad);
       }
-      const at = 2 * (recorded.reversed ? window.samples - 1 - first - n : first + n);
+      // A short frame is filled to the Pfile's length before it is reversed.
+      const at = recorded.reversed ? values.length - 2 * (first + n + 1) : 2 * (first + n);
       samples[2 * n] = weights[n] * (values[at] * cos - values[at + 1] * sin);
       samples[2 * n + 1] = weights[n] * (values[at] * sin + values[at + 1] * cos);
     }

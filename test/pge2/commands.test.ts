@@ -70,4 +70,19 @@ describe('--timing pge2', () => {
       /16 × 16.*200 × 200 mm/,
     );
   });
+
+  it("gives a short readout the same image from the Pfile's longer views, in either order", () => {
+    const noise = { durationUs: 4000, trid: 2, adc: { samples: 64, dwellUs: 40 } };
+    writeFileSync(
+      join(folder, 'mixed.seq'),
+      seqTextOf([...range(16).flatMap((i) => tr(5 * (i - 8))), noise]),
+    );
+    const [reversed, inOrder] = ['', ' --no-reverse'].map((flag) => {
+      command(`run mixed.seq --timing pge2 ${RUN} --out mixed.7${flag}`);
+      command('recon mixed.7 --scan mixed.seq --timing pge2 --out mixed.nii');
+      return read('mixed.nii').subarray(352);
+    });
+    expect(inOrder.some(Boolean)).toBe(true);
+    expect(reversed.equals(inOrder)).toBe(true);
+  });
 });
