@@ -80,8 +80,8 @@ export function resample(
 }
 
 /**
- * `resample` for a gradient. Where its samples lie on our own and its edges are level, they play as they are.
- * That gives the k of its straight lines at the middle of every sample, which their means would miss on a ramp.
+ * `resample` for a gradient. Where its samples lie on our own, each holds for its 4 µs, as on GE's hardware.
+ * That keeps the area which Pulseq gives it, the sum of its samples, and lines between them would not.
  */
 export function resampleGradient(
   shape: GradientShape,
@@ -92,13 +92,12 @@ export function resampleGradient(
   const { form, timesNs, values } = shape;
   const last = values.length - 1;
   const start = (originNs + timesNs[0]) / RASTER_NS;
-  const level = Math.abs(values[0] - values[1]) + Math.abs(values[last] - values[last - 1]) < 2e-5;
   const alike =
     form === 'raster' &&
     timesNs[1] - timesNs[0] === RASTER_NS / 2 &&
     timesNs[last] - timesNs[0] === (last - 1) * RASTER_NS;
   const [first, end] = [stretch.fromNs, stretch.toNs].map((ns) => (originNs + ns) / RASTER_NS);
-  if (!(alike && level && Number.isInteger(start) && first >= 0 && end <= samples))
+  if (!(alike && Number.isInteger(start) && first >= 0 && end <= samples))
     return resample(shape, stretch, originNs, samples);
   // A stretch starts and ends on the grid, or in the middle of a sample that is 0.
   const [from, to] = [Math.floor(first), Math.ceil(end)];

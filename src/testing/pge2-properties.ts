@@ -10,7 +10,6 @@ import { asWritten } from '../pulseq/ideal/as-written.js';
 import { simulate } from '../run/simulate.js';
 import { formatDiagnostic } from '../scan/diagnostic.js';
 import type { Scan } from '../scan/model.js';
-import { describeSpins, printedAs } from './describe.js';
 import { arbitraryPge2Blocks, pge2ScanOf, sequenceOf, withGapsAsDelays } from './segments.js';
 import type { SeqBlock } from './seq-blocks.js';
 import { arbitrarySpins } from './spins.js';
@@ -29,16 +28,6 @@ export interface Pge2Properties {
 
 /** The most that a sample may differ, as a share of the spins' magnetisation. */
 const MOST = { fromPge: 2e-5, asWritten: 1e-3 };
-
-/**
- * Spins within 20 mm. As written, a sampled gradient runs in lines, and under pge2 in steps of 4 µs. At 100 mm that
- * alone can pass 0.1 %.
- */
-const nearSpins = (): fc.Arbitrary<Spins> =>
-  arbitrarySpins({ maxSpins: 2 }).map((spins) => {
-    const [xMm, yMm, zMm] = [spins.xMm, spins.yMm, spins.zMm].map((all) => all.map((mm) => mm / 5));
-    return printedAs({ ...spins, xMm, yMm, zMm }, describeSpins);
-  });
 
 function demand(holds: boolean, fault: () => string): void {
   if (!holds) throw new Error(fault());
@@ -99,7 +88,7 @@ export function pge2Properties(
         const written = sequenceOf(withGapsAsDelays(blocks, settings), settings);
         return [pge2ScanOf(blocks, settings), asWritten(written, false)];
       },
-      nearSpins(),
+      arbitrarySpins({ maxSpins: 2 }),
       MOST.asWritten,
     ),
   };

@@ -9,7 +9,7 @@ import {
   pge2ScanOf,
 } from 'toppe-sim/testing';
 import { oracleSignal } from './oracle.js';
-import { changed, gre, signalOf, trap } from './support.js';
+import { changed, gre, hard, range, signalOf, trap } from './support.js';
 
 const RUNS = { seed: 14, numRuns: 25 };
 
@@ -52,6 +52,15 @@ describe('any drawn sequence', () => {
       }),
       RUNS,
     ));
+});
+
+it('a sampled gradient at 150 T/m/s plays alike as written', () => {
+  const values = range(200).map((i) => Math.sin((Math.PI * (i + 0.5)) / 100));
+  const blocks = [
+    { durationUs: 600, trid: 1, rf: hard(90) },
+    { durationUs: 1000, gx: { amplitudeHzPerM: 8e5, values }, adc: { samples: 400, dwellUs: 2, delayUs: 1 } },
+  ];
+  return fc.assert(pge2Properties(fc.constant(blocks)).playsAsWritten, RUNS);
 });
 
 it.each([
