@@ -271,8 +271,17 @@ describe('guard times', () => {
   });
 
   it('rule out a block that transmits while it receives', () => {
-    const both = alone({ durationUs: 1000, rf: hard(10), adc: ADC });
-    expect(refusal(() => pge2ScanOf(both))).toMatchObject([{ rule: 'pge2-guard-time', line: lineOf(1) }]);
+    const both = [
+      { durationUs: 0, trid: 1 },
+      { durationUs: 1000, rf: hard(10), adc: ADC },
+    ];
+    expect(refusal(() => pge2ScanOf(both))).toMatchObject([
+      {
+        rule: 'pge2-guard-time',
+        line: lineOf(2),
+        message: expect.stringMatching(/^block 2 .* 500 µs.* 100 µs/),
+      },
+    ]);
   });
 });
 

@@ -46,7 +46,8 @@ export class LogicalLimitWatch {
       const peak = peaks.reduce((a, b) => (b.value > a.value ? b : a));
       const { value, row } = peak;
       if (findings.has(rule)) {
-        const missed = "; pge2's checker may miss it, as it looks at each waveform before the rotation";
+        const missed =
+          "; pge2's checker may miss it, as it looks at each waveform alone and before the rotation";
         return findings.raise(rule, value > most ? ", which pge2's checker refuses" : missed);
       }
       if (value <= most) return;

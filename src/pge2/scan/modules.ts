@@ -97,8 +97,8 @@ function windowsOf({ rf, adc }: BaseBlock): Window[] {
 export class BaseBlockModules {
   private samples = 0;
 
-  /** One part, or two for a block that both transmits and receives. */
-  partsOf(base: BaseBlock, name: string, place: Place): Part[] {
+  /** One part, or two for a block that both transmits and receives. `block` names its first use. */
+  partsOf(base: BaseBlock, name: string, place: Place, block: string): Part[] {
     const [first, second] = windowsOf(base) as (Window | undefined)[];
     const endUs = Math.round(base.durationUs);
     if (!first || !second) return [this.partOf(base, name, place, first, 0, endUs)];
@@ -106,7 +106,7 @@ export class BaseBlockModules {
     if (second.fromUs < cutUs) {
       throw inputError(
         'pge2-guard-time',
-        `${name} transmits and receives at once: one event lasts until ${first.toUs} µs, and the other starts at ${second.fromUs} µs`,
+        `${block} leaves no time between transmitting and receiving: one event lasts until ${first.toUs} µs, and the other starts at ${second.fromUs} µs`,
         {
           ...place,
           remedy: 'leave 96 µs from a pulse to an ADC event, and 72 µs from an ADC event to a pulse',

@@ -7,6 +7,7 @@ import { COLUMN, COLUMN_COUNT } from '../../scan/columns.js';
 import { FULL_SCALE, RASTER_US } from '../../scan/constants.js';
 import { InputError } from '../../scan/diagnostic.js';
 import { PULSE_USES, type AdcEvent, type Scan } from '../../scan/model.js';
+import { blockName } from '../convert/faults.js';
 import { DYNAMIC, DYNAMICS, type SegmentedSequence } from '../segmented.js';
 import { BaseBlockModules, type Part } from './modules.js';
 
@@ -18,18 +19,20 @@ const VIEWS = 32_766;
 const RAD_PER_HZ_US = 2e-6 * Math.PI;
 
 function partsOfBaseBlocks({ file, baseBlocks, segments, instances, notes }: SegmentedSequence): Part[][] {
-  const firstLines: (number | undefined)[] = [];
+  const firstUses: (number | undefined)[] = [];
   const seen = new Set<number>();
   for (const { segment, first } of instances) {
     if (seen.has(segment)) continue;
     seen.add(segment);
-    segments[segment - 1].baseIds.forEach(
-      (id, i) => (firstLines[Math.max(id, 0)] ??= notes?.lines[first + i]),
-    );
+    segments[segment - 1].baseIds.forEach((id, i) => (firstUses[Math.max(id, 0)] ??= first + i));
   }
   const maker = new BaseBlockModules();
   return baseBlocks.map((base, i) => {
-    const parts = maker.partsOf(base, `base block ${i + 1}`, { file, line: firstLines[i + 1] });
+    const index = firstUses[i + 1];
+    const name = `base block ${i + 1}`;
+    const site =
+      index === undefined ? { block: name } : { block: blockName(index), line: notes?.lines[index] };
+    const parts = maker.partsOf(base, name, { file, line: site.line }, site.block);
     const [stated, pulsing] = [notes?.pulses[i + 1], parts.find(({ module }) => module.hasRf)];
     if (stated && pulsing && base.rf) {
       const { delayUs, lengthUs } = base.rf;

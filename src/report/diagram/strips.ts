@@ -81,7 +81,9 @@ export function drawModules({ shots, rows, range }: Traces, layout: DiagramLayou
 
 /** The names of the modules whose boxes have room only for their number, as far as they fit on one line. */
 export function moduleKey({ shots = [] }: Traces, { x, width }: DiagramLayout): string | undefined {
-  const numbered = shots.flatMap(({ core, durationUs }) => {
+  const numbered = shots.flatMap(({ core, durationUs, place }) => {
+    // A base block's number needs no key, unless an earlier block took two modules.
+    if (place && core?.file.endsWith(` ${core.module}`)) return [];
     const pixels = x(durationUs) - x(0);
     return core && fits(String(core.module).length, pixels) && !fits(stemOf(core.file).length, pixels)
       ? core
