@@ -1,5 +1,5 @@
-import { best } from '../math/lists.js';
-import { dot, minus, norm, unit, type Vector3 } from '../math/vector.js';
+import { best, rangeOf } from '../math/lists.js';
+import { across, dot, minus, norm, unit, type Vector3 } from '../math/vector.js';
 import { samplesOf, type Path } from './path.js';
 import { lengthOf, likeliestPlateaus, type Plateau } from './plateaus.js';
 import type { SampleRange } from '../physics/pulses.js';
@@ -68,7 +68,7 @@ export function lobeLines(path: Path): ReadoutLine[] {
   const straight = path.runs(
     (i) => norm(path.step(i)) > 0 && runsAlong(path.step(i + 1), unit(path.step(i))),
   );
-  const chordOf = ({ first, end }: SampleRange): number => norm(minus(path.at(end), path.at(first)));
+  const chordOf = (span: SampleRange): number => norm(chordIn(path, span));
   const isStraight = (span: SampleRange): boolean =>
     samplesOf(span).reduce((sum, i) => sum + norm(path.step(i)), 0) < 1.002 * chordOf(span);
   const lobes = straight.filter(
@@ -76,7 +76,28 @@ export function lobeLines(path: Path): ReadoutLine[] {
       lengthOf(span) >= LEAST_LOBE_SAMPLES && passesCentre(path, span.first, span.end) && isStraight(span),
   );
   const widest = best(lobes, chordOf);
-  return lobes
-    .filter((lobe) => widest && chordOf(lobe) > 0.8 * chordOf(widest))
-    .map((lobe) => ({ ...lobe, ramps: lobe }));
+  const train = lobes.filter((lobe) => widest && chordOf(lobe) > 0.8 * chordOf(widest));
+  return trimmedAlike(path, train).map((lobe) => ({ ...lobe, ramps: lobe }));
+}
+
+const chordIn = (path: Path, { first, end }: SampleRange): Vector3 => minus(path.at(end), path.at(first));
+
+/** No blip cuts off the start of a train's first lobe or the end of its last, so they are cut to the reach of the rest. */
+function trimmedAlike(path: Path, all: SampleRange[]): SampleRange[] {
+  if (all.length < 4) return all;
+  const direction = unit(chordIn(path, all[1]));
+  const lobes = all.filter((lobe) => norm(across(unit(chordIn(path, lobe)), direction)) < ASIDE);
+  // One lobe may be the rewinder of the blips. More are spokes.
+  if (lobes.length < Math.max(all.length - 1, 4)) return all;
+  const along = (place: number): number => dot(path.at(place), direction);
+  const [low, high] = rangeOf(lobes.slice(1, -1).flatMap(({ first, end }) => [along(first), along(end)]));
+  const within = (i: number): boolean => along(i + 0.5) >= low && along(i + 0.5) <= high;
+  return lobes.flatMap((lobe, i) => (i === 0 || i === lobes.length - 1 ? path.runs(within, lobe) : lobe));
+}
+
+/** A train whose lines all run one way may end with a flyback which, having no blip, looks like one more. */
+export function withoutLastFlyback(path: Path, lines: ReadoutLine[]): ReadoutLine[] {
+  if (lines.length < 3) return lines;
+  const [last, ...others] = lines.map((line) => unit(chordIn(path, line))).reverse();
+  return others.every((direction) => dot(direction, last) < ASIDE - 1) ? lines.slice(0, -1) : lines;
 }

@@ -5,7 +5,7 @@ import { across, dot, minus, norm, unit } from '../math/vector.js';
 import { RASTER_US } from '../scan/constants.js';
 import { statedAdcEvents, type AdcEvent } from '../scan/model.js';
 import { axisOf, turnOf, windingPart } from './curves.js';
-import { lobeLines, plateauLines, type ReadoutLine } from './lines.js';
+import { lobeLines, plateauLines, withoutLastFlyback, type ReadoutLine } from './lines.js';
 import { Path, samplesOf } from './path.js';
 import { lengthOf, plateausOf, totalLengthOf, middleOf } from './plateaus.js';
 import type { SampleRange } from '../physics/pulses.js';
@@ -98,7 +98,10 @@ function fromGradients(shot: ModuleShot, path: Path): Sweep[] {
   );
   const onPlateaus = plateauLines(path, plateaus);
   const asLines = (lines: ReadoutLine[]): Sweep[] =>
-    lines.map((line) => ({ ...asLine(line), dwellUs: hintedDwellUs(shot, lines[0]) }));
+    withoutLastFlyback(path, lines).map((line) => ({
+      ...asLine(line),
+      dwellUs: hintedDwellUs(shot, lines[0]),
+    }));
   if (totalLengthOf(onPlateaus) > CLEAR_SHARE * lengthOf(path.window)) return asLines(onPlateaus);
 
   const flat = new Uint8Array(path.window.end);
@@ -108,11 +111,13 @@ function fromGradients(shot: ModuleShot, path: Path): Sweep[] {
   const curve = ({ span }: { span: SampleRange }): Sweep => asCurve(path, windingPart(path, span));
   const winding = turns.filter(({ turn }) => norm(turn) > WINDING_RAD);
   const longest = best(winding, ({ span }) => lengthOf(span));
-  if (longest && plateaus.every((plateau) => lengthOf(plateau) < lengthOf(longest.span))) {
+  const onLobes = lobeLines(path);
+  // The blips and the rewinder of an echo train may add up to a turn.
+  const isTrain = onLobes.length > 2 && totalLengthOf(onLobes) > CLEAR_SHARE * lengthOf(path.window);
+  if (longest && !isTrain && plateaus.every((plateau) => lengthOf(plateau) < lengthOf(longest.span))) {
     return winding.filter(({ span }) => lengthOf(span) > lengthOf(longest.span) / 2).map(curve);
   }
 
-  const onLobes = lobeLines(path);
   // A train of bare lobes may start or end with a trapezoid.
   const lines = onPlateaus.length > 0 && onLobes.length <= 2 * onPlateaus.length + 2 ? onPlateaus : onLobes;
   if (lines.length > 0) return asLines(lines);

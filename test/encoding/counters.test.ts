@@ -85,6 +85,16 @@ describe('ISMRMRD', () => {
     expect((await ismrmrdOf(greText(lines))).text('parallelImaging')).toBe('2 1 interleaved repetition');
   });
 
+  test.each([
+    ['lines', (ky: number, kz: number) => kz % 2 === 0 && (ky + kz / 2) % 2 === 0],
+    ['partitions', (ky: number, kz: number) => ky % 2 === 0 && (kz + ky / 2) % 2 === 0],
+  ])('gives 2 × 2 for CAIPIRINHA that shifts its %s', async (_, taken) => {
+    const lines = steps(-4, 3).flatMap((kz) =>
+      linesAt(KYS, () => ({ kz })).filter(({ ky }) => taken(ky, kz)),
+    );
+    expect((await ismrmrdOf(greText(lines, {}, 'FOV 0.2 0.2 0.2'))).text('accelerationFactor')).toBe('2 2');
+  });
+
   test('flags a noise scan, and a calibration scan of its own', async () => {
     const lines = [{ ky: 0, noise: true }, ...linesAt([...steps(-2, 1), ...steps(-8, 6, 2)])];
     const { text, flagged } = await ismrmrdOf(greText(lines));

@@ -6,14 +6,21 @@ import { daqModule, gradientModule, hardPulse, scanOf, trapezoid } from '../supp
 import { countersOf, encode, extentOf, findingsOf, imageOf, spinAt } from './support.js';
 
 /** Single-shot EPI at 4 µs, with the header that the toolbox's makeepi writes. */
-function toolboxEpi({ fovMm = [240, 240], matrix = [32, 32], skip = 1, flyback = false, noted = fovMm }) {
-  const read = trapezoid(1 / fovMm[0] / K, 30, matrix[0] - 1);
-  const blip = lobe(skip / fovMm[1], 6);
-  const back = flyback ? lobe(-areaOf(read), 20, 14) : [];
+function toolboxEpi({ fovMm = [240, 240], matrix = [32, 32], skip = 1, noted = fovMm, ...more }) {
+  const { flyback, ramps, balanced } = more;
+  const blip = lobe(skip / fovMm[1], ramps ? Math.round(7 * Math.sqrt(skip)) : 6);
+  const read = ramps
+    ? lobe(matrix[0] / fovMm[0] + (flyback ? 0 : areaOf(blip)), 44)
+    : trapezoid(1 / fovMm[0] / K, 30, matrix[0] - 1);
+  const back = !flyback ? [] : ramps ? negated(read) : lobe(-areaOf(read), 20, 14);
   const count = matrix[1] / skip;
   const gx = range(count).flatMap((i) => [...(i % 2 && !flyback ? negated(read) : read), ...back]);
-  const gy = range(count).flatMap(() => [...pause(gx.length / count - blip.length), ...blip]);
-  const readout = daqModule({ gx, gy, samples: 4 * Math.ceil(gx.length / 4) });
+  // Each blip lies midway between two lines.
+  const gap = pause(gx.length / count - blip.length);
+  const blips = range(count - 1).flatMap(() => [...blip, ...gap]);
+  const gy = [...pause(read.length + ((back.length - blip.length) >> 1)), ...blips];
+  if (balanced) gy.push(...lobe(-areaOf(blips), 44));
+  const readout = daqModule({ gx, gy, samples: 4 * Math.ceil(Math.max(gx.length, gy.length) / 4) });
   readout.mod.intParams.splice(2, 5, ...matrix, 1, skip, read.length);
   readout.mod.floatParams.splice(19, 2, ...noted.map((mm) => mm / 10));
   const prephaser = gradientModule({
@@ -34,6 +41,17 @@ describe("the toolbox's EPI", () => {
     [{ noted: [312.5, 50] }, '32 × 32 over 240 × 240'],
     [{ noted: [0, 0] }, '32 × 32 over 240 × 240'],
   ])('with %j is %s', (design, extent) => expect(extentOf(encode(toolboxEpi(design)))).toBe(extent));
+
+  test.each([{}, { skip: 4 }, { flyback: true }, { balanced: true }, { skip: 4, balanced: true }])(
+    'on its ramps, with %j, has each line once',
+    (design) => {
+      const encoding = encode(toolboxEpi({ ...design, ramps: true }));
+      expect([extentOf(encoding), encoding.readouts.map(({ step1 }) => step1)]).toEqual([
+        '32 × 32 over 240 × 240',
+        range(32).filter((step) => step % (design.skip ?? 1) === 0),
+      ]);
+    },
+  );
 
   test('shows a spin near the edge of a rectangle in its place', async () => {
     const scan = toolboxEpi({ fovMm: [240, 180], matrix: [32, 24] });

@@ -72,6 +72,12 @@ export function findUndersampling({ readouts, counted: [, phase, slice] }: Slice
     slice.encoding === 'phase' ? patternOf(stepsOf(own, 'step2')) : full,
   ];
   [phase.acceleration, slice.acceleration] = patterns.map(({ acceleration }) => acceleration);
+  // Where the shift runs along the partitions, they are all played, and each takes a share of the same lines.
+  const skipped = phase.encoding === 'phase' ? patternOf(stepsOf(own, 'step1')).acceleration : 1;
+  if (skipped > 1 && phase.acceleration % skipped === 0) {
+    slice.acceleration *= phase.acceleration / skipped;
+    phase.acceleration = skipped;
+  }
   if (stated || phase.encoding !== 'phase' || patterns.every(({ centre }) => !centre)) return;
 
   const holds = (line: Readout, test: (step: number, pattern: SkipPattern) => boolean): boolean =>
