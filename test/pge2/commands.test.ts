@@ -57,6 +57,14 @@ describe('--timing pge2', () => {
     );
   });
 
+  it('is implied by an --out that ends in .pge, which names the file', () => {
+    command('convert gre.seq --out named/other.pge');
+    expect(readdirSync(join(folder, 'named'))).toEqual(['other.pge', 'pge1.entry']);
+    expect(read('named/pge1.entry').toString()).toMatch(/^1\n.*\/other\.pge\n$/);
+    command('convert gre.seq --out other.pge --timing guide', 2);
+    expect(command('convert gre.seq --out a;b.pge', 1).stderr).toContain('call it a_b.pge');
+  });
+
   it('gives the same data from the .seq file, its .pge file and shards, and an image', () => {
     command(`run gre.seq --timing pge2 ${RUN} --out P.7 --raw seq.npy`);
     command('convert gre.seq --timing pge2 --out scan');

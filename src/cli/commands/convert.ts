@@ -60,7 +60,7 @@ async function convertForPge2(path: string, { out, json }: ConvertFlags, setting
 
 async function convertFile(path: string, flags: ConvertFlags): Promise<void> {
   const settings = await settingsFrom(flags);
-  if (settings.timing === 'pge2') return convertForPge2(path, flags, settings);
+  if (settings.timing === 'pge2' || PGE_NAME.test(flags.out)) return convertForPge2(path, flags, settings);
   const conversion = await convert(path, settings);
   const { scan, changes, movedGradients } = conversion;
   const { interpreter, rows, acquisitions, durationUs, diagnostics } = check(scan, settings);
@@ -106,6 +106,8 @@ async function convertEitherWay(path: string, flags: ConvertFlags, command: Comm
     refuse('a TOPPE scan converts to Pulseq: give --out a name that ends in .seq');
   if ((flags.sourceTiming || flags.force) && !(exports && flags.timing === 'pge2'))
     refuse('--source-timing and --force go with --timing pge2 and --out <file.seq>');
+  if (PGE_NAME.test(flags.out) && (flags.timing ?? 'pge2') !== 'pge2')
+    refuse('a .pge file is for pge2: leave out --timing');
   if ((flags.fov || flags.matrix) && !exports) refuse('--fov and --matrix go with --out <file.seq>');
   return exports ? exportScan(path, flags) : convertFile(path, flags);
 }
