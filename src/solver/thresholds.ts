@@ -86,6 +86,8 @@ export const ROUNDING = 2e-8;
 /** With few windows or few map nodes, two solutions can agree by chance. So where they cost less than this, a third must agree too. */
 export const FEW_WINDOWS = 32;
 export const CONFIRMING_WORK_NS = 3e8;
+/** A solution this costly is not refined for the margin alone: it need only agree with the next within the tolerance. */
+export const COSTLY_WORK_NS = 5e9;
 /** The work after which refining stops and the run warns, at the default tolerance. It grows as 1/√tolerance. */
 export const WORK_BUDGET_NS = 150e9;
 /** A long scan may always take this many times its coarsest solution. */

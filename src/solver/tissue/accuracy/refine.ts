@@ -100,6 +100,9 @@ export async function refine<Solved extends Solution>(
           enough = Math.max(enough, change / 3);
           break;
         }
+        // The step has at least halved the error. Where trials are costly, the check of all sources is the next one.
+        const alone = rank === 0 && Math.hypot(...changes.values()) * limits.EXPLAINED <= found;
+        if (alone && change <= 2 * tolerance && coarse.workNs > limits.COSTLY_WORK_NS) return undefined;
         change = await changeBy(source);
       }
     }
@@ -120,6 +123,7 @@ export async function refine<Solved extends Solution>(
       agreed = error;
       continue;
     }
+    if (error <= tolerance && coarse.workNs > limits.COSTLY_WORK_NS) return { solution: fine, error };
     if (lineWidth <= target && normOf(coarse.signal, fine.signal) < limits.ROUNDING * Math.sqrt(fine.samples))
       return { solution: fine, error, cause: 'rounding' };
     const before = coarse;
