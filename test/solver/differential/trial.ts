@@ -12,6 +12,11 @@ export async function drawTrial(seed: number, mostPulses: number, withEffects = 
   const train = drawTrain(dice, Math.min(mostPulses, withEffects ? MOST_PULSES_WITH_EFFECTS : Infinity));
   const still = drawObject(dice, train.farthest);
   const { object, options } = withEffects ? drawEffects(dice, train, still) : { object: still, options: {} };
+  return trialOf(train, object, options, seed);
+}
+
+/** Solves the spins once, and gives what judges the tissue against them at a tolerance. */
+export async function trialOf(train, object, options = {}, seed?: number) {
   const truth = await solved(train.scan, object.spins, { ...options, threads: 1 });
   return async (tolerance: number) => {
     const { all, report } = await solved(train.scan, object.tissue, { ...options, tolerance, threads: 1 });

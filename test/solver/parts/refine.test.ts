@@ -61,6 +61,16 @@ test.each([
   expect(error).toBeGreaterThan(truth);
 });
 
+test('a costly ladder skips its last trial, and still ends within the tolerance and the estimate', async () => {
+  const played = [];
+  const workAt = (levels) => (played.push(levels), 3e7 * 3 ** levels.states);
+  const { truth, error, cause, solution } = await refined(only('states', 0.9), { workAt });
+  expect(cause).toBeUndefined();
+  expect(error).toBeLessThanOrEqual(0.01);
+  expect(truth).toBeLessThan(error);
+  expect(played.filter(({ states }) => states >= solution.levels.states)).toEqual([solution.levels]);
+});
+
 test('with few windows, two solutions that agree by chance are not believed', async () => {
   const errorAt = (source, level) => (source === 'slice' ? 0.05 / 10 ** Math.max(level - 1, 0) : 0);
   expect((await refined(errorAt, { windows: 2, workAt: () => 1e6 })).truth).toBeLessThan(0.01);

@@ -44,6 +44,8 @@ export interface Resolution {
   /** The bound on the error between map nodes, and the factor on the length over which the signal is taken as smooth. */
   mapError: number;
   mapScale: number;
+  /** The same along a pattern. One that needs more points within the plane needs more nodes too. */
+  patternScale: number;
   readoutError: number;
   /** Pulses that are long against T2′ are cut into so many parts. It is odd, so that one holds the pulse's middle. */
   pulseParts: number;
@@ -64,6 +66,7 @@ export function resolutionAt(levels: Levels, tolerance: number, strongestEcho: n
     sincReach: limits.SINC_REACH * 2 ** extent,
     mapError: Math.max((limits.MAP_ERROR * tolerance) / 3 ** maps, limits.LEAST_MAP_ERROR),
     mapScale: 1.2 ** -maps,
+    patternScale: 1.2 ** -maps / limits.GRID_RATIO ** Math.max(plane - 1, 0),
     readoutError: (limits.READOUT_ERROR * tolerance) / 3 ** readout,
     pulseParts: 3 ** lineWidth,
   };

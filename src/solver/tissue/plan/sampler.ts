@@ -84,7 +84,7 @@ export class Sampler {
         this.mapAxes.set(tissue, yield* this.measureMaps(material, frame, stack, resolution));
       const axes = [...this.mapAxes.get(tissue)!, ...this.patternAxes(frame)].map((axis) => ({
         ...axis,
-        length: axis.length * resolution.mapScale,
+        length: axis.length * ('direction' in axis ? resolution.patternScale : resolution.mapScale),
       }));
       const nodesKey = `${key} ${levels.maps}`;
       // Two levels with the same nodes would agree, however wrong. So each has more than the one before.
