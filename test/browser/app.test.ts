@@ -256,7 +256,7 @@ describe('the page says what is wrong', () => {
 
   test('with a scan that would play, beside its diagram, and with its run', async () => {
     const page = await openApp();
-    editedCopy('odd', 5, 4, 101);
+    editedCopy('odd', 5, 4, 32765);
     expect(await drop(page, at('odd'))).toBe('Ready to run.');
     expect(await page.textContent('#diagnostics')).toContain('odd-value');
     const tops = async (...ids: string[]) =>

@@ -35,6 +35,14 @@ describe('the page', () => {
     expect((await pictureOf(page, 'pulses')) === spectral).toBe(false);
   });
 
+  it('gives a Pulseq block its duration, and none of TOPPE’s overheads', async () => {
+    const page = await openReport({
+      scan: scanOf([hardPulse(20, 100)], [{}], { version: 6, asWritten: true }),
+    });
+    expect(await page.locator('#modules thead th').allTextContents()).toEqual(['#', 'Module', 'duration']);
+    expect(await page.locator('#modules td.number').allTextContents()).toEqual(['408']);
+  });
+
   it('shows markup in names and descriptions as text', async () => {
     const markup = `</script><!--<img src=x onerror=alert(1)> $& $\` &amp; "'</title></svg>`;
     const scan = scanOf([hardPulse(20, 100, { file: markup }), daqModule()], [{}, { module: 2, acquire: 1 }]);

@@ -47,11 +47,10 @@ export async function resultsOf(job: EngineJob, files: FileSet, closed: AbortSig
   const { header, sequence, diagnostics, details, prepare } = scanViews(scan, closed);
   const save = saves(job, files, closed);
   const about = [sequence, diagnostics, ...details];
-  const main = el(
-    'main',
-    {},
-    ...(job.command === 'run' ? [save, dataView(data), ...about] : [...about, save]),
-  );
+  const main =
+    job.command === 'run'
+      ? el('main', { class: 'ran' }, save, dataView(data), el('div', { class: 'column' }, ...about))
+      : el('main', {}, ...about, save);
   const severities = new Set(scan.findings.map(({ severity }) => severity));
   diagnostics.classList.toggle('broken', severities.has('error'));
   if (severities.has('error') || severities.has('warning')) main.prepend(diagnostics);

@@ -21,7 +21,7 @@ export function welcome({ examples, licences, version }: AppPayload, open: Opene
     el(
       'p',
       { class: 'lead' },
-      'toppe-sim plays a TOPPE or Pulseq scan as a GE scanner would, solves the Bloch equation on a phantom, and gives you the Pfile.',
+      'toppe-sim plays a TOPPE, Pulseq or pge2 scan as a GE scanner would, solves the Bloch equation on a phantom, and gives you the Pfile.',
     ),
     el(
       'div',

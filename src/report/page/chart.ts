@@ -147,6 +147,17 @@ function greyCanvas(pixels: Uint8Array, width: number, height: number): HTMLCanv
   return canvas;
 }
 
+/** Averages a picture along each axis that has too little room. The other keeps its sharp pixels. */
+function shrunk(picture: HTMLCanvasElement, width: number, height: number): HTMLCanvasElement {
+  const canvas = el('canvas');
+  canvas.width = Math.min(picture.width, Math.max(Math.ceil(width), 1));
+  canvas.height = Math.min(picture.height, Math.max(Math.ceil(height), 1));
+  const context = canvas.getContext('2d')!;
+  context.imageSmoothingQuality = 'high';
+  context.drawImage(picture, 0, 0, canvas.width, canvas.height);
+  return canvas;
+}
+
 /** Fills `host` with a grey picture in its axes. */
 export function pictureChart(
   host: HTMLElement,
@@ -158,7 +169,7 @@ export function pictureChart(
   const canvas = greyCanvas(pixels, width, height);
   return paintedChart(host, x, y, size, (context, at) => {
     const [[left, top], [right, bottom]] = [at(x.from, y.to), at(x.to, y.from)];
-    context.imageSmoothingEnabled = width > right - left;
-    context.drawImage(canvas, left, top, right - left, bottom - top);
+    context.imageSmoothingEnabled = false;
+    context.drawImage(shrunk(canvas, right - left, bottom - top), left, top, right - left, bottom - top);
   });
 }

@@ -19,21 +19,33 @@ function bar(parts: Record<ModulePart, number>): HTMLElement {
   return el('div', { class: 'bar', 'aria-hidden': 'true' }, ...pieces);
 }
 
+const number = (us: number, style = ''): HTMLElement => el('td', { class: `number ${style}` }, whole(us));
+
+function partCells(core: Core, askedUs: number): HTMLElement[] {
+  const parts = partsOf(core);
+  return [
+    ...PARTS.map((part) => number(parts[part])),
+    number(core.rowUs(0), 'total'),
+    number(core.minimumUs),
+    askedUs > 0
+      ? number(askedUs, askedUs < core.minimumUs ? 'raised' : '')
+      : el('td', { class: 'number' }, '–'),
+  ];
+}
+
 function moduleLines(
   core: Core,
-  askedUs: number,
+  cells: HTMLElement[],
   use: Outline['moduleUse'][number],
   goToRow: (row: number) => void,
 ): HTMLElement {
-  const { module, file, kind, mod, windowSamples, minimumUs } = core;
-  const parts = partsOf(core);
+  const { module, file, kind, mod, windowSamples } = core;
   const about = [
     KIND_NAMES[kind] + (windowSamples > 0 ? ` for ${whole(windowSamples * RASTER_US)} µs` : ''),
     mod.waveforms.length > 1 && counted(mod.waveforms.length, 'waveform'),
     use.rows > 0 ? counted(use.rows, 'row') : 'never played',
   ];
   const name = use.rows > 0 ? button(file, () => goToRow(use.firstRow), { class: 'link' }) : file;
-  const number = (us: number, style = ''): HTMLElement => el('td', { class: `number ${style}` }, whole(us));
   const description = mod.description.trim();
   return el(
     'tbody',
@@ -49,12 +61,9 @@ function moduleLines(
         el('small', {}, about.filter(Boolean).join(' · ')),
         description !== '' && el('details', {}, el('summary', {}, 'Description'), el('pre', {}, description)),
       ),
-      ...PARTS.map((part) => number(parts[part])),
-      number(core.rowUs(0), 'total'),
-      number(minimumUs),
-      askedUs > 0 ? number(askedUs, askedUs < minimumUs ? 'raised' : '') : el('td', { class: 'number' }, '–'),
+      ...cells,
     ),
-    el('tr', {}, el('td', { colspan: String(PARTS.length + 3) }, bar(parts))),
+    el('tr', {}, cells.length > 1 && el('td', { colspan: String(cells.length) }, bar(partsOf(core)))),
   );
 }
 
@@ -65,6 +74,8 @@ export function modulesCard(
   outline: Outline,
   goToRow: (row: number) => void,
 ): HTMLElement {
+  // A Pulseq block has none of TOPPE's overheads.
+  const { asWritten, modules } = program.scan;
   const heading = (text: string, key?: string): HTMLElement =>
     el('th', { scope: 'col', class: 'number' }, key ? el('span', { class: `key part-${key}` }, text) : text);
   const head = el(
@@ -72,23 +83,24 @@ export function modulesCard(
     {},
     el('th', { scope: 'col' }, '#'),
     el('th', { scope: 'col' }, 'Module'),
-    ...PARTS.map((part) => heading(part, part)),
-    ...['total', 'minimum', 'asked'].map((text) => heading(text)),
+    ...(asWritten ? [] : PARTS).map((part) => heading(part, part)),
+    ...(asWritten ? ['duration'] : ['total', 'minimum', 'asked']).map((text) => heading(text)),
   );
   const table = el('table', {}, el('thead', {}, head));
-  const more = someOf(count, SHOWN_AT_A_TIME, (i) =>
-    table.append(
-      moduleLines(program.cores[i], program.scan.modules[i].durationUs, outline.moduleUse[i], goToRow),
-    ),
-  );
+  const more = someOf(count, SHOWN_AT_A_TIME, (i) => {
+    const core = program.cores[i];
+    const cells = asWritten ? [number(core.rowUs(0), 'total')] : partCells(core, modules[i].durationUs);
+    table.append(moduleLines(core, cells, outline.moduleUse[i], goToRow));
+  });
   return card(
     'modules',
     'Module timing (µs)',
     [],
     el('div', { class: 'scrolls' }, table),
     more,
-    note(
-      'The wait is what a longer asked duration and the raster add; a row’s textra lengthens it. Each bar is to its own scale.',
-    ),
+    !asWritten &&
+      note(
+        'The wait is what a longer asked duration and the raster add; a row’s textra lengthens it. Each bar is to its own scale.',
+      ),
   );
 }

@@ -35,7 +35,7 @@ export function masthead(
     'header',
     {},
     el('h1', { title: name }, name),
-    el('span', { class: 'about' }, about.join(' · ')),
+    el('span', { class: 'about', title: about.join(' · ') }, about.join(' · ')),
     ...(badges.length > 0 ? badges : [el('span', { class: 'badge clean' }, 'no diagnostics')]),
   );
 }
@@ -50,10 +50,16 @@ function findingItem(finding: LocatedDiagnostic, goToRow: (row: number) => void)
   const item = el(
     'li',
     { class: `${severity}${rows.length > 0 ? ' leads' : ''}` },
-    el('div', {}, el('b', {}, severity), el('span', { class: 'place' }, rule + place)),
+    el(
+      'div',
+      { class: 'rows' },
+      el('b', {}, severity),
+      el('span', { class: 'place' }, rule + place),
+      count > 1 && el('span', {}, `${whole(count)} times`),
+      ...links,
+    ),
     el('p', {}, message),
     remedy !== undefined && el('p', { class: 'remedy' }, `Fix: ${remedy}`),
-    el('div', { class: 'rows' }, count > 1 && el('span', {}, `${whole(count)} times`), ...links),
   );
   item.addEventListener('click', ({ target }) => {
     const selecting = getSelection()?.isCollapsed === false;
