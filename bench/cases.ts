@@ -1,3 +1,4 @@
+import { spawnSync } from 'node:child_process';
 import { availableParallelism } from 'node:os';
 import { join } from 'node:path';
 import { chromiumPath } from '../scripts/chromium.js';
@@ -51,6 +52,8 @@ function relativeError(got: Float32Array, expected: Float64Array): number {
 }
 
 const points: Group = async function* (folder) {
+  if (spawnSync('gcc', ['--version']).error)
+    return console.error('Point spins were NOT measured: their baseline needs gcc.');
   const [scan, table, raw] = [
     await benchScan(folder, 'gre2d-v2c'),
     writeSpins(folder, SPINS),
