@@ -33,7 +33,7 @@ function patched(text: string, diff: string): string {
 }
 
 /** May change the arguments of toppe-sim. */
-type Adapter = (args: string[]) => string[];
+type Adapter = (args: string[], cwd: string) => string[];
 
 function namesLike(word: string, cwd: string): string[] {
   const [start, end] = word.split('*');
@@ -44,7 +44,7 @@ function namesLike(word: string, cwd: string): string[] {
 function runLine(line: string, cwd: string, adapt: Adapter): string {
   const [program, ...args] = wordsOf(line.replace(/^npx /, '')).flatMap((word) => namesLike(word, cwd));
   if (program !== 'toppe-sim' && program !== 'node') return '';
-  const words = program === 'node' ? args : [join(ROOT, 'dist/cli.cjs'), ...adapt(args)];
+  const words = program === 'node' ? args : [join(ROOT, 'dist/cli.cjs'), ...adapt(args, cwd)];
   const { status, stdout, stderr } = spawnSync(process.execPath, words, {
     cwd,
     encoding: 'utf8',

@@ -1,5 +1,5 @@
 import { spawnSync } from 'node:child_process';
-import { cpSync, readdirSync, writeFileSync } from 'node:fs';
+import { cpSync, readdirSync, statSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { transformSync } from 'esbuild';
 import { beforeAll, describe, expect, test } from 'vitest';
@@ -32,14 +32,14 @@ function project(page: string) {
   return folder;
 }
 
-/** A few spins stand for a built-in phantom, which takes seconds, and nothing goes to a cluster. */
-function cheaply(args: string[]) {
+/** A few spins stand for a built-in or large phantom, which takes seconds, and nothing goes to a cluster. */
+function cheaply(args: string[], cwd: string) {
   if (!['run', 'bench'].includes(args[0])) return args;
   const words = args.includes('--') ? args.slice(0, args.indexOf('--')) : args;
   const without = (...flags: string[]) =>
     words.filter((word, i) => !flags.includes(word.split('=')[0]) && !flags.includes(words[i - 1]));
   const phantom = words.includes('--phantom') ? words[words.indexOf('--phantom') + 1] : 'brain';
-  return BUILTIN_PHANTOMS.includes(phantom)
+  return BUILTIN_PHANTOMS.includes(phantom) || statSync(join(cwd, phantom)).size > 100_000
     ? [...without(...CLUSTER, '--phantom', '--voxel'), '--phantom', FEW_SPINS, '--threads', '1']
     : without(...CLUSTER);
 }
