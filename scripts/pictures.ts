@@ -23,7 +23,7 @@ function remake(page: string): void {
 async function photographPage(): Promise<void> {
   const browser = await launchChromium();
   try {
-    const page = await browser.newPage({ viewport: { width: 1440, height: 760 }, offline: true });
+    const page = await browser.newPage({ viewport: { width: 1720, height: 800 }, offline: true });
     page.setDefaultTimeout(300_000);
     await page.goto(pathToFileURL(join(ROOT, 'dist/app.html')).href);
     await page.click('.examples button:has-text("spin-warp")');
