@@ -95,6 +95,14 @@ describe('ISMRMRD', () => {
     expect((await ismrmrdOf(greText(lines, {}, 'FOV 0.2 0.2 0.2'))).text('accelerationFactor')).toBe('2 2');
   });
 
+  test.each([
+    [0.0055, 5.5],
+    [0.2, expect.closeTo(5, 0)],
+  ])('gives a 5 mm slice in a stated %f m the thickness that the pulse bears out', async (metres, mm) => {
+    const { text } = await ismrmrdOf(greText(ALL, {}, `FOV 0.2 0.2 ${metres}`));
+    expect(text('reconSpace').split(' ').map(Number)).toEqual([16, 16, 1, 200, 200, mm]);
+  });
+
   test('flags a noise scan, and a calibration scan of its own', async () => {
     const lines = [{ ky: 0, noise: true }, ...linesAt([...steps(-2, 1), ...steps(-8, 6, 2)])];
     const { text, flagged } = await ismrmrdOf(greText(lines));

@@ -19,7 +19,7 @@ import {
 import { markNavigators, markPurposes } from './purposes.js';
 import { numberSeries, startAtZero } from './series.js';
 import { findShift } from './shift.js';
-import { byOrientation, findPlanes, numberSlices, type Orientation } from './slices.js';
+import { believeThickness, byOrientation, findPlanes, numberSlices, type Orientation } from './slices.js';
 import { countSteps } from './steps.js';
 import { ReadoutSurvey, type SurveyOptions } from './survey.js';
 import { findInterleaving, findUndersampling } from './undersampling.js';
@@ -34,6 +34,7 @@ function stackOf(orientation: Orientation, survey: ReadoutSurvey): SliceStack {
   const { tell } = survey;
   markNavigators(readouts);
   const planes = findPlanes(orientation);
+  believeThickness(planes, survey.program.scan.stated?.fovMm);
   numberSlices(readouts, planes, tell);
   const lines = readouts.filter(isImaging).filter(hasStroke);
   const geometry = lines.length > 0 ? geometryOf(lines, planes, survey) : undefined;

@@ -7,6 +7,7 @@ import { isImaging, type Readout, type SlicePlane, type Tell } from './model.js'
 
 /** Excitations closer than this share of their thickness are of one slice. */
 const SAME_SLICE = 0.15;
+const SAME_THICKNESS = 0.15;
 /** With more planes than this, the excitation turns with the readout and selects no one slice. */
 const MOST_ORIENTATIONS = 8;
 
@@ -70,6 +71,15 @@ export function findPlanes({ normal, readouts }: Orientation): SlicePlane[] {
   }
   for (const { plane, sumMm, count } of groups) plane.centreMm = times(normal, sumMm / count);
   return groups.sort((a, b) => a.firstMm - b.firstMm).map(({ plane }) => plane);
+}
+
+/** A pulse's nominal bandwidth is not quite its width at half height, so the FOV definition's size is taken where it is near. */
+export function believeThickness(planes: SlicePlane[], statedMm: number[] = []): void {
+  for (const plane of planes) {
+    const { thicknessMm = NaN } = plane;
+    const near = (mm: number): boolean => Math.abs(mm / thicknessMm - 1) < SAME_THICKNESS;
+    plane.thicknessMm = statedMm.findLast(near) ?? plane.thicknessMm;
+  }
 }
 
 /** The slice counter: the label SLC where it tells the planes apart, and otherwise their order in space. */

@@ -46,7 +46,7 @@ function space(extents: Extent[]): Content {
   const xyz = ([x, y, z]: number[]): Content => ({ x, y, z });
   return {
     matrixSize: xyz(extents.map(({ matrix }) => Math.min(matrix, MOST_COUNT))),
-    fieldOfView_mm: xyz(extents.map(({ fovMm }) => fovMm)),
+    fieldOfView_mm: xyz(extents.map(({ fovMm }) => Number(fovMm.toPrecision(5)))),
   };
 }
 
