@@ -33,6 +33,14 @@ export interface SeqConversion {
   diagnostics: Diagnostic[];
 }
 
+const NOT_WRITTEN: Diagnostic = {
+  rule: 'export-refused',
+  severity: 'note',
+  message: "the file would break pge2's rules, so it is not written",
+  remedy: 'mend the scan, or give --force to write it all the same',
+  count: 1,
+};
+
 /** On x, y and z. An axis that is not encoded gets the slice's thickness, or else the widest of the others. */
 function fovOf({ summary: { kSpace, modules } }: CheckReport): number[] | undefined {
   const sizes = [0, 0, 0];
@@ -90,7 +98,10 @@ export async function convertToSeq(
   });
   const after = forPge2 ? await checkForPge2(scan, written, options) : undefined;
   const errors = after ? stoppingErrors(after, options.force) : [];
-  if (errors.length > 0) throw new InputError(errors);
+  if (errors.length > 0) {
+    const forcible = stoppingErrors({ diagnostics: errors }, true).length === 0;
+    throw new InputError(forcible ? [...errors, NOT_WRITTEN] : errors);
+  }
   await saveFile(path, written.bytes);
 
   const diagnostics = [

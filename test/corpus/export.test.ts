@@ -13,7 +13,11 @@ describe.each(ALL_SCANS)('%s', (name) => {
     await convertToSeq(scan, path);
     const phantom = await loadPhantom(corpusPath('phantoms', 'spins.csv'));
     const own = await simulate(scan, { phantom });
-    const written = await simulate(await loadScan(path, { timing: 'ideal' }), { phantom });
+    const file = await loadScan(path, { timing: 'ideal' });
+    const warned = (played) =>
+      check(played).diagnostics.flatMap(({ rule, severity }) => (severity === 'note' ? [] : [rule]));
+    expect(warned(scan)).toEqual(expect.arrayContaining(warned(file)));
+    const written = await simulate(file, { phantom });
     const error = relativeError(written.data, own.data);
     console.info(`${name}, exported: ${error.toExponential(1)}`);
     expect(error).toBeLessThan(0.002);

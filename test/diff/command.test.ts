@@ -31,11 +31,14 @@ it('diff exits 1 with the first difference, the kinds and their effects, unless 
   expect(command('diff old new --time-tolerance 20').status).toBe(0);
 });
 
-it('diff gives the diagnostics of a scan that it cannot read', () => {
-  const { status, stdout } = command('diff old missing --json');
+it.each([
+  ['diff old missing', { same: false }],
+  ['convert missing --out a.seq', {}],
+])('%s --json gives the diagnostics of the scan that it cannot read', (line, rest) => {
+  const { status, stdout } = command(`${line} --json`);
   expect([status, JSON.parse(stdout)]).toMatchObject([
     1,
-    { same: false, diagnostics: [{ rule: 'file-missing' }] },
+    { ...rest, diagnostics: [{ rule: 'file-missing' }] },
   ]);
 });
 

@@ -2,6 +2,7 @@ import { existsSync } from 'node:fs';
 import { join } from 'node:path';
 import { check, convertToSeq, diff } from 'toppe-sim';
 import { describe, expect, it } from 'vitest';
+import epi from '../../sims/epi.js';
 import { scratch } from '../support/cli.js';
 import { angle, daqModule, hardPulse, rfModule, scanOf, trapezoid } from '../support/scans.js';
 import { exported, LOBE, plainTrs, trScan } from './support.js';
@@ -23,6 +24,10 @@ describe('a scan as segments for pge2', () => {
     expect(diff(scan, written, { tolerances: { timeUs: 0 } }).first.message).toMatch(
       /^the next pulse comes [13] µs/,
     );
+  });
+
+  it("draws no warning for labels that count an echo train's shots, as its slots do", async () => {
+    expect((await exported(epi(), PGE2)).rules).toEqual([]);
   });
 
   it('keeps the times of the source timing', async () => {
@@ -83,7 +88,7 @@ describe('a scan as segments for pge2', () => {
     );
     expect(check(scan).peakPnsPercent).toBeGreaterThan(80);
     const path = join(scratch(), 'strong.seq');
-    await expect(convertToSeq(scan, path, PGE2)).rejects.toThrow(/^scanloop.txt:5: error: PNS/);
+    await expect(convertToSeq(scan, path, PGE2)).rejects.toThrow(/^scanloop.txt:5: error: PNS[^]*--force/);
     expect(existsSync(path)).toBe(false);
     expect((await exported(scan, { ...PGE2, force: true })).rules).toContain('pns');
   });

@@ -5,6 +5,7 @@ import {
   convert,
   convertToPge,
   formatDiagnostic,
+  InputError,
   saveConversion,
   TIMING_PROFILES,
   type Module,
@@ -109,7 +110,13 @@ async function convertEitherWay(path: string, flags: ConvertFlags, command: Comm
   if (PGE_NAME.test(flags.out) && (flags.timing ?? 'pge2') !== 'pge2')
     refuse('a .pge file is for pge2: leave out --timing');
   if ((flags.fov || flags.matrix) && !exports) refuse('--fov and --matrix go with --out <file.seq>');
-  return exports ? exportScan(path, flags) : convertFile(path, flags);
+  try {
+    await (exports ? exportScan(path, flags) : convertFile(path, flags));
+  } catch (error) {
+    if (flags.json && error instanceof InputError)
+      console.log(JSON.stringify({ diagnostics: error.diagnostics }, null, 2));
+    throw error;
+  }
 }
 
 export function define(command: Command): void {

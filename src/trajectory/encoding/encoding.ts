@@ -38,7 +38,9 @@ function stackOf(orientation: Orientation, survey: ReadoutSurvey): SliceStack {
   numberSlices(readouts, planes, tell);
   const lines = readouts.filter(isImaging).filter(hasStroke);
   const geometry = lines.length > 0 ? geometryOf(lines, planes, survey) : undefined;
-  const counted = countSteps({ readouts, planes, geometry }, tell);
+  // The labels of an export from TOPPE are the Pfile's slots, which need not follow k.
+  const tellOfLabels = survey.program.scan.stated?.fromToppe ? () => undefined : tell;
+  const counted = countSteps({ readouts, planes, geometry }, tellOfLabels);
   const stack = { readouts, planes, geometry, counted, shiftMm: ZERO, receiverFollows: false };
   return geometry ? { ...stack, ...findShift(stack, survey.readShift) } : stack;
 }
