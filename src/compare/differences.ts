@@ -72,25 +72,30 @@ export function flipsFound(
 /** Steps of phase that agree this well are one step. */
 const STEADY = 0.97;
 
-function phasePattern({ pairs }: Sides, phasesRad: number[]): string {
+/** The difference that `stencil` takes of the phases of neighbouring views, where that is steady. */
+function steadyDifferenceDeg({ pairs }: Sides, phasesRad: number[], stencil: number[]): number | undefined {
   const sum = [0, 0, 0];
-  for (const image of groupBy(
-    pairs.keys(),
-    (i) => `${pairs[i].slice} ${pairs[i].echo} ${pairs[i].later}`,
-  ).values()) {
+  const imageOf = (i: number): string => `${pairs[i].slice} ${pairs[i].echo} ${pairs[i].later}`;
+  for (const image of groupBy(pairs.keys(), imageOf).values()) {
     image.sort((i, j) => pairs[i].view - pairs[j].view);
-    for (let n = 1; n < image.length; n++) {
-      const [i, j] = [image[n - 1], image[n]];
-      const [weight, step] = [
-        Math.sqrt(Math.min(pairs[i].energy, pairs[j].energy)),
-        phasesRad[j] - phasesRad[i],
-      ];
+    for (let n = stencil.length; n <= image.length; n++) {
+      const neighbours = image.slice(n - stencil.length, n);
+      const weight = Math.sqrt(Math.min(...neighbours.map((i) => pairs[i].energy)));
+      const step = neighbours.reduce((total, i, at) => total + stencil[at] * phasesRad[i], 0);
       [Math.cos(step), Math.sin(step), 1].forEach((part, at) => (sum[at] += weight * part));
     }
   }
-  if (Math.hypot(sum[0], sum[1]) < STEADY * sum[2])
-    return 'each view has a phase of its own, as from another receive phase';
-  const stepDeg = degrees(Math.atan2(sum[1], sum[0]));
+  return Math.hypot(sum[0], sum[1]) < STEADY * sum[2] ? undefined : degrees(Math.atan2(sum[1], sum[0]));
+}
+
+function phasePattern(sides: Sides, phasesRad: number[]): string {
+  const stepDeg = steadyDifferenceDeg(sides, phasesRad, [-1, 1]);
+  if (stepDeg === undefined) {
+    const incrementDeg = steadyDifferenceDeg(sides, phasesRad, [1, -2, 1]);
+    return incrementDeg
+      ? `the phase's step grows by ${figure(incrementDeg)}° a view, as from RF spoiling that one receiver does not follow`
+      : 'each view has a phase of its own, as from another receive phase';
+  }
   if (Math.abs(stepDeg) > 179) return 'the sign alternates from view to view';
   if (Math.abs(stepDeg) < 0.05) return 'the phase differs between slices or echoes, or drifts';
   return `the phase grows by ${figure(stepDeg)}° a view, as from a shift along the phase encoding`;

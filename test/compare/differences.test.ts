@@ -120,7 +120,8 @@ it.each([
   ['sign alternates', ({ view }) => view / 2],
   ['grows by 36° a view', ({ view }) => view / 10],
   ['between slices or echoes', ({ echo }) => echo / 3],
-  ['a phase of its own', ({ view }) => (117 / 720) * view * (view + 1)],
+  ['grows by 117° a view, as from RF spoiling', ({ view }) => (117 / 720) * view * (view + 1)],
+  ['a phase of its own', ({ view }) => Math.sin(view ** 2)],
 ])('names the phases of views: %s', async (words, turnsOf) => {
   const found = await against((slot, i) => times(plain(slot, i), turn(turnsOf(slot))));
   expect(found.differences).toMatchObject([{ kind: 'view-phases', message: expect.stringContaining(words) }]);
