@@ -66,6 +66,12 @@ describe('modules.txt', () => {
 });
 
 describe('timing.txt', () => {
+  it('says that it sets nothing, where it is empty', () => {
+    const warnings = [];
+    expect(readTiming(Buffer.from(''), 't', warnings)).toEqual({});
+    expect(warnings).toMatchObject([{ message: expect.stringContaining('sets no timing CV') }]);
+  });
+
   it('takes comments, other spellings and a title', () => {
     const warnings = [];
     const text = 'Our site\r\n# µs\r\nstart_core 224 # the default\r\n\r\nDaqdel = 8e1\r\ntimessi,100';

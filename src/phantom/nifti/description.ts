@@ -110,7 +110,11 @@ function parseJson(text: string, file: string): unknown {
     const position = /position (\d+)/.exec(message)?.[1];
     const line = position ? strict.slice(0, Number(position)).split('\n').length : undefined;
     const reason = message.replace(/ in JSON at position.*| is not valid JSON/s, '').replace(/\s+/g, ' ');
-    throw inputError('phantom-format', `this is not JSON: ${reason}`, { file, line });
+    throw inputError('phantom-format', `this is not JSON: ${reason}`, {
+      file,
+      line,
+      remedy: 'write one JSON object, with no comments and no NaN',
+    });
   }
 }
 

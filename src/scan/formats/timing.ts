@@ -46,6 +46,12 @@ export function readTiming(bytes: Uint8Array, file = 'timing.txt', warnings: Dia
       cvs[name] = us;
     }
   }
+  if (Object.keys(cvs).length === 0)
+    findings.warn(
+      'file-syntax',
+      'the file sets no timing CV, so the defaults are used',
+      'write lines such as "daqdel 100", or remove the file',
+    );
   findings.close(warnings);
   return cvs;
 }
