@@ -41,8 +41,12 @@ test('the manual lists every page, and shows every picture', () => {
   const listed = targets(['README.md', 'docs/README.md', 'docs/reference/api/README.md']);
   expect(PAGES.filter((page) => page !== 'README.md' && !listed.includes(page))).toEqual([]);
   const shown = targets(PAGES);
-  const pictures = readdirSync(join(ROOT, 'docs/pictures'));
-  expect(pictures.filter((name) => !shown.includes(`docs/pictures/${name}`))).toEqual([]);
+  const pictures = readdirSync(join(ROOT, 'docs/pictures'), { recursive: true }).filter((name) =>
+    name.includes('.'),
+  );
+  expect(pictures.filter((name) => !shown.includes(`docs/pictures/${name.replaceAll('\\', '/')}`))).toEqual(
+    [],
+  );
 });
 
 test('the API reference, which `npm run build` writes, has every export', () => {
