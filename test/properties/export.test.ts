@@ -46,7 +46,7 @@ it("an export for pge2 keeps pge2's rules, plays the same events, and owns up to
       const conversion = await convertToSeq(scan, path, settings).catch((error) => error);
       if (conversion instanceof InputError) {
         // Rotated, full-scale gradients on several axes pass the limit of one.
-        expect(conversion.diagnostics.map(({ rule }) => rule)).toEqual(['gradient-limit']);
+        expect(conversion.diagnostics.map(({ rule }) => rule)).toEqual(['gradient-limit', 'export-refused']);
         return void refused++;
       }
       const written = await loadScan(path, settings);
