@@ -1,5 +1,6 @@
-// npm run pictures [-- tutorial gallery page]: remakes docs/pictures/. A page's pictures come from its own commands.
-import { copyFileSync, mkdtempSync, readFileSync, rmSync } from 'node:fs';
+// npm run pictures [-- tutorial gallery page validation]: remakes docs/pictures/. A page's pictures come from its own commands.
+import { execFileSync } from 'node:child_process';
+import { copyFileSync, existsSync, mkdtempSync, readFileSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { pathToFileURL } from 'node:url';
@@ -37,15 +38,31 @@ async function photographPage(): Promise<void> {
   }
 }
 
+const CORPUS = process.env.TOPPE_SIM_CORPUS ?? join(ROOT, '../shared/corpus');
+
+function remakeValidation(): void {
+  const env = { ...process.env, TOPPE_SIM_CORPUS: CORPUS };
+  execFileSync(process.execPath, ['--import', 'tsx', 'scripts/validation/main.ts'], {
+    cwd: ROOT,
+    env,
+    stdio: 'inherit',
+  });
+}
+
 const MAKERS: Record<string, () => unknown> = {
   tutorial: () => remake('tutorial.md'),
   gallery: () => remake('gallery.md'),
   page: photographPage,
+  validation: remakeValidation,
 };
 
 const asked = process.argv.slice(2);
 for (const name of asked.length > 0 ? asked : Object.keys(MAKERS)) {
   if (!MAKERS[name]) throw new Error(`Give any of ${Object.keys(MAKERS).join(', ')}.`);
+  if (name === 'validation' && asked.length === 0 && !existsSync(CORPUS)) {
+    console.error('The pictures of the validation were NOT remade: set TOPPE_SIM_CORPUS to the corpus.');
+    continue;
+  }
   await MAKERS[name]();
   console.log(`Remade the pictures of the ${name}.`);
 }
