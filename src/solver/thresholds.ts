@@ -67,6 +67,8 @@ export const MOST_COIL_POSES = 24;
 export const PARTS_ERROR = 0.6;
 /** The concomitant phase, in radians, over which the signal is first taken as smooth. */
 export const CONCOMITANT_SMOOTH_RAD = 2;
+/** A correction below this share of the signal leaves the other errors as they were measured. */
+export const SMALL_CORRECTION = 0.1;
 /** The most solutions that are added up, each of which plays the whole scan. */
 export const MOST_PARTS = 128;
 /** Sums of solutions are held, three at a time, in float32. */

@@ -107,7 +107,7 @@ test('shards of a sum of parts add up to the same bytes, and progress only rises
 test('a concomitant field too strong to follow is warned of, with its size', async () => {
   const gx = [...filled(300, 5), ...filled(300, -5)];
   const scan = scanOf([{ module: kick(40) }, { module: moduleOf({ gx }) }, { module: moduleOf({ daq: 4 }) }]);
-  const { tissue, spins } = object([2, 2, 1], [4, 4, 3000], [0, 0, 0], undefined, 20_000);
+  const { tissue, spins } = object([2, 1, 1], [4, 4, 3000], [0, 0, 0], undefined, 4000);
   const { all, report } = await solved(scan, tissue, { concomitant: true, threads: 1 });
   const truth = await solved(scan, spins, { concomitant: true, threads: 1 });
   expect(report.diagnostics).toMatchObject([

@@ -22,6 +22,7 @@ import {
   solveForCoefficients,
   type MapNodes,
 } from '../sampling/map-nodes.js';
+import { thinAxesOf } from './layers.js';
 import { occupiedIn, type OccupiedVoxels } from './voxels.js';
 
 const TERMS = termsFor(false, true);
@@ -160,6 +161,14 @@ export class ConcomitantSampler {
       power += weights[place] ** 2;
     });
     return Math.sqrt(errorPower / (power || 1));
+  }
+
+  /** The phase that the tangent plane leaves at the faces of a single plane. */
+  slabRad(): number {
+    const { grid } = this.phantom;
+    const atFace = (axis: number): number[] =>
+      this.coordinatesOf(squaresOf(times(columnOf(grid, axis), 0.5)));
+    return Math.hypot(...thinAxesOf(grid).flatMap(atFace));
   }
 
   /** Each voxel's offset from the centre and what it counts for. Those that no pulse tips by `part` are moved to the edge of the rest. */

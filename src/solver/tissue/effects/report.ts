@@ -12,7 +12,8 @@ export function reportOn(reports: SolveReport[], errors: EffectErrors, tolerance
   const estimatedError = Math.hypot(...EFFECT_SOURCES.map((source) => errors[source] ?? 0));
   const find = ({ diagnostics }: SolveReport, name: string): Diagnostic | undefined =>
     diagnostics.find(({ rule }) => rule === name);
-  const silent = reports.every((report) => find(report, 'no-signal'));
+  // Layers that are too thick may lose a signal that is there.
+  const silent = reports.every((report) => find(report, 'no-signal')) && (errors.slab ?? 0) < 1;
   const all = new Map(reports.flatMap(({ diagnostics }) => diagnostics.map((one) => [one.rule, one])));
   all.delete('not-converged');
   if (!silent) all.delete('no-signal');

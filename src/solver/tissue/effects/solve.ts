@@ -5,7 +5,13 @@ import { plus, ZERO } from '../../../math/vector.js';
 import type { TissuePhantom } from '../../../phantom/model.js';
 import type { SolveReport, WindowSink } from '../../api.js';
 import { isImperfect, withFrame } from '../../imperfect/frame.js';
-import { AGREEMENT, DEFAULT_TOLERANCE, MOST_PARTS } from '../../thresholds.js';
+import {
+  AGREEMENT,
+  CONCOMITANT_SMOOTH_RAD,
+  DEFAULT_TOLERANCE,
+  MOST_PARTS,
+  SMALL_CORRECTION,
+} from '../../thresholds.js';
 import { columnOf } from '../plan/frame.js';
 import { subjectOf } from '../plan/subject.js';
 import { coilPosesFor } from './coil-poses.js';
@@ -46,8 +52,9 @@ function partsAt(group: TissuePart, nodes: ConcomitantNode[], layers: number): T
   });
 }
 
+/** Relative to the weaker, and 1 at most. */
 const difference = (a: PartsSum, b: PartsSum): number =>
-  Math.sqrt(powerOf(a.signal, b.signal) / (Math.min(powerOf(a.signal), powerOf(b.signal)) || Infinity));
+  Math.min(Math.sqrt(powerOf(a.signal, b.signal) / Math.min(powerOf(a.signal), powerOf(b.signal))) || 0, 1);
 
 async function convergeConcomitant(
   { program, options }: TissueRun,
@@ -69,7 +76,7 @@ async function convergeConcomitant(
 
   let fine = samplers.map((sampler) => sampler.next()!);
   let sum = await add(fine, 1);
-  let [coarse, before, concomitant] = [fine, sum, Infinity];
+  let [coarse, before, concomitant] = [fine, sum, 1];
   while (concomitant > target) {
     const next = samplers.map((sampler) => sampler.next());
     if (!next.every((nodes) => nodes !== undefined)) break;
@@ -78,18 +85,25 @@ async function convergeConcomitant(
     concomitant = difference(before, sum);
   }
 
-  // Layers correct the sum by little, so the coarser nodes serve to find by how much.
-  const thin = thinAxesOf(groups[0].phantom().grid).length;
-  let slab = thin > 0 ? Infinity : 0;
-  for (let layers = 2; slab > target; layers *= 2) {
-    if (layers > 2 && layers ** thin * coarse.flat().length > MOST_PARTS) break;
-    const layered = await add(coarse, layers);
-    slab = difference(before, layered);
-    sum = { ...sum, signal: sum.signal.map((value, i) => value + layered.signal[i] - before.signal[i]) };
-    before = layered;
-  }
   const voxels = Math.max(...samplers.map((sampler) => sampler.voxelError()));
-  return { sum, errors: { concomitant: Math.min(concomitant, 1), slab, voxels } };
+  const thin = thinAxesOf(groups[0].phantom().grid).length;
+  if (thin === 0) return { sum, errors: { concomitant, voxels } };
+
+  // Layers mostly correct the sum by little, so the coarser nodes serve to find by how much.
+  const slabRad = Math.max(...samplers.map((sampler) => sampler.slabRad()));
+  let [layers, layered, slab] = [1, before, 1];
+  while (slab > target && (layers === 1 || (2 * layers) ** thin * coarse.flat().length <= MOST_PARTS)) {
+    const thinner = await add(coarse, 2 * layers);
+    // Layers too thick to follow the field may agree all the same, on no signal at all.
+    slab = slabRad / layers ** 2 > CONCOMITANT_SMOOTH_RAD ? 1 : difference(layered, thinner);
+    [layers, layered] = [2 * layers, thinner];
+  }
+  if (difference(before, layered) > SMALL_CORRECTION) {
+    sum = await add(fine, layers);
+    return { sum, errors: { concomitant: fine === coarse ? 1 : difference(layered, sum), slab, voxels } };
+  }
+  const signal = sum.signal.map((value, i) => value + layered.signal[i] - before.signal[i]);
+  return { sum: { ...sum, signal }, errors: { concomitant, slab, voxels } };
 }
 
 export async function solveTissue(
