@@ -4,6 +4,7 @@ import { join } from 'node:path';
 import { chromiumPath } from '../scripts/chromium.js';
 import { builtinPhantom, check, convertToPge, loadPhantom, loadScan, type Spins } from '../src/index.js';
 import { prepareBaseline } from './baseline.js';
+import { GIRF_SCANS, girfScan, writeGirfResponse } from './imperfect.js';
 import { readNpy, writeFingerprinting, writeRepeated, writeSpins } from './inputs.js';
 import { unspoiledScan, writeUte } from './pathways.js';
 import { mappedHead, writeBrainWeb, writeWaterSphere } from './phantoms.js';
@@ -149,6 +150,17 @@ const pathways: Group = async function* (folder) {
   ]);
 };
 
+const imperfect: Group = async function* (folder) {
+  const response = ['--gradient-response', writeGirfResponse(folder)];
+  for (const [name, example] of Object.entries(GIRF_SCANS)) {
+    const scan = girfScan(folder, name, example);
+    const plain = runOn(folder, scan, ['--phantom', 'brain']);
+    yield line(`${name}, brain`, plain);
+    const real = runOn(folder, scan, ['--phantom', 'brain', ...response]);
+    yield line('  with a GIRF on each axis', real, real.seconds / plain.seconds, '× the time');
+  }
+};
+
 const example: Group = async function* (folder) {
   const scan = join(folder, 'spin-warp');
   toppeSim(['example', 'spin-warp', '--out', scan]);
@@ -267,6 +279,7 @@ export const GROUPS: Record<string, Group> = {
   tissue,
   phantoms,
   pathways,
+  imperfect,
   example,
   page,
   fingerprinting,
