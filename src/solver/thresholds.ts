@@ -56,6 +56,10 @@ export const LEAST_TILT_RAD = 1e-3;
 export const REMEMBERED_PULSES = 512;
 /** An axis of a readout that needs more curves than this starts afresh, as each costs time. */
 export const MOST_CURVES = 8;
+/** A state may take a near route where its size, times the phase at the tissue's edge, is below so many floors. The rms phase is about a third of that. */
+export const NEAR_ROUTE_FLOORS = 3;
+/** However weak it is, the phase stays below this. */
+export const WIDEST_ROUTE_RAD = 1;
 /** A coil's sensitivity changes by up to 1.3 % a mm, so for a point spin within this distance it errs by 0.04 % at most. */
 export const COIL_STEP_MM = 0.03;
 /** For tissue it is interpolated along steps this long, which errs by 3e-5. */

@@ -10,7 +10,7 @@ import type { Subject } from './subject.js';
 
 /** What a tissue's phase graph may drop and merge. */
 export function graphSettingsFor(
-  { demands, grid, whole }: Subject,
+  { demands, grid, whole, program }: Subject,
   material: Material,
   frame: Frame,
   stack: Stack,
@@ -29,6 +29,8 @@ export function graphSettingsFor(
   // A slab emits at any k, so there no state is too far out to matter.
   const bounded = demands.fastest > 0 && !frame.some(({ slab }) => slab);
   const bands = frame.map(({ stepMm }, i) => (i === 2 && bounded ? 2 * stack.band : 1) / norm(stepMm));
+  // An imperfect field scatters states at random, so the errors of merging them add up only as a square root.
+  const merges = (pulseParts * pulsesWithin(demands, r2PerUs.least)) ** (program.settings.frame ? 0.5 : 1);
   return {
     floor: floor * Math.min(Math.sqrt(whole / (material.total * material.strongestReceive)), MINOR_TISSUE),
     fewestStates,
@@ -36,7 +38,7 @@ export function graphSettingsFor(
     axes,
     radPerUnit: [...radPerCycle, Math.hypot(2e-6 * Math.PI * dfHz.farDeviation, r2PrimePerUs.mean)],
     resolvedMm: stack.widestStep * dot(frame[2].stepMm, normal),
-    mergeShare: Math.min(MERGE_FLOORS / (pulseParts * pulsesWithin(demands, r2PerUs.least)), 1),
+    mergeShare: Math.min(MERGE_FLOORS / merges, 1),
     wayBack: {
       near: bands.reduce((sum, band) => sum + band, demands.slack),
       decayPerCycle: bounded ? r2PerUs.least / demands.fastest : 0,

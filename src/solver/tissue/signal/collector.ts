@@ -7,6 +7,7 @@ import type { Classes } from '../epg/classes.js';
 import type { PhaseGraph } from '../epg/graph.js';
 import { dephasesUnevenly } from '../plan/material.js';
 import type { TissueSetting } from '../plan/setting.js';
+import { NearRoutes } from '../effects/near-routes.js';
 import type { WorkCounts } from '../work.js';
 import { partsOf, type WindowPart } from './attenuation.js';
 import type { Basis } from './basis.js';
@@ -54,6 +55,7 @@ export class EchoCollector {
   private readonly stepUs: number;
   /** Whether k along the stack is applied to the classes. If not, each plane takes it as a phase. */
   private readonly integrates: boolean;
+  private readonly nearRoutes: NearRoutes;
 
   constructor(
     private readonly parts: EchoParts,
@@ -63,6 +65,7 @@ export class EchoCollector {
     this.steps = reach.map((sites) => resolution.readoutError / (4 * Math.PI * sites));
     this.stepUs = 2 ** Math.floor(Math.log2(resolution.readoutError / (graph.radPerUnit[3] || 1)));
     this.integrates = stack.positions > 0 || stack.slab;
+    this.nearRoutes = new NearRoutes(parts.setting);
   }
 
   /** Gives the size of the window's strongest state. With `keep` false the echoes shape the basis, but are not filed. */
@@ -171,6 +174,7 @@ export class EchoCollector {
     const gap = graph.gapTo(window.gap);
     const sources: EchoSource[] = [];
     const onRoute = new Map<Route, Map<number, EchoSource>>();
+    if (window.strays) emitters.sort((a, b) => b.size - a.size);
     for (const emitter of emitters) {
       const { size, q, k, dephasedUs } = emitter;
       const heard = envelope.audible(
@@ -206,8 +210,8 @@ export class EchoCollector {
   }
 
   private routeFor(
-    { paths, shape }: ReadoutWindow,
-    { k, dephasedUs }: Emitter,
+    { paths, shape, strays }: ReadoutWindow,
+    { k, dephasedUs, size }: Emitter,
     { first, end }: WindowPart,
   ): Route {
     const { steps, stepUs } = this;
@@ -216,19 +220,21 @@ export class EchoCollector {
       Math.round(k[1] / steps[1]),
       Math.round(dephasedUs / stepUs),
     ];
-    const key = `${paths[0].address} ${paths[1].address} ${u} ${v} ${time} ${first} ${end}`;
+    const kind = `${paths[0].address} ${paths[1].address} ${time} ${first} ${end}`;
     // The first echo on a route is exact. Most routes have no other.
-    return remembered(this.routes, key, () => ({
-      paths,
-      uK: k[0],
-      vK: k[1],
-      dephasedUs,
-      dwellUs: shape.dwellUs,
-      first,
-      end,
-      heardFirst: end,
-      heardEnd: first,
-      echoes: [],
-    }));
+    const own = (): Route =>
+      remembered(this.routes, `${kind} ${u} ${v}`, () => ({
+        paths,
+        uK: k[0],
+        vK: k[1],
+        dephasedUs,
+        dwellUs: shape.dwellUs,
+        first,
+        end,
+        heardFirst: end,
+        heardEnd: first,
+        echoes: [],
+      }));
+    return strays ? this.nearRoutes.find(kind, k, size, own) : own();
   }
 }
