@@ -9,9 +9,11 @@ import { linesOf, splitLine } from './lines.js';
 export function readTiming(bytes: Uint8Array, file = 'timing.txt', warnings: Diagnostic[] = []): TimingCvs {
   const findings = new Findings(file);
   const cvs: TimingCvs = {};
+  let isEmpty = true;
   for (const { text, number } of linesOf(bytes, findings)) {
     const fields = splitLine(text.replace(/[#%].*/s, '').replace(/[=:]/, ' '), number)?.fields;
     if (!fields) continue;
+    isEmpty = false;
     const name = TIMING_CV_NAMES.find((known) => known === fields[0].toLowerCase());
     const us = fields.length === 2 ? parseNumber(fields[1]) + 0 : NaN;
     if (!name) {
@@ -46,7 +48,7 @@ export function readTiming(bytes: Uint8Array, file = 'timing.txt', warnings: Dia
       cvs[name] = us;
     }
   }
-  if (Object.keys(cvs).length === 0)
+  if (isEmpty)
     findings.warn(
       'file-syntax',
       'the file sets no timing CV, so the defaults are used',
