@@ -2,13 +2,13 @@ import { predownload } from '../interpreter/predownload.js';
 import type { Settings } from '../interpreter/settings.js';
 import { groupBy } from '../math/lists.js';
 import { loadTransforms } from '../recon/fourier.js';
-import type { Diagnostic } from '../scan/diagnostic.js';
+import { inputError, type Diagnostic } from '../scan/diagnostic.js';
 import type { Scan } from '../scan/model.js';
 import { degrees, differencesOf, flipsFound } from './differences.js';
 import { aligner, differenceOf, sidesOf, type Sides } from './fit/alignment.js';
 import { angleOf } from './fit/coils.js';
 import { fit, type AlignmentFit } from './fit/fit.js';
-import { energyOf, Shifter } from './fit/lines.js';
+import { energyOf } from './fit/lines.js';
 import type { ComparedFile, RawComparison, Remainder } from './model.js';
 import { pairingOf, type Pairing } from './pairing.js';
 import { pictureFormat, savePicture } from './picture.js';
@@ -18,6 +18,8 @@ import type { RawData, SlotAddress } from './read/raw-data.js';
 export interface CompareOptions extends Settings {
   /** The scan that was played. It gives a .npy file its slots and its dwell time. */
   scan?: Scan;
+  /** Compare only these samples of each acquisition: from 1, in time order, both ends included. */
+  samples?: { first: number; last: number };
   /** Where to draw both, and what is left: a .svg or .png file. */
   picture?: string;
 }
@@ -127,17 +129,27 @@ function comparisonOf(sides: Sides, pairing: Pairing, found: AlignmentFit): RawC
   };
 }
 
+function rangeIn({ file, samples }: RawData, range = { first: 1, last: Infinity }): typeof range {
+  const [first, last] = [range.first, range.last === Infinity ? samples : range.last];
+  if ([first, last].every(Number.isInteger) && first >= 1 && first <= last && last <= samples)
+    return { first, last };
+  throw inputError('setting', `samples ${first} to ${last} are not among its ${samples}`, {
+    file,
+    remedy: `give a range within 1:${samples}`,
+  });
+}
+
 /** Finds how the raw data in file `b` differ from those in `a`, and what is left once that is undone. */
 export async function compare(
   a: string,
   b: string,
-  { scan, picture, ...settings }: CompareOptions = {},
+  { scan, samples, picture, ...settings }: CompareOptions = {},
 ): Promise<RawComparison> {
   if (picture !== undefined) pictureFormat(picture, [a, b]);
   const transformOf = await loadTransforms();
   return withRawData([a, b], scan && predownload(scan, settings), async ([first, second]) => {
     const pairing = pairingOf(first, second);
-    const sides = sidesOf(first, second, pairing.pairs, new Shifter(first.samples, transformOf));
+    const sides = sidesOf([first, second], pairing.pairs, transformOf, rangeIn(first, samples));
     const found = fit(sides);
     const comparison = comparisonOf(sides, pairing, found);
     if (picture !== undefined) await savePicture(picture, sides, found, comparison, transformOf);

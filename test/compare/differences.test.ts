@@ -109,6 +109,19 @@ it.each([
   expect(found.residual).toBeLessThan(1e-6);
 });
 
+it.each([false, true])('looks only at the samples that it is given (reversed: %s)', async (isReversed) => {
+  const b = fileOf((slot, i) => {
+    const sample = isReversed ? SAMPLES - 1 - i : i;
+    return sample < 4 || sample > 23 ? [9, 0] : times(plain(slot, sample), [2, 0]);
+  });
+  const found = await compare(fileOf(plain), b, { scan, samples: { first: 5, last: 24 } });
+  expect(kindsOf(found)).toEqual(isReversed ? ['reversed', 'scale'] : ['scale']);
+  expect(found.residual).toBeLessThan(1e-6);
+  if (!isReversed) expect(found.residualAsGiven).toBeCloseTo(1, 5);
+  expect((await compare(b, b, { samples: { first: 5, last: Infinity } })).a.samples).toBe(28);
+  await expect(compare(b, b, { samples: { first: 5, last: 33 } })).rejects.toThrow('within 1:32');
+});
+
 it('finds one slice upside down', async () => {
   const found = await against((slot, i) =>
     plain({ ...slot, view: slot.slice === 1 ? VIEWS + 1 - slot.view : slot.view }, i),

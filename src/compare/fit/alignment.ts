@@ -1,15 +1,17 @@
 // How b is made from a, and each pair of acquisitions with that undone.
+import type { TransformOf } from '../../recon/fourier.js';
 import { mirrorsOf, type Pair } from '../pairing.js';
 import type { RawData } from '../read/raw-data.js';
 import { angleOf, combine, overlap, type CoilModel, type CoilWeights } from './coils.js';
 import {
   conjugated,
+  energyOf,
   multiply,
   phasors,
   reversed,
   type CoilLines,
   type SignalShift,
-  type Shifter,
+  Shifter,
 } from './lines.js';
 
 export interface Sides {
@@ -18,12 +20,32 @@ export interface Sides {
   pairs: Pair[];
   mirrors: Record<'slice' | 'view', number[]>;
   shifter: Shifter;
+  /** A pair's acquisition of b, reversed as a whole before it is cut. */
+  backward(pair: Pair): CoilLines;
 }
 
-export const sidesOf = (a: RawData, b: RawData, pairs: Pair[], shifter: Shifter): Sides => ({
-  ...{ a, b, pairs, shifter },
-  mirrors: { slice: mirrorsOf(pairs, 'slice'), view: mirrorsOf(pairs, 'view') },
-});
+/** Both files, cut to the samples that are compared: from 1, both ends included. */
+export function sidesOf(
+  [wholeA, wholeB]: RawData[],
+  all: Pair[],
+  transformOf: TransformOf,
+  { first, last }: { first: number; last: number },
+): Sides {
+  const samples = last - first + 1;
+  const isWhole = samples === wholeA.samples;
+  const cut = (line: Float64Array): Float64Array => (isWhole ? line : line.slice(2 * (first - 1), 2 * last));
+  const [a, b] = [wholeA, wholeB].map((data): RawData => ({
+    ...data,
+    samples,
+    read: (i) => data.read(i).map(cut),
+  }));
+  const pairs = isWhole ? all : all.map((pair) => ({ ...pair, energy: energyOf(a.read(pair.a)) }));
+  return {
+    ...{ a, b, pairs, shifter: new Shifter(samples, transformOf) },
+    backward: (pair) => wholeB.read(pair.b).map((line) => cut(reversed(line, pair.length))),
+    mirrors: { slice: mirrorsOf(pairs, 'slice'), view: mirrorsOf(pairs, 'view') },
+  };
+}
 
 /** How one acquisition lies in b. */
 export interface Flips {
@@ -58,11 +80,9 @@ export function restored(
   i: number,
   flips = arrangement.flips[i],
 ): CoilLines {
-  const { b, length } = sides.pairs[placeInB(sides, i, arrangement.slicesFlipped, flips)];
-  return sides.b
-    .read(b)
-    .map((line) => (flips.reversed ? reversed(line, length) : line))
-    .map((line) => (arrangement.conjugated ? conjugated(line) : line));
+  const pair = sides.pairs[placeInB(sides, i, arrangement.slicesFlipped, flips)];
+  const lines = flips.reversed ? sides.backward(pair) : sides.b.read(pair.b);
+  return arrangement.conjugated ? lines.map(conjugated) : lines;
 }
 
 /** The file with more coils is combined to give those of the other, as the reverse cannot be done. */
