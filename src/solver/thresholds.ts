@@ -56,6 +56,12 @@ export const LEAST_TILT_RAD = 1e-3;
 export const REMEMBERED_PULSES = 512;
 /** An axis of a readout that needs more curves than this starts afresh, as each costs time. */
 export const MOST_CURVES = 8;
+/** A pulse is still a slice's while it strays from a straight line in k by fewer turns than this across the grid. */
+export const STRAYING_TURNS = 0.25;
+/** And while it tilts against the planes by less than this. Beyond it the slice reaches most planes of a head anyway. */
+export const MOST_STRAYING_TILT = 0.3;
+/** So many of these pulses are also profiled at the grid's corners. All would take longer than the scan. */
+export const CORNER_PROFILES = 4;
 /** A state may take a near route where its size, times the phase at the tissue's edge, is below so many floors. The rms phase is about a third of that. */
 export const NEAR_ROUTE_FLOORS = 3;
 /** However weak it is, the phase stays below this. */

@@ -1,7 +1,7 @@
 import { expect, test } from 'vitest';
 import { phantomFromArrays, spinsFrom } from '../../src/index.js';
 import { drawTrial } from '../solver/differential/trial.js';
-import { filled, kick, lobe, moduleOf, repeat, scanOf, solved } from '../solver/support.js';
+import { filled, kick, lobe, moduleOf, repeat, scanOf, sinc, solved } from '../solver/support.js';
 import { relativeError } from '../support/signal.js';
 
 const RELAXING = { t1Ms: 800, t2Ms: 200 };
@@ -76,6 +76,32 @@ test('tissue that moves far sees the coils where they stay', async () => {
   // The gradient along x sees none of this motion, so all of the effect is the coils'.
   const block = object([5, 5, 4], [6, 6, 6], [30, 20, 0]);
   expect(await effectOf(echoTrain(), block, { motion, coils: 4, tolerance: 0.003 })).toBeGreaterThan(0.1);
+});
+
+test('a thin slice follows a wide object that tilts, and jumps for one shot', async () => {
+  const size = [1, 21, 40];
+  const densityAt = (yMm: number, zMm: number) => Math.exp(-((yMm / 30) ** 2) - ((zMm - 3) / 12) ** 2);
+  const places = repeat(21 * 40, (n) => [[8 * ((n % 21) - 10), 2 * Math.floor(n / 21) - 36]]);
+  const tissue = phantomFromArrays({
+    size,
+    affine: [4, 0, 0, 0, 0, 8, 0, -80, 0, 0, 2, -36],
+    tissues: [{ t1Ms: 100, t2Ms: 10, density: places.map(([y, z]) => densityAt(y, z)) }],
+  });
+  const spins = spinsFrom(
+    repeat(41 * 120, (n) => {
+      const [yMm, zMm] = [4 * ((n % 41) - 20), 0.6 * Math.floor(n / 41) - 33];
+      return [{ yMm, zMm, pd: 4 * 4 * 0.6 * densityAt(yMm, zMm), t1Ms: 100, t2Ms: 10 }];
+    }),
+  );
+  const excite = moduleOf({ rho: sinc(30, 200, 4), gz: [...filled(200, 2), ...filled(100, -2)] });
+  const read = moduleOf({ gy: filled(40, 0.3), daq: 40 });
+  const scan = scanOf(repeat(4, () => [{ module: excite }, { module: read, textra: 50_000 }]));
+  const motion = [0, 1, 2, 3].map((shot) => ({
+    timeS: 0.0514 * shot,
+    shiftMm: [0, 0, shot === 2 ? -14 : 0],
+    rotationDeg: [[0, 4, 1, -5][shot], 0, 0],
+  }));
+  expect(await effectOf(scan, { tissue, spins }, { motion })).toBeGreaterThan(0.1);
 });
 
 const STREAMS = [

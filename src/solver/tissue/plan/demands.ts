@@ -11,6 +11,8 @@ export interface ScanDemands extends Survey {
   /** The pulses and the windows that are played. */
   played: number;
   windows: number;
+  /** Whether the field is imperfect, so that pulses which are written alike differ. */
+  strays: boolean;
 }
 
 export function* demandsOf(program: Program, withAdc: boolean): Generator<void, ScanDemands> {
@@ -24,7 +26,8 @@ export function* demandsOf(program: Program, withAdc: boolean): Generator<void, 
     yield void pulses.push({ ...spreadOf(samples()), family });
   const played = found.pulseUses.reduce((sum, uses) => sum + uses, 0);
   const largestFlipRad = pulses.reduce((most, { flipRad }) => Math.max(most, flipRad), 0);
-  return { ...found, pulses, largestFlipRad, played, windows: found.steps - played };
+  const strays = program.settings.frame !== undefined;
+  return { ...found, pulses, largestFlipRad, strays, played, windows: found.steps - played };
 }
 
 /** About how many pulses act on transverse magnetisation before it has decayed. */

@@ -1,5 +1,5 @@
 // Finds the planes that the pulses reach, so that the rest of the phantom costs nothing.
-import { dot, times, type Vector3 } from '../../../math/vector.js';
+import { dot, plus, ZERO, type Vector3 } from '../../../math/vector.js';
 import { MAP_BYTES, QUAD_BYTES } from '../../simd/layout.js';
 import { Machine } from '../../simd/machine.js';
 import { integratePulse, mapIndex, quadsFor, setLane, storePulse } from '../../simd/quads.js';
@@ -12,12 +12,16 @@ export interface PhantomExtremes {
   /** The least and the most. */
   dfHz: number[];
   b1: number;
+  /** The lines, along the normal, on which profiles are taken. Default: the one through the isocentre. */
+  throughMm?: Vector3[];
 }
 
 /** A selective pulse's profile: sin(flip / 2), over the most that it could be, at (i − (length − 1) / 2) steps. */
 export interface TipProfile {
   stepMm: number;
   tips: Float64Array;
+  /** How far a tilt of its own moves it, to either side. */
+  marginMm?: number;
 }
 
 const POINTS_PER_CYCLE = 5;
@@ -26,7 +30,7 @@ function profileOf(
   machine: Machine,
   pulse: PulseSpread,
   normal: Vector3,
-  { radiusMm, dfHz, b1 }: PhantomExtremes,
+  { radiusMm, dfHz, b1, throughMm = [ZERO] }: PhantomExtremes,
 ): TipProfile | undefined {
   const stepMm = Math.min(1 / (POINTS_PER_CYCLE * reachOf([pulse], ({ k }) => dot(k, normal))), radiusMm);
   const half = Math.ceil(radiusMm / stepMm) + 1;
@@ -38,7 +42,8 @@ function profileOf(
   const stored = storePulse(machine, pulse.samples);
   // Off-resonance is stepped finely enough for a spectrally selective pulse.
   const steps = Math.min(Math.ceil(2 * (dfHz[1] - dfHz[0]) * reachOf([pulse], ({ us }) => us * 1e-6)), 32);
-  for (let step = 0; step <= steps; step++) {
+  for (let n = 0; n < (steps + 1) * throughMm.length; n++) {
+    const [step, through] = [n % (steps + 1), throughMm[Math.floor(n / (steps + 1))]];
     const values = {
       dfHz: dfHz[0] + ((dfHz[1] - dfHz[0]) * step) / (steps || 1),
       r1PerUs: 0,
@@ -46,7 +51,7 @@ function profileOf(
       b1,
     };
     tips.forEach((_, i) =>
-      setLane(machine, quads, i, { ...values, positionMm: times(normal, (i - half) * stepMm) }),
+      setLane(machine, quads, i, { ...values, positionMm: plus(through, normal, (i - half) * stepMm) }),
     );
     integratePulse(machine, quads, quadCount, maps, stored);
     tips.forEach((most, i) => {
@@ -87,7 +92,7 @@ export function excitedRange(
   growth = 1,
 ): [number, number] {
   let [least, most] = [Infinity, -Infinity];
-  for (const { stepMm, tips } of profiles) {
+  for (const { stepMm, tips, marginMm = 0 } of profiles) {
     for (const [above, widening] of [
       [part, 1],
       [firstPart, growth],
@@ -95,8 +100,8 @@ export function excitedRange(
       const [first, last] = [tips.findIndex((tip) => tip > above), tips.findLastIndex((tip) => tip > above)];
       if (first < 0) continue;
       const [middle, half] = [(first + last - tips.length + 1) / 2, (widening * (last - first + 2)) / 2];
-      least = Math.min(least, (middle - half) * stepMm);
-      most = Math.max(most, (middle + half) * stepMm);
+      least = Math.min(least, (middle - half) * stepMm - marginMm);
+      most = Math.max(most, (middle + half) * stepMm + marginMm);
     }
   }
   return [least, most];

@@ -16,6 +16,7 @@ import {
 } from '../../../math/vector.js';
 import type { Grid } from '../../../phantom/model.js';
 import { BAND_EDGE, SELECTIVE_TURNS } from '../../thresholds.js';
+import { meanNormal } from '../effects/straying-slices.js';
 import type { ScanDemands } from './demands.js';
 import { directionsOf, normOf, reachOf, type PulseSpread } from './pulse-spread.js';
 
@@ -68,6 +69,12 @@ export const isFlat = (direction: Vector3, { axesUsed }: ScanDemands): boolean =
 
 const reachAlong = (pulses: PulseSpread[], step: Vector3): number => reachOf(pulses, ({ k }) => dot(k, step));
 
+function sharpestNormal(pulses: PulseSpread[], up: Vector3, least: number): Vector3 | undefined {
+  const slices = pulses.filter((pulse) => directionsOf([pulse], least).length === 1);
+  const sharpest = best(slices, (pulse) => reachAlong([pulse], up));
+  return sharpest && directionsOf([sharpest], least)[0];
+}
+
 /** The dimension to stack along: the most selective, or else that along which readouts move least. */
 function stackDimension(grid: Grid, demands: ScanDemands): number {
   const reaches = AXES.map((i) => reachAlong(demands.pulses, columnOf(grid, i)));
@@ -96,9 +103,7 @@ export function frameFor(grid: Grid, demands: ScanDemands, repeats: number, dens
   const { pulses } = demands;
   const stack = stackDimension(grid, demands);
   const up = columnOf(grid, stack);
-  const slices = pulses.filter((pulse) => directionsOf([pulse], leastSpread(grid)).length === 1);
-  const sharpest = best(slices, (pulse) => reachAlong([pulse], up));
-  const [normal] = sharpest ? directionsOf([sharpest], leastSpread(grid)) : [];
+  const normal = (demands.strays ? meanNormal : sharpestNormal)(pulses, up, leastSpread(grid));
 
   const axes = [...AXES.filter((i) => i !== stack), stack].map((dimension): FrameAxis => {
     const [voxels, column] = [grid.size[dimension], columnOf(grid, dimension)];
@@ -106,7 +111,10 @@ export function frameFor(grid: Grid, demands: ScanDemands, repeats: number, dens
     // A slab's faces would not survive a shear, and past 2 the slice is not the one that the stack was chosen for.
     const tilt =
       normal && within && voxels > 1 && grid.size[stack] > 1 ? -dot(normal, column) / dot(normal, up) : 0;
-    const shear = Math.abs(tilt) < 2 && reachAlong(pulses, column) * voxels > SELECTIVE_TURNS ? tilt : 0;
+    // Pulses that stray need nodes within the plane in any case, and those take a slight tilt too.
+    const slight = demands.strays && Math.abs(tilt) < BAND_EDGE;
+    const shear =
+      !slight && Math.abs(tilt) < 2 && reachAlong(pulses, column) * voxels > SELECTIVE_TURNS ? tilt : 0;
     const step = plus(column, up, shear);
     const reach = reachAlong(pulses, step);
     const selective = reach * voxels > SELECTIVE_TURNS;

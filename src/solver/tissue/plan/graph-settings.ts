@@ -10,7 +10,7 @@ import type { Subject } from './subject.js';
 
 /** What a tissue's phase graph may drop and merge. */
 export function graphSettingsFor(
-  { demands, grid, whole, program }: Subject,
+  { demands, grid, whole }: Subject,
   material: Material,
   frame: Frame,
   stack: Stack,
@@ -30,7 +30,7 @@ export function graphSettingsFor(
   const bounded = demands.fastest > 0 && !frame.some(({ slab }) => slab);
   const bands = frame.map(({ stepMm }, i) => (i === 2 && bounded ? 2 * stack.band : 1) / norm(stepMm));
   // An imperfect field scatters states at random, so the errors of merging them add up only as a square root.
-  const merges = (pulseParts * pulsesWithin(demands, r2PerUs.least)) ** (program.settings.frame ? 0.5 : 1);
+  const merges = (pulseParts * pulsesWithin(demands, r2PerUs.least)) ** (demands.strays ? 0.5 : 1);
   return {
     floor: floor * Math.min(Math.sqrt(whole / (material.total * material.strongestReceive)), MINOR_TISSUE),
     fewestStates,

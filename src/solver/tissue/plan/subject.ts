@@ -1,9 +1,10 @@
 // What is known of a scan and a phantom before any resolution is chosen.
 import type { Program } from '../../../interpreter/predownload.js';
-import { cross, dot, norm } from '../../../math/vector.js';
+import { cross, dot, norm, type Vector3 } from '../../../math/vector.js';
 import type { Grid, TissuePhantom } from '../../../phantom/model.js';
 import type { SolveOptions } from '../../api.js';
 import { DEFAULT_TOLERANCE, MOST_TILT } from '../../thresholds.js';
+import { strayingProfiles } from '../effects/straying-slices.js';
 import { demandsOf, pulsesWithin, type ScanDemands } from './demands.js';
 import { profilesOf, type TipProfile } from './excited-range.js';
 import { flattened } from './flatten.js';
@@ -28,17 +29,20 @@ export interface Subject {
   receiveReplaced: boolean;
 }
 
-function radiusOf(grid: Grid): number {
+function cornersOf(grid: Grid): Vector3[] {
   const [nx, ny, nz] = grid.size;
-  const corners = [0, nx - 1].flatMap((i) =>
-    [0, ny - 1].flatMap((j) => [0, nz - 1].map((k) => i + nx * (j + ny * k))),
+  return [0, nx - 1].flatMap((i) =>
+    [0, ny - 1].flatMap((j) => [0, nz - 1].map((k) => positionOfVoxel(i + nx * (j + ny * k), grid))),
   );
+}
+
+function radiusOf(grid: Grid): number {
   const voxelMm = Math.hypot(...[0, 1, 2].map((i) => norm(columnOf(grid, i))));
-  return voxelMm + Math.max(...corners.map((voxel) => norm(positionOfVoxel(voxel, grid))));
+  return voxelMm + Math.max(...cornersOf(grid).map(norm));
 }
 
 function* slicesOf(
-  { pulses }: ScanDemands,
+  { pulses, strays }: ScanDemands,
   grid: Grid,
   frame: Frame,
   materials: Material[],
@@ -49,17 +53,20 @@ function* slicesOf(
     return directions.length === 1 ? norm(cross(directions[0], normal)) : 1;
   });
   const tilt = tilts.reduce((most, one) => Math.max(most, one), 0);
-  if (tilt > MOST_TILT || pulses.length === 0 || materials.length === 0) return undefined;
+  if ((tilt > MOST_TILT && !strays) || pulses.length === 0 || materials.length === 0) return undefined;
   const radiusMm = radiusOf(grid);
-  const profiles = yield* profilesOf(pulses, normal, {
+  const extremes = {
     radiusMm: 1.25 * radiusMm,
     dfHz: [
       Math.min(...materials.map(({ dfHz }) => dfHz.least)),
       Math.max(...materials.map(({ dfHz }) => dfHz.most)),
     ],
     b1: Math.max(...materials.flatMap(({ b1 }) => [b1.most, -b1.least])),
-  });
-  return profiles && { profiles, marginMm: tilt * radiusMm };
+  };
+  const profiles = yield* strays
+    ? strayingProfiles(pulses, normal, leastSpread(grid), cornersOf(grid), extremes)
+    : profilesOf(pulses, normal, extremes);
+  return profiles && { profiles, marginMm: strays ? 0 : tilt * radiusMm };
 }
 
 export function* subjectOf(
