@@ -24,7 +24,10 @@ const WAIT_MS = 10_000;
 /** Each waiting worker, with the function that ends its wait. */
 const spares = new Map<Worker, () => void>();
 
-const newWorker = (): Worker => new Worker(builtFile('worker.cjs'), { execArgv: [] });
+/** A window's echoes live only until the next one. With this much room for young objects, they are never copied. */
+const resourceLimits = { maxYoungGenerationSizeMb: 192 };
+
+const newWorker = (): Worker => new Worker(builtFile('worker.cjs'), { execArgv: [], resourceLimits });
 
 /** A worker takes a tenth of a second to start, which can pass while the scan is checked and the phantom is read. */
 export function startSpares(threads = coreCount()): void {
