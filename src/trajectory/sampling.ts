@@ -1,5 +1,5 @@
 // What the waveforms show of a scan's sampling: its directions, its reach and its spacing.
-import { best, rangeOf } from '../math/lists.js';
+import { best, median, rangeOf } from '../math/lists.js';
 import { across, dot, minus, norm, type Vector3 } from '../math/vector.js';
 import { pathOf } from '../physics/moments.js';
 import { RASTER_US } from '../scan/constants.js';
@@ -85,21 +85,21 @@ function spacingOf(
 
 function cartesian(strokes: Stroke[], train: boolean, thicknessOf: ThicknessOf): Sampling {
   const frame = cartesianFrame(strokes);
-  const [first] = strokes;
-  const read = best(frame, (axis) => Math.abs(dot(axis, directionOf(first))))!;
+  const usual = usualStroke(strokes);
+  const read = best(frame, (axis) => Math.abs(dot(axis, directionOf(usual))))!;
   const along = readAxis(strokes.flatMap(outlineOf), read);
-  const { ramps } = first.sweep;
+  const { ramps } = usual.sweep;
   return {
     kind: train ? 'echo-planar' : 'cartesian',
     axes: frame.map((direction) =>
       direction === read ? along : steppedAxis(strokes, direction, thicknessOf),
     ),
     reach: reachOf(along.kRange),
-    lineK: Math.abs(dot(minus(first.to, first.from), read)),
+    lineK: Math.abs(dot(minus(usual.to, usual.from), read)),
     rampReach: reachOf(
-      readAxis([ramps.first, ramps.end].map(pathOf(first.shot, first.echo.startK)), read).kRange,
+      readAxis([ramps.first, ramps.end].map(pathOf(usual.shot, usual.echo.startK)), read).kRange,
     ),
-    ...spacingOf(first, (step) => Math.abs(dot(step, read))),
+    ...spacingOf(usual, (step) => Math.abs(dot(step, read))),
   };
 }
 
@@ -121,9 +121,16 @@ function nonCartesian(strokes: Stroke[], thicknessOf: ThicknessOf): Sampling {
     ),
     reach,
     rampReach: reach,
-    ...spacingOf(strokes[0], radius),
+    ...spacingOf(usualStroke(strokes), radius),
     turnsFovMm: !straight && normal ? turnsFovMm(strokes, normal, ray) : undefined,
   };
+}
+
+/** The first stroke of about the usual length: one stray amplitude must not set the spacing of them all. */
+function usualStroke(strokes: Stroke[]): Stroke {
+  const lengths = strokes.map(({ from, to }) => norm(minus(to, from)));
+  const usual = median(lengths);
+  return strokes[lengths.findIndex((length) => Math.abs(length - usual) <= 0.05 * usual)];
 }
 
 /** Of distinct strokes, at least one. `train` says that one pulse is followed by lines at different k. */

@@ -166,3 +166,9 @@ test('slices that overlap by 70 % are apart', async () => {
   const lines = KYS.flatMap((ky) => [-1.5, 0, 1.5].map((sliceMm) => ({ ky, sliceMm })));
   expect(countersOf(await encodingIn(greText(lines)), 'slice').slice(0, 3)).toEqual([0, 1, 2]);
 });
+
+test('a first line with a stray amplitude does not set the field of view', async () => {
+  const blocks = gradientEcho(linesAt(KYS));
+  for (const block of blocks.slice(2, 4)) block.gx = { ...block.gx, amplitude: block.gx.amplitude / 100 };
+  expect(extentOf(await encodingIn(writeSeq(blocks, FOV)))).toBe(SQUARE);
+});
