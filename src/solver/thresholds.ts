@@ -60,6 +60,8 @@ export const MOST_CURVES = 8;
 export const STRAYING_TURNS = 0.25;
 /** And while it tilts against the planes by less than this. Beyond it the slice reaches most planes of a head anyway. */
 export const MOST_STRAYING_TILT = 0.3;
+/** A mean tilt below this is left to the nodes within the plane, which cost less than reslicing. */
+export const SLIGHT_TILT = 0.005;
 /** So many of these pulses are also profiled at the grid's corners. All would take longer than the scan. */
 export const CORNER_PROFILES = 4;
 /** A state may take a near route where its size, times the phase at the tissue's edge, is below so many floors. The rms phase is about a third of that. */
