@@ -64,10 +64,10 @@ export const MOST_STRAYING_TILT = 0.3;
 export const SLIGHT_TILT = 0.005;
 /** So many of these pulses are also profiled at the grid's corners. All would take longer than the scan. */
 export const CORNER_PROFILES = 4;
-/** A state may take a near route where its size, times the phase at the tissue's edge, is below so many floors. The rms phase is about a third of that. */
-export const NEAR_ROUTE_FLOORS = 3;
+/** A state may take a near trajectory where its size, times the phase at the tissue's edge, is below so many floors. The rms phase is about a third of that. */
+export const NEAR_TRAJECTORY_FLOORS = 3;
 /** However weak it is, the phase stays below this. */
-export const WIDEST_ROUTE_RAD = 1;
+export const WIDEST_TRAJECTORY_RAD = 1;
 /** A coil's sensitivity changes by up to 1.3 % a mm, so for a point spin within this distance it errs by 0.04 % at most. */
 export const COIL_STEP_MM = 0.03;
 /** For tissue it is interpolated along steps this long, which errs by 3e-5. */

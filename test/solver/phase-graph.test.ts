@@ -1,7 +1,7 @@
 import fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
 import { straightGap } from '../../src/physics/gap.js';
-import { Machine } from '../../src/solver/simd/machine.js';
+import { WasmInstance } from '../../src/solver/simd/instance.js';
 import { complexIndex } from '../../src/solver/simd/quads.js';
 import { Classes } from '../../src/solver/tissue/epg/classes.js';
 import { PhaseGraph } from '../../src/solver/tissue/epg/graph.js';
@@ -53,10 +53,10 @@ describe('the float64 twin', () => {
 
 /** Plays steps of `{ k, ms, flipRad, phaseRad }` on the SIMD graph, with one class for each lane. */
 function played(steps, lanes, settings = {}) {
-  const machine = new Machine();
-  const classes = new Classes(machine, lanes);
+  const wasm = new WasmInstance();
+  const classes = new Classes(wasm, lanes);
   classes.expect(steps.map(() => 1));
-  const graph = new PhaseGraph(machine, classes, {
+  const graph = new PhaseGraph(wasm, classes, {
     floor: 1e-9,
     fewestStates: 1,
     mostStates: 5000,
@@ -85,8 +85,7 @@ function played(steps, lanes, settings = {}) {
       after: instant,
     });
   });
-  const valueOf = ({ row }, lane: number) =>
-    [0, 4].map((part) => machine.f32[complexIndex(row, lane) + part]);
+  const valueOf = ({ row }, lane: number) => [0, 4].map((part) => wasm.f32[complexIndex(row, lane) + part]);
   return { graph, states: graph.statesWithin(EVERYWHERE), valueOf };
 }
 

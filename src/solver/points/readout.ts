@@ -3,12 +3,12 @@
 // then interpolated to its parent's nodes and added there, up to the samples themselves. It holds for any trajectory.
 import { plus, type Vector3 } from '../../math/vector.js';
 import { COMPLEX_BYTES, NODES_BYTES, STRETCH_SAMPLES } from '../simd/layout.js';
-import type { Machine } from '../simd/machine.js';
+import type { WasmInstance } from '../simd/instance.js';
 import { quadsFor } from '../simd/quads.js';
 import type { ReadoutStep } from '../timeline.js';
 import type { Stretch } from './stages.js';
 
-/** A piece of the phantom in a machine's memory. */
+/** A piece of the phantom in the kernels' memory. */
 export interface StoredPiece {
   quads: number;
   quadCount: number;
@@ -18,7 +18,7 @@ export interface StoredPiece {
   cellCount: number;
 }
 
-/** A stretch of one readout in a machine's memory. */
+/** A stretch of one readout in the kernels' memory. */
 export interface StoredStretch extends Omit<Stretch, 'stages'> {
   /** The samples themselves, then each level. */
   stages: number;
@@ -30,14 +30,14 @@ export interface StoredStretch extends Omit<Stretch, 'stages'> {
 }
 
 function storeNodes(
-  machine: Machine,
+  wasm: WasmInstance,
   { shape, weights }: ReadoutStep,
   first: number,
   count: number,
   nodes?: number[],
 ): number {
-  const address = machine.allocate(quadsFor(count) * NODES_BYTES);
-  const { f64 } = machine;
+  const address = wasm.allocate(quadsFor(count) * NODES_BYTES);
+  const { f64 } = wasm;
   for (let n = 0; n < count; n++) {
     const sample = nodes ? nodes[n] : n;
     const at = (address >>> 3) + (n >> 2) * 16 + (n & 3);
@@ -52,25 +52,23 @@ function storeNodes(
 
 /** `matrixAt` gives the address of a stage's matrix, which all readouts of a shape share. */
 export function storeStretch(
-  machine: Machine,
+  wasm: WasmInstance,
   step: ReadoutStep,
   stretch: Stretch,
   matrixAt: (matrix: Float32Array) => number,
 ): StoredStretch {
   const { first, samples } = stretch;
   const { shape, weights, gap } = step;
-  const stages = [[storeNodes(machine, step, first, samples), quadsFor(samples), 0, 0]];
+  const stages = [[storeNodes(wasm, step, first, samples), quadsFor(samples), 0, 0]];
   for (const { nodes, shared, matrix } of stretch.stages) {
     const address =
-      matrix.length === 0
-        ? stages[stages.length - 1][0]
-        : storeNodes(machine, step, first, nodes.length, nodes);
+      matrix.length === 0 ? stages[stages.length - 1][0] : storeNodes(wasm, step, first, nodes.length, nodes);
     stages.push([address, quadsFor(nodes.length), quadsFor(shared), matrixAt(matrix)]);
   }
   const k = shape.curves.reduce((sum, curve, c) => plus(sum, weights[c], curve[first]), gap.k);
   return {
     ...stretch,
-    stages: machine.store(Int32Array.from(stages.flat())),
+    stages: wasm.store(Int32Array.from(stages.flat())),
     stageCount: stages.length,
     k,
     us: gap.us + first * shape.dwellUs,
@@ -87,20 +85,20 @@ export class TreeReadout {
   private readonly signalBytes: number;
 
   constructor(
-    private readonly machine: Machine,
+    private readonly wasm: WasmInstance,
     private readonly coils: number,
     mostQuads: number,
     levels: number,
   ) {
-    this.transverse = machine.allocate(mostQuads * COMPLEX_BYTES);
-    this.weights = machine.allocate(coils * mostQuads * COMPLEX_BYTES);
+    this.transverse = wasm.allocate(mostQuads * COMPLEX_BYTES);
+    this.weights = wasm.allocate(coils * mostQuads * COMPLEX_BYTES);
     this.signalBytes = coils * quadsFor(STRETCH_SAMPLES) * COMPLEX_BYTES;
-    this.signals = machine.allocate((levels + 1) * this.signalBytes);
+    this.signals = wasm.allocate((levels + 1) * this.signalBytes);
   }
 
   /** Adds a piece's signal to the sums of a window of `windowSamples` samples. */
   add(piece: StoredPiece, stretch: StoredStretch, sums: number, windowSamples: number): void {
-    const { kernels } = this.machine;
+    const { kernels } = this.wasm;
     const { quads, quadCount } = piece;
     const { k, us, first, samples } = stretch;
     kernels.precess(quads, quadCount, this.transverse, k[0], k[1], k[2], us, 0);

@@ -3,7 +3,7 @@ import type { Program } from '../../interpreter/predownload.js';
 import { remembered } from '../../math/memo.js';
 import { ringCoils } from '../coils.js';
 import { CELL_BYTES, COMPLEX_BYTES, MAP_BYTES, QUAD_BYTES } from '../simd/layout.js';
-import { Machine } from '../simd/machine.js';
+import { WasmInstance } from '../simd/instance.js';
 import { MapSlots } from '../simd/map-slots.js';
 import type { JobOutput, Solver, ThreadJob } from '../solver.js';
 import type { Spins } from '../../phantom/model.js';
@@ -28,7 +28,7 @@ interface ResidentPiece extends TermPiece {
 const BATCH_SAMPLES = 1 << 17;
 
 function storePiece(
-  machine: Machine,
+  wasm: WasmInstance,
   spins: SharedSpins,
   { indices, cells }: SpinBlock,
   coils: number,
@@ -37,12 +37,12 @@ function storePiece(
 ): ResidentPiece {
   const { xMm, yMm, zMm, t1Ms, t2Ms, dfHz, b1 } = spins;
   const quadCount = quadsFor(indices.length);
-  const quads = machine.allocate(quadCount * QUAD_BYTES);
-  const sensitivities = machine.allocate(coils * quadCount * COMPLEX_BYTES);
-  const maps = machine.allocate(mapSlots * quadCount * MAP_BYTES);
+  const quads = wasm.allocate(quadCount * QUAD_BYTES);
+  const sensitivities = wasm.allocate(coils * quadCount * COMPLEX_BYTES);
+  const maps = wasm.allocate(mapSlots * quadCount * MAP_BYTES);
   for (let lane = 0; lane < indices.length; lane++) {
     const i = indices[lane];
-    setLane(machine, quads, lane, {
+    setLane(wasm, quads, lane, {
       positionMm: [xMm[i], yMm[i], zMm[i]],
       dfHz: dfHz[i],
       r1PerUs: ratePerUs(t1Ms[i]),
@@ -58,7 +58,7 @@ function storePiece(
     quadCount,
     sensitivities,
     maps,
-    cells: machine.store(cells),
+    cells: wasm.store(cells),
     cellCount: cells.byteLength / CELL_BYTES,
   };
   termSums.sense(piece);
@@ -71,17 +71,15 @@ function* play(
   { withAdc, coils, task }: ThreadJob<PointsTask>,
 ): Generator<JobOutput, number> {
   const { survey, population } = task;
-  const machine = new Machine();
-  const { kernels } = machine;
-  const termSums = new TermSums(machine, program.settings, task.spins, ringCoils(coils));
+  const wasm = new WasmInstance();
+  const { kernels } = wasm;
+  const termSums = new TermSums(wasm, program.settings, task.spins, ringCoils(coils));
   const slotCount = Math.min(task.mapSlots, survey.pulseUses.filter((uses) => uses > 1).length + 1);
   const slots = new MapSlots(survey.pulseUses, slotCount);
-  const pieces = task.pieces.map((piece) =>
-    storePiece(machine, task.spins, piece, coils, termSums, slotCount),
-  );
+  const pieces = task.pieces.map((piece) => storePiece(wasm, task.spins, piece, coils, termSums, slotCount));
   const mostQuads = pieces.reduce((most, { quadCount }) => Math.max(most, quadCount), 0);
-  const transverse = machine.allocate(mostQuads * COMPLEX_BYTES);
-  const readout = new TreeReadout(machine, coils, mostQuads, population.levels.length);
+  const transverse = wasm.allocate(mostQuads * COMPLEX_BYTES);
+  const readout = new TreeReadout(wasm, coils, mostQuads, population.levels.length);
   const plans = new Map<number, Stretch[]>();
   const usesLeft = survey.shapes.map(({ uses }) => uses);
 
@@ -89,9 +87,9 @@ function* play(
 
   const pulseAction = ({ id, gap: { k, us }, phaseRad, samples, terms }: PulseStep): Action => {
     const { slot, integrate } = slots.take(id);
-    const pulse = integrate ? storePulse(machine, samples()) : undefined;
-    const steps = integrate && terms ? machine.store(terms.samples()) : 0;
-    const moments = terms ? machine.store(terms.gap) : 0;
+    const pulse = integrate ? storePulse(wasm, samples()) : undefined;
+    const steps = integrate && terms ? wasm.store(terms.samples()) : 0;
+    const moments = terms ? wasm.store(terms.gap) : 0;
     const afterRad = phaseRad + 2 * Math.PI * (terms?.turns ?? 0);
     return (piece) => {
       const { quads, quadCount, maps } = piece;
@@ -111,8 +109,8 @@ function* play(
             steps,
             termsEach: count,
           });
-        else integratePulse(machine, quads, quadCount, map, pulse);
-        excitation = Math.max(excitation, strongestTip(machine, map, 4 * quadCount, pulse.flipRad));
+        else integratePulse(wasm, quads, quadCount, map, pulse);
+        excitation = Math.max(excitation, strongestTip(wasm, map, 4 * quadCount, pulse.flipRad));
       }
       // The transmit phase is a turn back before the pulse and forward after it.
       kernels.precess(quads, quadCount, transverse, k[0], k[1], k[2], us, phaseRad / (2 * Math.PI));
@@ -126,20 +124,19 @@ function* play(
     const { id, samples } = step.shape;
     const plan = remembered(plans, id, () => planStretches(survey.shapes[id], population));
     if (--usesLeft[id] === 0) plans.delete(id);
-    const matrixAt = (matrix: Float32Array): number =>
-      remembered(matrices, matrix, () => machine.store(matrix));
-    const stretches = plan.map((stretch) => storeStretch(machine, step, stretch, matrixAt));
+    const matrixAt = (matrix: Float32Array): number => remembered(matrices, matrix, () => wasm.store(matrix));
+    const stretches = plan.map((stretch) => storeStretch(wasm, step, stretch, matrixAt));
     return (piece) => stretches.forEach((stretch) => readout.add(piece, stretch, sums, samples));
   };
 
-  const resident = machine.top;
+  const resident = wasm.top;
   let stepsDone = 0;
   for (const { steps, samples } of batchesOf(
     timeline(program, { withAdc }),
     BATCH_SAMPLES / Math.min(coils, 4),
   )) {
-    machine.top = resident;
-    const sums = machine.allocate(16 * coils * samples);
+    wasm.top = resident;
+    const sums = wasm.allocate(16 * coils * samples);
     const matrices = new Map<Float32Array, number>();
     let nextSums = sums;
     const actions = steps.map((step) => {
@@ -153,7 +150,7 @@ function* play(
       yield { progress: (stepsDone + (steps.length * (index + 1)) / pieces.length) / survey.steps };
     }
     stepsDone += steps.length;
-    yield { sums: machine.f64.subarray(sums / 8, nextSums / 8) };
+    yield { sums: wasm.f64.subarray(sums / 8, nextSums / 8) };
   }
   return excitation;
 }

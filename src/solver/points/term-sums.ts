@@ -7,7 +7,7 @@ import { poseAt, positionIn, speedBound } from '../../physics/imperfections/moti
 import type { Sensitivity } from '../coils.js';
 import { termsOf } from '../imperfect/frame.js';
 import { COMPLEX_BYTES } from '../simd/layout.js';
-import type { Machine } from '../simd/machine.js';
+import type { WasmInstance } from '../simd/instance.js';
 import { complexIndex, quadsFor } from '../simd/quads.js';
 import type { ReadoutStep } from '../steps.js';
 import { COIL_STEP_MM } from '../thresholds.js';
@@ -37,7 +37,7 @@ export class TermSums {
   private sensedUs = NaN;
 
   constructor(
-    private readonly machine: Machine,
+    private readonly wasm: WasmInstance,
     private readonly settings: ResolvedSettings,
     private readonly spins: SharedSpins,
     private readonly ring: Sensitivity[],
@@ -46,18 +46,18 @@ export class TermSums {
     this.passesCoils =
       ring.length > 1 && Boolean(settings.motion || settings.frame?.spinSpeedsMmPerS?.some(Boolean));
     this.isNeeded = this.passesCoils || this.terms.length > LINEAR_TERMS.length;
-    this.scratch = machine.allocate(CHUNK_SAMPLES * ring.length * COMPLEX_BYTES);
+    this.scratch = wasm.allocate(CHUNK_SAMPLES * ring.length * COMPLEX_BYTES);
   }
 
   /** The address of some spins' terms. A perfect scanner has none. */
   storeTerms(indices: Uint32Array): number {
-    const { machine, terms, spins } = this;
+    const { wasm, terms, spins } = this;
     if (!this.settings.frame) return 0;
-    const address = machine.allocate(quadsFor(indices.length) * terms.length * TERM_BYTES);
+    const address = wasm.allocate(quadsFor(indices.length) * terms.length * TERM_BYTES);
     indices.forEach((i, lane) => {
       const at = address / 8 + (lane >> 2) * 4 * terms.length + (lane & 3);
       valuesOf(terms, positionOf(spins, i), velocityOf(spins, i)).forEach(
-        (value, m) => (machine.f64[at + 4 * m] = value),
+        (value, m) => (wasm.f64[at + 4 * m] = value),
       );
     });
     return address;
@@ -70,7 +70,7 @@ export class TermSums {
 
   /** Fills in pd × sensitivity: where the spins start, or where they are at a time. */
   sense({ indices, sensitivities, quadCount }: TermPiece, us?: number): void {
-    const { machine, spins, ring } = this;
+    const { wasm, spins, ring } = this;
     const pose = us === undefined ? undefined : poseAt(this.settings.motion, us);
     const sensitivity = new Float64Array(2);
     for (let lane = 0; lane < indices.length; lane++) {
@@ -81,8 +81,8 @@ export class TermSums {
       for (let coil = 0; coil < ring.length; coil++) {
         ring[coil](x, y, z, sensitivity);
         const at = complexIndex(sensitivities + coil * quadCount * COMPLEX_BYTES, lane);
-        machine.f32[at] = (spins.pd[i] / spins.scale) * sensitivity[0];
-        machine.f32[at + 4] = (spins.pd[i] / spins.scale) * sensitivity[1];
+        wasm.f32[at] = (spins.pd[i] / spins.scale) * sensitivity[0];
+        wasm.f32[at + 4] = (spins.pd[i] / spins.scale) * sensitivity[1];
       }
     }
   }
@@ -92,14 +92,14 @@ export class TermSums {
     { shape: { samples, dwellUs }, gap, terms }: ReadoutStep,
     sums: number,
   ): (piece: TermPiece) => void {
-    const { machine, ring, scratch } = this;
+    const { wasm, ring, scratch } = this;
     const count = this.terms.length;
-    const moments = machine.store(terms!.moments());
+    const moments = wasm.store(terms!.moments());
     const chunks = this.chunksOf(terms!.startUs, dwellUs, samples);
     return (piece) => {
       for (const { first, length, sensedUs } of chunks) {
         if (this.passesCoils && piece.sensedUs !== sensedUs) this.sense(piece, (piece.sensedUs = sensedUs));
-        machine.kernels.sumByTerms({
+        wasm.kernels.sumByTerms({
           quads: piece.quads,
           quadCount: piece.quadCount,
           terms: piece.terms,

@@ -1,4 +1,4 @@
-// The exports of kernels/index.ts, which documents each. An `Address` is a place in the machine's memory, in bytes.
+// The exports of kernels/index.ts, which documents each. An `Address` is a place in the kernels' memory, in bytes.
 export type Address = number;
 
 /** The kernels with few parameters. */

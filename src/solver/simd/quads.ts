@@ -1,7 +1,7 @@
 import type { Vector3 } from '../../math/vector.js';
 import { RASTER_US } from '../../scan/constants.js';
 import * as layout from './layout.js';
-import type { Machine } from './machine.js';
+import type { WasmInstance } from './instance.js';
 
 export const quadsFor = (lanes: number): number => Math.ceil(lanes / 4);
 
@@ -20,7 +20,7 @@ export interface LaneValues {
 }
 
 /** Puts a spin at equilibrium into one lane of the quads at an address. */
-export function setLane({ f32, f64 }: Machine, quads: number, lane: number, values: LaneValues): void {
+export function setLane({ f32, f64 }: WasmInstance, quads: number, lane: number, values: LaneValues): void {
   const quad = quads + (lane >> 2) * layout.QUAD_BYTES;
   const wide = (quad >>> 3) + (lane & 3);
   const narrow = (quad >>> 2) + (lane & 3);
@@ -39,7 +39,7 @@ export function setLane({ f32, f64 }: Machine, quads: number, lane: number, valu
 export const complexIndex = (address: number, lane: number): number =>
   (address >>> 2) + (lane >> 2) * 8 + (lane & 3);
 
-/** RF samples that lie in a machine's memory. */
+/** RF samples that lie in the kernels' memory. */
 export interface StoredPulse {
   address: number;
   count: number;
@@ -54,9 +54,9 @@ export function flipOf(samples: Float32Array): number {
   return 2 * Math.PI * turns;
 }
 
-export function storePulse(machine: Machine, samples: Float32Array): StoredPulse {
+export function storePulse(wasm: WasmInstance, samples: Float32Array): StoredPulse {
   return {
-    address: machine.store(samples),
+    address: wasm.store(samples),
     count: samples.byteLength / layout.RF_SAMPLE_BYTES,
     flipRad: flipOf(samples),
   };
@@ -67,7 +67,7 @@ const QUADS_PER_CALL = 32;
 
 /** Fills `maps` with what a pulse does to each lane. */
 export function integratePulse(
-  machine: Machine,
+  wasm: WasmInstance,
   quads: number,
   quadCount: number,
   maps: number,
@@ -76,7 +76,7 @@ export function integratePulse(
   for (let done = 0; done < quadCount; done += QUADS_PER_CALL) {
     const count = Math.min(QUADS_PER_CALL, quadCount - done);
     const [from, to] = [quads + done * layout.QUAD_BYTES, maps + done * layout.MAP_BYTES];
-    machine.kernels.integratePulse(from, count, to, pulse.address, pulse.count, RASTER_US);
+    wasm.kernels.integratePulse(from, count, to, pulse.address, pulse.count, RASTER_US);
   }
 }
 
@@ -85,7 +85,7 @@ export const mapIndex = (maps: number, lane: number, row: number, column: number
   ((maps + (lane >> 2) * layout.MAP_BYTES) >>> 2) + 12 * column + 4 * row + (lane & 3);
 
 /** The most transverse magnetisation that the maps make from Mz, over the most that a pulse of `flipRad` could. */
-export function strongestTip({ f32 }: Machine, maps: number, lanes: number, flipRad: number): number {
+export function strongestTip({ f32 }: WasmInstance, maps: number, lanes: number, flipRad: number): number {
   let most = 0;
   for (let lane = 0; lane < lanes; lane++) {
     most = Math.max(most, f32[mapIndex(maps, lane, 0, 2)] ** 2 + f32[mapIndex(maps, lane, 1, 2)] ** 2);

@@ -1,6 +1,6 @@
 // One thread's part of a solution: it walks the scan in batches, and plays each batch on each of its units.
 import type { Program } from '../../interpreter/predownload.js';
-import { Machine } from '../simd/machine.js';
+import { WasmInstance } from '../simd/instance.js';
 import type { JobOutput, ThreadJob } from '../solver.js';
 import { batchesOf, timeline, type Step } from '../timeline.js';
 import { thinned } from './accuracy/sketch.js';
@@ -8,7 +8,7 @@ import { ringAsSeen } from './effects/coil-poses.js';
 import { matchedTo } from './effects/frame.js';
 import { PulseNumberer, type PulseCuts } from './epg/pulses.js';
 import type { Frame } from './plan/frame.js';
-import type { TissueUnit } from './plan/setting.js';
+import type { TissueUnit } from './plan/tissue-plan.js';
 import { pathFinder } from './signal/paths.js';
 import { UnitPlayer, type UnitBatch, type UnitFindings } from './unit.js';
 
@@ -31,27 +31,25 @@ const PROGRESS_STEP = 0.002;
 /** An abort is answered at a progress report, so one comes at least after so many steps. */
 const STEPS_PER_REPORT = 64;
 
-/** The last job's machine, while it lasts: fresh memory is slow to touch. */
-let spare: WeakRef<Machine> | undefined;
+/** The last job's instance, while it lasts: fresh memory is slow to touch. */
+let spare: WeakRef<WasmInstance> | undefined;
 
 const withoutReceive = (unit: TissueUnit): TissueUnit => ({
   ...unit,
-  setting: { ...unit.setting, volume: { ...unit.setting.volume, receive: [] } },
+  plan: { ...unit.plan, volume: { ...unit.plan.volume, receive: [] } },
 });
 
 export function* playTissue(
   program: Program,
   { withAdc, coils, task }: ThreadJob<TissueTask>,
 ): Generator<JobOutput, UnitFindings[]> {
-  const machine = spare?.deref() ?? new Machine();
+  const wasm = spare?.deref() ?? new WasmInstance();
   spare = undefined;
-  const players = task.units.map(
-    (unit) => new UnitPlayer(machine, task.uniform ? withoutReceive(unit) : unit),
-  );
-  const empty = machine.top;
+  const players = task.units.map((unit) => new UnitPlayer(wasm, task.uniform ? withoutReceive(unit) : unit));
+  const empty = wasm.top;
   let [stepsDone, windows, reported, unreported] = [0, 0, 0, 0];
 
-  const steps = timeline(matchedTo(program, task.units[0]?.setting.resolution), {
+  const steps = timeline(matchedTo(program, task.units[0]?.plan.resolution), {
     withAdc,
     withDiffusion: task.diffuses,
   });
@@ -59,9 +57,9 @@ export function* playTissue(
     task.stride ? thinned(steps, task.stride) : steps,
     Math.min(BATCH.samples, BATCH.values / coils),
   )) {
-    const start = machine.allocate(16 * coils * batch.samples);
+    const start = wasm.allocate(16 * coils * batch.samples);
     const edges = [start];
-    const pathsOf = pathFinder(machine, task.frame);
+    const pathsOf = pathFinder(wasm, task.frame);
     const numberer = new PulseNumberer(task.cuts);
     let sums = start;
 
@@ -81,7 +79,7 @@ export function* playTissue(
     };
     edges.push(sums);
 
-    const { top } = machine;
+    const { top } = wasm;
     for (const [index, player] of players.entries()) {
       for (const share of player.play(prepared)) {
         const progress = (stepsDone + (batch.steps.length * (index + share)) / players.length) / task.steps;
@@ -89,13 +87,12 @@ export function* playTissue(
         [reported, unreported] = [progress, 0];
         yield { progress };
       }
-      machine.top = top;
+      wasm.top = top;
     }
     stepsDone += batch.steps.length;
-    for (let i = 1; i < edges.length; i++)
-      yield { sums: machine.f64.subarray(edges[i - 1] / 8, edges[i] / 8) };
-    machine.top = empty;
+    for (let i = 1; i < edges.length; i++) yield { sums: wasm.f64.subarray(edges[i - 1] / 8, edges[i] / 8) };
+    wasm.top = empty;
   }
-  spare = new WeakRef(machine);
+  spare = new WeakRef(wasm);
   return players.map(({ findings }) => findings);
 }

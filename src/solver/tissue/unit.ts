@@ -1,11 +1,11 @@
 // Plays one unit: its phase graph through the pulses, and its echoes into the windows.
 import type { Sensitivity } from '../coils.js';
-import type { Machine } from '../simd/machine.js';
+import type { WasmInstance } from '../simd/instance.js';
 import { ECHO_BYTES } from '../thresholds.js';
 import { Classes } from './epg/classes.js';
 import { PhaseGraph, type GraphMemory } from './epg/graph.js';
 import type { CentredPulse } from './epg/pulses.js';
-import type { TissueUnit } from './plan/setting.js';
+import type { TissueUnit } from './plan/tissue-plan.js';
 import { lanesOf, positionQuadsOf, sheetOf, type Sheet } from './sampling/sheets.js';
 import type { IndexRange } from './sampling/volume.js';
 import { Basis } from './signal/basis.js';
@@ -39,7 +39,7 @@ export interface UnitFindings {
   windows: number;
 }
 
-/** What an echo and a route take outside the machine. */
+/** What an echo and a trajectory take outside the kernels' memory. */
 const BYTES_PER_ECHO = 400;
 /** The share of a unit's time that its graph is taken to need, for the progress bar. */
 const GRAPH_SHARE = 0.4;
@@ -59,15 +59,15 @@ export class UnitPlayer {
   private finished = false;
 
   constructor(
-    private readonly machine: Machine,
+    private readonly wasm: WasmInstance,
     private readonly unit: TissueUnit,
   ) {}
 
   /** Plays a batch, adds its signal to the windows' sums, and yields the share done. */
   *play(batch: UnitBatch): Generator<number> {
     if (this.finished) return;
-    const { machine, unit, findings } = this;
-    const { setting } = unit;
+    const { wasm, unit, findings } = this;
+    const { plan } = unit;
     const { work } = findings;
     const sheets: Sheet[] = [];
     for (let plane = unit.planes[0]; plane <= unit.planes[1]; plane++) {
@@ -78,21 +78,16 @@ export class UnitPlayer {
     }
     if (sheets.length === 0) return;
     const grids = [0, 1].map((i) =>
-      gridAxis(setting.volume.bounds[i], setting.frame[i].flat, setting.resolution.readoutError),
+      gridAxis(plan.volume.bounds[i], plan.frame[i].flat, plan.resolution.readoutError),
     );
-    const classes = new Classes(machine, lanesOf(unit), positionQuadsOf(unit) || 1);
+    const classes = new Classes(wasm, lanesOf(unit), positionQuadsOf(unit) || 1);
     classes.expect(batch.uses);
-    const graph = new PhaseGraph(
-      machine,
-      classes,
-      { ...setting.graph, mostStates: unit.mostStates },
-      this.memory,
-    );
-    const projection = new Projection(machine, unit, classes, sheets);
-    const envelope = new SpectralEnvelope(setting, sheets);
+    const graph = new PhaseGraph(wasm, classes, { ...plan.graph, mostStates: unit.mostStates }, this.memory);
+    const projection = new Projection(wasm, unit, classes, sheets);
+    const envelope = new SpectralEnvelope(plan, sheets);
     const parts = {
-      machine,
-      setting,
+      wasm,
+      plan,
       graph,
       classes,
       projection,
@@ -101,11 +96,11 @@ export class UnitPlayer {
       work,
     };
 
-    const start = machine.top;
+    const start = wasm.top;
     let collector: EchoCollector | undefined;
     let synthesised = 0;
     for (const [index, step] of batch.steps.entries()) {
-      collector ??= new EchoCollector(parts, new Basis(machine, sheets, projection.lanes));
+      collector ??= new EchoCollector(parts, new Basis(wasm, sheets, projection.lanes));
       if (step.type === 'pulse') {
         graph.play(step);
         findings.states = Math.max(findings.states, graph.kept);
@@ -119,17 +114,14 @@ export class UnitPlayer {
       }
       const played = this.finished ? 1 : (index + 1) / batch.steps.length;
       yield GRAPH_SHARE * played + (1 - GRAPH_SHARE) * synthesised;
-      const held = machine.top - start + (collector.echoes + collector.routes.size) * BYTES_PER_ECHO;
+      const held = wasm.top - start + (collector.echoes + collector.trajectories.size) * BYTES_PER_ECHO;
       if (played < 1 && held < ECHO_BYTES) continue;
 
       if (collector.echoes > 0) {
-        for (const share of new Synthesis(machine, setting, grids, collector, work).run(
-          batch.channels,
-          batch.ring,
-        ))
+        for (const share of new Synthesis(wasm, plan, grids, collector, work).run(batch.channels, batch.ring))
           yield GRAPH_SHARE * played + (1 - GRAPH_SHARE) * (synthesised + share * (played - synthesised));
       }
-      [synthesised, machine.top, collector] = [played, start, undefined];
+      [synthesised, wasm.top, collector] = [played, start, undefined];
       if (this.finished) break;
     }
     this.memory = this.finished ? undefined : graph.save();

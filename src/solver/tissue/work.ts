@@ -14,7 +14,7 @@ const COSTS = {
   echo: [2000, 'windows'],
   projection: [0.4, 'planes', 'cells', 'windows'],
   expansion: [0.8, 'planes', 'cells', 'windows'],
-  routeSample: [4, 'windows'],
+  trajectorySample: [4, 'windows'],
   site: [30, 'planes'],
   siteNode: [15, 'planes', 'cells'],
   siteTerm: [2, 'planes', 'cells'],

@@ -2,7 +2,7 @@ import { readdirSync, readFileSync } from 'node:fs';
 import { expect, test } from 'vitest';
 import { PARAMETERS } from '../../../src/solver/simd/bindings.js';
 import { COMPLEX_BYTES, MOST_TAPS, PLACE_BYTES } from '../../../src/solver/simd/layout.js';
-import { Machine } from '../../../src/solver/simd/machine.js';
+import { WasmInstance } from '../../../src/solver/simd/instance.js';
 import { complexIndex, quadsFor } from '../../../src/solver/simd/quads.js';
 import { LEAST_ERROR } from '../../../src/solver/thresholds.js';
 import { Classes } from '../../../src/solver/tissue/epg/classes.js';
@@ -18,16 +18,16 @@ const turned = (value: number[], turns: number, size = 1) =>
   times(value, [size * Math.cos(2 * Math.PI * turns), size * Math.sin(2 * Math.PI * turns)]);
 const total = (values: number[][]) => values.reduce((a, b) => [a[0] + b[0], a[1] + b[1]], [0, 0]);
 
-function storeRow(machine: Machine, values: number[][]) {
-  const row = machine.allocate(quadsFor(values.length) * COMPLEX_BYTES);
+function storeRow(wasm: WasmInstance, values: number[][]) {
+  const row = wasm.allocate(quadsFor(values.length) * COMPLEX_BYTES);
   values.forEach(([re, im], lane) => {
-    machine.f32[complexIndex(row, lane)] = re;
-    machine.f32[complexIndex(row, lane) + 4] = im;
+    wasm.f32[complexIndex(row, lane)] = re;
+    wasm.f32[complexIndex(row, lane) + 4] = im;
   });
   return row;
 }
 
-const readRow = ({ f32 }: Machine, row: number, count: number) =>
+const readRow = ({ f32 }: WasmInstance, row: number, count: number) =>
   repeat(count, (lane) => [[f32[complexIndex(row, lane)], f32[complexIndex(row, lane) + 4]]]);
 
 test('the bindings name the parameters as the kernels declare them', () => {
@@ -42,34 +42,34 @@ test('the bindings name the parameters as the kernels declare them', () => {
 });
 
 test.each([1e-2, 1e-4])('the NUFFT gives the Fourier sum within %f', (error) => {
-  const machine = new Machine();
-  const { kernels } = machine;
+  const wasm = new WasmInstance();
+  const { kernels } = wasm;
   const [u, v] = [gridAxis([-9, 9], false, error), gridAxis([-5, 5], false, error)];
   const sites = drawn(19 * 11).map((value, n) => ({ value, x: (n % 19) - 9, y: Math.floor(n / 19) - 5 }));
-  const table = machine.allocate((u.cells + MOST_TAPS) * v.cells * COMPLEX_BYTES);
+  const table = wasm.allocate((u.cells + MOST_TAPS) * v.cells * COMPLEX_BYTES);
   for (const { value, x, y } of sites) {
     const cell = (y & (v.cells - 1)) * (u.cells + MOST_TAPS) + (x & (u.cells - 1));
     for (const part of [0, 1])
-      machine.f32[table / 4 + 8 * cell + 4 * part] = value[part] * u.boost[x + 9] * v.boost[y + 5];
+      wasm.f32[table / 4 + 8 * cell + 4 * part] = value[part] * u.boost[x + 9] * v.boost[y + 5];
   }
   const shape = { table, columns: u.cells, rows: v.cells };
-  const [columnTwiddles, rowTwiddles] = [machine.store(u.twiddles), machine.store(v.twiddles)];
-  const scratch = machine.reserve(u.cells * COMPLEX_BYTES);
+  const [columnTwiddles, rowTwiddles] = [wasm.store(u.twiddles), wasm.store(v.twiddles)];
+  const scratch = wasm.reserve(u.cells * COMPLEX_BYTES);
   kernels.transformTable({ ...shape, reach: v.reach, columnTwiddles, rowTwiddles, scratch });
 
   const ks = drawn(60).map((k) => k.map((part) => Math.fround(part / 2)));
-  const [count, places] = [ks.length, machine.reserve(ks.length * PLACE_BYTES)];
+  const [count, places] = [ks.length, wasm.reserve(ks.length * PLACE_BYTES)];
   [u, v].forEach(({ cells, taps, kernel }, axis) => {
-    const path = { k: machine.store(Float32Array.from(ks, (k) => k[axis])), offset: 0, count };
+    const path = { k: wasm.store(Float32Array.from(ks, (k) => k[axis])), offset: 0, count };
     const place = { unit: axis ? 1 : COMPLEX_BYTES, places: places + 4 * axis };
-    kernels.placeSamples({ ...path, ...place, cells, taps, kernel: machine.store(kernel) });
+    kernels.placeSamples({ ...path, ...place, cells, taps, kernel: wasm.store(kernel) });
   });
-  const factors = machine.store(Float32Array.from(repeat(count, () => [0, 1])));
-  const out = machine.allocate(count * COMPLEX_BYTES);
+  const factors = wasm.store(Float32Array.from(repeat(count, () => [0, 1])));
+  const out = wasm.allocate(count * COMPLEX_BYTES);
   const taps = { columnTaps: u.taps, rowTaps: v.taps };
   kernels.interpolate({ ...shape, ...taps, places, factors, count, out, stride: COMPLEX_BYTES });
 
-  const got = ks.flatMap((_, j) => readRow(machine, out + j * COMPLEX_BYTES, 1)[0]);
+  const got = ks.flatMap((_, j) => readRow(wasm, out + j * COMPLEX_BYTES, 1)[0]);
   const exact = ks.flatMap(([ku, kv]) =>
     total(sites.map(({ value, x, y }) => turned(value, 0.25 - ku * x - kv * y))),
   );
@@ -77,25 +77,25 @@ test.each([1e-2, 1e-4])('the NUFFT gives the Fourier sum within %f', (error) => 
 });
 
 test('sumPlanes is the Fourier sum along the stack, and silent beyond its band', () => {
-  const machine = new Machine();
+  const wasm = new WasmInstance();
   const [amplitudes, heights, ks] = [drawn(8), repeat(8, (i) => [i - 2.5]), [-0.3, 0, 0.21, 0.6]];
   const values = ks.map(() => drawn(8));
-  const sums = machine.allocate(16 * ks.length);
+  const sums = wasm.allocate(16 * ks.length);
   // prettier-ignore
-  machine.kernels.sumPlanes({
-    values: storeRow(machine, values.flat()), count: ks.length, coils: 1, quadCount: 2, used: 2,
-    amplitudes: storeRow(machine, amplitudes), heights: machine.store(Float32Array.from(heights)),
-    k: machine.store(Float32Array.from(ks)), offset: 0.1, band: 0.5, perStep: 0,
-    sums, coilBytes: 0, scratch: machine.reserve(2 * COMPLEX_BYTES),
+  wasm.kernels.sumPlanes({
+    values: storeRow(wasm, values.flat()), count: ks.length, coils: 1, quadCount: 2, used: 2,
+    amplitudes: storeRow(wasm, amplitudes), heights: wasm.store(Float32Array.from(heights)),
+    k: wasm.store(Float32Array.from(ks)), offset: 0.1, band: 0.5, perStep: 0,
+    sums, coilBytes: 0, scratch: wasm.reserve(2 * COMPLEX_BYTES),
   });
   const exact = ks.flatMap((k, j) =>
     total(heights.map((z, i) => turned(times(amplitudes[i], values[j][i]), -(k + 0.1) * z, +(k < 0.4)))),
   );
-  expect(relativeError(machine.f64.subarray(sums / 8, sums / 8 + 8), exact)).toBeLessThan(LEAST_ERROR);
+  expect(relativeError(wasm.f64.subarray(sums / 8, sums / 8 + 8), exact)).toBeLessThan(LEAST_ERROR);
 });
 
 test('an echo takes each class’s T2 and diffusion, and a phase for each position', () => {
-  const machine = new Machine();
+  const wasm = new WasmInstance();
   const lanes = repeat(16, (i) => [
     {
       positionMm: [0, 0, 0],
@@ -107,36 +107,36 @@ test('an echo takes each class’s T2 and diffusion, and a phase for each positi
     },
   ]);
   const [state, before] = [drawn(16), drawn(16)];
-  const to = storeRow(machine, before);
+  const to = storeRow(wasm, before);
   const emission = {
-    row: storeRow(machine, state),
+    row: storeRow(wasm, state),
     gain: 0.7,
     us: 2e4,
     b: 1e8,
     turns: 0.3,
     turnsPerPosition: -0.11,
   };
-  new Classes(machine, lanes, 2).addEcho(to, emission);
+  new Classes(wasm, lanes, 2).addEcho(to, emission);
   const exact = lanes.flatMap(({ r2PerUs, adcMm2PerUs }, i) =>
     total([
       before[i],
       turned(state[i], 0.3 - 0.11 * (i % 8), 0.7 * Math.exp(-2e4 * r2PerUs - 1e8 * adcMm2PerUs)),
     ]),
   );
-  expect(relativeError(readRow(machine, to, 16).flat(), exact)).toBeLessThan(1e-5);
+  expect(relativeError(readRow(wasm, to, 16).flat(), exact)).toBeLessThan(1e-5);
 });
 
 test('the basis grows to the rank of the echoes, and gives each back', () => {
-  const machine = new Machine();
+  const wasm = new WasmInstance();
   const nodes = repeat(21, (i) => [i]);
-  const basis = new Basis(machine, [{ nodes }], [Int32Array.from(nodes)]);
+  const basis = new Basis(wasm, [{ nodes }], [Int32Array.from(nodes)]);
   const ways = repeat(3, () => [drawn(21)]);
   for (let echo = 0; echo < 10; echo++) {
     const mix = drawn(3);
     const values = nodes.map((n) => total(ways.map((way, w) => times(way[n], mix[w]))));
-    const { address } = basis.expand(storeRow(machine, values), 1e-4, 0);
-    const amplitudes = readRow(machine, address, basis.lanes);
-    const patterns = basis.sheets[0].patterns.map((pattern) => readRow(machine, pattern, 21));
+    const { address } = basis.expand(storeRow(wasm, values), 1e-4, 0);
+    const amplitudes = readRow(wasm, address, basis.lanes);
+    const patterns = basis.sheets[0].patterns.map((pattern) => readRow(wasm, pattern, 21));
     const rebuilt = nodes.flatMap((n) =>
       total(patterns.map((pattern, p) => times(pattern[n], amplitudes[p]))),
     );
@@ -146,17 +146,17 @@ test('the basis grows to the rank of the echoes, and gives each back', () => {
 });
 
 test('the basis leaves out the planes at the ends of an echo that hold next to nothing', () => {
-  const machine = new Machine();
+  const wasm = new WasmInstance();
   const planes = repeat(20, (i) => [i]);
   const basis = new Basis(
-    machine,
+    wasm,
     planes.map(() => ({ nodes: [0] })),
     planes.map((plane) => Int32Array.of(plane)),
   );
   const expand = (sizeAt) =>
     basis.expand(
       storeRow(
-        machine,
+        wasm,
         planes.map((i) => [sizeAt(i), 0]),
       ),
       1e-4,

@@ -6,10 +6,13 @@ import { kick, lobe, moduleOf, repeat, scanOf, solved } from '../support.js';
 
 test.each([1e-2, 1e-4])('time segments follow an off-resonance within %f', (readoutError) => {
   const material = { dfHz: { map: [], farDeviation: 120 }, r2PrimePerUs: { least: 0 } };
-  const route = { dephasedUs: -9000, dwellUs: 4 };
-  const segments = segmentsOf([{ route, first: 0, end: 6000 }], { material, resolution: { readoutError } });
+  const trajectory = { dephasedUs: -9000, dwellUs: 4 };
+  const segments = segmentsOf([{ trajectory, first: 0, end: 6000 }], {
+    material,
+    resolution: { readoutError },
+  });
   const phaseAt = (us: number) => Math.cos(2e-6 * Math.PI * 120 * us + 1);
-  const errors = segments.flatMap(({ nodesUs, legs: [{ first, end }] }) =>
+  const errors = segments.flatMap(({ nodesUs, chunks: [{ first, end }] }) =>
     repeat(end - first, (j) => [-9000 + 4 * (first + j)]).map((us) =>
       Math.abs(
         nodesUs.reduce((sum, node, n) => sum + nodeWeight(nodesUs, n, us) * phaseAt(node), -phaseAt(us)),

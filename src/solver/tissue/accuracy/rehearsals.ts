@@ -8,7 +8,7 @@ import * as limits from '../../thresholds.js';
 import { pulsesWithin } from '../plan/demands.js';
 import { PROPERTY_NAMES } from '../plan/material.js';
 import { Sampler, sitesWithin } from '../plan/sampler.js';
-import type { TissueSetting } from '../plan/setting.js';
+import type { TissuePlan } from '../plan/tissue-plan.js';
 import type { Subject } from '../plan/subject.js';
 import {
   classesIn,
@@ -41,7 +41,7 @@ export interface Rehearsal extends Solution {
   strongestEcho: number;
 }
 
-const keyOf = ({ tissue, zone }: Pick<TissueSetting, 'tissue' | 'zone'>): string => `${tissue} ${zone}`;
+const keyOf = ({ tissue, zone }: Pick<TissuePlan, 'tissue' | 'zone'>): string => `${tissue} ${zone}`;
 
 export class Rehearsals {
   readonly sampler: Sampler;
@@ -97,24 +97,24 @@ export class Rehearsals {
 
   /** Limits the states of a long scan, so that its first solution is quick. */
   async budgetStates(levels: Levels): Promise<void> {
-    const settings = await this.context.calculate(this.sampler.settingsAt(levels));
-    const classes = settings.reduce((sum, setting) => sum + classesIn(setting), 0);
-    const eachNs = this.subject.demands.played * nominalNs({ state: settings.length, classState: classes });
+    const plans = await this.context.calculate(this.sampler.plansAt(levels));
+    const classes = plans.reduce((sum, plan) => sum + classesIn(plan), 0);
+    const eachNs = this.subject.demands.played * nominalNs({ state: plans.length, classState: classes });
     this.sampler.stateShare =
       clamp(limits.FIRST_WORK_NS / eachNs, limits.LONG_SCAN_STATES, limits.MOST_STATES) / limits.MOST_STATES;
   }
 
   /** With `mayBeLast`, the whole signal is made and held, if it is one that can be. */
   async solve(levels: Levels, mayBeLast = false): Promise<Rehearsal> {
-    const settings = await this.context.calculate(this.sampler.settingsAt(levels));
-    this.hasMaps ||= settings.some(({ axes }) => axes.length > 0);
+    const plans = await this.context.calculate(this.sampler.plansAt(levels));
+    this.hasMaps ||= plans.some(({ axes }) => axes.length > 0);
     const whole =
       mayBeLast && this.context.coils === 1 && this.subject.demands.samples <= limits.HELD_SAMPLES;
-    const first = await this.play(levels, settings, whole);
+    const first = await this.play(levels, plans, whole);
     if (!first.cramped) return first;
     // More states came than were expected, and memory held them back. Smaller units have room for all.
     for (const experience of this.past.values()) experience.states = Infinity;
-    const second = await this.play(levels, settings, whole);
+    const second = await this.play(levels, plans, whole);
     return { ...second, workNs: first.workNs + second.workNs };
   }
 
@@ -122,10 +122,10 @@ export class Rehearsals {
   workloadOf(units: CostedUnit[], kept: TissueTask['kept'] = [0, Infinity]): Workload<TissueTask> {
     const { demands, materials, frame } = this.subject;
     const { threads, options } = this.context;
-    const setting = units.at(0)?.unit.setting;
+    const plan = units.at(0)?.unit.plan;
     const common = {
-      frame: setting?.frame ?? frame,
-      cuts: { families: this.longPulses, parts: setting?.resolution.pulseParts ?? 1 },
+      frame: plan?.frame ?? frame,
+      cuts: { families: this.longPulses, parts: plan?.resolution.pulseParts ?? 1 },
       steps: demands.steps,
       diffuses: materials.some(({ adcMm2PerUs }) => adcMm2PerUs.most > 0),
       ring: (options.coils ?? 1) > 1,
@@ -143,16 +143,12 @@ export class Rehearsals {
 
   private async play(
     levels: Levels,
-    settings: TissueSetting[],
+    plans: TissuePlan[],
     whole: boolean,
   ): Promise<Rehearsal & { cramped: boolean }> {
     const { windows } = this.subject.demands;
     const { context, stride, samples } = this;
-    const units = unitsOf(
-      settings,
-      (setting) => this.past.get(keyOf(setting)) ?? this.guess(setting),
-      windows,
-    );
+    const units = unitsOf(plans, (plan) => this.past.get(keyOf(plan)) ?? this.guess(plan), windows);
     const { tasks, workNs } = this.workloadOf(units);
     const rehearsed = tasks.map((task) => ({
       ...task,
@@ -177,18 +173,18 @@ export class Rehearsals {
     const found = units.map(({ unit }) => played.find((one) => one.unit === unit)!);
     const most = (of: typeof found, value: (one: (typeof found)[number]) => number): number =>
       of.reduce((largest, one) => Math.max(largest, value(one)), 0);
-    for (const setting of settings) {
-      const own = found.filter(({ unit }) => unit.setting === setting);
+    for (const plan of plans) {
+      const own = found.filter(({ unit }) => unit.plan === plan);
       const shares = own.map(({ unit }) => sharesOf(unit, windows));
       const work = countsOf(
         (kind) =>
           own.reduce((sum, one) => sum + one.work[kind], 0) /
           shares.reduce((sum, share) => sum + shareOfKind(kind, share), 1e-9),
       );
-      this.past.set(keyOf(setting), {
+      this.past.set(keyOf(plan), {
         work,
         states: most(own, ({ states }) => states),
-        nodes: nodesIn(setting),
+        nodes: nodesIn(plan),
       });
     }
     return {
@@ -199,26 +195,26 @@ export class Rehearsals {
       samples,
       peak: peakOf(sketch.values),
       workNs: found.reduce((sum, { work }) => sum + nominalNs(work), 1),
-      excitation: most(found, ({ unit, excitation }) => (unit.setting.reached ? excitation : 0)),
+      excitation: most(found, ({ unit, excitation }) => (unit.plan.reached ? excitation : 0)),
       strongestEcho: most(found, ({ echoPower, windows }) => Math.sqrt(echoPower / (windows || 1))),
       cramped: found.some(
-        ({ unit, overflowed }) => overflowed && unit.mostStates < unit.setting.graph.mostStates,
+        ({ unit, overflowed }) => overflowed && unit.mostStates < unit.plan.graph.mostStates,
       ),
     };
   }
 
-  private guess(setting: TissueSetting): Experience {
+  private guess(plan: TissuePlan): Experience {
     const { demands } = this.subject;
-    const [classes, sites] = [classesIn(setting), sitesWithin(setting.volume.bounds)];
-    const states = Math.min(3 * pulsesWithin(demands, setting.graph.r2PerUs), setting.graph.mostStates);
-    const quads = ((setting.stack.planes[1] - setting.stack.planes[0] + 1) * Math.sqrt(nodesIn(setting))) / 4;
+    const [classes, sites] = [classesIn(plan), sitesWithin(plan.volume.bounds)];
+    const states = Math.min(3 * pulsesWithin(demands, plan.graph.r2PerUs), plan.graph.mostStates);
+    const quads = ((plan.stack.planes[1] - plan.stack.planes[0] + 1) * Math.sqrt(nodesIn(plan))) / 4;
     const work = {
       state: demands.played * states,
       classState: demands.played * states * classes,
       classRfSample: (demands.distinctRfUs / 4) * classes,
       site: sites,
-      siteNode: sites * Math.min(nodesIn(setting), limits.CELL_NODES),
-      tableCell: sites * Math.sqrt(nodesIn(setting)),
+      siteNode: sites * Math.min(nodesIn(plan), limits.CELL_NODES),
+      tableCell: sites * Math.sqrt(nodesIn(plan)),
       quadSample: 10 * this.samples * quads,
     };
     return { work, states };

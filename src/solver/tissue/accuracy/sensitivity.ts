@@ -3,7 +3,7 @@
 import type { Program } from '../../../interpreter/predownload.js';
 import { dot, plus, vectorOf } from '../../../math/vector.js';
 import { COMPLEX_BYTES } from '../../simd/layout.js';
-import { Machine } from '../../simd/machine.js';
+import { WasmInstance } from '../../simd/instance.js';
 import { complexIndex, type LaneValues } from '../../simd/quads.js';
 import { BAND } from '../../thresholds.js';
 import { batchesOf, timeline, type ReadoutStep } from '../../timeline.js';
@@ -48,14 +48,14 @@ function* differences({
       }),
     ),
   ]);
-  const machine = new Machine();
+  const wasm = new WasmInstance();
   const found = { power: 0, first: axes.map(() => 0), fourth: axes.map(() => new Float64Array(STEPS)) };
-  const classes = new Classes(machine, lanes);
-  const graph = new PhaseGraph(machine, classes, settings);
-  const row = machine.allocate(classes.quadCount * COMPLEX_BYTES);
+  const classes = new Classes(wasm, lanes);
+  const graph = new PhaseGraph(wasm, classes, settings);
+  const row = wasm.allocate(classes.quadCount * COMPLEX_BYTES);
 
   const add = (): void => {
-    const { f32 } = machine;
+    const { f32 } = wasm;
     for (let part = 0; part <= 4; part += 4) {
       for (let voxel = 0; voxel < lanes.length; voxel += lanes.length / voxels.length) {
         const centre = f32[complexIndex(row, voxel) + part];
@@ -72,9 +72,9 @@ function* differences({
     }
   };
 
-  const { top } = machine;
+  const { top } = wasm;
   for (const { steps } of batchesOf(timeline(program, { withDiffusion: diffuses }), BATCH_SAMPLES)) {
-    machine.top = top;
+    wasm.top = top;
     const numberer = new PulseNumberer();
     const numbered = steps.flatMap((step): (CentredPulse | ReadoutStep)[] =>
       step.type === 'pulse' ? numberer.partsOf(step) : [step],
@@ -103,7 +103,7 @@ function* differences({
       );
       if (states.length === 0) continue;
       const strongest = states.reduce((a, b) => (b.size > a.size ? b : a));
-      machine.kernels.clear(row, classes.quadCount);
+      wasm.kernels.clear(row, classes.quadCount);
       classes.addEcho(row, { row: strongest.row, gain: 1, us: step.gap.us, b: 0 });
       add();
     }

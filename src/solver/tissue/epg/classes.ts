@@ -1,7 +1,7 @@
 // A class is one place in a slice with one set of tissue values, and takes one SIMD lane. This file holds a phase
 // graph's classes, and what each pulse does to them: a Bloch simulation, where the classic graph has a hard rotation.
 import { COMPLEX_BYTES, MAP_BYTES, MIXER_BYTES, QUAD_BYTES } from '../../simd/layout.js';
-import type { Machine } from '../../simd/machine.js';
+import type { WasmInstance } from '../../simd/instance.js';
 import { MapSlots } from '../../simd/map-slots.js';
 import {
   integratePulse,
@@ -41,18 +41,18 @@ export class Classes {
 
   /** Each run of `positionQuads` quads holds the positions of one set of tissue values. */
   constructor(
-    private readonly machine: Machine,
+    private readonly wasm: WasmInstance,
     lanes: LaneValues[],
     readonly positionQuads = 1,
   ) {
     this.count = lanes.length;
     this.quadCount = quadsFor(lanes.length);
-    this.quads = machine.allocate(this.quadCount * QUAD_BYTES);
-    this.mixers = machine.reserve(this.quadCount * MIXER_BYTES);
-    this.phases = machine.reserve(positionQuads * COMPLEX_BYTES);
+    this.quads = wasm.allocate(this.quadCount * QUAD_BYTES);
+    this.mixers = wasm.reserve(this.quadCount * MIXER_BYTES);
+    this.phases = wasm.reserve(positionQuads * COMPLEX_BYTES);
     // Spare lanes repeat the last, so that they keep no state alive that would else be dropped.
     for (let lane = 0; lane < 4 * this.quadCount; lane++)
-      setLane(machine, this.quads, lane, lanes[Math.min(lane, lanes.length - 1)]);
+      setLane(wasm, this.quads, lane, lanes[Math.min(lane, lanes.length - 1)]);
   }
 
   /** Makes room for the maps of a batch's pulses. `uses` counts each. */
@@ -60,7 +60,7 @@ export class Classes {
     const fitting = Math.max(Math.floor(MAP_CACHE_BYTES / (this.quadCount * MAP_BYTES)), FEWEST_MAP_SLOTS);
     const slotCount = Math.min(fitting, uses.filter((count) => count > 1).length + 1);
     this.slots = new MapSlots(uses, slotCount);
-    this.maps = this.machine.reserve(slotCount * this.quadCount * MAP_BYTES);
+    this.maps = this.wasm.reserve(slotCount * this.quadCount * MAP_BYTES);
   }
 
   /**
@@ -68,13 +68,13 @@ export class Classes {
    * from it is left to the graph's time of dephasing.
    */
   prepare({ number, samples, gap, phaseRad, before, after }: CentredPulse, meanDfHz: number): void {
-    const { machine, quads, quadCount, mixers } = this;
+    const { wasm, quads, quadCount, mixers } = this;
     const { slot, integrate } = this.slots.take(number);
     const maps = this.maps + slot * quadCount * MAP_BYTES;
     if (integrate) this.integrate(samples(), maps);
     const [mean, turns] = [meanDfHz * 1e-6, phaseRad / (2 * Math.PI)];
     // prettier-ignore
-    machine.kernels.prepareMixers({
+    wasm.kernels.prepareMixers({
       quads, quadCount, maps, mixers, gapUs: gap.us,
       inX: before.k[0], inY: before.k[1], inZ: before.k[2], inUs: before.us, inTurns: -mean * (before.us + gap.us) - turns,
       outX: after.k[0], outY: after.k[1], outZ: after.k[2], outUs: after.us, outTurns: turns - mean * after.us,
@@ -84,16 +84,16 @@ export class Classes {
   addEcho(to: number, { row, gain, us, b, turns = 0, turnsPerPosition = 0 }: Emission): void {
     const { quads, quadCount, positionQuads, phases } = this;
     // prettier-ignore
-    this.machine.kernels.addEcho({ to, from: row, quads, quadCount, positionQuads, gain, us, b, turns, turnsPerPosition, scratch: phases });
+    this.wasm.kernels.addEcho({ to, from: row, quads, quadCount, positionQuads, gain, us, b, turns, turnsPerPosition, scratch: phases });
   }
 
   private integrate(samples: Float32Array, maps: number): void {
-    const { machine } = this;
-    const { top } = machine;
-    const pulse = storePulse(machine, samples);
-    integratePulse(machine, this.quads, this.quadCount, maps, pulse);
-    this.excitation = Math.max(this.excitation, strongestTip(machine, maps, this.count, pulse.flipRad));
+    const { wasm } = this;
+    const { top } = wasm;
+    const pulse = storePulse(wasm, samples);
+    integratePulse(wasm, this.quads, this.quadCount, maps, pulse);
+    this.excitation = Math.max(this.excitation, strongestTip(wasm, maps, this.count, pulse.flipRad));
     this.integrated += pulse.count;
-    machine.top = top;
+    wasm.top = top;
   }
 }

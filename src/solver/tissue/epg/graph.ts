@@ -5,7 +5,7 @@
 import { dot, vectorOf, type Vector3 } from '../../../math/vector.js';
 import { joinGaps, NO_GAP, straightGap, type Gap } from '../../../physics/gap.js';
 import { ALONG, COMPLEX_BYTES, MINUS, NODE_BYTES, Q_BYTES, REGROUP_BYTES } from '../../simd/layout.js';
-import type { Machine } from '../../simd/machine.js';
+import type { WasmInstance } from '../../simd/instance.js';
 import { WEAKEST_STATE } from '../../thresholds.js';
 import type { Resolution } from '../accuracy/resolution.js';
 import type { Shift } from '../plan/pulse-spread.js';
@@ -58,7 +58,7 @@ export interface KBounds {
 /** Short calls let V8 switch to its optimised code early. */
 const NODES_PER_CALL = 256;
 
-/** A machine holds one open graph at a time. */
+/** An instance of the kernels holds one open graph at a time. */
 export class PhaseGraph {
   /** Node 0 is at q = 0. */
   nodes = 1;
@@ -79,34 +79,32 @@ export class PhaseGraph {
   private readonly box: number;
 
   constructor(
-    private readonly machine: Machine,
+    private readonly wasm: WasmInstance,
     private readonly classes: Classes,
     private readonly settings: GraphSettings,
     memory?: GraphMemory,
   ) {
     const capacity = settings.mostStates + 4;
     this.rowBytes = classes.quadCount * COMPLEX_BYTES;
-    this.sizes = machine.allocate(12 * capacity);
-    this.table = machine.reserve(NODE_BYTES * capacity);
-    this.box = machine.reserve(120);
-    this.q = machine.allocate(Q_BYTES * capacity);
-    this.nextQ = machine.reserve(Q_BYTES * capacity);
-    this.rows = machine.reserve(3 * capacity * this.rowBytes);
-    this.nextRows = machine.reserve(3 * capacity * this.rowBytes);
-    machine.kernels.openGraph({
+    this.sizes = wasm.allocate(12 * capacity);
+    this.table = wasm.reserve(NODE_BYTES * capacity);
+    this.box = wasm.reserve(120);
+    this.q = wasm.allocate(Q_BYTES * capacity);
+    this.nextQ = wasm.reserve(Q_BYTES * capacity);
+    this.rows = wasm.reserve(3 * capacity * this.rowBytes);
+    this.nextRows = wasm.reserve(3 * capacity * this.rowBytes);
+    wasm.kernels.openGraph({
       quads: classes.quads,
       count: classes.quadCount,
-      zeroRow: machine.allocate(this.rowBytes),
+      zeroRow: wasm.allocate(this.rowBytes),
       table: this.table,
-      scratch: machine.reserve(REGROUP_BYTES * capacity),
+      scratch: wasm.reserve(REGROUP_BYTES * capacity),
       capacity,
-      metric: machine.store(
-        Float64Array.of(...settings.radPerUnit, ...settings.axes[2], settings.resolvedMm),
-      ),
+      metric: wasm.store(Float64Array.of(...settings.radPerUnit, ...settings.axes[2], settings.resolvedMm)),
       mergeShare: settings.mergeShare,
     });
 
-    const { f32, f64 } = machine;
+    const { f32, f64 } = wasm;
     if (memory) {
       ({ nodes: this.nodes, threshold: this.threshold, after: this.after } = memory);
       f64.set(memory.q, this.q / 8);
@@ -120,7 +118,7 @@ export class PhaseGraph {
 
   save(): GraphMemory {
     const { nodes, threshold, after, q, sizes, rows } = this;
-    const { f32, f64 } = this.machine;
+    const { f32, f64 } = this.wasm;
     return {
       nodes,
       threshold,
@@ -141,7 +139,7 @@ export class PhaseGraph {
     const { q, rows, nextQ, nextRows, sizes, classes } = this;
     const gap = joinGaps(this.gapTo(pulse.gap), straightGap(pulse.before));
     classes.prepare(pulse, this.settings.meanDfHz);
-    const { kernels, f32 } = this.machine;
+    const { kernels, f32 } = this.wasm;
     this.weigh(gap, pulse.gap.us);
     this.chooseThreshold();
     const [kx, ky, kz] = this.inAxes(gap.k);
@@ -168,7 +166,7 @@ export class PhaseGraph {
 
   /** The transverse states within three bounds. */
   statesWithin(box: KBounds[]): TransverseState[] {
-    const { kernels, f32, f64, i32 } = this.machine;
+    const { kernels, f32, f64, i32 } = this.wasm;
     const [x, y, z] = this.settings.axes;
     box.forEach(({ along, least, most }, i) =>
       f64.set([...this.inAxes(along), least, most], this.box / 8 + 5 * i),
@@ -196,7 +194,7 @@ export class PhaseGraph {
     const { near, decayPerCycle, decayPerUs } = settings.wayBack;
     const [kx, ky, kz] = this.inAxes(gap.kIntegral);
     // prettier-ignore
-    this.machine.kernels.weighStates({
+    this.wasm.kernels.weighStates({
       q, nodes, rows, sizes, near, decayPerCycle, decayPerUs,
       e1: Math.exp(-settings.r1PerUs * relaxingUs), e2: Math.exp(-settings.r2PerUs * relaxingUs),
       classes: settings.adcVaries ? this.classes.quads : 0, adc: settings.adcMm2PerUs,
@@ -207,7 +205,7 @@ export class PhaseGraph {
   /** The floor, but lower where that keeps too few states, and higher where too many. */
   private chooseThreshold(): void {
     const { floor, fewestStates, mostStates } = this.settings;
-    const keptBy = (least: number): number => this.machine.kernels.countArriving(3 * this.nodes, least);
+    const keptBy = (least: number): number => this.wasm.kernels.countArriving(3 * this.nodes, least);
     let threshold = Math.max(floor, this.threshold / 1.05, WEAKEST_STATE);
     let kept = keptBy(threshold);
     while (kept < fewestStates && threshold > WEAKEST_STATE) kept = keptBy((threshold /= 2));

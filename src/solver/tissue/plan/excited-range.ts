@@ -1,7 +1,7 @@
 // Finds the planes that the pulses reach, so that the rest of the phantom costs nothing.
 import { dot, plus, ZERO, type Vector3 } from '../../../math/vector.js';
 import { MAP_BYTES, QUAD_BYTES } from '../../simd/layout.js';
-import { Machine } from '../../simd/machine.js';
+import { WasmInstance } from '../../simd/instance.js';
 import { integratePulse, mapIndex, quadsFor, setLane, storePulse } from '../../simd/quads.js';
 import { MOST_PROFILE_POINTS, MOST_PROFILED_PULSES } from '../../thresholds.js';
 import { reachOf, type PulseSpread } from './pulse-spread.js';
@@ -27,7 +27,7 @@ export interface TipProfile {
 const POINTS_PER_CYCLE = 5;
 
 function profileOf(
-  machine: Machine,
+  wasm: WasmInstance,
   pulse: PulseSpread,
   normal: Vector3,
   { radiusMm, dfHz, b1, throughMm = [ZERO] }: PhantomExtremes,
@@ -36,10 +36,10 @@ function profileOf(
   const half = Math.ceil(radiusMm / stepMm) + 1;
   if (half > MOST_PROFILE_POINTS) return undefined;
   const tips = new Float64Array(2 * half + 1);
-  const start = machine.top;
+  const start = wasm.top;
   const quadCount = quadsFor(tips.length);
-  const [quads, maps] = [machine.allocate(quadCount * QUAD_BYTES), machine.allocate(quadCount * MAP_BYTES)];
-  const stored = storePulse(machine, pulse.samples);
+  const [quads, maps] = [wasm.allocate(quadCount * QUAD_BYTES), wasm.allocate(quadCount * MAP_BYTES)];
+  const stored = storePulse(wasm, pulse.samples);
   // Off-resonance is stepped finely enough for a spectrally selective pulse.
   const steps = Math.min(Math.ceil(2 * (dfHz[1] - dfHz[0]) * reachOf([pulse], ({ us }) => us * 1e-6)), 32);
   for (let n = 0; n < (steps + 1) * throughMm.length; n++) {
@@ -51,16 +51,16 @@ function profileOf(
       b1,
     };
     tips.forEach((_, i) =>
-      setLane(machine, quads, i, { ...values, positionMm: plus(through, normal, (i - half) * stepMm) }),
+      setLane(wasm, quads, i, { ...values, positionMm: plus(through, normal, (i - half) * stepMm) }),
     );
-    integratePulse(machine, quads, quadCount, maps, stored);
+    integratePulse(wasm, quads, quadCount, maps, stored);
     tips.forEach((most, i) => {
-      const [x, y, z] = [0, 1, 2].map((row) => machine.f32[mapIndex(maps, i, row, 2)]);
+      const [x, y, z] = [0, 1, 2].map((row) => wasm.f32[mapIndex(maps, i, row, 2)]);
       const tip = Math.sin(Math.atan2(Math.hypot(x, y), z) / 2) / Math.min((b1 * pulse.flipRad) / 2, 1);
       tips[i] = Math.max(most, tip);
     });
   }
-  machine.top = start;
+  wasm.top = start;
   return { stepMm, tips };
 }
 
@@ -71,10 +71,10 @@ export function* profilesOf(
   extremes: PhantomExtremes,
 ): Generator<void, TipProfile[] | undefined> {
   if (pulses.length > MOST_PROFILED_PULSES) return undefined;
-  const machine = new Machine();
+  const wasm = new WasmInstance();
   const profiles: TipProfile[] = [];
   for (const pulse of pulses) {
-    const profile = profileOf(machine, pulse, normal, extremes);
+    const profile = profileOf(wasm, pulse, normal, extremes);
     if (!profile) return undefined;
     yield void profiles.push(profile);
   }

@@ -1,4 +1,4 @@
-// Turns levels into a setting for each tissue. It remembers what the next levels may share with these.
+// Turns levels into a plan for each tissue. It remembers what the next levels may share with these.
 import { remembered } from '../../../math/memo.js';
 import { dot, plus } from '../../../math/vector.js';
 import type { LaneValues } from '../../simd/quads.js';
@@ -15,12 +15,12 @@ import { frameFor, normalOf, patternDirections, positionOf, type Frame } from '.
 import { graphSettingsFor } from './graph-settings.js';
 import { positionOfVoxel, valueIn, type Material } from './material.js';
 import { normOf, reachOf } from './pulse-spread.js';
-import type { TissueSetting } from './setting.js';
+import type { TissuePlan } from './tissue-plan.js';
 import type { Subject } from './subject.js';
 
-/** A tissue's setting as far as it costs nothing to make. */
+/** A tissue's plan as far as it costs nothing to make. */
 export interface SettingOutline extends Pick<
-  TissueSetting,
+  TissuePlan,
   'tissue' | 'material' | 'frame' | 'stack' | 'resolution'
 > {
   bounds: IndexRange[];
@@ -68,9 +68,9 @@ export class Sampler {
     });
   }
 
-  *settingsAt(levels: Levels): Generator<void, TissueSetting[]> {
+  *plansAt(levels: Levels): Generator<void, TissuePlan[]> {
     const { subject } = this;
-    const settings: TissueSetting[] = [];
+    const plans: TissuePlan[] = [];
     for (const { bounds, ...outline } of this.outlinesAt(levels)) {
       const { tissue, material, frame, stack, resolution } = outline;
       const key = `${tissue} ${levels.plane} ${isResliced(frame) && levels.extent} ${stack.planes.join()}`;
@@ -111,9 +111,9 @@ export class Sampler {
         reached: lowest <= top + 0.5 && highest >= bottom - 0.5,
       };
       const zones = zonesOf(stack, this.excitedPlanes(frame, limits.SLICE_CORE, 1));
-      settings.push(...zones.map((part, zone) => ({ ...whole, stack: part, zone })));
+      plans.push(...zones.map((part, zone) => ({ ...whole, stack: part, zone })));
     }
-    return settings;
+    return plans;
   }
 
   /** The heights, in planes, outside which no pulse tips by a part of its flip angle. */

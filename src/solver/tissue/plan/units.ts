@@ -7,7 +7,7 @@ import { positionQuadsOf } from '../sampling/sheets.js';
 import { planesReached, positionsReached } from '../sampling/stack.js';
 import type { IndexRange } from '../sampling/volume.js';
 import { nominalNs, type CutAxis, type CutShares, type WorkCounts } from '../work.js';
-import type { TissueSetting, TissueUnit } from './setting.js';
+import type { TissuePlan, TissueUnit } from './tissue-plan.js';
 
 /** What a tissue took when it was last played, as if uncut. */
 export interface Experience {
@@ -17,11 +17,10 @@ export interface Experience {
 
 const lengthOf = ([first, last]: IndexRange): number => last - first + 1;
 
-export const nodesIn = ({ nodes }: TissueSetting, [first, last]: IndexRange = [0, Infinity]): number =>
+export const nodesIn = ({ nodes }: TissuePlan, [first, last]: IndexRange = [0, Infinity]): number =>
   nodes.cells.slice(first, last + 1).reduce((sum, { count }) => sum + count, 0);
 
-export const classesIn = (setting: TissueSetting): number =>
-  nodesIn(setting) * (setting.stack.positions || 1);
+export const classesIn = (plan: TissuePlan): number => nodesIn(plan) * (plan.stack.positions || 1);
 
 /** At worst each state has a node of three rows to itself, before a pulse and after it. */
 export const statesFitting = (classes: number): number =>
@@ -30,14 +29,14 @@ export const statesFitting = (classes: number): number =>
   );
 
 const fitting = (unit: TissueUnit): number =>
-  statesFitting(nodesIn(unit.setting, unit.cells) * (4 * positionQuadsOf(unit) || 1));
+  statesFitting(nodesIn(unit.plan, unit.cells) * (4 * positionQuadsOf(unit) || 1));
 
 export function sharesOf(unit: TissueUnit, windows: number): CutShares {
-  const { setting } = unit;
+  const { plan } = unit;
   return {
-    positions: setting.stack.positions > 0 ? lengthOf(unit.positions) / setting.stack.positions : 1,
-    cells: nodesIn(setting, unit.cells) / nodesIn(setting),
-    planes: lengthOf(unit.planes) / lengthOf(setting.stack.planes),
+    positions: plan.stack.positions > 0 ? lengthOf(unit.positions) / plan.stack.positions : 1,
+    cells: nodesIn(plan, unit.cells) / nodesIn(plan),
+    planes: lengthOf(unit.planes) / lengthOf(plan.stack.planes),
     windows: lengthOf(unit.windows) / (windows || 1),
   };
 }
@@ -49,7 +48,7 @@ function halved(unit: TissueUnit, axis: CutAxis): TissueUnit[] {
   const [first, last] = unit[axis];
   if (last - first < (axis === 'positions' ? 4 : 1)) return [unit];
   const middle = (first + last) >> 1;
-  const { stack } = unit.setting;
+  const { stack } = unit.plan;
   const halves: IndexRange[] = [
     [first, middle],
     [middle + 1, last],
@@ -88,25 +87,25 @@ function durationOf(units: CostedUnit[]): number {
 
 /** Halves the costliest units for as long as that shortens the run by more than it repeats. */
 export function unitsOf(
-  settings: TissueSetting[],
-  past: (setting: TissueSetting) => Experience,
+  plans: TissuePlan[],
+  past: (plan: TissuePlan) => Experience,
   windows: number,
 ): CostedUnit[] {
   const costed = (unit: TissueUnit): CostedUnit => ({
     unit,
-    ns: nominalNs(past(unit.setting).work, sharesOf(unit, windows)),
+    ns: nominalNs(past(unit.plan).work, sharesOf(unit, windows)),
   });
-  let units = settings.flatMap((setting) => {
-    const { stack, nodes, graph } = setting;
+  let units = plans.flatMap((plan) => {
+    const { stack, nodes, graph } = plan;
     const whole: TissueUnit = {
-      setting,
+      plan,
       positions: [0, Math.max(stack.positions - 1, 0)],
       cells: [0, nodes.cells.length - 1],
       planes: stack.planes,
       windows: [0, windows - 1],
       mostStates: graph.mostStates,
     };
-    return madeToFit(whole, Math.min(graph.mostStates, STATE_GROWTH * past(setting).states)).map(costed);
+    return madeToFit(whole, Math.min(graph.mostStates, STATE_GROWTH * past(plan).states)).map(costed);
   });
   while (units.length > 0) {
     const [current, costliest] = [units, units.reduce((most, { ns }) => Math.max(most, ns), 0)];

@@ -2,7 +2,7 @@
 import { plus } from '../../../math/vector.js';
 import { complexIndex, quadsFor, type LaneValues } from '../../simd/quads.js';
 import { positionOf } from '../plan/frame.js';
-import type { TissueSetting, TissueUnit } from '../plan/setting.js';
+import type { TissuePlan, TissueUnit } from '../plan/tissue-plan.js';
 import { mapValue } from './coordinates.js';
 import { cellOf, kernelsAt, solveForCoefficients } from './map-nodes.js';
 import { coordinatesOf, sitesOf, type PlaneSites } from './sites.js';
@@ -17,12 +17,12 @@ export interface Sheet extends PlaneSites {
 }
 
 /** The quads of positions that each node has, or 0 where it is a single class. */
-export const positionQuadsOf = ({ setting, positions }: TissueUnit): number =>
-  setting.stack.positions > 0 ? quadsFor(positions[1] - positions[0] + 1) : 0;
+export const positionQuadsOf = ({ plan, positions }: TissueUnit): number =>
+  plan.stack.positions > 0 ? quadsFor(positions[1] - positions[0] + 1) : 0;
 
 /** Node after node. */
 export function lanesOf(unit: TissueUnit): LaneValues[] {
-  const { material, frame, stack, axes, nodes } = unit.setting;
+  const { material, frame, stack, axes, nodes } = unit.plan;
   const [first, last] = unit.positions;
   const places = Array.from({ length: 4 * positionQuadsOf(unit) || 1 }, (_, p) =>
     positionOf(frame, [0, 0, stack.first + Math.min(first + p, last) * stack.step]),
@@ -50,10 +50,10 @@ export function lanesOf(unit: TissueUnit): LaneValues[] {
 
 /** Gives nothing for a plane on which the unit has no tissue. */
 export function sheetOf(
-  { setting, cells: [firstCell, lastCell] }: TissueUnit,
+  { plan, cells: [firstCell, lastCell] }: TissueUnit,
   plane: number,
 ): Sheet | undefined {
-  const { volume, material, axes, nodes: mapNodes } = setting;
+  const { volume, material, axes, nodes: mapNodes } = plan;
   const locate = (sites: PlaneSites): Pick<Sheet, keyof PlaneSites | 'points' | 'cells'> => {
     const points = coordinatesOf(sites, axes);
     const cells = new Int32Array(sites.count);
@@ -83,7 +83,7 @@ export function sheetOf(
 /** Interpolates patterns over a sheet's nodes to its sites, times their density. Each is complex quads at an address. */
 export function spreadOverSites(
   sheet: Sheet,
-  { nodes }: TissueSetting,
+  { nodes }: TissuePlan,
   f32: Float32Array,
   patterns: number[],
 ): Float32Array[] {

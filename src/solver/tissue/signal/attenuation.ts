@@ -1,4 +1,4 @@
-// T2 maps and diffusion act on each class at its own rate, but a route has one rate. So a window is cut into parts
+// T2 maps and diffusion act on each class at its own rate, but a trajectory has one rate. So a window is cut into parts
 // over which the difference is small, and each part takes the classes' decay at its middle.
 import { dot, plus, type Vector3 } from '../../../math/vector.js';
 import { squareIntegralFrom } from '../../../physics/gap.js';

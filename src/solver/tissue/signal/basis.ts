@@ -1,7 +1,7 @@
 // The echoes of a scan differ from map node to map node in only a few ways. So each plane keeps a small orthonormal basis over its
 // nodes, grown as echoes need it, and only the basis is Fourier transformed: the cost does not follow the number of nodes.
 import { COMPLEX_BYTES, PATTERN_HEAD_BYTES, SHEET_BYTES } from '../../simd/layout.js';
-import type { Machine } from '../../simd/machine.js';
+import type { WasmInstance } from '../../simd/instance.js';
 import { complexIndex, quadsFor } from '../../simd/quads.js';
 import { FAINT_LANES } from '../../thresholds.js';
 import type { Sheet } from '../sampling/sheets.js';
@@ -32,18 +32,18 @@ export class Basis {
 
   /** `places` says where a row holds each sheet's nodes. */
   constructor(
-    private readonly machine: Machine,
+    private readonly wasm: WasmInstance,
     sheets: Sheet[],
     places: Int32Array[],
   ) {
     this.sheets = sheets.map((sheet) => ({ sheet, patterns: [], lanes: [] }));
-    const entries = places.flatMap((list) => [machine.store(list), list.length, 0, 0]);
-    this.table = machine.store(Int32Array.from(entries));
+    const entries = places.flatMap((list) => [wasm.store(list), list.length, 0, 0]);
+    this.table = wasm.store(Int32Array.from(entries));
     const sizes = places.map(({ length }) => length);
     this.fewestNodes = sizes.reduce((a, b) => Math.min(a, b));
     this.products = 4 * sizes.reduce((a, b) => a + b);
-    this.rest = machine.reserve(quadsFor(sizes.reduce((a, b) => Math.max(a, b))) * COMPLEX_BYTES);
-    this.amplitudes = machine.reserve(quadsFor(sizes.reduce((a, b) => a + b)) * COMPLEX_BYTES);
+    this.rest = wasm.reserve(quadsFor(sizes.reduce((a, b) => Math.max(a, b))) * COMPLEX_BYTES);
+    this.amplitudes = wasm.reserve(quadsFor(sizes.reduce((a, b) => a + b)) * COMPLEX_BYTES);
   }
 
   /**
@@ -51,8 +51,8 @@ export class Basis {
    * hold no more than `faint` are left out too, as a weak echo comes from the middle of a slice alone.
    */
   expand(row: number, neglected: number, faint: number): Amplitudes {
-    const { machine, sheets, amplitudes, table, rest } = this;
-    const { kernels } = machine;
+    const { wasm, sheets, amplitudes, table, rest } = this;
+    const { kernels } = wasm;
     kernels.clear(amplitudes, quadsFor(this.lanes));
     for (let index = 0; index < sheets.length; index++) {
       index = kernels.expandRow({
@@ -72,27 +72,27 @@ export class Basis {
     let [firstQuad, endQuad] = [0, quadsFor(this.lanes)];
     for (let left = allowed; endQuad > 0 && (left -= powerAt(endQuad - 1)) >= 0;) endQuad--;
     for (let left = allowed; firstQuad < endQuad - 1 && (left -= powerAt(firstQuad)) >= 0;) firstQuad++;
-    const address = machine.reserve((endQuad - firstQuad) * COMPLEX_BYTES);
+    const address = wasm.reserve((endQuad - firstQuad) * COMPLEX_BYTES);
     kernels.scaleRow(amplitudes + firstQuad * COMPLEX_BYTES, endQuad - firstQuad, 1, 0, address);
     return { address, firstQuad, endQuad };
   }
 
   /** Makes what is left on a sheet the last pattern of its chain. */
   private addPattern(index: number): void {
-    const { machine } = this;
+    const { wasm } = this;
     const { sheet, patterns, lanes } = this.sheets[index];
     const quadCount = quadsFor(sheet.nodes.length);
     this.products += 2 * sheet.nodes.length;
-    const size = Math.sqrt(machine.kernels.powerOf(this.rest, quadCount));
-    const head = machine.reserve(PATTERN_HEAD_BYTES + quadCount * COMPLEX_BYTES);
-    machine.kernels.scaleRow(this.rest, quadCount, 1 / size, 0, head + PATTERN_HEAD_BYTES);
+    const size = Math.sqrt(wasm.kernels.powerOf(this.rest, quadCount));
+    const head = wasm.reserve(PATTERN_HEAD_BYTES + quadCount * COMPLEX_BYTES);
+    wasm.kernels.scaleRow(this.rest, quadCount, 1 / size, 0, head + PATTERN_HEAD_BYTES);
 
-    const { f32, i32 } = machine;
+    const { f32, i32 } = wasm;
     const entry = (this.table + index * SHEET_BYTES) / 4;
     i32[patterns.length > 0 ? (patterns[patterns.length - 1] - PATTERN_HEAD_BYTES) / 4 : entry + 2] = head;
     i32.set([0, this.lanes], head / 4);
     i32[entry + 3] = patterns.push(head + PATTERN_HEAD_BYTES);
-    if (this.lanes % 4 === 0) machine.kernels.clear(this.amplitudes + (this.lanes / 4) * COMPLEX_BYTES, 1);
+    if (this.lanes % 4 === 0) wasm.kernels.clear(this.amplitudes + (this.lanes / 4) * COMPLEX_BYTES, 1);
     f32[complexIndex(this.amplitudes, this.lanes)] = size;
     lanes.push(this.lanes++);
   }

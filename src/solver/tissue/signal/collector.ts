@@ -1,19 +1,19 @@
-// Finds the states that emit during a window, and files them as echoes under the routes that they take.
+// Finds the states that emit during a window, and files them as echoes under the trajectories that they take.
 import { remembered } from '../../../math/memo.js';
 import { sinc } from '../../../math/scalars.js';
 import { dot, norm, vectorOf, type Vector3 } from '../../../math/vector.js';
-import type { Machine } from '../../simd/machine.js';
+import type { WasmInstance } from '../../simd/instance.js';
 import type { Classes } from '../epg/classes.js';
 import type { PhaseGraph } from '../epg/graph.js';
 import { dephasesUnevenly } from '../plan/material.js';
-import type { TissueSetting } from '../plan/setting.js';
-import { NearRoutes } from '../effects/near-routes.js';
+import type { TissuePlan } from '../plan/tissue-plan.js';
+import { NearTrajectories } from '../effects/near-trajectories.js';
 import type { WorkCounts } from '../work.js';
 import { partsOf, type WindowPart } from './attenuation.js';
 import type { Basis } from './basis.js';
 import type { Audible, SampleSpan, SpectralEnvelope } from './envelope.js';
 import { stackNodesOf, type ReadoutWindow } from './paths.js';
-import { bandOf, type Route } from './pathways.js';
+import { bandOf, type PlaneTrajectory } from './trajectories.js';
 import type { Projection } from './projection.js';
 
 /** A state at a window's first sample. Its k is in cycles a site. */
@@ -26,16 +26,16 @@ interface Emitter {
   dephasedUs: number;
 }
 
-/** States that take one route, and so emit as one. */
+/** States that take one trajectory, and so emit as one. */
 interface EchoSource extends Audible {
-  route: Route;
+  trajectory: PlaneTrajectory;
   power: number;
   states: { emitter: Emitter; b: number }[];
 }
 
 export interface EchoParts {
-  machine: Machine;
-  setting: TissueSetting;
+  wasm: WasmInstance;
+  plan: TissuePlan;
   graph: PhaseGraph;
   classes: Classes;
   projection: Projection;
@@ -48,41 +48,41 @@ export interface EchoParts {
 const joined = (a: SampleSpan, b: SampleSpan): SampleSpan => [Math.min(a[0], b[0]), Math.max(a[1], b[1])];
 
 export class EchoCollector {
-  readonly routes = new Map<string, Route>();
+  readonly trajectories = new Map<string, PlaneTrajectory>();
   echoes = 0;
-  /** k and the time of dephasing are rounded to these steps, so that echoes can share a route. */
+  /** k and the time of dephasing are rounded to these steps, so that echoes can share a trajectory. */
   private readonly steps: number[];
   private readonly stepUs: number;
   /** Whether k along the stack is applied to the classes. If not, each plane takes it as a phase. */
   private readonly integrates: boolean;
-  private readonly nearRoutes: NearRoutes;
+  private readonly nearTrajectories: NearTrajectories;
 
   constructor(
     private readonly parts: EchoParts,
     readonly basis: Basis,
   ) {
-    const { reach, resolution, stack, graph } = parts.setting;
+    const { reach, resolution, stack, graph } = parts.plan;
     this.steps = reach.map((sites) => resolution.readoutError / (4 * Math.PI * sites));
     this.stepUs = 2 ** Math.floor(Math.log2(resolution.readoutError / (graph.radPerUnit[3] || 1)));
     this.integrates = stack.positions > 0 || stack.slab;
-    this.nearRoutes = new NearRoutes(parts.setting);
+    this.nearTrajectories = new NearTrajectories(parts.plan);
   }
 
   /** Gives the size of the window's strongest state. With `keep` false the echoes shape the basis, but are not filed. */
   collect(window: ReadoutWindow, keep: boolean): number {
-    const { machine, setting, graph, classes, projection, work } = this.parts;
-    const { resolution, stack } = setting;
+    const { wasm, plan, graph, classes, projection, work } = this.parts;
+    const { resolution, stack } = plan;
     const emitters = this.emittersIn(window);
     const strongest = emitters.reduce((most, { size }) => Math.max(most, size), 0);
-    let neglected = Math.min(setting.graph.floor, graph.threshold) / 10;
+    let neglected = Math.min(plan.graph.floor, graph.threshold) / 10;
 
     for (const source of this.sourcesOf(emitters, window, resolution.notableEcho * strongest)) {
-      const { route, states, span, envelope } = source;
+      const { trajectory, states, span, envelope } = source;
       const { nodes, band, perStep } = this.integrates
-        ? stackNodesOf(machine, window.paths[2], route, stack, resolution.readoutError)
+        ? stackNodesOf(wasm, window.paths[2], trajectory, stack, resolution.readoutError)
         : { nodes: [0], band: stack.band, perStep: 0 };
       for (const node of nodes) {
-        machine.kernels.clear(projection.row, classes.quadCount);
+        wasm.kernels.clear(projection.row, classes.quadCount);
         if (this.addStates(source, window, node) === 0) continue;
         neglected = Math.max(neglected, resolution.readoutError * projection.run());
         const amplitudes = this.basis.expand(projection.projected, neglected, neglected / envelope);
@@ -91,11 +91,11 @@ export class EchoCollector {
         work.echo += 1;
         if (amplitudes.endQuad === 0) continue;
         this.echoes++;
-        route.heardFirst = Math.min(route.heardFirst, Math.max(span[0], route.first));
-        route.heardEnd = Math.max(route.heardEnd, Math.min(span[1], route.end));
+        trajectory.heardFirst = Math.min(trajectory.heardFirst, Math.max(span[0], trajectory.first));
+        trajectory.heardEnd = Math.max(trajectory.heardEnd, Math.min(span[1], trajectory.end));
         const stackK = this.integrates ? -node : states[0].emitter.k[2];
         if (keep)
-          route.echoes.push({
+          trajectory.echoes.push({
             address: amplitudes.address,
             firstQuad: amplitudes.firstQuad,
             endQuad: amplitudes.endQuad,
@@ -110,12 +110,12 @@ export class EchoCollector {
   }
 
   /** Sums a source's states where the window has moved k along the stack by `moved`, and gives their number. */
-  private addStates({ route, states }: EchoSource, window: ReadoutWindow, moved: number): number {
-    const { setting, classes, projection, firstPosition, work } = this.parts;
-    const { material, stack, frame } = setting;
-    const halfUs = ((route.end - 1 - route.first) * route.dwellUs) / 2;
-    const startUs = window.gap.us + route.first * route.dwellUs;
-    // The route decays at the mean rate from its start; a class departs from that by its own rate up to the middle.
+  private addStates({ trajectory, states }: EchoSource, window: ReadoutWindow, moved: number): number {
+    const { plan, classes, projection, firstPosition, work } = this.parts;
+    const { material, stack, frame } = plan;
+    const halfUs = ((trajectory.end - 1 - trajectory.first) * trajectory.dwellUs) / 2;
+    const startUs = window.gap.us + trajectory.first * trajectory.dwellUs;
+    // The trajectory decays at the mean rate from its start; a class departs from that by its own rate up to the middle.
     const us = material.r2PerUs.map ? startUs + halfUs : startUs;
     const regained = Math.exp(Math.min(material.r2PerUs.mean * (us - startUs), 25));
     const height = frame[2].origin + stack.first + firstPosition * stack.step;
@@ -139,8 +139,8 @@ export class EchoCollector {
   }
 
   private emittersIn(window: ReadoutWindow): Emitter[] {
-    const { graph, setting, work } = this.parts;
-    const { frame, stack, material } = setting;
+    const { graph, plan, work } = this.parts;
+    const { frame, stack, material } = plan;
     const gap = graph.gapTo(window.gap);
     const moved = frame.map(({ stepMm }) => dot(gap.k, stepMm));
     const box = window.paths.map(({ least, most }, i) => {
@@ -170,10 +170,10 @@ export class EchoCollector {
 
   /** The strongest first. States of at least the size `notable` count wherever they are. */
   private sourcesOf(emitters: Emitter[], window: ReadoutWindow, notable: number): EchoSource[] {
-    const { graph, setting, envelope } = this.parts;
+    const { graph, plan, envelope } = this.parts;
     const gap = graph.gapTo(window.gap);
     const sources: EchoSource[] = [];
-    const onRoute = new Map<Route, Map<number, EchoSource>>();
+    const onTrajectory = new Map<PlaneTrajectory, Map<number, EchoSource>>();
     if (window.strays) emitters.sort((a, b) => b.size - a.size);
     for (const emitter of emitters) {
       const { size, q, k, dephasedUs } = emitter;
@@ -181,18 +181,18 @@ export class EchoCollector {
         window,
         k,
         dephasedUs,
-        size >= notable ? Infinity : size / setting.graph.floor,
+        size >= notable ? Infinity : size / plan.graph.floor,
       );
       if (!heard) continue;
       const arrival = { q, gap, farthest: () => this.farthest(window, k) };
       const height = this.integrates ? 0 : Math.round(k[2] / this.steps[2]);
-      for (const part of partsOf(window, arrival, setting.material, setting.resolution.readoutError)) {
+      for (const part of partsOf(window, arrival, plan.material, plan.resolution.readoutError)) {
         if (part.end <= heard.span[0] || part.first >= heard.span[1]) continue;
-        const route = this.routeFor(window, emitter, part);
+        const trajectory = this.trajectoryFor(window, emitter, part);
         const source = remembered(
-          remembered(onRoute, route, () => new Map<number, EchoSource>()),
+          remembered(onTrajectory, trajectory, () => new Map<number, EchoSource>()),
           height,
-          () => sources[sources.push({ ...heard, route, power: 0, states: [] }) - 1],
+          () => sources[sources.push({ ...heard, trajectory, power: 0, states: [] }) - 1],
         );
         source.span = joined(source.span, heard.span);
         source.envelope = Math.max(source.envelope, size >= notable ? 1 : heard.envelope);
@@ -206,14 +206,14 @@ export class EchoCollector {
   private farthest({ paths }: ReadoutWindow, k: Vector3): number {
     const along = (i: number): number =>
       Math.max(Math.abs(k[i] + paths[i].least), Math.abs(k[i] + paths[i].most));
-    return norm(vectorOf((i) => along(i) / norm(this.parts.setting.frame[i].stepMm)));
+    return norm(vectorOf((i) => along(i) / norm(this.parts.plan.frame[i].stepMm)));
   }
 
-  private routeFor(
+  private trajectoryFor(
     { paths, shape, strays }: ReadoutWindow,
     { k, dephasedUs, size }: Emitter,
     { first, end }: WindowPart,
-  ): Route {
+  ): PlaneTrajectory {
     const { steps, stepUs } = this;
     const [u, v, time] = [
       Math.round(k[0] / steps[0]),
@@ -221,9 +221,9 @@ export class EchoCollector {
       Math.round(dephasedUs / stepUs),
     ];
     const kind = `${paths[0].address} ${paths[1].address} ${time} ${first} ${end}`;
-    // The first echo on a route is exact. Most routes have no other.
-    const own = (): Route =>
-      remembered(this.routes, `${kind} ${u} ${v}`, () => ({
+    // The first echo on a trajectory is exact. Most trajectories have no other.
+    const own = (): PlaneTrajectory =>
+      remembered(this.trajectories, `${kind} ${u} ${v}`, () => ({
         paths,
         uK: k[0],
         vK: k[1],
@@ -235,6 +235,6 @@ export class EchoCollector {
         heardEnd: first,
         echoes: [],
       }));
-    return strays ? this.nearRoutes.find(kind, k, size, own) : own();
+    return strays ? this.nearTrajectories.find(kind, k, size, own) : own();
   }
 }

@@ -1,9 +1,9 @@
 // An object's spectrum falls away from its centre, so a weak state only counts where a readout takes it near there.
 import { WEAK_ECHO_MARGIN } from '../../thresholds.js';
-import type { TissueSetting } from '../plan/setting.js';
+import type { TissuePlan } from '../plan/tissue-plan.js';
 import type { Sheet } from '../sampling/sheets.js';
 import type { ReadoutWindow } from './paths.js';
-import { bandOf } from './pathways.js';
+import { bandOf } from './trajectories.js';
 
 /** Samples of a window, as [first, end). */
 export type SampleSpan = [first: number, end: number];
@@ -21,7 +21,7 @@ export class SpectralEnvelope {
   private readonly bands: number[];
 
   constructor(
-    private readonly setting: TissueSetting,
+    private readonly plan: TissuePlan,
     sheets: Sheet[],
   ) {
     let [sum, power] = [0, 0];
@@ -31,7 +31,7 @@ export class SpectralEnvelope {
         power += density[site] ** 2;
       }
     }
-    const { volume, frame } = setting;
+    const { volume, frame } = plan;
     const [u, v] = volume.bounds.map(([first, last]) => last - first + 1);
     const filled = frame[0].patterned || frame[1].patterned ? 0 : sum ** 2 / power / (sheets.length * u * v);
     this.widths = [u, v].map((sites) => sites * Math.sqrt(filled));
@@ -48,16 +48,16 @@ export class SpectralEnvelope {
     const { widths, bands } = this;
     // A B0 map's gradients move parts of the object through k-space, the further the longer they act.
     const moved =
-      2e-6 * this.setting.material.dfHz.farDeviation * (Math.abs(dephasedUs) + shape.samples * shape.dwellUs);
+      2e-6 * this.plan.material.dfHz.farDeviation * (Math.abs(dephasedUs) + shape.samples * shape.dwellUs);
     let [first, end, nearest] = [shape.samples, 0, Infinity];
-    for (let leg = 0; 2 * leg < u.legs.length; leg++) {
-      const alongU = Math.max(k[0] + u.legs[2 * leg], -k[0] - u.legs[2 * leg + 1], 0);
-      const alongV = Math.max(k[1] + v.legs[2 * leg], -k[1] - v.legs[2 * leg + 1], 0);
+    for (let chunk = 0; 2 * chunk < u.chunks.length; chunk++) {
+      const alongU = Math.max(k[0] + u.chunks[2 * chunk], -k[0] - u.chunks[2 * chunk + 1], 0);
+      const alongV = Math.max(k[1] + v.chunks[2 * chunk], -k[1] - v.chunks[2 * chunk + 1], 0);
       if (alongU > bands[0] || alongV > bands[1]) continue;
       const cycles = Math.max(Math.sqrt((widths[0] * alongU) ** 2 + (widths[1] * alongV) ** 2) - moved, 1);
       if (cycles > WEAK_ECHO_MARGIN * excess) continue;
-      first = Math.min(first, leg * u.legSamples);
-      end = Math.min((leg + 1) * u.legSamples, shape.samples);
+      first = Math.min(first, chunk * u.chunkSamples);
+      end = Math.min((chunk + 1) * u.chunkSamples, shape.samples);
       nearest = Math.min(nearest, cycles);
     }
     return first < end && nearest <= excess ? { span: [first, end], envelope: 1 / nearest } : undefined;

@@ -8,7 +8,7 @@ import { spreadOverSites, type Sheet } from '../sampling/sheets.js';
 import { positionOf } from '../plan/frame.js';
 import type { GridAxis } from './nufft-axis.js';
 import { dephasesUnevenly } from '../plan/material.js';
-import type { TissueSetting } from '../plan/setting.js';
+import type { TissuePlan } from '../plan/tissue-plan.js';
 
 export interface LaneImage {
   sheet: Sheet;
@@ -22,20 +22,20 @@ export interface LaneImage {
 export function imagesOf(
   f32: Float32Array,
   basis: Basis,
-  setting: TissueSetting,
+  plan: TissuePlan,
   [uGrid, vGrid]: GridAxis[],
 ): LaneImage[] {
   const images: LaneImage[] = [];
   for (const { sheet, patterns, lanes } of basis.sheets) {
     if (patterns.length === 0) continue;
-    const spread = spreadOverSites(sheet, setting, f32, patterns);
+    const spread = spreadOverSites(sheet, plan, f32, patterns);
     const offsets = new Int32Array(sheet.count);
     for (let site = 0; site < sheet.count; site++) {
       const u = sheet.u[site] - uGrid.centre;
       const v = sheet.v[site] - vGrid.centre;
       offsets[site] =
         (((v & (vGrid.cells - 1)) * (uGrid.cells + MOST_TAPS) + (u & (uGrid.cells - 1))) * COMPLEX_BYTES) / 4;
-      const boost = setting.weight * uGrid.boost[u + uGrid.reach] * vGrid.boost[v + vGrid.reach];
+      const boost = plan.weight * uGrid.boost[u + uGrid.reach] * vGrid.boost[v + vGrid.reach];
       for (const values of spread) {
         values[2 * site] *= boost;
         values[2 * site + 1] *= boost;
@@ -63,7 +63,7 @@ const fieldAt = (field: Field, site: number): number => (typeof field === 'numbe
 
 /** One receive channel: a coil of the ring, if there is one, times the tissue's own map, if it has one. */
 export function channelFactors(
-  { frame, volume }: TissueSetting,
+  { frame, volume }: TissuePlan,
   channel: number,
   coil?: Sensitivity,
 ): SiteFactors {
@@ -90,7 +90,7 @@ export function channelFactors(
 }
 
 /** What the B0 and T2′ maps do in a time of dephasing. */
-export function dephasingFactors({ material }: TissueSetting, us: number): SiteFactors {
+export function dephasingFactors({ material }: TissuePlan, us: number): SiteFactors {
   if (!dephasesUnevenly(material)) return () => undefined;
   return cached(({ count, maps: { dfHz, r2PrimePerUs } }, factors) => {
     for (let site = 0; site < count; site++) {

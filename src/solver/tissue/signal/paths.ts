@@ -2,7 +2,7 @@
 import { median, rangeOf } from '../../../math/lists.js';
 import { remembered } from '../../../math/memo.js';
 import { dot } from '../../../math/vector.js';
-import type { Machine } from '../../simd/machine.js';
+import type { WasmInstance } from '../../simd/instance.js';
 import type { ReadoutStep } from '../../timeline.js';
 import type { Frame } from '../plan/frame.js';
 import type { Stack } from '../sampling/stack.js';
@@ -15,8 +15,8 @@ export interface KPath {
   /** Its middle value: the plateau, where it has one. */
   usual: number;
   /** The least and the most over each run of so many samples. */
-  legs: number[];
-  legSamples: number;
+  chunks: number[];
+  chunkSamples: number;
 }
 
 export interface ReadoutWindow extends ReadoutStep {
@@ -26,9 +26,9 @@ export interface ReadoutWindow extends ReadoutStep {
   index: number;
 }
 
-const LEGS = 24;
+const CHUNKS = 24;
 
-export function pathFinder(machine: Machine, frame: Frame): (step: ReadoutStep) => KPath[] {
+export function pathFinder(wasm: WasmInstance, frame: Frame): (step: ReadoutStep) => KPath[] {
   const known = new Map<string, KPath>();
   return ({ shape, weights }) =>
     frame.map(({ stepMm }) => {
@@ -40,14 +40,14 @@ export function pathFinder(machine: Machine, frame: Frame): (step: ReadoutStep) 
         });
         const stored = Float32Array.from(values);
         const [least, most] = rangeOf(values);
-        const legSamples = Math.ceil(values.length / LEGS);
-        const legs: number[] = [];
-        for (let j = 0; j < stored.length; j += legSamples)
-          legs.push(...rangeOf(stored.subarray(j, j + legSamples)));
+        const chunkSamples = Math.ceil(values.length / CHUNKS);
+        const chunks: number[] = [];
+        for (let j = 0; j < stored.length; j += chunkSamples)
+          chunks.push(...rangeOf(stored.subarray(j, j + chunkSamples)));
         return {
-          address: machine.store(stored),
-          legs,
-          legSamples,
+          address: wasm.store(stored),
+          chunks,
+          chunkSamples,
           least,
           most,
           usual: Math.fround(median(values)),
@@ -66,7 +66,7 @@ export interface StackNodes {
 
 /** Where k moves along the stack during a window, the integral through the slice is taken at a few values of it. */
 export function stackNodesOf(
-  { f32 }: Machine,
+  { f32 }: WasmInstance,
   { address, least, most, usual }: KPath,
   { first, end }: { first: number; end: number },
   { slab, reach }: Stack,

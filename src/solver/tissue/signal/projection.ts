@@ -1,9 +1,9 @@
 // Takes an echo from a unit's classes to its planes: the integral through the slice of sampling/stack.ts.
 import { COMPLEX_BYTES } from '../../simd/layout.js';
-import type { Machine } from '../../simd/machine.js';
+import type { WasmInstance } from '../../simd/instance.js';
 import { quadsFor } from '../../simd/quads.js';
 import type { Classes } from '../epg/classes.js';
-import type { TissueUnit } from '../plan/setting.js';
+import type { TissueUnit } from '../plan/tissue-plan.js';
 import { positionQuadsOf, type Sheet } from '../sampling/sheets.js';
 import { positionsReached, shareIn } from '../sampling/stack.js';
 
@@ -20,15 +20,15 @@ export class Projection {
   private readonly spans: number = 0;
 
   constructor(
-    private readonly machine: Machine,
+    private readonly wasm: WasmInstance,
     unit: TissueUnit,
     classes: Classes,
     sheets: Sheet[],
   ) {
-    const { stack } = unit.setting;
+    const { stack } = unit.plan;
     const positionQuads = (this.positionQuads = positionQuadsOf(unit));
     const nodes = (this.nodes = classes.count / (4 * positionQuads || 1));
-    this.projected = this.row = machine.allocate(classes.quadCount * COMPLEX_BYTES);
+    this.projected = this.row = wasm.allocate(classes.quadCount * COMPLEX_BYTES);
     this.lanes = sheets.map((sheet, s) =>
       Int32Array.from(sheet.nodes, (node) => node + (positionQuads && s * nodes)),
     );
@@ -43,17 +43,17 @@ export class Projection {
         const position = first + 4 * firstQuad + i;
         return position <= last ? shareIn(stack, plane, position) : 0;
       });
-      return [firstQuad, quadCount, machine.store(weights)];
+      return [firstQuad, quadCount, wasm.store(weights)];
     });
-    this.spans = machine.store(Int32Array.from(spans.flat()));
-    this.projected = machine.allocate(quadsFor(sheets.length * nodes) * COMPLEX_BYTES);
+    this.spans = wasm.store(Int32Array.from(spans.flat()));
+    this.projected = wasm.allocate(quadsFor(sheets.length * nodes) * COMPLEX_BYTES);
     this.products = spans.reduce((sum, [, quadCount]) => sum + 4 * quadCount * nodes, 0);
   }
 
   /** Gives the rms of the result. */
   run(): number {
     const { row, nodes, positionQuads, spans, lanes, projected } = this;
-    const { kernels } = this.machine;
+    const { kernels } = this.wasm;
     if (positionQuads > 0) kernels.projectRow(row, nodes, positionQuads, spans, lanes.length, projected);
     const count = nodes * (positionQuads > 0 ? lanes.length : 1);
     return Math.sqrt(kernels.powerOf(projected, quadsFor(count)) / count);

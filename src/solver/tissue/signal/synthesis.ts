@@ -1,11 +1,17 @@
-// Turns filed echoes into signal: tabulates each lane's spectrum, interpolates it along each route, and sums the planes.
+// Turns filed echoes into signal: tabulates each lane's spectrum, interpolates it along each trajectory, and sums the planes.
 import { sinc } from '../../../math/scalars.js';
 import type { Sensitivity } from '../../coils.js';
 import { COMPLEX_BYTES, MOST_TAPS, PLACE_BYTES } from '../../simd/layout.js';
-import type { Machine } from '../../simd/machine.js';
+import type { WasmInstance } from '../../simd/instance.js';
 import { quadsFor } from '../../simd/quads.js';
 import { CACHE_BYTES, TABLES_BYTES } from '../../thresholds.js';
-import { dephasedAt, segmentsOf, nodeWeight, type TimeSegment, type RouteLeg } from './time-segments.js';
+import {
+  dephasedAt,
+  segmentsOf,
+  nodeWeight,
+  type TimeSegment,
+  type TrajectorySpan,
+} from './time-segments.js';
 import type { GridAxis } from './nufft-axis.js';
 import {
   channelFactors,
@@ -16,9 +22,9 @@ import {
   type LaneImage,
 } from './images.js';
 import type { EchoCollector } from './collector.js';
-import { runsOf } from './pathways.js';
+import { runsOf } from './trajectories.js';
 import type { WorkCounts } from '../work.js';
-import type { TissueSetting } from '../plan/setting.js';
+import type { TissuePlan } from '../plan/tissue-plan.js';
 
 /** The lanes and channels whose tables are in memory together. */
 interface TableLoad {
@@ -43,8 +49,8 @@ export class Synthesis {
   private readonly scratch: number;
 
   constructor(
-    private readonly machine: Machine,
-    private readonly setting: TissueSetting,
+    private readonly wasm: WasmInstance,
+    private readonly plan: TissuePlan,
     private readonly grids: GridAxis[],
     private readonly collector: EchoCollector,
     private readonly work: WorkCounts,
@@ -55,27 +61,29 @@ export class Synthesis {
       work.siteTerm += sheet.count * nodes * patterns.length;
     }
     this.tableBytes = (grids[0].cells + MOST_TAPS) * grids[1].cells * COMPLEX_BYTES;
-    this.images = imagesOf(machine.f32, collector.basis, setting, grids);
-    this.kernels = grids.map(({ kernel }) => machine.store(kernel));
-    this.twiddles = grids.map(({ twiddles }) => machine.store(twiddles));
+    this.images = imagesOf(wasm.f32, collector.basis, plan, grids);
+    this.kernels = grids.map(({ kernel }) => wasm.store(kernel));
+    this.twiddles = grids.map(({ twiddles }) => wasm.store(twiddles));
     const heights = new Float32Array(4 * quadsFor(this.images.length));
-    heights.set(this.images.map(({ sheet }) => sheet.plane + setting.frame[2].origin));
-    this.heights = machine.store(heights);
-    this.places = machine.reserve(LONGEST_BLOCK * PLACE_BYTES);
-    this.scratch = machine.reserve(
-      Math.max(grids[0].cells, grids[1].cells, heights.length / 4) * COMPLEX_BYTES,
-    );
+    heights.set(this.images.map(({ sheet }) => sheet.plane + plan.frame[2].origin));
+    this.heights = wasm.store(heights);
+    this.places = wasm.reserve(LONGEST_BLOCK * PLACE_BYTES);
+    this.scratch = wasm.reserve(Math.max(grids[0].cells, grids[1].cells, heights.length / 4) * COMPLEX_BYTES);
   }
 
   /** Adds the signal to the windows' sums, and yields the share done. `coils` are those of the ring, if any. */
   *run(channels: number, coils: Sensitivity[]): Generator<number> {
-    const { setting } = this;
-    const legs = [...this.collector.routes.values()].flatMap((route) => {
-      this.work.routeSample += Math.max(route.heardEnd - route.heardFirst, 0);
-      return runsOf(this.machine.f32, setting.frame, route).map(([first, end]) => ({ route, first, end }));
+    const { plan } = this;
+    const spans = [...this.collector.trajectories.values()].flatMap((trajectory) => {
+      this.work.trajectorySample += Math.max(trajectory.heardEnd - trajectory.heardFirst, 0);
+      return runsOf(this.wasm.f32, plan.frame, trajectory).map(([first, end]) => ({
+        trajectory,
+        first,
+        end,
+      }));
     });
-    const segments = segmentsOf(legs, setting);
-    const mine = segments.filter(({ legs }) => legs.some(({ route }) => route.echoes.length > 0));
+    const segments = segmentsOf(spans, plan);
+    const mine = segments.filter(({ spans }) => spans.some(({ trajectory }) => trajectory.echoes.length > 0));
     const allQuads = quadsFor(this.images.length);
     const tables =
       TABLES_BYTES /
@@ -90,10 +98,10 @@ export class Synthesis {
     for (let firstChannel = 0; firstChannel < channels; firstChannel += together) {
       const count = Math.min(together, channels - firstChannel);
       const receive = Array.from({ length: count }, (_, c) =>
-        channelFactors(setting, firstChannel + c, coils[firstChannel + c]),
+        channelFactors(plan, firstChannel + c, coils[firstChannel + c]),
       );
       for (const segment of mine) {
-        const dephasing = segment.nodesUs.map((us) => dephasingFactors(setting, us));
+        const dephasing = segment.nodesUs.map((us) => dephasingFactors(plan, us));
         for (let firstQuad = 0; firstQuad < allQuads; firstQuad += quadsTogether) {
           const load = {
             firstQuad,
@@ -101,9 +109,9 @@ export class Synthesis {
             firstChannel,
             channels: count,
           };
-          const { top } = this.machine;
+          const { top } = this.wasm;
           this.follow(segment, load, this.tabulate(load, receive, dephasing));
-          this.machine.top = top;
+          this.wasm.top = top;
           yield (done += count * load.quadCount) / (channels * mine.length * allQuads);
         }
       }
@@ -117,23 +125,23 @@ export class Synthesis {
     dephasing: SiteFactors[],
   ): number {
     const {
-      machine,
+      wasm,
       grids: [u, v],
       twiddles,
       tableBytes,
     } = this;
-    const tables = machine.reserve(receive.length * quadCount * dephasing.length * tableBytes);
+    const tables = wasm.reserve(receive.length * quadCount * dephasing.length * tableBytes);
     let table = tables;
     for (let quad = firstQuad; quad < firstQuad + quadCount; quad++) {
       for (const sensitivity of receive) {
         for (const dephased of dephasing) {
-          machine.f32.fill(0, table / 4, (table + tableBytes) / 4);
+          wasm.f32.fill(0, table / 4, (table + tableBytes) / 4);
           this.images.slice(4 * quad, 4 * quad + 4).forEach((image, lane) => {
             this.work.siteTerm += 2 * image.offsets.length;
-            paint(machine.f32, table / 4 + lane, image, sensitivity(image.sheet), dephased(image.sheet));
+            paint(wasm.f32, table / 4 + lane, image, sensitivity(image.sheet), dephased(image.sheet));
           });
           // prettier-ignore
-          machine.kernels.transformTable({
+          wasm.kernels.transformTable({
             table, columns: u.cells, rows: v.cells, reach: v.reach,
             columnTwiddles: twiddles[0], rowTwiddles: twiddles[1], scratch: this.scratch,
           });
@@ -145,14 +153,14 @@ export class Synthesis {
     return tables;
   }
 
-  private follow({ legs, nodesUs }: TimeSegment, load: TableLoad, tables: number): void {
+  private follow({ spans, nodesUs }: TimeSegment, load: TableLoad, tables: number): void {
     const sampleBytes = load.channels * load.quadCount * COMPLEX_BYTES;
     const longest = Math.min(Math.max(Math.floor(CACHE_BYTES / sampleBytes), 16), LONGEST_BLOCK);
-    const values = this.machine.reserve(longest * sampleBytes);
-    const factors = this.machine.reserve(longest * nodesUs.length * 8);
-    for (const { route, first, end } of legs) {
+    const values = this.wasm.reserve(longest * sampleBytes);
+    const factors = this.wasm.reserve(longest * nodesUs.length * 8);
+    for (const { trajectory, first, end } of spans) {
       let [firstQuad, endQuad] = [Infinity, 0];
-      for (const echo of route.echoes)
+      for (const echo of trajectory.echoes)
         [firstQuad, endQuad] = [Math.min(firstQuad, echo.firstQuad), Math.max(endQuad, echo.endQuad)];
       firstQuad = Math.max(firstQuad, load.firstQuad);
       const used = {
@@ -163,7 +171,7 @@ export class Synthesis {
       if (used.quadCount <= 0) continue;
       const start = tables + (firstQuad - load.firstQuad) * nodesUs.length * load.channels * this.tableBytes;
       for (let from = first; from < end; from += longest) {
-        const block = { route, first: from, end: Math.min(from + longest, end) };
+        const block = { trajectory, first: from, end: Math.min(from + longest, end) };
         this.writeFactors(block, nodesUs, factors);
         this.interpolate(block, used, nodesUs.length, start, factors, values);
         this.sumPlanes(block, used, values);
@@ -172,25 +180,25 @@ export class Synthesis {
   }
 
   /** For each node and sample: the node's weight, times all that is the same for the whole tissue. */
-  private writeFactors({ route, first, end }: RouteLeg, nodesUs: number[], factors: number): void {
-    const { f32 } = this.machine;
-    const { frame, material } = this.setting;
+  private writeFactors({ trajectory, first, end }: TrajectorySpan, nodesUs: number[], factors: number): void {
+    const { f32 } = this.wasm;
+    const { frame, material } = this.plan;
     const [uCentre, vCentre] = this.grids.map(({ centre }, i) => centre + frame[i].origin);
-    const [u, v] = route.paths.map(({ address }) => address / 4);
+    const [u, v] = trajectory.paths.map(({ address }) => address / 4);
     const r2PerUs = material.r2PerUs.mean;
     const r2PrimePerUs = material.r2PrimePerUs.map ? 0 : material.r2PrimePerUs.mean;
     this.work.factor += end - first;
     for (let j = first; j < end; j++) {
-      const us = (j - route.first) * route.dwellUs;
-      const dephasedUs = dephasedAt(route, j);
+      const us = (j - trajectory.first) * trajectory.dwellUs;
+      const dephasedUs = dephasedAt(trajectory, j);
       const turns =
-        (f32[u + j] + route.uK) * uCentre +
-        (f32[v + j] + route.vK) * vCentre +
+        (f32[u + j] + trajectory.uK) * uCentre +
+        (f32[v + j] + trajectory.vK) * vCentre +
         material.dfHz.mean * us * 1e-6;
       const exponent = r2PerUs * us + r2PrimePerUs * Math.abs(dephasedUs);
       let size = exponent < 25 ? Math.exp(-exponent) : 0;
-      if (frame[0].slab) size *= sinc(f32[u + j] + route.uK);
-      if (frame[1].slab) size *= sinc(f32[v + j] + route.vK);
+      if (frame[0].slab) size *= sinc(f32[u + j] + trajectory.uK);
+      if (frame[1].slab) size *= sinc(f32[v + j] + trajectory.vK);
       const re = size * Math.cos(2 * Math.PI * turns);
       const im = -size * Math.sin(2 * Math.PI * turns);
       for (let node = 0; node < nodesUs.length; node++) {
@@ -203,20 +211,20 @@ export class Synthesis {
   }
 
   private interpolate(
-    { route, first, end }: RouteLeg,
+    { trajectory, first, end }: TrajectorySpan,
     load: TableLoad,
     nodes: number,
     tables: number,
     factors: number,
     values: number,
   ): void {
-    const { machine, grids, places } = this;
-    const { kernels } = machine;
+    const { wasm, grids, places } = this;
+    const { kernels } = wasm;
     const [count, lanes] = [end - first, load.channels * load.quadCount];
     grids.forEach(({ cells, taps }, axis) =>
       // prettier-ignore
       kernels.placeSamples({
-        k: route.paths[axis].address + 4 * first, offset: axis ? route.vK : route.uK, count,
+        k: trajectory.paths[axis].address + 4 * first, offset: axis ? trajectory.vK : trajectory.uK, count,
         cells, taps, kernel: this.kernels[axis], unit: axis ? 1 : COMPLEX_BYTES, places: places + 4 * axis,
       }),
     );
@@ -235,15 +243,15 @@ export class Synthesis {
     this.work.tap += count * lanes * nodes * (4 + u.taps * v.taps);
   }
 
-  private sumPlanes({ route, first, end }: RouteLeg, load: TableLoad, values: number): void {
+  private sumPlanes({ trajectory, first, end }: TrajectorySpan, load: TableLoad, values: number): void {
     const { firstQuad, quadCount, firstChannel, channels } = load;
-    for (const { address, window, stackK, band, perStep, firstQuad: own, endQuad } of route.echoes) {
+    for (const { address, window, stackK, band, perStep, firstQuad: own, endQuad } of trajectory.echoes) {
       const from = Math.max(own, firstQuad);
       const used = Math.min(endQuad, firstQuad + quadCount) - from;
       if (used <= 0) continue;
       const { paths, shape, sums } = window;
       // prettier-ignore
-      this.machine.kernels.sumPlanes({
+      this.wasm.kernels.sumPlanes({
         values: values + (from - firstQuad) * COMPLEX_BYTES, count: end - first, coils: channels, quadCount, used,
         amplitudes: address + (from - own) * COMPLEX_BYTES, heights: this.heights + from * 16,
         k: paths[2].address + 4 * first, offset: stackK, band, perStep,

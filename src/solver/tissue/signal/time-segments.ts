@@ -3,19 +3,19 @@
 import { remembered } from '../../../math/memo.js';
 import { FADED, SEGMENT_NODES } from '../../thresholds.js';
 import { dephasesUnevenly } from '../plan/material.js';
-import type { Route } from './pathways.js';
-import type { TissueSetting } from '../plan/setting.js';
+import type { PlaneTrajectory } from './trajectories.js';
+import type { TissuePlan } from '../plan/tissue-plan.js';
 
-/** Samples first … end − 1 of a route. */
-export interface RouteLeg {
-  route: Route;
+/** Samples first … end − 1 of a trajectory. */
+export interface TrajectorySpan {
+  trajectory: PlaneTrajectory;
   first: number;
   end: number;
 }
 
 export interface TimeSegment {
   nodesUs: number[];
-  legs: RouteLeg[];
+  spans: TrajectorySpan[];
 }
 
 const factorial = (n: number): number => (n > 1 ? n * factorial(n - 1) : 1);
@@ -24,11 +24,11 @@ const factorial = (n: number): number => (n > 1 ? n * factorial(n - 1) : 1);
 const halfWidthRad = (nodes: number, error: number): number =>
   2 * ((error * factorial(nodes)) / 2) ** (1 / nodes);
 
-export const dephasedAt = ({ dephasedUs, dwellUs }: Route, sample: number): number =>
+export const dephasedAt = ({ dephasedUs, dwellUs }: PlaneTrajectory, sample: number): number =>
   dephasedUs + sample * dwellUs;
 
-export function segmentsOf(legs: RouteLeg[], { material, resolution }: TissueSetting): TimeSegment[] {
-  if (!dephasesUnevenly(material)) return legs.length > 0 ? [{ nodesUs: [0], legs }] : [];
+export function segmentsOf(spans: TrajectorySpan[], { material, resolution }: TissuePlan): TimeSegment[] {
+  if (!dephasesUnevenly(material)) return spans.length > 0 ? [{ nodesUs: [0], spans }] : [];
 
   const { dfHz, r2PrimePerUs } = material;
   const radPerUs = Math.hypot(
@@ -37,32 +37,38 @@ export function segmentsOf(legs: RouteLeg[], { material, resolution }: TissueSet
   );
   const segmentUs = (2 * halfWidthRad(SEGMENT_NODES, resolution.readoutError)) / radPerUs;
   // A segment starts at 0, where T2′ has its kink.
-  const segments = new Map<number, RouteLeg[]>();
-  for (const { route, first, end } of legs) {
+  const segments = new Map<number, TrajectorySpan[]>();
+  for (const { trajectory, first, end } of spans) {
     for (let from = first; from < end;) {
-      const segment = Math.floor(dephasedAt(route, from) / segmentUs);
+      const segment = Math.floor(dephasedAt(trajectory, from) / segmentUs);
       const to = Math.min(
-        Math.max(Math.ceil(((segment + 1) * segmentUs - route.dephasedUs) / route.dwellUs), from + 1),
+        Math.max(
+          Math.ceil(((segment + 1) * segmentUs - trajectory.dephasedUs) / trajectory.dwellUs),
+          from + 1,
+        ),
         end,
       );
       const nearestUs = Math.min(Math.abs(segment), Math.abs(segment + 1)) * segmentUs;
       if (nearestUs * r2PrimePerUs.least < FADED)
-        remembered(segments, segment, () => []).push({ route, first: from, end: to });
+        remembered(segments, segment, () => []).push({ trajectory, first: from, end: to });
       from = to;
     }
   }
 
-  return [...segments.values()].map((legs) => {
-    const fromUs = legs.reduce(
-      (least, { route, first }) => Math.min(least, dephasedAt(route, first)),
+  return [...segments.values()].map((spans) => {
+    const fromUs = spans.reduce(
+      (least, { trajectory, first }) => Math.min(least, dephasedAt(trajectory, first)),
       Infinity,
     );
-    const toUs = legs.reduce((most, { route, end }) => Math.max(most, dephasedAt(route, end - 1)), -Infinity);
+    const toUs = spans.reduce(
+      (most, { trajectory, end }) => Math.max(most, dephasedAt(trajectory, end - 1)),
+      -Infinity,
+    );
     const halfUs = (toUs - fromUs) / 2;
     let count = 1;
     while (count < SEGMENT_NODES && halfWidthRad(count, resolution.readoutError) < halfUs * radPerUs) count++;
     return {
-      legs,
+      spans,
       nodesUs: Array.from(
         { length: count },
         (_, n) => fromUs + halfUs * (1 + Math.cos((Math.PI * (n + 0.5)) / count)),

@@ -1,4 +1,4 @@
-// A route is a way through a plane's spectrum. Echoes that take the same one, as the partitions of a 3D scan do, share its interpolation.
+// A trajectory is a way through a plane's spectrum. Echoes that take the same one, as the partitions of a 3D scan do, share its interpolation.
 import { BAND } from '../../thresholds.js';
 import type { Frame, FrameAxis } from '../plan/frame.js';
 import type { Amplitudes } from './basis.js';
@@ -13,7 +13,7 @@ export interface PlaneEcho extends Amplitudes {
   perStep: number;
 }
 
-export interface Route {
+export interface PlaneTrajectory {
   paths: KPath[];
   /** The k within the plane at the window's first sample, in cycles a site. */
   uK: number;
@@ -34,8 +34,8 @@ export interface Route {
 export const bandOf = ({ slab }: FrameAxis): number => (slab ? Infinity : BAND);
 
 /** The heard samples that lie within the object's band, as runs of [first, end). */
-export function runsOf(f32: Float32Array, frame: Frame, route: Route): [number, number][] {
-  const { paths, uK, vK, heardFirst, heardEnd } = route;
+export function runsOf(f32: Float32Array, frame: Frame, trajectory: PlaneTrajectory): [number, number][] {
+  const { paths, uK, vK, heardFirst, heardEnd } = trajectory;
   const [uBand, vBand] = [bandOf(frame[0]), bandOf(frame[1])];
   const [u, v] = [paths[0].address / 4, paths[1].address / 4];
   const runs: [number, number][] = [];

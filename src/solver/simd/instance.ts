@@ -7,7 +7,7 @@ const MAX_PAGES = 1 << 16;
 const ALIGNMENT = 64;
 
 /** The kernels with a memory of their own, allocated as a stack. */
-export class Machine {
+export class WasmInstance {
   readonly kernels: Kernels;
   /** Views of the whole memory. `allocate` may replace them. */
   f32 = new Float32Array(0);

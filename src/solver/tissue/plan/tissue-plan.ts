@@ -8,7 +8,7 @@ import type { Frame } from './frame.js';
 import type { Material } from './material.js';
 
 /** All that is settled for one tissue, at one resolution, before the scan is played. */
-export interface TissueSetting {
+export interface TissuePlan {
   /** The tissue's place among the subject's materials. */
   tissue: number;
   /** Its place among the zones of the tissue's stack. The first holds the slice's core. */
@@ -31,11 +31,11 @@ export interface TissueSetting {
 
 /** A part of a tissue with a phase graph of its own. The signals of all units add up to the whole. */
 export interface TissueUnit {
-  setting: TissueSetting;
+  plan: TissuePlan;
   positions: IndexRange;
   cells: IndexRange;
   planes: IndexRange;
   windows: IndexRange;
-  /** The most that fit in memory, if that is fewer than the setting allows. */
+  /** The most that fit in memory, if that is fewer than the plan allows. */
   mostStates: number;
 }
