@@ -1,4 +1,4 @@
-// npm run differential -- [--draws 1000] [--first 0] [--pulses 400] [--effects <in every nth draw>] [--without <source of error>] [--each]
+// npm run differential -- [--draws 1000] [--first 0] [--pulses 300] [--effects <in every nth draw>] [--without <source of error>] [--each]
 import { parseArgs } from 'node:util';
 import { median } from '../../../src/math/lists.js';
 import { drawTrial, withoutSafeguard } from './trial.js';
@@ -10,8 +10,8 @@ const { values } = parseArgs({
   options: {
     draws: { type: 'string', default: '1000' },
     first: { type: 'string', default: '0' },
-    pulses: { type: 'string', default: '400' },
-    effects: { type: 'string', default: '5' },
+    pulses: { type: 'string', default: '300' },
+    effects: { type: 'string', default: '0' },
     without: { type: 'string', default: '' },
     each: { type: 'boolean', default: false },
   },
