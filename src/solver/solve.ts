@@ -154,8 +154,8 @@ async function playPlan(
     return {
       method,
       threads: pool.threadsUsed,
-      estimatedError,
       // The relative error of no signal means nothing.
+      estimatedError: empty ? undefined : estimatedError,
       diagnostics: empty
         ? [...diagnostics.filter(({ rule }) => rule !== 'not-converged'), noSignal(phantom)]
         : diagnostics,

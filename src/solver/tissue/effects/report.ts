@@ -26,5 +26,6 @@ export function reportOn(reports: SolveReport[], errors: EffectErrors, tolerance
     );
   }
   const threads = Math.max(...reports.map((report) => report.threads));
-  return { method: 'tissue', threads, estimatedError, diagnostics: [...all.values()] };
+  const diagnostics = [...all.values()];
+  return { method: 'tissue', threads, estimatedError: silent ? undefined : estimatedError, diagnostics };
 }
