@@ -215,7 +215,12 @@ describe('each version has its own rules', () => {
       Object.assign(scan.loop, { maxSlice: 3, maxEcho: 40 });
       setRow(scan, 2, { gx: 101, slice: 0 });
     });
-    expect(report.diagnostics.map(({ rule }) => rule)).toEqual(['gradient-limit', 'slew-limit', 'pns']);
+    expect(report.diagnostics.map(({ rule }) => rule)).toEqual([
+      'gradient-limit',
+      'slew-limit',
+      'pns',
+      'encoding-unsure',
+    ]);
   });
 });
 

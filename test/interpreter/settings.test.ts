@@ -49,10 +49,9 @@ it.each([
 });
 
 it("has the toolbox's seven scanners", () => {
-  expect(
-    Object.entries(SCANNERS).map(([key, scanner]) => [key, ...Object.values(scanner).flat(2)].join(' ')),
-  ).toEqual([
-    'mr750 mr750 XRM 50 200 0.25 334 23.4 0.333 410 510 3 0 0 0',
+  const leaves = (value) => (typeof value === 'object' ? Object.values(value).flatMap(leaves) : [value]);
+  expect(Object.entries(SCANNERS).map(([key, scanner]) => [key, ...leaves(scanner)].join(' '))).toEqual([
+    'mr750 mr750 XRM 50 200 0.25 334 23.4 0.333 410 510 3 0 0 0 360 440',
     'mr750w mr750w XRMW 33 120 0.25 360 20 0.324 3 0 0 0',
     'hdx-whole hdx-whole TRM whole 23 77 0.25 370 23.7 0.344 3 0 0 0',
     'hdx-zoom hdx-zoom TRM zoom 40 150 0.25 354 29.1 0.309 3 0 0 0',

@@ -91,8 +91,8 @@ describe.each([
           const n = module.mod.samples;
           const b1 = Array.from(rho[0], (value) => (0.25 * value) / FULL_SCALE);
           const phase = Array.from(theta[0], (value) => (Math.PI * value) / FULL_SCALE);
-          const gz = [0, ...constant(n, gradient), ...constant(n, -gradient), 0];
-          return rfModule({ file: module.file, b1: [0, ...b1], phase: [0, ...phase], gz, npre: 1, rfres: n });
+          const gz = [...constant(n, gradient), ...constant(n, -gradient), 0];
+          return rfModule({ file: module.file, b1, phase, gz, npre: 0, rfres: n });
         });
         const scanAt = (hz: number) =>
           changeRows({ ...given, modules }, ({ module }) =>

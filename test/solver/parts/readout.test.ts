@@ -12,7 +12,7 @@ test.each([1e-2, 1e-4])('time segments follow an off-resonance within %f', (read
     resolution: { readoutError },
   });
   const phaseAt = (us: number) => Math.cos(2e-6 * Math.PI * 120 * us + 1);
-  const errors = segments.flatMap(({ nodesUs, chunks: [{ first, end }] }) =>
+  const errors = segments.flatMap(({ nodesUs, spans: [{ first, end }] }) =>
     repeat(end - first, (j) => [-9000 + 4 * (first + j)]).map((us) =>
       Math.abs(
         nodesUs.reduce((sum, node, n) => sum + nodeWeight(nodesUs, n, us) * phaseAt(node), -phaseAt(us)),
