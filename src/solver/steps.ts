@@ -46,8 +46,6 @@ export interface ReadoutShape {
 
 export interface ReadoutStep {
   type: 'readout';
-  /** Set in an imperfect field, where k strays a little from shot to shot. */
-  strays?: true;
   /** From the end of the last pulse to the first sample. */
   gap: Gap;
   shape: ReadoutShape;

@@ -64,10 +64,6 @@ export const MOST_STRAYING_TILT = 0.3;
 export const SLIGHT_TILT = 0.005;
 /** So many of these pulses are also profiled at the grid's corners. All would take longer than the scan. */
 export const CORNER_PROFILES = 4;
-/** A state may take a near trajectory where its size, times the phase at the tissue's edge, is below so many floors. The rms phase is about a third of that. */
-export const NEAR_TRAJECTORY_FLOORS = 3;
-/** However weak it is, the phase stays below this. */
-export const WIDEST_TRAJECTORY_RAD = 1;
 /** A coil's sensitivity changes by up to 1.3 % a mm, so for a point spin within this distance it errs by 0.04 % at most. */
 export const COIL_STEP_MM = 0.03;
 /** For tissue it is interpolated along steps this long, which errs by 3e-5. */
@@ -188,6 +184,8 @@ export const MOST_RESLICED_VALUES = 1.5e8;
 export const CLOSEST_RAD = 2e-6;
 /** States further apart than this, in radians across the tissue, are never merged, however weak. */
 export const WIDEST_MERGE_RAD = 0.3;
+/** A state down to this part of the weakest that is kept still joins a node that lies near. */
+export const ADOPTED_STATE = 0.003;
 /** Along the stack, in cycles a position: the longest move, and the most that a node's moves may add up to. */
 export const LONGEST_MOVE = 0.03;
 export const MOST_BLUR = 0.08;
@@ -204,6 +202,10 @@ export const BAND = 0.501;
 export const NOTABLE_ECHO = 3;
 /** A weaker echo is followed so many times as far out as it would have to start to be dropped. */
 export const WEAK_ECHO_MARGIN = 2;
+/** A state may take a near trajectory where its size, times the phase at the tissue's edge, is below so many floors. The rms phase is about a third of that. */
+export const NEAR_TRAJECTORY_FLOORS = 3;
+/** However weak it is, the phase stays below this. */
+export const WIDEST_TRAJECTORY_RAD = 1;
 /** The planes at an echo's ends may together hold so many times what is neglected on one. */
 export const FAINT_LANES = 2;
 /** More than this many T2′ from its echo, a state adds nothing. */

@@ -1,6 +1,7 @@
 import { describe, expect, test } from 'vitest';
 import { relativeError } from '../support/signal.js';
 import { blob } from './blob.js';
+import { withoutSafeguard } from './differential/trial.js';
 import { CYCLES_PER_MM, filled, kick, lobe, moduleOf, repeat, scanOf, sinc, solved } from './support.js';
 
 const spoiling = (i: number) => ({ transmitPhase: (58.5 * i * (i + 1)) % 360 });
@@ -200,4 +201,20 @@ describe('tissue agrees within 1 % with densely packed spins', () => {
     );
     return expectAgreement(scan, blob({}), [0.6, 0.6, 2.5]);
   });
+});
+
+test('spokes that are not quite rewound are right before any state is refined', async () => {
+  const spoke = moduleOf({ daq: 32, gx: [...lobe(0.05, 16), ...lobe(-0.0498, 16)] });
+  const pulse = kick(8);
+  const scan = scanOf(
+    repeat(250, (i) => [
+      { module: pulse, ...spoiling(i) },
+      { module: spoke, rotation: (111.246 * i) % 180 },
+      { module: spoiler, textra: 3000 },
+    ]),
+  );
+  const object = blob({ t1Ms: 3000, t2Ms: 500 });
+  const truth = await solved(scan, object.spins([3, 3, 1 / 251.37]));
+  const first = await withoutSafeguard('states', () => solved(scan, object.tissue()));
+  expect(relativeError(first.all, truth.all)).toBeLessThan(3e-3);
 });

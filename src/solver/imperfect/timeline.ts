@@ -122,7 +122,6 @@ export function* imperfectTimeline(program: Program, options: TimelineOptions): 
         interleaved(moments, samples, (moment, j, m) => (m === ONE ? 0 : before[m] + moment[j]));
       yield {
         type: 'readout',
-        strays: true,
         gap: gapTo(firstSampleUs, momentsAt(moments, 0)),
         ...matchReadout(window, moments),
         terms: forSpins ? { moments: all, startUs: originOf(shot) + firstSampleUs } : undefined,

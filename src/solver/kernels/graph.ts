@@ -2,7 +2,8 @@
 // Nodes are kept sorted by one projection of q. A gradient keeps that order, so finding neighbours is a merge of sorted lists.
 import { ALONG, COMPLEX_BYTES, MINUS, PLUS, Q_BYTES, TWO_PI_SQUARED } from '../simd/layout';
 import { decay, splat } from './math';
-import { finishMerging, openMerging, place, project, startMerging } from './merging';
+import { ADOPTED_STATE } from '../thresholds';
+import { adopt, finishMerging, openMerging, place, project, settleEntries, startMerging } from './merging';
 import { diffuseRow } from './rows';
 
 let quadCount = 0;
@@ -93,8 +94,8 @@ function projectF(q: usize, nodes: i32, f: i32, moved: f64): f64 {
 }
 
 /**
- * Builds the next pulse's nodes from the states that arrive with at least `least`, and gives their number. It walks the
- * F states outward from where the gap's (kx, ky, kz, us) has moved q = 0 to, together with the Z states.
+ * Builds the next pulse's nodes from the states that arrive with at least `least`, adds the weaker ones that lie near
+ * them, and gives their number. (kx, ky, kz, us) is the gap's shift.
  */
 export function regroup(
   q: usize,
@@ -108,8 +109,14 @@ export function regroup(
   us: f64,
 ): i32 {
   startMerging(newQ, least, rows + ALONG * rowBytes);
-  const shiftXy = f64x2(kx, ky);
-  const shiftZt = f64x2(kz, us);
+  walk(q, nodes, rows, f64x2(kx, ky), f64x2(kz, us), least, Infinity);
+  settleEntries();
+  walk(q, nodes, rows, f64x2(kx, ky), f64x2(kz, us), least * <f32>ADOPTED_STATE, least);
+  return finishMerging();
+}
+
+/** Takes the states between two sizes in order: the F states outward from where the shift has moved q = 0 to, together with the Z states. */
+function walk(q: usize, nodes: i32, rows: usize, shiftXy: v128, shiftZt: v128, least: f32, below: f32): void {
   const moved = project(shiftXy, shiftZt);
   let up = 1 - nodes;
   while (inline.always(projectF(q, nodes, up, moved)) < 0) up++;
@@ -124,7 +131,7 @@ export function regroup(
     const f = along ? z : rising ? up : down;
     const state = 3 * abs(f) + (along ? ALONG : f < 0 ? MINUS : PLUS);
     const size = load<f32>(arriving + 4 * state);
-    if (size >= least) {
+    if (size >= least && size < below) {
       const at = q + abs(f) * Q_BYTES;
       const shift = f64x2.splat(along ? 0 : rising ? 1 : -1);
       const sign = along ? f64x2.splat(1) : f < 0 ? f64x2.neg(shift) : shift;
@@ -132,24 +139,16 @@ export function regroup(
       const zt = f64x2.add(f64x2.mul(sign, v128.load(at, 16)), f64x2.mul(shift, shiftZt));
       const slot = along ? ALONG : rising ? PLUS : MINUS;
       const projection = along ? atZ : rising ? atUp : atDown;
-      inline.always(
-        place(
-          rows + state * rowBytes,
-          slot,
-          size,
-          load<f32>(left + 4 * state),
-          load<f64>(at, 32),
-          projection,
-          xy,
-          zt,
-        ),
-      );
+      const row = rows + state * rowBytes;
+      const factor = load<f32>(left + 4 * state);
+      const blur = load<f64>(at, 32);
+      if (below == Infinity) inline.always(place(row, slot, size, factor, blur, projection, xy, zt));
+      else inline.always(adopt(row, slot, size, factor, blur, projection, xy, zt));
     }
     if (along) atZ = inline.always(projectF(q, nodes, ++z, 0));
     else if (rising) atUp = inline.always(projectF(q, nodes, ++up, moved));
     else atDown = -inline.always(projectF(q, nodes, --down, moved));
   }
-  return finishMerging();
 }
 
 /**

@@ -50,6 +50,8 @@ let nextQ: usize = 0;
 let threshold: f32 = 0;
 let built = 0;
 let entry: usize = 0;
+/** The first node beyond the last weak state. */
+let beyond = 0;
 
 /** Gives the end of the scratch that it takes. `metric` holds RAD, the normal, and the step between heights or 0. */
 export function openMerging(
@@ -99,12 +101,12 @@ function tagOf(xy: v128, zt: v128): i16 {
   return <i16>(<i64>sum(f64x2.add(f64x2.mul(xy, v128.load(TAGGING)), f64x2.mul(zt, v128.load(TAGGING, 16)))));
 }
 
-/** One bit for each of the last nodes, the newest highest, that is set where its tag lets it be near. */
-function mayBeNear(tag: i16): i32 {
+/** One bit for each of the nodes before `end`, the last highest, that is set where its tag lets it be near. */
+function mayBeNear(tag: i16, end: i32): i32 {
   const reach = i16x8.splat(<i16>(WIDEST_MERGE_RAD * TAGS_PER_RAD + 3));
   let bits = 0;
   for (let n = 0; n < MOST_NEIGHBOURS; n += 8) {
-    const apart = i16x8.abs(i16x8.sub(v128.load(tags + 2 * (built - MOST_NEIGHBOURS + n)), i16x8.splat(tag)));
+    const apart = i16x8.abs(i16x8.sub(v128.load(tags + 2 * (end - MOST_NEIGHBOURS + n)), i16x8.splat(tag)));
     bits |= i16x8.bitmask(i16x8.lt_u(apart, reach)) << n;
   }
   return bits;
@@ -141,6 +143,7 @@ export function startMerging(newQ: usize, least: f32, z0Row: usize): void {
   nextQ = newQ;
   threshold = least;
   built = 0;
+  beyond = 0;
   entry = entries;
   moveNode(openNode(), 0, splat(0), splat(0), Infinity);
   store<usize>(table + 4 * ALONG, z0Row);
@@ -167,7 +170,7 @@ export function place(
   const mayMirror = projection <= WIDEST_MERGE_RAD;
   let candidates = mayMirror
     ? (1 << MOST_NEIGHBOURS) - 1
-    : inline.always(mayBeNear(inline.always(tagOf(xy, zt))));
+    : inline.always(mayBeNear(inline.always(tagOf(xy, zt)), built));
   while (candidates != 0) {
     const bit = 31 - clz(candidates);
     const n = built - MOST_NEIGHBOURS + bit;
@@ -199,13 +202,63 @@ export function place(
   store<f32>(draft, load<f32>(draft, 12) + size * size, 12);
   store<f32>(draft, load<f32>(draft, 16) + size * size * <f32>blur, 16);
 
-  v128.store(entry, mirrored ? f64x2.neg(xy) : xy);
-  v128.store(entry, mirrored ? f64x2.neg(zt) : zt, 16);
-  store<usize>(entry, row, ENTRY_ROW);
-  store<i32>(entry, (found << 3) | (mirrored ? MIRRORED : 0) | slot, ENTRY_PLACE);
-  store<f32>(entry, size, ENTRY_SIZE);
-  store<f32>(entry, factor, ENTRY_FACTOR);
+  inline.always(
+    writeEntry(
+      entry,
+      row,
+      (found << 3) | (mirrored ? MIRRORED : 0) | slot,
+      size,
+      factor,
+      mirrored ? f64x2.neg(xy) : xy,
+      mirrored ? f64x2.neg(zt) : zt,
+    ),
+  );
   entry += ENTRY_BYTES;
+}
+
+/**
+ * Adds a state that is too weak for a node of its own to the nearest settled one, if any is near. Where rounded gradients
+ * split a pathway into many, such states are in phase with it, and to drop them all would bias it.
+ */
+export function adopt(
+  row: usize,
+  slot: i32,
+  size: f32,
+  factor: f32,
+  blur: f64,
+  projection: f64,
+  xy: v128,
+  zt: v128,
+): void {
+  while (beyond < built && load<f64>(drafts + beyond * DRAFT_BYTES) < projection) beyond++;
+  const end = min(beyond + MOST_NEIGHBOURS / 2, built);
+  let found = -1;
+  let nearest = WIDEST_MERGE_RAD;
+  for (
+    let candidates = inline.always(mayBeNear(inline.always(tagOf(xy, zt)), end));
+    candidates != 0;
+    candidates &= candidates - 1
+  ) {
+    const n = end - MOST_NEIGHBOURS + ctz(candidates);
+    if (n < 0 || abs(projection - load<f64>(drafts + n * DRAFT_BYTES)) >= nearest) continue;
+    const soft = abs(inline.always(rise(n, zt))) * resolvedMm;
+    const apart = inline.always(distance(n, xy, zt, HARD)) + (soft * WIDEST_MERGE_RAD) / LONGEST_MOVE;
+    if (apart >= nearest || blur + soft > MOST_BLUR) continue;
+    found = n;
+    nearest = apart;
+  }
+  if (found < 0) return;
+  inline.always(writeEntry(entries, row, (found << 3) | slot, size, factor, xy, zt));
+  inline.always(settle(entries));
+}
+
+function writeEntry(at: usize, row: usize, where: i32, size: f32, factor: f32, xy: v128, zt: v128): void {
+  v128.store(at, xy);
+  v128.store(at, zt, 16);
+  store<usize>(at, row, ENTRY_ROW);
+  store<i32>(at, where, ENTRY_PLACE);
+  store<f32>(at, size, ENTRY_SIZE);
+  store<f32>(at, factor, ENTRY_FACTOR);
 }
 
 /** Gives a row the phase that makes up for its move to its node's q. `sign` is that of its own q against the entry's. */
@@ -239,30 +292,36 @@ function attach(node: i32, slot: i32, row: usize, factor: f32, onRe: f32, onIm: 
   store<f32>(at, factor, 16);
 }
 
-/** Fills the node table, now that each node's q is settled, and gives the number of nodes. */
-export function finishMerging(): i32 {
-  for (let at = entries; at < entry; at += ENTRY_BYTES) {
-    const row = load<usize>(at, ENTRY_ROW);
-    const size = load<f32>(at, ENTRY_SIZE);
-    const node = load<i32>(at, ENTRY_PLACE) >> 3;
-    const slot = load<i32>(at, ENTRY_PLACE) & 3;
-    const mirrored = (load<i32>(at, ENTRY_PLACE) & MIRRORED) != 0;
-    inline.always(followNode(at, node, row, size, (slot == MINUS) != mirrored ? -1 : 1));
+function settle(at: usize): void {
+  const row = load<usize>(at, ENTRY_ROW);
+  const size = load<f32>(at, ENTRY_SIZE);
+  const node = load<i32>(at, ENTRY_PLACE) >> 3;
+  const slot = load<i32>(at, ENTRY_PLACE) & 3;
+  const mirrored = (load<i32>(at, ENTRY_PLACE) & MIRRORED) != 0;
+  inline.always(followNode(at, node, row, size, (slot == MINUS) != mirrored ? -1 : 1));
 
-    // Z_q stands for its conjugate at −q too, so at q = 0 twice its real part is left.
-    const doubled = slot == ALONG && node == 0;
-    const to = slot == ALONG ? ALONG : node == 0 ? PLUS : mirrored ? 1 - slot : slot;
-    inline.always(
-      attach(
-        node,
-        to,
-        row,
-        load<f32>(at, ENTRY_FACTOR),
-        doubled ? 2 : 1,
-        doubled ? 0 : slot == ALONG && mirrored ? -1 : 1,
-      ),
-    );
-  }
+  // Z_q stands for its conjugate at −q too, so at q = 0 twice its real part is left.
+  const doubled = slot == ALONG && node == 0;
+  const to = slot == ALONG ? ALONG : node == 0 ? PLUS : mirrored ? 1 - slot : slot;
+  inline.always(
+    attach(
+      node,
+      to,
+      row,
+      load<f32>(at, ENTRY_FACTOR),
+      doubled ? 2 : 1,
+      doubled ? 0 : slot == ALONG && mirrored ? -1 : 1,
+    ),
+  );
+}
+
+/** Fills the node table, now that each node's q is fixed. */
+export function settleEntries(): void {
+  for (let at = entries; at < entry; at += ENTRY_BYTES) inline.always(settle(at));
+}
+
+/** Gives the number of nodes. */
+export function finishMerging(): i32 {
   for (let node = 0; node < built; node++) {
     const draft = drafts + node * DRAFT_BYTES;
     store<f64>(nextQ + node * Q_BYTES, load<f32>(draft, 16) / (load<f32>(draft, 12) + 1e-30), 32);

@@ -7,7 +7,7 @@ import type { Classes } from '../epg/classes.js';
 import type { PhaseGraph } from '../epg/graph.js';
 import { dephasesUnevenly } from '../plan/material.js';
 import type { TissuePlan } from '../plan/tissue-plan.js';
-import { NearTrajectories } from '../effects/near-trajectories.js';
+import { NearTrajectories } from './near-trajectories.js';
 import type { WorkCounts } from '../work.js';
 import { partsOf, type WindowPart } from './attenuation.js';
 import type { Basis } from './basis.js';
@@ -174,7 +174,7 @@ export class EchoCollector {
     const gap = graph.gapTo(window.gap);
     const sources: EchoSource[] = [];
     const onTrajectory = new Map<PlaneTrajectory, Map<number, EchoSource>>();
-    if (window.strays) emitters.sort((a, b) => b.size - a.size);
+    emitters.sort((a, b) => b.size - a.size);
     for (const emitter of emitters) {
       const { size, q, k, dephasedUs } = emitter;
       const heard = envelope.audible(
@@ -210,7 +210,7 @@ export class EchoCollector {
   }
 
   private trajectoryFor(
-    { paths, shape, strays }: ReadoutWindow,
+    { paths, shape }: ReadoutWindow,
     { k, dephasedUs, size }: Emitter,
     { first, end }: WindowPart,
   ): PlaneTrajectory {
@@ -235,6 +235,6 @@ export class EchoCollector {
         heardEnd: first,
         echoes: [],
       }));
-    return strays ? this.nearTrajectories.find(kind, k, size, own) : own();
+    return this.nearTrajectories.find(kind, k, size, own);
   }
 }

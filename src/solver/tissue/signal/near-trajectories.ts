@@ -1,9 +1,9 @@
-// Tails and motion scatter the states that a perfect scanner would stack on one q, and each would take a trajectory of its own.
+// Rounded gradients, tails and motion scatter states that were meant to share one q, and each would take a trajectory of its own.
 // A weak state may instead take a near one, where that errs by no more than dropping a state does.
 import { remembered } from '../../../math/memo.js';
 import { NEAR_TRAJECTORY_FLOORS, WIDEST_TRAJECTORY_RAD } from '../../thresholds.js';
 import type { TissuePlan } from '../plan/tissue-plan.js';
-import type { PlaneTrajectory } from '../signal/trajectories.js';
+import type { PlaneTrajectory } from './trajectories.js';
 
 /** The search is bounded: it looks among the latest so many trajectories. */
 const REMEMBERED = 64;
