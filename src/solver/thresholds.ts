@@ -89,6 +89,8 @@ export const DEFAULT_TOLERANCE = 0.01;
 export const AGREEMENT = 0.5;
 /** Sources that together change this part of an error are taken to be its cause. */
 export const EXPLAINED = 0.9;
+/** Sources are refined to this part of an error, and then all are checked again: a smaller one may have hidden behind them. */
+export const CLIMB = 0.1;
 /** The error that no refinement removes: that of float32, and of the gridding kernel's table. */
 export const LEAST_ERROR = 1e-4;
 /** Differences below this part of the phantom's whole magnetisation are rounding, however weak the signal. */

@@ -89,7 +89,8 @@ export async function refine<Solved extends Solution>(
       changes.set(source, await changeBy(source));
     }
     const worstFirst = [...changes].sort((a, b) => b[1] - a[1]);
-    let [stopped, enough]: [ErrorSource | undefined, number] = [undefined, share];
+    let stopped: ErrorSource | undefined;
+    let enough = Math.max(share, limits.CLIMB * error);
     for (const [rank, [source, found]] of worstFirst.entries()) {
       // The worst takes a step in any case. For the rest, a change is stale once another has been refined.
       let change = rank === 0 || found <= enough ? found : await changeBy(source);
