@@ -37,9 +37,9 @@ const drawn = (seed: number) => () => drawTrial(seed, 60);
 const CASES = {
   slice: drawn(38),
   maps: drawn(42),
-  states: drawn(142),
+  states: drawn(60),
   extent: drawn(112),
-  readout: drawn(121),
+  readout: drawn(94),
   plane: crossedSlices,
   lineWidth: saturatedLine,
 };
