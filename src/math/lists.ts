@@ -29,6 +29,13 @@ export function peakOf(values: Iterable<number>): number {
   return peak;
 }
 
+/** The Euclidean norm of some values, or of their difference from others. */
+export function normOf(values: ArrayLike<number>, minus?: ArrayLike<number>): number {
+  let power = 0;
+  for (let i = 0; i < values.length; i++) power += (values[i] - (minus ? minus[i] : 0)) ** 2;
+  return Math.sqrt(power);
+}
+
 /** The items under each key, with the keys in the order met. */
 export function groupBy<T, Key>(items: Iterable<T>, keyOf: (item: T) => Key): Map<Key, T[]> {
   const groups = new Map<Key, T[]>();

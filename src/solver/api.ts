@@ -7,7 +7,7 @@ export interface SolveOptions {
   threads?: number;
   /** A ring of this many receive coils, up to 32. Default: 1, which is uniform or the phantom's own receive maps. */
   coils?: number;
-  /** Tissue: the relative error to aim for. Default: 0.01. */
+  /** Tissue: the relative error to aim for. Default: 0.01. A lower one also tightens the readout of fast point spins. */
   tolerance?: number;
   /** Do about 1/count of the work. The shards' signals add up to the whole. */
   shard?: { index: number; count: number };

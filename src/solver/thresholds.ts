@@ -21,8 +21,8 @@ export const LONGEST_GROUP = 64;
 export const PIECES = 16;
 export const FEWEST_PIECE_SPINS = 64;
 export const MOST_PIECE_SPINS = 4096;
-/** The rms error, for a spin of size 1, that interpolating a cell's signal leaves at the worst sample. */
-export const SKELETON_ERROR = 5e-4;
+/** × tolerance, up to the default: the rms error, for a spin of size 1, that interpolating a cell's signal leaves at the worst sample. */
+export const SKELETON_ERROR = 0.05;
 /** A pivot below this is rounding. */
 export const LEAST_PIVOT = 1e-13;
 /** Each level of the tree quarters its parent's cells. More levels would each cost a pass and gain little. */
@@ -87,10 +87,15 @@ export const MOST_HELD_VALUES = 1.5e8;
 export const DEFAULT_TOLERANCE = 0.01;
 /** × tolerance: two solutions this close have converged. The finer one may then err by twice their difference. */
 export const AGREEMENT = 0.5;
+/** The coarser one errs by their difference and by the finer one's error. So its estimate is this many times the difference. */
+export const COARSER_ERROR = 2;
 /** Sources that together change this part of an error are taken to be its cause. */
 export const EXPLAINED = 0.9;
 /** Sources are refined to this part of an error, and then all are checked again: a smaller one may have hidden behind them. */
 export const CLIMB = 0.1;
+/** A source has stalled where a step leaves this part of its change. Another with this part of that change may be the cause. */
+export const STALLED = 0.7;
+export const RIVAL = 1 / 3;
 /** The error that no refinement removes: that of float32, and of the gridding kernel's table. */
 export const LEAST_ERROR = 1e-4;
 /** Differences below this part of the phantom's whole magnetisation are rounding, however weak the signal. */
@@ -98,8 +103,10 @@ export const ROUNDING = 2e-8;
 /** With few windows or few map nodes, two solutions can agree by chance. So where they cost less than this, a third must agree too. */
 export const FEW_WINDOWS = 32;
 export const CONFIRMING_WORK_NS = 3e8;
-/** A solution this costly is not refined for the margin alone: it need only agree with the next within the tolerance. */
-export const COSTLY_WORK_NS = 5e9;
+/** A solution this costly is not refined for the margin alone: it need only agree with the last within the tolerance. */
+export const COSTLY_WORK_NS = 1e10;
+/** Past this, a trial of one source is left out where the check of all is likely to pass. */
+export const COSTLY_TRIAL_NS = 5e9;
 /** The work after which refining stops and the run warns, at the default tolerance. It grows as 1/√tolerance. */
 export const WORK_BUDGET_NS = 150e9;
 /** A long scan may always take this many times its coarsest solution. */
@@ -208,6 +215,8 @@ export const WEAK_ECHO_MARGIN = 2;
 export const NEAR_TRAJECTORY_FLOORS = 3;
 /** However weak it is, the phase stays below this. */
 export const WIDEST_TRAJECTORY_RAD = 1;
+/** It looks among the latest so many, which bounds the search. */
+export const REMEMBERED_TRAJECTORIES = 64;
 /** The planes at an echo's ends may together hold so many times what is neglected on one. */
 export const FAINT_LANES = 2;
 /** More than this many T2′ from its echo, a state adds nothing. */

@@ -61,7 +61,7 @@ export function withSolverFlags(command: Command): Command {
     .option('--as-tissue', 'read spins on a regular grid, such as a JEMRIS sample, as continuous tissue')
     .option('--coils <n>', 'a ring of receive coils (default: 1, uniform)', integerIn(1, MAX_COILS))
     .addOption(solver.choices(['fast', 'reference']))
-    .option('--tolerance <e>', 'the relative error to aim for on tissue (default: 0.01)', parseTolerance)
+    .option('--tolerance <e>', 'the relative error to aim for (default: 0.01)', parseTolerance)
     .option(
       '--threads <n>',
       'the result does not depend on it (default: one for each core)',

@@ -4,13 +4,14 @@ import { ALONG, COMPLEX_BYTES, MINUS, PLUS, Q_BYTES, TWO_PI_SQUARED } from '../s
 import { decay, splat } from './math';
 import { ADOPTED_STATE } from '../thresholds';
 import { adopt, finishMerging, openMerging, place, project, settleEntries, startMerging } from './merging';
-import { diffuseRow } from './rows';
+import { diffuseRow, scaleRow } from './rows';
 
 let quadCount = 0;
 let rowBytes = 0;
-/** For each state on its way to the next pulse: its worth on arrival, and what diffusion leaves of it. */
+/** For each state on its way to the next pulse: its worth on arrival. */
 let arriving: usize = 0;
-let left: usize = 0;
+/** The states that are too weak for a node of their own. */
+let weak: usize = 0;
 
 /** Makes one graph the subject of the calls below. `scratch` takes REGROUP_BYTES for each of `capacity` nodes. */
 export function openGraph(
@@ -26,7 +27,7 @@ export function openGraph(
   quadCount = count;
   rowBytes = count * COMPLEX_BYTES;
   arriving = openMerging(quads, count, zeroRow, table, scratch, capacity, metric, mergeShare);
-  left = arriving + 12 * capacity;
+  weak = arriving + 12 * capacity;
 }
 
 /**
@@ -61,22 +62,24 @@ export function weighStates(
     const inK = splat((sqrt(<f32>square) - near) * decayPerCycle);
     const inTime = splat(<f32>(abs(load<f64>(q, 24)) - us) * decayPerUs);
     const kept = f32x4.mul(relaxed, inline.always(decay(f32x4.pmax(f32x4.pmax(inK, inTime), splat(0)))));
-    let diffused = splat(1);
-    if (classes != 0 || adc > 0) {
-      const resting = square * us;
-      const crossed = 2 * (x * kx + y * ky + z * kz);
-      const plus = <f32>(TWO_PI_SQUARED * max(resting + crossed + kSquare, 0));
-      const minus = <f32>(TWO_PI_SQUARED * max(resting - crossed + kSquare, 0));
-      const along = <f32>(TWO_PI_SQUARED * resting);
-      if (classes == 0) diffused = decay(f32x4.mul(f32x4(plus, minus, along, 0), splat(adc)));
-      for (let slot = 0; classes != 0 && slot < 3; slot++) {
-        const row = rows + (3 * n + slot) * rowBytes;
-        diffuseRow(row, classes, quadCount, slot == PLUS ? plus : slot == MINUS ? minus : along);
-      }
-    }
     // Each store's fourth lane is overwritten by the next.
-    v128.store(left + 12 * n, diffused);
-    v128.store(arriving + 12 * n, f32x4.mul(v128.load(sizes + 12 * n), f32x4.mul(kept, diffused)));
+    v128.store(arriving + 12 * n, f32x4.mul(v128.load(sizes + 12 * n), kept));
+    if (classes == 0 && adc == 0) continue;
+    const resting = square * us;
+    const crossed = 2 * (x * kx + y * ky + z * kz);
+    for (let slot = 0; slot < 3; slot++) {
+      const state = 3 * n + slot;
+      const row = rows + state * rowBytes;
+      const moving = slot == ALONG ? 0 : kSquare + (slot == PLUS ? crossed : -crossed);
+      const b = <f32>(TWO_PI_SQUARED * max(resting + moving, 0));
+      if (classes != 0) {
+        diffuseRow(row, classes, quadCount, b);
+        continue;
+      }
+      const left = f32x4.extract_lane(inline.always(decay(splat(adc * b))), 0);
+      scaleRow(row, quadCount, left, 0, row);
+      store<f32>(arriving + 4 * state, left * load<f32>(arriving + 4 * state));
+    }
   }
 }
 
@@ -108,15 +111,11 @@ export function regroup(
   kz: f64,
   us: f64,
 ): i32 {
+  const shiftXy = f64x2(kx, ky);
+  const shiftZt = f64x2(kz, us);
   startMerging(newQ, least, rows + ALONG * rowBytes);
-  walk(q, nodes, rows, f64x2(kx, ky), f64x2(kz, us), least, Infinity);
-  settleEntries();
-  walk(q, nodes, rows, f64x2(kx, ky), f64x2(kz, us), least * <f32>ADOPTED_STATE, least);
-  return finishMerging();
-}
 
-/** Takes the states between two sizes in order: the F states outward from where the shift has moved q = 0 to, together with the Z states. */
-function walk(q: usize, nodes: i32, rows: usize, shiftXy: v128, shiftZt: v128, least: f32, below: f32): void {
+  // The F states go outward from where the shift has moved q = 0 to, together with the Z states.
   const moved = project(shiftXy, shiftZt);
   let up = 1 - nodes;
   while (inline.always(projectF(q, nodes, up, moved)) < 0) up++;
@@ -125,30 +124,52 @@ function walk(q: usize, nodes: i32, rows: usize, shiftXy: v128, shiftZt: v128, l
   let atUp = projectF(q, nodes, up, moved);
   let atDown = -projectF(q, nodes, down, moved);
   let atZ = projectF(q, nodes, z, 0);
+  let weakEnd = weak;
   for (let remaining = 3 * nodes - 2; remaining > 0; remaining--) {
-    const along = atZ <= atUp && atZ <= atDown;
-    const rising = atUp <= atDown;
-    const f = along ? z : rising ? up : down;
-    const state = 3 * abs(f) + (along ? ALONG : f < 0 ? MINUS : PLUS);
-    const size = load<f32>(arriving + 4 * state);
-    if (size >= least && size < below) {
-      const at = q + abs(f) * Q_BYTES;
-      const shift = f64x2.splat(along ? 0 : rising ? 1 : -1);
-      const sign = along ? f64x2.splat(1) : f < 0 ? f64x2.neg(shift) : shift;
-      const xy = f64x2.add(f64x2.mul(sign, v128.load(at)), f64x2.mul(shift, shiftXy));
-      const zt = f64x2.add(f64x2.mul(sign, v128.load(at, 16)), f64x2.mul(shift, shiftZt));
-      const slot = along ? ALONG : rising ? PLUS : MINUS;
-      const projection = along ? atZ : rising ? atUp : atDown;
-      const row = rows + state * rowBytes;
-      const factor = load<f32>(left + 4 * state);
-      const blur = load<f64>(at, 32);
-      if (below == Infinity) inline.always(place(row, slot, size, factor, blur, projection, xy, zt));
-      else inline.always(adopt(row, slot, size, factor, blur, projection, xy, zt));
+    let f = z;
+    let slot = ALONG;
+    if (atZ <= atUp && atZ <= atDown) {
+      atZ = inline.always(projectF(q, nodes, ++z, 0));
+    } else if (atUp <= atDown) {
+      f = up;
+      slot = PLUS;
+      atUp = inline.always(projectF(q, nodes, ++up, moved));
+    } else {
+      f = down;
+      slot = MINUS;
+      atDown = -inline.always(projectF(q, nodes, --down, moved));
     }
-    if (along) atZ = inline.always(projectF(q, nodes, ++z, 0));
-    else if (rising) atUp = inline.always(projectF(q, nodes, ++up, moved));
-    else atDown = -inline.always(projectF(q, nodes, --down, moved));
+    const size = load<f32>(arriving + 4 * inline.always(stateOf(f, slot)));
+    if (size >= least) inline.always(carry(q, rows, f, slot, shiftXy, shiftZt, true));
+    store<i32>(weakEnd, (f << 2) | slot);
+    weakEnd += 4 * ((<i32>(size < least)) & (<i32>(size >= least * <f32>ADOPTED_STATE)));
   }
+  settleEntries();
+  for (let at = weak; at < weakEnd; at += 4)
+    inline.always(carry(q, rows, load<i32>(at) >> 2, load<i32>(at) & 3, shiftXy, shiftZt, false));
+  return finishMerging();
+}
+
+/** What each slot takes of a gap's shift. */
+const SHIFTS = memory.data<f64>([1, -1, 0]);
+
+function stateOf(f: i32, slot: i32): i32 {
+  return 3 * abs(f) + select(ALONG, select(MINUS, PLUS, f < 0), slot == ALONG);
+}
+
+/** Shifts F state f, or the Z state of node f, and hands it to a slot of the next pulse. Slot MINUS holds its mirror image. */
+function carry(q: usize, rows: usize, f: i32, slot: i32, shiftXy: v128, shiftZt: v128, strong: bool): void {
+  const at = q + abs(f) * Q_BYTES;
+  const state = inline.always(stateOf(f, slot));
+  const shift = v128.load64_splat(SHIFTS + 8 * slot);
+  const sign = v128.load64_splat(SHIFTS + 8 * ((<i32>(f < 0)) ^ (slot & MINUS)));
+  const xy = f64x2.add(f64x2.mul(sign, v128.load(at)), f64x2.mul(shift, shiftXy));
+  const zt = f64x2.add(f64x2.mul(sign, v128.load(at, 16)), f64x2.mul(shift, shiftZt));
+  const row = rows + state * rowBytes;
+  const size = load<f32>(arriving + 4 * state);
+  const projection = inline.always(project(xy, zt));
+  if (strong) inline.always(place(row, slot, size, load<f64>(at, 32), projection, xy, zt));
+  else inline.always(adopt(row, slot, size, load<f64>(at, 32), projection, xy, zt));
 }
 
 /**

@@ -25,12 +25,11 @@ const ACROSS = memory.data<f64>([-0.3819660113, 0.6180339887, -0.4142135624, 0.5
 const TAGGING = memory.data(32, 16);
 const TAGS_PER_RAD = 64.0;
 
-/** A state that has found its node: its q on that node's side, then its row, node, slot and side, its size and its factor. */
+/** A state that has found its node: its q on that node's side, then its row, its node, slot and side, and its size. */
 const ENTRY_BYTES = 48;
 const ENTRY_ROW = 32;
 const ENTRY_PLACE = 36;
 const ENTRY_SIZE = 40;
-const ENTRY_FACTOR = 44;
 const MIRRORED = 4;
 
 /** A node under way: its projection, its strongest state's size, and its states' power, plain and times their blur. */
@@ -133,7 +132,6 @@ function moveNode(node: i32, projection: f64, xy: v128, zt: v128, size: f32): vo
 
 function openNode(): i32 {
   v128.store(table + built * NODE_BYTES, i32x4.splat(<i32>zeroRow));
-  v128.store(table + built * NODE_BYTES, splat(0), 16);
   store<i64>(drafts + built * DRAFT_BYTES, 0, 12);
   return built++;
 }
@@ -147,7 +145,6 @@ export function startMerging(newQ: usize, least: f32, z0Row: usize): void {
   entry = entries;
   moveNode(openNode(), 0, splat(0), splat(0), Infinity);
   store<usize>(table + 4 * ALONG, z0Row);
-  store<f32>(table + 4 * ALONG, 1, 16);
 }
 
 /**
@@ -158,7 +155,6 @@ export function place(
   row: usize,
   slot: i32,
   size: f32,
-  factor: f32,
   blur: f64,
   projection: f64,
   xy: v128,
@@ -208,7 +204,6 @@ export function place(
       row,
       (found << 3) | (mirrored ? MIRRORED : 0) | slot,
       size,
-      factor,
       mirrored ? f64x2.neg(xy) : xy,
       mirrored ? f64x2.neg(zt) : zt,
     ),
@@ -224,7 +219,6 @@ export function adopt(
   row: usize,
   slot: i32,
   size: f32,
-  factor: f32,
   blur: f64,
   projection: f64,
   xy: v128,
@@ -248,17 +242,16 @@ export function adopt(
     nearest = apart;
   }
   if (found < 0) return;
-  inline.always(writeEntry(entries, row, (found << 3) | slot, size, factor, xy, zt));
+  inline.always(writeEntry(entries, row, (found << 3) | slot, size, xy, zt));
   inline.always(settle(entries));
 }
 
-function writeEntry(at: usize, row: usize, where: i32, size: f32, factor: f32, xy: v128, zt: v128): void {
+function writeEntry(at: usize, row: usize, where: i32, size: f32, xy: v128, zt: v128): void {
   v128.store(at, xy);
   v128.store(at, zt, 16);
   store<usize>(at, row, ENTRY_ROW);
   store<i32>(at, where, ENTRY_PLACE);
   store<f32>(at, size, ENTRY_SIZE);
-  store<f32>(at, factor, ENTRY_FACTOR);
 }
 
 /** Gives a row the phase that makes up for its move to its node's q. `sign` is that of its own q against the entry's. */
@@ -280,16 +273,11 @@ function followNode(at: usize, node: i32, row: usize, size: f32, sign: f64): voi
 }
 
 /** Makes a row the source of a node's slot, or adds it to the row that already is. */
-function attach(node: i32, slot: i32, row: usize, factor: f32, onRe: f32, onIm: f32): void {
+function attach(node: i32, slot: i32, row: usize, onRe: f32, onIm: f32): void {
   const at = table + node * NODE_BYTES + 4 * slot;
-  if (load<f32>(at, 16) > 0) {
-    const ratio = factor / load<f32>(at, 16);
-    addRow(load<usize>(at), row, quadCount, ratio * onRe, ratio * onIm);
-    return;
-  }
+  if (load<usize>(at) != zeroRow) return addRow(load<usize>(at), row, quadCount, onRe, onIm);
   if (onIm < 0) addRow(row, row, quadCount, 0, -2);
   store<usize>(at, row);
-  store<f32>(at, factor, 16);
 }
 
 function settle(at: usize): void {
@@ -303,16 +291,7 @@ function settle(at: usize): void {
   // Z_q stands for its conjugate at −q too, so at q = 0 twice its real part is left.
   const doubled = slot == ALONG && node == 0;
   const to = slot == ALONG ? ALONG : node == 0 ? PLUS : mirrored ? 1 - slot : slot;
-  inline.always(
-    attach(
-      node,
-      to,
-      row,
-      load<f32>(at, ENTRY_FACTOR),
-      doubled ? 2 : 1,
-      doubled ? 0 : slot == ALONG && mirrored ? -1 : 1,
-    ),
-  );
+  inline.always(attach(node, to, row, doubled ? 2 : 1, doubled ? 0 : slot == ALONG && mirrored ? -1 : 1));
 }
 
 /** Fills the node table, now that each node's q is fixed. */
@@ -328,6 +307,5 @@ export function finishMerging(): i32 {
   }
   // At q = 0, F₊ and F₋ are one state.
   store<usize>(table + 4 * MINUS, load<usize>(table + 4 * PLUS));
-  store<f32>(table + 4 * MINUS, load<f32>(table + 4 * PLUS, 16), 16);
   return built;
 }

@@ -26,8 +26,8 @@ import {
   timesRe,
 } from './math';
 
-const A = 0;
-const B = 32;
+const U = 0;
+const V = 32;
 const C = 64;
 const E = 96;
 const D = 128;
@@ -60,7 +60,7 @@ function storeProduct(out: usize, ar: v128, ai: v128, br: v128, bi: v128): void 
 const PHASOR = memory.data(COMPLEX_BYTES, 16);
 
 /**
- * Writes each class's map as m′ = a·m + b·m* + c·Mz + d and Mz′ = 2·Re(e·m) + f·Mz + g, with the relaxation of the
+ * Writes each class's map as m′ = (u + v)·m + (u − v)·m* + c·Mz + d and Mz′ = 2·Re(e·m) + f·Mz + g, with the relaxation of the
  * gap before it folded in. Two phases are divided out, each given as k, a time and turns: that from the pulse's start to its
  * centre (`in`), and that from its centre to its end (`out`).
  */
@@ -103,20 +103,13 @@ export function prepareMixers(
     const xz = v128.load(map, 96);
     const yz = v128.load(map, 112);
     const zz = v128.load(map, 128);
-    const inConj = f32x4.neg(inIm);
+    storeProduct(mixer + U, mad(xx, inRe, mul(xy, inIm)), mad(yx, inRe, mul(yy, inIm)), outRe, outIm);
     storeProduct(
-      mixer + A,
-      add(xx, yy),
-      sub(yx, xy),
-      timesRe(outRe, outIm, inRe, inIm),
-      timesIm(outRe, outIm, inRe, inIm),
-    );
-    storeProduct(
-      mixer + B,
-      sub(xx, yy),
-      add(yx, xy),
-      timesRe(outRe, outIm, inRe, inConj),
-      timesIm(outRe, outIm, inRe, inConj),
+      mixer + V,
+      sub(mul(yy, inRe), mul(yx, inIm)),
+      sub(mul(xx, inIm), mul(xy, inRe)),
+      outRe,
+      outIm,
     );
     storeProduct(mixer + C, mul(xz, e1), mul(yz, e1), outRe, outIm);
     storeProduct(
@@ -132,17 +125,22 @@ export function prepareMixers(
   }
 }
 
-function largestLane(x: v128): f32 {
-  const pairs = f32x4.pmax(x, v128.shuffle<f32>(x, x, 2, 3, 0, 1));
-  return f32x4.extract_lane(f32x4.pmax(pairs, v128.shuffle<f32>(pairs, pairs, 1, 0, 3, 2)), 0);
+/** The largest lane of each of three vectors, in the first three lanes. */
+function largestLanes(a: v128, b: v128, c: v128): v128 {
+  const ab = f32x4.pmax(v128.shuffle<f32>(a, b, 0, 4, 1, 5), v128.shuffle<f32>(a, b, 2, 6, 3, 7));
+  const cc = f32x4.pmax(c, v128.shuffle<f32>(c, c, 2, 3, 0, 1));
+  return f32x4.pmax(v128.shuffle<f32>(ab, cc, 0, 1, 4, 4), v128.shuffle<f32>(ab, cc, 2, 3, 5, 5));
 }
 
-/** Stores a complex quad, and gives its squared size. The bias keeps dying classes away from slow denormal numbers. */
+/** Stores a complex quad, and gives its squared size. */
 function keep(out: usize, re: v128, im: v128): v128 {
-  v128.store(out, add(re, splat(1e-15)));
-  v128.store(out, add(im, splat(1e-15)), 16);
+  v128.store(out, re);
+  v128.store(out, im, 16);
   return mad(re, re, mul(im, im));
 }
+
+/** Added to every state, it keeps dying classes away from slow denormal numbers. */
+const BIAS = memory.data<f32>([1e-15, 1e-15, 1e-15, 1e-15], 16);
 
 /**
  * Applies the mixers to nodes first … end − 1. Each writes its F₊, F₋ and Z rows from `rows` on, and their largest sizes
@@ -169,35 +167,32 @@ export function mixNodes(
     let mostAlong = splat(0);
     let mixer = mixers;
     for (let at: usize = 0; at < rowBytes; at += COMPLEX_BYTES) {
-      const pr = mul(v128.load(plus + at), v128.load32_splat(node, 16));
-      const pi = mul(v128.load(plus + at, 16), v128.load32_splat(node, 16));
-      const mr = mul(v128.load(minus + at), v128.load32_splat(node, 20));
-      const mi = mul(v128.load(minus + at, 16), v128.load32_splat(node, 20));
-      const zr = mul(v128.load(along + at), v128.load32_splat(node, 24));
-      const zi = mul(v128.load(along + at, 16), v128.load32_splat(node, 24));
+      const pr = v128.load(plus + at);
+      const pi = v128.load(plus + at, 16);
+      const mr = v128.load(minus + at);
+      const mi = v128.load(minus + at, 16);
+      const zr = v128.load(along + at);
+      const zi = v128.load(along + at, 16);
       // With s = (F₊ + conj F₋) and t = (F₊ − conj F₋), the two new F states share all their products.
       const sr = add(pr, mr);
       const si = sub(pi, mi);
       const tr = sub(pr, mr);
       const ti = add(pi, mi);
-      const ur = mul(splat(0.5), add(v128.load(mixer, A), v128.load(mixer, B)));
-      const ui = mul(splat(0.5), add(v128.load(mixer, A + 16), v128.load(mixer, B + 16)));
-      const vr = sub(v128.load(mixer, A), ur);
-      const vi = sub(v128.load(mixer, A + 16), ui);
-      let evenRe = mad(v128.load(mixer, C), zr, sub(mul(ur, sr), mul(vi, ti)));
-      let evenIm = mad(v128.load(mixer, C + 16), zr, mad(ui, sr, mul(vr, ti)));
-      const oddRe = sub(sub(mul(vr, tr), mul(ui, si)), mul(v128.load(mixer, C + 16), zi));
-      const oddIm = mad(v128.load(mixer, C), zi, mad(ur, si, mul(vi, tr)));
-      let alongRe = mad(
-        v128.load(mixer, F),
-        zr,
-        timesRe(v128.load(mixer, E), v128.load(mixer, E + 16), sr, ti),
-      );
-      const alongIm = mad(
-        v128.load(mixer, F),
-        zi,
-        timesIm(v128.load(mixer, E), v128.load(mixer, E + 16), tr, si),
-      );
+      const ur = v128.load(mixer, U);
+      const ui = v128.load(mixer, U + 16);
+      const vr = v128.load(mixer, V);
+      const vi = v128.load(mixer, V + 16);
+      const bias = v128.load(BIAS);
+      const cr = v128.load(mixer, C);
+      const ci = v128.load(mixer, C + 16);
+      let evenRe = add(mad(cr, zr, bias), sub(mul(ur, sr), mul(vi, ti)));
+      let evenIm = add(mad(ci, zr, bias), mad(ui, sr, mul(vr, ti)));
+      const oddRe = sub(sub(mul(vr, tr), mul(ui, si)), mul(ci, zi));
+      const oddIm = mad(cr, zi, mad(ur, si, mul(vi, tr)));
+      const er = v128.load(mixer, E);
+      const ei = v128.load(mixer, E + 16);
+      let alongRe = add(mad(v128.load(mixer, F), zr, bias), timesRe(er, ei, sr, ti));
+      const alongIm = add(mad(v128.load(mixer, F), zi, bias), timesIm(er, ei, tr, si));
       if (n == 0) {
         evenRe = add(evenRe, v128.load(mixer, D));
         evenIm = add(evenIm, v128.load(mixer, D + 16));
@@ -211,9 +206,8 @@ export function mixNodes(
       mostAlong = f32x4.pmax(mostAlong, inline.always(keep(out + 2 * rowBytes + at, alongRe, alongIm)));
       mixer += MIXER_BYTES;
     }
-    store<f32>(sizes + n * 12, sqrt(inline.always(largestLane(mostPlus))));
-    store<f32>(sizes + n * 12, sqrt(inline.always(largestLane(mostMinus))), 4);
-    store<f32>(sizes + n * 12, sqrt(inline.always(largestLane(mostAlong))), 8);
+    // The fourth lane is overwritten by the next node.
+    v128.store(sizes + n * 12, f32x4.sqrt(inline.always(largestLanes(mostPlus, mostMinus, mostAlong))));
   }
 }
 

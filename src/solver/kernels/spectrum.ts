@@ -115,6 +115,8 @@ export function interpolate(
     const w1 = v128.load32_splat(across, 4);
     const w2 = v128.load32_splat(across, 8);
     const w3 = v128.load32_splat(across, 12);
+    const w4 = v128.load32_splat(across, 16);
+    const w5 = v128.load32_splat(across, 20);
     let re = splat(0);
     let im = splat(0);
     for (let tap = 0; tap < rowTaps; tap++) {
@@ -127,10 +129,16 @@ export function interpolate(
         mad(w0, v128.load(at, 16), mul(w1, v128.load(at, 48))),
         mad(w2, v128.load(at, 80), mul(w3, v128.load(at, 112))),
       );
-      for (let more = 4; more < columnTaps; more++) {
-        const w = v128.load32_splat(across + 4 * more);
-        rowRe = mad(w, v128.load(at + more * COMPLEX_BYTES), rowRe);
-        rowIm = mad(w, v128.load(at + more * COMPLEX_BYTES, 16), rowIm);
+      // Unused taps have no weight.
+      if (columnTaps > 4) {
+        rowRe = add(rowRe, mad(w4, v128.load(at, 128), mul(w5, v128.load(at, 160))));
+        rowIm = add(rowIm, mad(w4, v128.load(at, 144), mul(w5, v128.load(at, 176))));
+      }
+      if (columnTaps > 6) {
+        const w6 = v128.load32_splat(across, 24);
+        const w7 = v128.load32_splat(across, 28);
+        rowRe = add(rowRe, mad(w6, v128.load(at, 192), mul(w7, v128.load(at, 224))));
+        rowIm = add(rowIm, mad(w6, v128.load(at, 208), mul(w7, v128.load(at, 240))));
       }
       const w = v128.load32_splat(down + 4 * tap);
       re = mad(w, rowRe, re);

@@ -1,4 +1,5 @@
 import { rangeOf } from '../../math/lists.js';
+import { clamp } from '../../math/scalars.js';
 import type { Spins } from '../../phantom/model.js';
 import type { SolveOptions } from '../api.js';
 import { MAP_BYTES } from '../simd/layout.js';
@@ -7,11 +8,14 @@ import { quadsFor, ratePerUs } from '../simd/quads.js';
 import { shareOf, shareSpins, type SharedSpins } from './spin-share.js';
 import { survey, type Survey } from '../survey.js';
 import {
+  DEFAULT_TOLERANCE,
   FEWEST_MAP_SLOTS,
   FEWEST_PIECE_SPINS,
+  LEAST_ERROR,
   MAP_CACHE_BYTES,
   MOST_PIECE_SPINS,
   PIECES,
+  SKELETON_ERROR,
 } from '../thresholds.js';
 import type { Population } from './stages.js';
 import { buildTree, packCells, type Cell } from './tree.js';
@@ -65,7 +69,12 @@ export async function planPoints(
     pieceSpins,
   );
   const [shortestMs, longestMs] = rangeOf(spins.t2Ms);
-  const population: Population = { count, levels, r2PerUs: [ratePerUs(longestMs), ratePerUs(shortestMs)] };
+  const population: Population = {
+    count,
+    levels,
+    r2PerUs: [ratePerUs(longestMs), ratePerUs(shortestMs)],
+    error: SKELETON_ERROR * clamp(options.tolerance ?? DEFAULT_TOLERANCE, LEAST_ERROR, DEFAULT_TOLERANCE),
+  };
 
   const edges = shardEdges(pieceEdges(cells, pieceSpins), options.shard);
   const mine = edges[edges.length - 1] - edges[0];

@@ -1,5 +1,5 @@
 // Finds the few samples of a readout from which the signal of any spins in a small box follows at all the others.
-import { LEAST_PIVOT, SKELETON_ERROR } from '../thresholds.js';
+import { LEAST_PIVOT } from '../thresholds.js';
 
 /** How the signal of a random spin in the box correlates between two samples. It is at most 1. */
 export type Correlation = (a: number, b: number) => number;
@@ -22,13 +22,14 @@ function solveForWeights(factor: Float64Array[], pivots: number[]): void {
 }
 
 /**
- * A Cholesky factorisation of the correlation that always pivots on the worst-predicted sample.
+ * A Cholesky factorisation of the correlation that always pivots on the worst-predicted sample, until that is within `error`.
  * Gives nothing where more than `most` samples would be needed.
  */
 export function findSkeleton(
   candidates: number[],
   correlation: Correlation,
   most: number,
+  error: number,
 ): Skeleton | undefined {
   const count = candidates.length;
   const unexplained = Float64Array.from(candidates, (sample) => correlation(sample, sample));
@@ -38,7 +39,7 @@ export function findSkeleton(
     let pivot = 0;
     for (let j = 1; j < count; j++) if (unexplained[j] > unexplained[pivot]) pivot = j;
     // The kernels work in fours, so the last few samples are free.
-    if (unexplained[pivot] < (pivots.length % 4 === 0 ? SKELETON_ERROR ** 2 : LEAST_PIVOT)) break;
+    if (unexplained[pivot] < (pivots.length % 4 === 0 ? error ** 2 : LEAST_PIVOT)) break;
     if (pivots.length >= most) return undefined;
 
     const column = new Float64Array(count);

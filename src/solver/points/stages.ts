@@ -29,6 +29,8 @@ export interface Population {
   count: number;
   levels: Tree['levels'];
   r2PerUs: [least: number, most: number];
+  /** What interpolating a cell's signal may leave, for a spin of size 1. */
+  error: number;
 }
 
 const sinc = (x: number): number => (Math.abs(x) < 1e-8 ? 1 : Math.sin(x) / x);
@@ -114,7 +116,7 @@ function planStretch(use: ShapeUse, first: number, samples: number, spins: Popul
     const turns = turnsInCell(use, first, samples, half);
     const most = Math.min(MOST_NODES, above.length - 4);
     const skeleton = worthwhile
-      ? findSkeleton(above, correlationIn(turns, half[3], dwellUs, decays), most)
+      ? findSkeleton(above, correlationIn(turns, half[3], dwellUs, decays), most, spins.error)
       : undefined;
     const nodes = skeleton ? [...skeleton.keys()] : above;
     choices.push({ above, nodes, skeleton });

@@ -24,7 +24,7 @@ const WAIT_MS = 10_000;
 /** Each waiting worker, with the function that ends its wait. */
 const spares = new Map<Worker, () => void>();
 
-/** A window's echoes live only until the next one. With this much room for young objects, they are never copied. */
+/** A window's echoes live only until the next one. Room for young objects spares the collector from copying most of them. */
 const resourceLimits = { maxYoungGenerationSizeMb: 192 };
 
 const newWorker = (): Worker => new Worker(builtFile('worker.cjs'), { execArgv: [], resourceLimits });

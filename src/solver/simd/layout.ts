@@ -41,11 +41,11 @@ export const MOST_NODES = 128;
 /** Four complex numbers: the real parts, then the imaginary ones. */
 export const COMPLEX_BYTES = 32;
 
-/** A pulse and the gap before it, on four classes: a, b, c, e and d (complex), then f and g. */
+/** A pulse and the gap before it, on four classes: u, v, c, e and d (complex), then f and g. */
 export const MIXER_BYTES = 192;
 
-/** A node of the phase graph: the rows that feed its F₊, F₋ and Z, then a factor on each. */
-export const NODE_BYTES = 32;
+/** A node of the phase graph: the rows that feed its F₊, F₋ and Z. */
+export const NODE_BYTES = 16;
 
 /** A plane's basis, in int32: the address of its list of classes, their number, its first pattern or 0, and its patterns' number. */
 export const SHEET_BYTES = 16;

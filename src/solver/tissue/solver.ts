@@ -5,7 +5,13 @@ import { sampleWindows } from '../../interpreter/windows.js';
 import type { TissuePhantom } from '../../phantom/model.js';
 import { inputError } from '../../scan/diagnostic.js';
 import type { PlanContext, RunPlan, Solver } from '../solver.js';
-import { LEAST_ERROR, SILENT_EXCITATION, WEAKER_THAN_GUESSED } from '../thresholds.js';
+import {
+  AGREEMENT,
+  COARSER_ERROR,
+  LEAST_ERROR,
+  SILENT_EXCITATION,
+  WEAKER_THAN_GUESSED,
+} from '../thresholds.js';
 import { notConverged, RECEIVE_REPLACED } from './accuracy/diagnose.js';
 import { refine, type Refined } from './accuracy/refine.js';
 import { Rehearsals, type Rehearsal } from './accuracy/rehearsals.js';
@@ -49,6 +55,13 @@ async function converge(
   );
 }
 
+/** Where the scan has yet to be played for the user, the coarser of two solutions will do if they agreed closely. */
+function cheapestOf(refined: Refined<Rehearsal>, tolerance: number): Refined<Rehearsal> {
+  const { solution, coarser } = refined;
+  const error = COARSER_ERROR * refined.error;
+  return coarser && !solution.sums && error <= AGREEMENT * tolerance ? { solution: coarser, error } : refined;
+}
+
 function silenceOutside(
   sums: Float64Array,
   program: Program,
@@ -69,7 +82,8 @@ async function plan(
   const { program, options } = context;
   const subject = await context.calculate(subjectOf(program, phantom, options));
   const rehearsals = new Rehearsals(subject, context);
-  const { solution, error, cause = 'rounding' } = await converge(subject, rehearsals);
+  const refined = await converge(subject, rehearsals);
+  const { solution, error, cause = 'rounding' } = cheapestOf(refined, subject.tolerance);
 
   // A shard gives some windows whole, so that the shards add up to the very same bytes.
   const { index, count } = options.shard ?? { index: 0, count: 1 };

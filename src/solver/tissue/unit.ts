@@ -114,7 +114,7 @@ export class UnitPlayer {
       }
       const played = this.finished ? 1 : (index + 1) / batch.steps.length;
       yield GRAPH_SHARE * played + (1 - GRAPH_SHARE) * synthesised;
-      const held = wasm.top - start + (collector.echoes + collector.trajectories.size) * BYTES_PER_ECHO;
+      const held = wasm.top - start + (collector.echoes + collector.trajectories.all.length) * BYTES_PER_ECHO;
       if (played < 1 && held < ECHO_BYTES) continue;
 
       if (collector.echoes > 0) {

@@ -5,7 +5,7 @@ export type CutAxis = 'positions' | 'cells' | 'planes' | 'windows';
 
 /** Each kind of step: its nominal time in ns, and the cuts that share it. Other cuts repeat it. */
 const COSTS = {
-  state: [30],
+  state: [45],
   classState: [0.7, 'positions', 'cells'],
   classPulse: [8, 'positions', 'cells'],
   classRfSample: [3, 'positions', 'cells'],

@@ -1,6 +1,7 @@
 // Error control by measurement. The scan is solved twice, the second time with every approximation one level finer.
 // If the two signals agree, the finer is kept and their difference is its estimated error. If not, each source of
 // error is refined alone to see what it changes, and the worst is refined until none changes too much.
+import { normOf } from '../../../math/lists.js';
 import * as limits from '../../thresholds.js';
 import { stepped, type ErrorSource, type Levels } from './resolution.js';
 
@@ -27,14 +28,10 @@ export interface Refined<Solved extends Solution> {
   solution: Solved;
   /** Relative to the signal. */
   error: number;
+  /** The solution that it agreed with, if it did. */
+  coarser?: Solved;
   /** The largest source, where a limit stopped the refining. */
   cause?: ErrorSource | 'rounding';
-}
-
-function normOf(values: Float64Array, minus?: Float64Array): number {
-  let power = 0;
-  for (let i = 0; i < values.length; i++) power += (values[i] - (minus ? minus[i] : 0)) ** 2;
-  return Math.sqrt(power);
 }
 
 /** Relative to the weaker signal, so that a solution which loses nearly all of it is far off, and not just 100 %. */
@@ -67,10 +64,6 @@ export async function refine<Solved extends Solution>(
     spentNs += solved.workNs;
     return solved;
   };
-  const changeBy = async (source: ErrorSource): Promise<number> => {
-    if (!trials.has(source)) trials.set(source, await solve([source]));
-    return difference(coarse, trials.get(source)!);
-  };
   /** Makes a solution the coarse one, if its own check can be afforded. */
   const advanceTo = (next: Solved): boolean => {
     if (spentNs + growth * next.workNs > budgetNs || !problem.fits(stepped(next.levels, sources)))
@@ -80,15 +73,32 @@ export async function refine<Solved extends Solution>(
     return true;
   };
 
+  /** What each source changed when it was last tried. */
+  const changes = new Map<ErrorSource, number>();
+  const changeBy = async (source: ErrorSource): Promise<number> => {
+    if (!trials.has(source)) trials.set(source, await solve([source]));
+    changes.set(source, difference(coarse, trials.get(source)!));
+    return changes.get(source)!;
+  };
+
+  /** Every level of a source drops other states, and so on. Where it stalls, such an error may be all that it shows. */
+  const refineRival = async (stalled: ErrorSource): Promise<void> => {
+    const least = limits.RIVAL * changes.get(stalled)!;
+    for (const source of together) {
+      if (source === stalled || (changes.get(source) ?? Infinity) <= least) continue;
+      if ((await changeBy(source)) > least && advanceTo(trials.get(source)!)) return;
+    }
+  };
+
   /** Refines the sources behind an error, the worst first. Gives the worst that a limit stopped, if any. */
   const climb = async (error: number): Promise<ErrorSource | undefined> => {
-    const changes = new Map<ErrorSource, number>();
+    changes.clear();
     // Each trial costs a solution, so the search ends once the error is explained.
-    for (const source of sources) {
-      if (Math.hypot(...changes.values()) >= limits.EXPLAINED * error && !trials.has(source)) continue;
-      changes.set(source, await changeBy(source));
-    }
+    for (const source of sources)
+      if (Math.hypot(...changes.values()) < limits.EXPLAINED * error || trials.has(source))
+        await changeBy(source);
     const worstFirst = [...changes].sort((a, b) => b[1] - a[1]);
+    const alone = Math.hypot(...changes.values()) * limits.EXPLAINED <= worstFirst[0][1];
     let stopped: ErrorSource | undefined;
     let enough = Math.max(share, limits.CLIMB * error);
     for (const [rank, [source, found]] of worstFirst.entries()) {
@@ -98,12 +108,13 @@ export async function refine<Solved extends Solution>(
         if (!advanceTo(trials.get(source)!)) {
           if (change > share || must) stopped ??= source;
           // The others need not be much finer than the one that cannot be.
-          enough = Math.max(enough, change / 3);
+          enough = Math.max(enough, limits.RIVAL * change);
           break;
         }
         // The step has at least halved the error. Where trials are costly, the check of all sources is the next one.
-        const alone = rank === 0 && Math.hypot(...changes.values()) * limits.EXPLAINED <= found;
-        if (alone && change <= 2 * tolerance && coarse.workNs > limits.COSTLY_WORK_NS) return undefined;
+        if (rank === 0 && alone && change <= 2 * tolerance && coarse.workNs > limits.COSTLY_TRIAL_NS)
+          return undefined;
+        if ((await changeBy(source)) > Math.max(enough, limits.STALLED * change)) await refineRival(source);
         change = await changeBy(source);
       }
     }
@@ -117,14 +128,15 @@ export async function refine<Solved extends Solution>(
     const error = Math.hypot(difference(coarse, fine), lineWidth);
     if (cause) return { solution: fine, error, cause };
     if (error <= target) {
-      if (agreed !== undefined) return { solution: fine, error: Math.max(error, agreed / 2) };
+      if (agreed !== undefined)
+        return { solution: fine, error: Math.max(error, agreed / 2), coarser: coarse };
       const byChance = problem.windows < limits.FEW_WINDOWS || sources.includes('maps');
       if (!byChance || fine.workNs > limits.CONFIRMING_WORK_NS || !advanceTo(fine))
-        return { solution: fine, error };
+        return { solution: fine, error, coarser: coarse };
       agreed = error;
       continue;
     }
-    if (error <= tolerance && coarse.workNs > limits.COSTLY_WORK_NS) return { solution: fine, error };
+    if (error <= tolerance && fine.workNs > limits.COSTLY_WORK_NS) return { solution: fine, error };
     if (lineWidth <= target && normOf(coarse.signal, fine.signal) < limits.ROUNDING * Math.sqrt(fine.samples))
       return { solution: fine, error, cause: 'rounding' };
     const before = coarse;

@@ -1,7 +1,7 @@
 // Plays parts of a phantom, each in its own frame, and adds their signals.
 import type { ObjectFrame } from '../../../interpreter/imperfections.js';
 import { sampleWindows } from '../../../interpreter/windows.js';
-import { best } from '../../../math/lists.js';
+import { best, normOf } from '../../../math/lists.js';
 import type { TissuePhantom } from '../../../phantom/model.js';
 import { inputError } from '../../../scan/diagnostic.js';
 import type { SolveReport, WindowSink } from '../../api.js';
@@ -30,12 +30,6 @@ export const playPart = (
   sink: WindowSink,
 ): Promise<SolveReport> =>
   playInFrame({ ...frame, coilTimesUs: poses?.timesUs }, phantom(), options, poses?.blending(sink) ?? sink);
-
-export function powerOf(values: Float32Array, minus?: Float32Array): number {
-  let power = 0;
-  for (let i = 0; i < values.length; i++) power += (values[i] - (minus ? minus[i] : 0)) ** 2;
-  return power;
-}
 
 export class PartsAdder {
   /** The values of each window. */
@@ -100,7 +94,7 @@ export class PartsAdder {
       const report = await playPart({ ...this.run, options }, part, (samples) => {
         for (let i = 0; i < samples.length; i++) signal[at + i] += samples[i];
         at += samples.length;
-        power += powerOf(samples);
+        power += normOf(samples) ** 2;
       });
       played.push({ report, power, errorPower: power * (report.estimatedError ?? 0) ** 2 });
       this.done += step;
@@ -110,7 +104,7 @@ export class PartsAdder {
     return {
       signal,
       // Where the parts add up their errors may too, and where they cancel their errors may not.
-      error: Math.sqrt(total('errorPower') / (Math.min(powerOf(signal), total('power')) || 1)),
+      error: Math.sqrt(total('errorPower') / (Math.min(normOf(signal) ** 2, total('power')) || 1)),
       reports: [worst, ...played.filter((one) => one !== worst)].map(({ report }) => report),
     };
   }

@@ -1,6 +1,6 @@
 // Tissue in an imperfect field. Mostly that is one solution, in the frame of frame.ts. Tissues of several velocities
 // need one each, and the concomitant field needs several: more and more, until two sums of them agree.
-import { groupBy } from '../../../math/lists.js';
+import { normOf, groupBy } from '../../../math/lists.js';
 import { plus, ZERO } from '../../../math/vector.js';
 import type { TissuePhantom } from '../../../phantom/model.js';
 import type { SolveReport, WindowSink } from '../../api.js';
@@ -18,7 +18,7 @@ import { coilPosesFor } from './coil-poses.js';
 import { ConcomitantSampler, finished, squaresOf, type ConcomitantNode } from './concomitant.js';
 import { frameOn, type TissueRun } from './frame.js';
 import { layersOf, thinAxesOf } from './layers.js';
-import { PartsAdder, playPart, powerOf, type PartsSum, type TissuePart } from './parts.js';
+import { PartsAdder, playPart, type PartsSum, type TissuePart } from './parts.js';
 import { reportOn, type EffectErrors } from './report.js';
 
 /** The tissues of each velocity. */
@@ -54,7 +54,7 @@ function partsAt(group: TissuePart, nodes: ConcomitantNode[], layers: number): T
 
 /** Relative to the weaker, and 1 at most. */
 const difference = (a: PartsSum, b: PartsSum): number =>
-  Math.min(Math.sqrt(powerOf(a.signal, b.signal) / Math.min(powerOf(a.signal), powerOf(b.signal))) || 0, 1);
+  Math.min(normOf(a.signal, b.signal) / Math.min(normOf(a.signal), normOf(b.signal)) || 0, 1);
 
 async function convergeConcomitant(
   { program, options }: TissueRun,

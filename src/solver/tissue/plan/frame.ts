@@ -18,7 +18,7 @@ import type { Grid } from '../../../phantom/model.js';
 import { BAND_EDGE, SELECTIVE_TURNS, SLIGHT_TILT } from '../../thresholds.js';
 import { meanNormal } from '../effects/straying-slices.js';
 import type { ScanDemands } from './demands.js';
-import { directionsOf, normOf, reachOf, type PulseSpread } from './pulse-spread.js';
+import { directionsOf, spreadNormOf, reachOf, type PulseSpread } from './pulse-spread.js';
 
 export interface FrameAxis {
   /** The phantom's dimension that it runs along. */
@@ -121,7 +121,7 @@ export function frameFor(grid: Grid, demands: ScanDemands, repeats: number, dens
     const flat = isFlat(step, demands);
     const slab = voxels === 1 && !flat;
     const patterned =
-      within && selective && (slab || repeats * normOf(pulses, ({ k }) => dot(k, step), 2) > BAND_EDGE);
+      within && selective && (slab || repeats * spreadNormOf(pulses, ({ k }) => dot(k, step), 2) > BAND_EDGE);
     // Shearing widens the object's band by the shear, and a pattern by its own reach to either side.
     const sheared = Math.abs(shear) > BAND_EDGE ? 1.2 * (1 + Math.abs(shear)) : 1;
     const wanted = patterned ? Math.max((Math.max(sheared, 1.2) + 2 * reach) * density, 1) : sheared;

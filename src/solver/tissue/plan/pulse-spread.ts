@@ -74,7 +74,7 @@ export function spreadOf(samples: Float32Array): PulseSpread {
 const widened = ({ flipRad }: PulseSpread): number => 1 + FLIP_WIDENING * Math.min(flipRad / Math.PI, 1);
 
 /** The largest, over some pulses, of the energy-weighted p-norm of a coordinate. */
-export function normOf(pulses: PulseSpread[], coordinate: (point: Shift) => number, p: number): number {
+export function spreadNormOf(pulses: PulseSpread[], coordinate: (point: Shift) => number, p: number): number {
   const one = (pulse: PulseSpread): number =>
     widened(pulse) *
     pulse.points.reduce((sum, point) => sum + point.energy * coordinate(point) ** p, 0) ** (1 / p);

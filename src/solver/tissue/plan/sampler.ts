@@ -14,7 +14,7 @@ import { excitedRange } from './excited-range.js';
 import { frameFor, normalOf, patternDirections, positionOf, type Frame } from './frame.js';
 import { graphSettingsFor } from './graph-settings.js';
 import { positionOfVoxel, valueIn, type Material } from './material.js';
-import { normOf, reachOf } from './pulse-spread.js';
+import { spreadNormOf, reachOf } from './pulse-spread.js';
 import type { TissuePlan } from './tissue-plan.js';
 import type { Subject } from './subject.js';
 
@@ -136,7 +136,7 @@ export class Sampler {
     return patternDirections(frame, grid, demands).map((direction) => ({
       direction,
       perSite: [dot(direction, frame[0].stepMm), dot(direction, frame[1].stepMm)],
-      length: 1 / (2 * Math.PI * normOf(demands.pulses, ({ k }) => dot(k, direction), 2)),
+      length: 1 / (2 * Math.PI * spreadNormOf(demands.pulses, ({ k }) => dot(k, direction), 2)),
     }));
   }
 

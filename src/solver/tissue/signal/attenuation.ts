@@ -1,9 +1,11 @@
 // T2 maps and diffusion act on each class at its own rate, but a trajectory has one rate. So a window is cut into parts
 // over which the difference is small, and each part takes the classes' decay at its middle.
-import { dot, plus, type Vector3 } from '../../../math/vector.js';
-import { squareIntegralFrom } from '../../../physics/gap.js';
+import { dot, norm, plus, vectorOf, type Vector3 } from '../../../math/vector.js';
+import { squareIntegralFrom, type Gap } from '../../../physics/gap.js';
 import { TWO_PI_SQUARED } from '../../simd/layout.js';
-import type { Material } from '../plan/material.js';
+import type { Frame } from '../plan/frame.js';
+import type { TissuePlan } from '../plan/tissue-plan.js';
+import type { Emitter } from './emitters.js';
 import type { ReadoutWindow } from './paths.js';
 
 export interface WindowPart {
@@ -24,35 +26,41 @@ function weightings({ shape, weights }: ReadoutWindow, k: Vector3): Float64Array
   return b;
 }
 
-export interface Arrival {
-  /** The state's q at the last pulse's centre, and the gap from there to the window. */
-  q: Vector3;
-  gap: ReadoutWindow['gap'];
-  /** No sample has a larger |k| than this, in cycles/mm. */
-  farthest: () => number;
+/** No sample of a state has a larger |k| than this, in cycles/mm. */
+function farthest({ paths }: ReadoutWindow, k: Vector3, frame: Frame): number {
+  const along = (i: number): number =>
+    Math.max(Math.abs(k[i] + paths[i].least), Math.abs(k[i] + paths[i].most));
+  return norm(vectorOf((i) => along(i) / norm(frame[i].stepMm)));
 }
 
-export function partsOf(
+/** Gives the parts of a window for each state. `gap` leads to the window from the last pulse's centre. */
+export function partFinder(
   window: ReadoutWindow,
-  { q, gap, farthest }: Arrival,
-  material: Material,
-  error: number,
-): WindowPart[] {
+  gap: Gap,
+  { material, frame, resolution }: TissuePlan,
+): (emitter: Emitter) => WindowPart[] {
   const { samples, dwellUs } = window.shape;
+  const error = resolution.readoutError;
   const adc = material.adcMm2PerUs.mean + 2 * material.adcMm2PerUs.deviation;
-  const start = adc > 0 ? TWO_PI_SQUARED * squareIntegralFrom(q, gap) : 0;
   const r2Deviation = material.r2PerUs.deviation || material.r2PerUs.farDeviation;
   // A step's rms error is its height over √12.
   const step = 3 * error;
   const longest = Math.max(Math.floor(step / (r2Deviation * dwellUs)), 1);
-  const diffuses = adc > 0 && adc * TWO_PI_SQUARED * farthest() ** 2 * samples * dwellUs > error;
-  const b = diffuses ? weightings(window, plus(q, gap.k)) : undefined;
 
-  const parts: WindowPart[] = [];
-  for (let first = 0; first < samples; first = parts[parts.length - 1].end) {
-    let end = Math.min(first + longest, samples);
-    if (b) for (let j = first + 1; j < end; j++) if (adc * (b[j] - b[first]) > step) end = j;
-    parts.push({ first, end, b: start + (b ? (b[first] + b[end - 1]) / 2 : 0) });
-  }
-  return parts;
+  const partsFrom = (start: number, b?: Float64Array): WindowPart[] => {
+    const parts: WindowPart[] = [];
+    for (let first = 0; first < samples; first = parts[parts.length - 1].end) {
+      let end = Math.min(first + longest, samples);
+      if (b) for (let j = first + 1; j < end; j++) if (adc * (b[j] - b[first]) > step) end = j;
+      parts.push({ first, end, b: start + (b ? (b[first] + b[end - 1]) / 2 : 0) });
+    }
+    return parts;
+  };
+  const common = adc > 0 ? undefined : partsFrom(0);
+  return ({ q, k }) => {
+    if (common) return common;
+    const diffuses = adc * TWO_PI_SQUARED * farthest(window, k, frame) ** 2 * samples * dwellUs > error;
+    const b = diffuses ? weightings(window, plus(q, gap.k)) : undefined;
+    return partsFrom(TWO_PI_SQUARED * squareIntegralFrom(q, gap), b);
+  };
 }

@@ -1,30 +1,19 @@
-// Finds the states that emit during a window, and files them as echoes under the trajectories that they take.
+// Files the states that emit during a window as echoes, under the trajectories that they take.
 import { remembered } from '../../../math/memo.js';
 import { sinc } from '../../../math/scalars.js';
-import { dot, norm, vectorOf, type Vector3 } from '../../../math/vector.js';
 import type { WasmInstance } from '../../simd/instance.js';
 import type { Classes } from '../epg/classes.js';
 import type { PhaseGraph } from '../epg/graph.js';
-import { dephasesUnevenly } from '../plan/material.js';
 import type { TissuePlan } from '../plan/tissue-plan.js';
-import { NearTrajectories } from './near-trajectories.js';
 import type { WorkCounts } from '../work.js';
-import { partsOf, type WindowPart } from './attenuation.js';
+import { partFinder } from './attenuation.js';
 import type { Basis } from './basis.js';
-import type { Audible, SampleSpan, SpectralEnvelope } from './envelope.js';
-import { stackNodesOf, type ReadoutWindow } from './paths.js';
-import { bandOf, type PlaneTrajectory } from './trajectories.js';
+import { emittersIn, type Emitter } from './emitters.js';
+import type { Audible, SpectralEnvelope } from './envelope.js';
+import { stackNodesOf, type ReadoutWindow, type StackNodes } from './paths.js';
 import type { Projection } from './projection.js';
-
-/** A state at a window's first sample. Its k is in cycles a site. */
-interface Emitter {
-  row: number;
-  size: number;
-  gain: number;
-  q: Vector3;
-  k: Vector3;
-  dephasedUs: number;
-}
+import type { PlaneTrajectory } from './trajectories.js';
+import { TrajectoryIndex } from './trajectory-index.js';
 
 /** States that take one trajectory, and so emit as one. */
 interface EchoSource extends Audible {
@@ -45,65 +34,63 @@ export interface EchoParts {
   work: WorkCounts;
 }
 
-const joined = (a: SampleSpan, b: SampleSpan): SampleSpan => [Math.min(a[0], b[0]), Math.max(a[1], b[1])];
+/** More than a collector holds before its echoes are turned into signal. */
+const MOST_TRAJECTORIES = 2 ** 24;
 
 export class EchoCollector {
-  readonly trajectories = new Map<string, PlaneTrajectory>();
+  readonly trajectories: TrajectoryIndex;
   echoes = 0;
-  /** k and the time of dephasing are rounded to these steps, so that echoes can share a trajectory. */
-  private readonly steps: number[];
-  private readonly stepUs: number;
   /** Whether k along the stack is applied to the classes. If not, each plane takes it as a phase. */
   private readonly integrates: boolean;
-  private readonly nearTrajectories: NearTrajectories;
 
   constructor(
     private readonly parts: EchoParts,
     readonly basis: Basis,
   ) {
-    const { reach, resolution, stack, graph } = parts.plan;
-    this.steps = reach.map((sites) => resolution.readoutError / (4 * Math.PI * sites));
-    this.stepUs = 2 ** Math.floor(Math.log2(resolution.readoutError / (graph.radPerUnit[3] || 1)));
+    const { stack } = parts.plan;
     this.integrates = stack.positions > 0 || stack.slab;
-    this.nearTrajectories = new NearTrajectories(parts.plan);
+    this.trajectories = new TrajectoryIndex(parts.plan);
   }
 
   /** Gives the size of the window's strongest state. With `keep` false the echoes shape the basis, but are not filed. */
   collect(window: ReadoutWindow, keep: boolean): number {
     const { wasm, plan, graph, classes, projection, work } = this.parts;
     const { resolution, stack } = plan;
-    const emitters = this.emittersIn(window);
+    const emitters = emittersIn(window, graph, plan);
+    work.emitter += emitters.length;
     const strongest = emitters.reduce((most, { size }) => Math.max(most, size), 0);
     let neglected = Math.min(plan.graph.floor, graph.threshold) / 10;
+    const nodesOfParts = new Map<number, StackNodes>();
 
     for (const source of this.sourcesOf(emitters, window, resolution.notableEcho * strongest)) {
-      const { trajectory, states, span, envelope } = source;
-      const { nodes, band, perStep } = this.integrates
-        ? stackNodesOf(wasm, window.paths[2], trajectory, stack, resolution.readoutError)
-        : { nodes: [0], band: stack.band, perStep: 0 };
+      const { trajectory, states, first, end, envelope } = source;
+      const part = trajectory.first * window.shape.samples + trajectory.end;
+      const { nodes, band, perStep } = remembered(nodesOfParts, part, () =>
+        this.integrates
+          ? stackNodesOf(wasm, window.paths[2], trajectory, stack, resolution.readoutError)
+          : { nodes: [0], band: stack.band, perStep: 0 },
+      );
       for (const node of nodes) {
         wasm.kernels.clear(projection.row, classes.quadCount);
         if (this.addStates(source, window, node) === 0) continue;
         neglected = Math.max(neglected, resolution.readoutError * projection.run());
-        const amplitudes = this.basis.expand(projection.projected, neglected, neglected / envelope);
+        const { address, firstQuad, endQuad } = this.basis.expand(
+          projection.projected,
+          neglected,
+          neglected / envelope,
+        );
         work.projection += projection.products;
         work.expansion += this.basis.products;
         work.echo += 1;
-        if (amplitudes.endQuad === 0) continue;
+        if (endQuad === 0) continue;
         this.echoes++;
-        trajectory.heardFirst = Math.min(trajectory.heardFirst, Math.max(span[0], trajectory.first));
-        trajectory.heardEnd = Math.max(trajectory.heardEnd, Math.min(span[1], trajectory.end));
+        trajectory.heardFirst = Math.min(trajectory.heardFirst, Math.max(first, trajectory.first));
+        trajectory.heardEnd = Math.max(trajectory.heardEnd, Math.min(end, trajectory.end));
+        if (!keep) continue;
         const stackK = this.integrates ? -node : states[0].emitter.k[2];
-        if (keep)
-          trajectory.echoes.push({
-            address: amplitudes.address,
-            firstQuad: amplitudes.firstQuad,
-            endQuad: amplitudes.endQuad,
-            window,
-            stackK,
-            band,
-            perStep,
-          });
+        trajectory.echoes.push({ address, firstQuad, endQuad, window, stackK, band, perStep });
+        trajectory.firstQuad = Math.min(trajectory.firstQuad, firstQuad);
+        trajectory.endQuad = Math.max(trajectory.endQuad, endQuad);
       }
     }
     return strongest;
@@ -138,103 +125,37 @@ export class EchoCollector {
     return added;
   }
 
-  private emittersIn(window: ReadoutWindow): Emitter[] {
-    const { graph, plan, work } = this.parts;
-    const { frame, stack, material } = plan;
-    const gap = graph.gapTo(window.gap);
-    const moved = frame.map(({ stepMm }) => dot(gap.k, stepMm));
-    const box = window.paths.map(({ least, most }, i) => {
-      const band = i === 2 ? stack.band : bandOf(frame[i]);
-      return { along: frame[i].stepMm, least: -band - most - moved[i], most: band - least - moved[i] };
-    });
-    const lengthUs = window.shape.samples * window.shape.dwellUs;
-    const states = graph.statesWithin(box);
-    work.emitter += states.length;
-    return states.map(({ row, size, k: q, us: before }) => {
-      const us = before + gap.us;
-      const k = vectorOf((i) => dot(q, frame[i].stepMm) + moved[i]);
-      const nearestUs = Math.min(Math.max(us, -lengthUs), 0);
-      const faded = Math.exp(-material.r2PrimePerUs.least * Math.abs(us - nearestUs));
-      if (dephasesUnevenly(material)) return { row, size: size * faded, gain: 1, q, k, dephasedUs: us };
-      // Without maps, T2′ is the same curve for all echoes that do not refocus within the window, but for a factor.
-      return {
-        row,
-        size: size * faded,
-        gain: faded,
-        q,
-        k,
-        dephasedUs: material.r2PrimePerUs.mean && nearestUs,
-      };
-    });
-  }
-
   /** The strongest first. States of at least the size `notable` count wherever they are. */
   private sourcesOf(emitters: Emitter[], window: ReadoutWindow, notable: number): EchoSource[] {
     const { graph, plan, envelope } = this.parts;
-    const gap = graph.gapTo(window.gap);
-    const sources: EchoSource[] = [];
-    const onTrajectory = new Map<PlaneTrajectory, Map<number, EchoSource>>();
-    emitters.sort((a, b) => b.size - a.size);
-    for (const emitter of emitters) {
-      const { size, q, k, dephasedUs } = emitter;
-      const heard = envelope.audible(
-        window,
-        k,
-        dephasedUs,
-        size >= notable ? Infinity : size / plan.graph.floor,
-      );
+    const partsOf = partFinder(window, graph.gapTo(window.gap), plan);
+    const trajectoryOf = this.trajectories.finderFor(window);
+    const sources = new Map<number, EchoSource>();
+    for (const emitter of emitters.sort((a, b) => b.size - a.size)) {
+      const { size, k, dephasedUs } = emitter;
+      const excess = size >= notable ? Infinity : size / plan.graph.floor;
+      const heard = envelope.audible(window, k, dephasedUs, excess);
       if (!heard) continue;
-      const arrival = { q, gap, farthest: () => this.farthest(window, k) };
-      const height = this.integrates ? 0 : Math.round(k[2] / this.steps[2]);
-      for (const part of partsOf(window, arrival, plan.material, plan.resolution.readoutError)) {
-        if (part.end <= heard.span[0] || part.first >= heard.span[1]) continue;
-        const trajectory = this.trajectoryFor(window, emitter, part);
-        const source = remembered(
-          remembered(onTrajectory, trajectory, () => new Map<number, EchoSource>()),
-          height,
-          () => sources[sources.push({ ...heard, trajectory, power: 0, states: [] }) - 1],
-        );
-        source.span = joined(source.span, heard.span);
+      const { first, end } = heard;
+      const height = this.integrates ? 0 : this.trajectories.rounded(k, 2);
+      for (const part of partsOf(emitter)) {
+        if (part.end <= first || part.first >= end) continue;
+        const trajectory = trajectoryOf(emitter, part);
+        const source = remembered(sources, height * MOST_TRAJECTORIES + trajectory.id, (): EchoSource => ({
+          first,
+          end,
+          envelope: 0,
+          trajectory,
+          power: 0,
+          states: [],
+        }));
+        source.first = Math.min(source.first, first);
+        source.end = Math.max(source.end, end);
         source.envelope = Math.max(source.envelope, size >= notable ? 1 : heard.envelope);
         source.power += size ** 2;
         source.states.push({ emitter, b: part.b });
       }
     }
-    return sources.sort((a, b) => b.power - a.power);
-  }
-
-  private farthest({ paths }: ReadoutWindow, k: Vector3): number {
-    const along = (i: number): number =>
-      Math.max(Math.abs(k[i] + paths[i].least), Math.abs(k[i] + paths[i].most));
-    return norm(vectorOf((i) => along(i) / norm(this.parts.plan.frame[i].stepMm)));
-  }
-
-  private trajectoryFor(
-    { paths, shape }: ReadoutWindow,
-    { k, dephasedUs, size }: Emitter,
-    { first, end }: WindowPart,
-  ): PlaneTrajectory {
-    const { steps, stepUs } = this;
-    const [u, v, time] = [
-      Math.round(k[0] / steps[0]),
-      Math.round(k[1] / steps[1]),
-      Math.round(dephasedUs / stepUs),
-    ];
-    const kind = `${paths[0].address} ${paths[1].address} ${time} ${first} ${end}`;
-    // The first echo on a trajectory is exact. Most trajectories have no other.
-    const own = (): PlaneTrajectory =>
-      remembered(this.trajectories, `${kind} ${u} ${v}`, () => ({
-        paths,
-        uK: k[0],
-        vK: k[1],
-        dephasedUs,
-        dwellUs: shape.dwellUs,
-        first,
-        end,
-        heardFirst: end,
-        heardEnd: first,
-        echoes: [],
-      }));
-    return this.nearTrajectories.find(kind, k, size, own);
+    return [...sources.values()].sort((a, b) => b.power - a.power);
   }
 }

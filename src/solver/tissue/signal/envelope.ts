@@ -5,11 +5,10 @@ import type { Sheet } from '../sampling/sheets.js';
 import type { ReadoutWindow } from './paths.js';
 import { bandOf } from './trajectories.js';
 
-/** Samples of a window, as [first, end). */
-export type SampleSpan = [first: number, end: number];
-
 export interface Audible {
-  span: SampleSpan;
+  /** Samples of a window, as [first, end). */
+  first: number;
+  end: number;
   /** About what is left of the spectrum where the state comes nearest to its centre. */
   envelope: number;
 }
@@ -40,16 +39,19 @@ export class SpectralEnvelope {
 
   /** Where a state counts that starts a window at `k`, and is `excess` times the size that is dropped. */
   audible(
-    { paths: [u, v], shape }: ReadoutWindow,
+    { paths, shape }: ReadoutWindow,
     k: readonly number[],
     dephasedUs: number,
     excess: number,
   ): Audible | undefined {
     const { widths, bands } = this;
+    const { 0: u, 1: v } = paths;
     // A B0 map's gradients move parts of the object through k-space, the further the longer they act.
     const moved =
       2e-6 * this.plan.material.dfHz.farDeviation * (Math.abs(dephasedUs) + shape.samples * shape.dwellUs);
-    let [first, end, nearest] = [shape.samples, 0, Infinity];
+    let first = shape.samples;
+    let end = 0;
+    let nearest = Infinity;
     for (let chunk = 0; 2 * chunk < u.chunks.length; chunk++) {
       const alongU = Math.max(k[0] + u.chunks[2 * chunk], -k[0] - u.chunks[2 * chunk + 1], 0);
       const alongV = Math.max(k[1] + v.chunks[2 * chunk], -k[1] - v.chunks[2 * chunk + 1], 0);
@@ -60,6 +62,6 @@ export class SpectralEnvelope {
       end = Math.min((chunk + 1) * u.chunkSamples, shape.samples);
       nearest = Math.min(nearest, cycles);
     }
-    return first < end && nearest <= excess ? { span: [first, end], envelope: 1 / nearest } : undefined;
+    return first < end && nearest <= excess ? { first, end, envelope: 1 / nearest } : undefined;
   }
 }

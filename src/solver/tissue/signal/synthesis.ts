@@ -74,7 +74,7 @@ export class Synthesis {
   /** Adds the signal to the windows' sums, and yields the share done. `coils` are those of the ring, if any. */
   *run(channels: number, coils: Sensitivity[]): Generator<number> {
     const { plan } = this;
-    const spans = [...this.collector.trajectories.values()].flatMap((trajectory) => {
+    const spans = this.collector.trajectories.all.flatMap((trajectory) => {
       this.work.trajectorySample += Math.max(trajectory.heardEnd - trajectory.heardFirst, 0);
       return runsOf(this.wasm.f32, plan.frame, trajectory).map(([first, end]) => ({
         trajectory,
@@ -158,25 +158,36 @@ export class Synthesis {
     const longest = Math.min(Math.max(Math.floor(CACHE_BYTES / sampleBytes), 16), LONGEST_BLOCK);
     const values = this.wasm.reserve(longest * sampleBytes);
     const factors = this.wasm.reserve(longest * nodesUs.length * 8);
-    for (const { trajectory, first, end } of spans) {
-      let [firstQuad, endQuad] = [Infinity, 0];
-      for (const echo of trajectory.echoes)
-        [firstQuad, endQuad] = [Math.min(firstQuad, echo.firstQuad), Math.max(endQuad, echo.endQuad)];
-      firstQuad = Math.max(firstQuad, load.firstQuad);
-      const used = {
-        ...load,
-        firstQuad,
-        quadCount: Math.min(endQuad, load.firstQuad + load.quadCount) - firstQuad,
-      };
-      if (used.quadCount <= 0) continue;
+    for (const block of this.blocksOf(spans, longest)) {
+      const { firstQuad: lowest, endQuad } = block.trajectory;
+      const firstQuad = Math.max(lowest, load.firstQuad);
+      const quadCount = Math.min(endQuad, load.firstQuad + load.quadCount) - firstQuad;
+      if (quadCount <= 0) continue;
+      const used = { firstQuad, quadCount, firstChannel: load.firstChannel, channels: load.channels };
       const start = tables + (firstQuad - load.firstQuad) * nodesUs.length * load.channels * this.tableBytes;
+      this.writeFactors(block, nodesUs, factors);
+      this.interpolate(block, used, nodesUs.length, start, factors, values);
+      this.sumPlanes(block, used, values);
+    }
+  }
+
+  /** In the order of their place in the tables, so that each finds in the cache what its neighbours have read. */
+  private blocksOf(spans: TrajectorySpan[], longest: number): TrajectorySpan[] {
+    const { f32 } = this.wasm;
+    const blocks: (TrajectorySpan & { place: number })[] = [];
+    for (const { trajectory, first, end } of spans) {
+      const { paths, uK, vK } = trajectory;
       for (let from = first; from < end; from += longest) {
-        const block = { trajectory, first: from, end: Math.min(from + longest, end) };
-        this.writeFactors(block, nodesUs, factors);
-        this.interpolate(block, used, nodesUs.length, start, factors, values);
-        this.sumPlanes(block, used, values);
+        const to = Math.min(from + longest, end);
+        const middle = (from + to) >> 1;
+        const strip = Math.round(
+          ((f32[paths[1].address / 4 + middle] + vK) * this.grids[1].cells) / MOST_TAPS,
+        );
+        const place = 2 * strip + f32[paths[0].address / 4 + middle] + uK;
+        blocks.push({ trajectory, first: from, end: to, place });
       }
     }
+    return blocks.sort((a, b) => a.place - b.place);
   }
 
   /** For each node and sample: the node's weight, times all that is the same for the whole tissue. */

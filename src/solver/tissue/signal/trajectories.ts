@@ -14,6 +14,8 @@ export interface PlaneEcho extends Amplitudes {
 }
 
 export interface PlaneTrajectory {
+  /** Its place among those of its collector. */
+  id: number;
   paths: KPath[];
   /** The k within the plane at the window's first sample, in cycles a site. */
   uK: number;
@@ -28,6 +30,9 @@ export interface PlaneTrajectory {
   heardFirst: number;
   heardEnd: number;
   echoes: PlaneEcho[];
+  /** The lanes that those hold. */
+  firstQuad: number;
+  endQuad: number;
 }
 
 /** A slab has sharp faces, and so no band limit. */
