@@ -69,7 +69,7 @@ function played(steps, lanes, settings = {}) {
     r1PerUs: 0,
     r2PerUs: 0,
     adcMm2PerUs: 0,
-    adcVaries: true,
+    diffuses: true,
     ...settings,
   });
   const instant = { k: ORIGIN, us: 0 };

@@ -4,7 +4,7 @@ import { ALONG, COMPLEX_BYTES, MINUS, PLUS, Q_BYTES, TWO_PI_SQUARED } from '../s
 import { decay, splat } from './math';
 import { ADOPTED_STATE } from '../thresholds';
 import { adopt, finishMerging, openMerging, place, project, settleEntries, startMerging } from './merging';
-import { diffuseRow, scaleRow } from './rows';
+import { diffuseRow } from './rows';
 
 let quadCount = 0;
 let rowBytes = 0;
@@ -33,7 +33,7 @@ export function openGraph(
 /**
  * Foresees what each state is worth after a gap: its size, times the most that relaxation leaves (`e1`, `e2`), times what
  * it keeps on its way back to an echo: to within `near` of the centre of k-space, and to no dephasing in time.
- * It also applies diffusion: class by class where `classes` is given, or else at `adc`. (kx, ky, kz) and `kSquare` are the gap's integrals.
+ * Where `classes` is given it also applies their diffusion, of which `adc` is the least. (kx, ky, kz) and `kSquare` are the gap's integrals.
  */
 export function weighStates(
   q: usize,
@@ -64,20 +64,15 @@ export function weighStates(
     const kept = f32x4.mul(relaxed, inline.always(decay(f32x4.pmax(f32x4.pmax(inK, inTime), splat(0)))));
     // Each store's fourth lane is overwritten by the next.
     v128.store(arriving + 12 * n, f32x4.mul(v128.load(sizes + 12 * n), kept));
-    if (classes == 0 && adc == 0) continue;
+    if (classes == 0) continue;
     const resting = square * us;
     const crossed = 2 * (x * kx + y * ky + z * kz);
     for (let slot = 0; slot < 3; slot++) {
       const state = 3 * n + slot;
-      const row = rows + state * rowBytes;
       const moving = slot == ALONG ? 0 : kSquare + (slot == PLUS ? crossed : -crossed);
       const b = <f32>(TWO_PI_SQUARED * max(resting + moving, 0));
-      if (classes != 0) {
-        diffuseRow(row, classes, quadCount, b);
-        continue;
-      }
+      diffuseRow(rows + state * rowBytes, classes, quadCount, b);
       const left = f32x4.extract_lane(inline.always(decay(splat(adc * b))), 0);
-      scaleRow(row, quadCount, left, 0, row);
       store<f32>(arriving + 4 * state, left * load<f32>(arriving + 4 * state));
     }
   }

@@ -237,8 +237,14 @@ export function turnRow(row: usize, quads: usize, quadCount: i32, kx: f64, ky: f
 
 /** Multiplies a row by exp(−ADC·b), with each class's own ADC. */
 export function diffuseRow(row: usize, quads: usize, quadCount: i32, b: f32): void {
+  let adc = splat(0);
+  let factor = splat(1);
   for (const end = row + quadCount * COMPLEX_BYTES; row < end; row += COMPLEX_BYTES, quads += QUAD_BYTES) {
-    const factor = inline.always(decay(mul(v128.load(quads, QUAD_ADC), splat(b))));
+    // A node's positions share their rates.
+    if (v128.any_true(v128.xor(adc, v128.load(quads, QUAD_ADC)))) {
+      adc = v128.load(quads, QUAD_ADC);
+      factor = inline.always(decay(mul(adc, splat(b))));
+    }
     v128.store(row, mul(v128.load(row), factor));
     v128.store(row, mul(v128.load(row, 16), factor), 16);
   }

@@ -28,7 +28,7 @@ export interface GraphSettings extends Pick<Resolution, 'floor' | 'fewestStates'
   r1PerUs: number;
   r2PerUs: number;
   adcMm2PerUs: number;
-  adcVaries: boolean;
+  diffuses: boolean;
 }
 
 /** What a graph needs to go on where it stopped. */
@@ -197,7 +197,7 @@ export class PhaseGraph {
     this.wasm.kernels.weighStates({
       q, nodes, rows, sizes, near, decayPerCycle, decayPerUs,
       e1: Math.exp(-settings.r1PerUs * relaxingUs), e2: Math.exp(-settings.r2PerUs * relaxingUs),
-      classes: settings.adcVaries ? this.classes.quads : 0, adc: settings.adcMm2PerUs,
+      classes: settings.diffuses ? this.classes.quads : 0, adc: settings.adcMm2PerUs,
       us: gap.us, kx, ky, kz, kSquare: gap.kSquareIntegral,
     });
   }

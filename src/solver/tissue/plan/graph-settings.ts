@@ -48,6 +48,6 @@ export function graphSettingsFor(
     r1PerUs: r1PerUs.least,
     r2PerUs: r2PerUs.least,
     adcMm2PerUs: adcMm2PerUs.least,
-    adcVaries: Boolean(adcMm2PerUs.map),
+    diffuses: adcMm2PerUs.most > 0,
   };
 }
