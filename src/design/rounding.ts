@@ -1,11 +1,12 @@
 // The hardware takes even integers only. Rounding each sample alone would leave balanced gradients unbalanced.
 import { peakOf } from '../math/lists.js';
+import { clamp } from '../math/scalars.js';
 import { FULL_SCALE } from '../scan/constants.js';
 import { sumOf } from './waves.js';
 
 /** The nearest even integer within full scale. */
 export const nearestEven = (units: number): number =>
-  Math.min(Math.max(2 * Math.round(units / 2), -FULL_SCALE), FULL_SCALE) + 0;
+  clamp(2 * Math.round(units / 2), -FULL_SCALE, FULL_SCALE) + 0;
 
 /** An angle as the files hold it. */
 export const angleUnits = (deg: number): number =>

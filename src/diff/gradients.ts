@@ -2,6 +2,7 @@
 import { AXES as AXIS_NAMES, figure, whole } from '../checks/format.js';
 import type { PlacedRow } from '../checks/played.js';
 import { waveformOf } from '../interpreter/fields.js';
+import { countUpTo } from '../math/lists.js';
 import { remembered } from '../math/memo.js';
 import {
   CYCLES_PER_MM_PER_GAUSS_PER_CM_US,
@@ -47,13 +48,7 @@ const CYCLES_PER_M = 1000 * CYCLES_PER_MM_PER_GAUSS_PER_CM_US;
 function rowAt({ rows, fromUs, toUs }: GradientSpan, us: number): [PlacedRow | undefined, number] {
   if (us >= toUs) return [undefined, Infinity];
   if (us < fromUs) return [undefined, fromUs];
-  let [low, high] = [0, rows.length];
-  while (low < high) {
-    const middle = (low + high) >>> 1;
-    if (rows[middle].endUs > us) high = middle;
-    else low = middle + 1;
-  }
-  const row = rows.at(low);
+  const row = rows.at(countUpTo(rows, us, ({ endUs }) => endUs));
   if (!row || row.startUs > us) return [undefined, Math.min(row?.startUs ?? toUs, toUs)];
   return [row, Math.min(row.endUs, toUs)];
 }

@@ -3,6 +3,7 @@ import { waveformOf } from '../interpreter/fields.js';
 import type { Receive, Transmit } from '../interpreter/shot.js';
 import { peakOf } from '../math/lists.js';
 import { remembered } from '../math/memo.js';
+import { quaternionOf } from '../math/quaternion.js';
 import { AXES, IDENTITY, type Matrix3 } from '../math/vector.js';
 import { K_PER_SAMPLE } from '../physics/moments.js';
 import type { SampleRange } from '../physics/pulses.js';
@@ -11,7 +12,7 @@ import { NS_PER_US } from '../pulseq/sequence.js';
 import { FULL_SCALE, GAMMA_HZ_PER_GAUSS, RASTER_US } from '../scan/constants.js';
 import type { Labels } from '../scan/model.js';
 import type { PlayedPulse } from '../trajectory/coherences.js';
-import { MATRIX_ROUNDING, quaternionOf, undo } from './rotation.js';
+import { MATRIX_ROUNDING, undo } from './rotation.js';
 import { digits, type EventIds, type ExtensionEntry, type SeqFile } from './seq-file.js';
 import type { BlockStretch } from './stretches.js';
 import type { TimedBlock } from './timeline.js';
@@ -78,7 +79,8 @@ export class EventWriter {
     const adc = shot.daq && stretch.adc && this.readout(stretch, stretch.adc, shot.daq);
     const extensions = adc ? this.labelChanges(this.labelsOf(shot.row, shot.daq!)) : [];
     if (rotation !== IDENTITY && gradients.some(Boolean)) {
-      if (rotation !== this.turned.rotation) this.turned = { rotation, quaternion: quaternionOf(rotation) };
+      if (rotation !== this.turned.rotation)
+        this.turned = { rotation, quaternion: quaternionOf(rotation).map(digits).join(' ') };
       extensions.push(['ROTATIONS', this.turned.quaternion]);
     }
     const events = [rf, ...gradients, adc];

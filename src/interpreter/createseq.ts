@@ -1,3 +1,4 @@
+import { clamp } from '../math/scalars.js';
 import { RASTER_US } from '../scan/constants.js';
 import { LIMITS } from '../scan/limits.js';
 import type { ModFile, Module, TimingCvs } from '../scan/model.js';
@@ -41,13 +42,13 @@ export function kindOf({ hasRf, hasDaq }: Module): ModuleKind {
 /** A file's `npre` and `rfres`, held inside its waveforms. */
 export function windowOf(mod: ModFile): { first: number; samples: number } {
   const [npre = 0, rfres = 0] = mod.intParams;
-  const first = Math.min(Math.max(npre, 0), mod.samples);
-  return { first, samples: Math.min(Math.max(rfres, 0), mod.samples - first) };
+  const first = clamp(npre, 0, mod.samples);
+  return { first, samples: clamp(rfres, 0, mod.samples - first) };
 }
 
 /** A file's `rfres`, which for a DAQ module may run on past the waveforms. */
 export const frameLengthOf = (mod: ModFile): number =>
-  Math.min(Math.max(mod.intParams[1] ?? 0, 0), Math.max(mod.samples, LIMITS.samples));
+  clamp(mod.intParams[1] ?? 0, 0, Math.max(mod.samples, LIMITS.samples));
 
 export function createseq(entry: Module, module: number, context: CoreContext): Core {
   const { file, mod, triggerUs } = entry;

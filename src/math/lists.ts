@@ -23,9 +23,9 @@ export function rangeOf(values: ArrayLike<number>): [least: number, most: number
 }
 
 /** The largest magnitude. */
-export function peakOf(values: Iterable<number>): number {
+export function peakOf(values: ArrayLike<number>): number {
   let peak = 0;
-  for (const value of values) peak = Math.max(peak, Math.abs(value));
+  for (let i = 0; i < values.length; i++) peak = Math.max(peak, Math.abs(values[i]));
   return peak;
 }
 
@@ -34,6 +34,32 @@ export function normOf(values: ArrayLike<number>, minus?: ArrayLike<number>): nu
   let power = 0;
   for (let i = 0; i < values.length; i++) power += (values[i] - (minus ? minus[i] : 0)) ** 2;
   return Math.sqrt(power);
+}
+
+export function inner(a: Float64Array, b: Float64Array): number {
+  let sum = 0;
+  for (let i = 0; i < a.length; i++) sum += a[i] * b[i];
+  return sum;
+}
+
+/** Takes `share` of some values from others, in place. */
+export function subtract(from: Float64Array, values: Float64Array, share: number): void {
+  for (let i = 0; i < from.length; i++) from[i] -= share * values[i];
+}
+
+/** How many of some items have a key up to `value`. The keys must rise. */
+export function countUpTo<T>(
+  items: ArrayLike<T>,
+  value: number,
+  keyOf: (item: T) => number = Number,
+): number {
+  let [low, high] = [0, items.length];
+  while (low < high) {
+    const middle = (low + high) >>> 1;
+    if (keyOf(items[middle]) <= value) low = middle + 1;
+    else high = middle;
+  }
+  return low;
 }
 
 /** The items under each key, with the keys in the order met. */

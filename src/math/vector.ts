@@ -1,3 +1,5 @@
+import { clamp } from './scalars.js';
+
 export type Vector3 = readonly [number, number, number];
 /** Row after row. */
 export type Matrix3 = readonly number[];
@@ -6,7 +8,7 @@ export const AXES = [0, 1, 2] as const;
 export const ZERO: Vector3 = [0, 0, 0];
 export const IDENTITY: Matrix3 = [1, 0, 0, 0, 1, 0, 0, 0, 1];
 
-export const vectorOf = (component: (axis: number) => number): Vector3 => [
+export const vectorOf = (component: (axis: 0 | 1 | 2) => number): [number, number, number] => [
   component(0),
   component(1),
   component(2),
@@ -40,7 +42,7 @@ export const apply = (m: Matrix3, v: Vector3): Vector3 => [
 export function nearestShare(a: Vector3, b: Vector3): number {
   const step = minus(b, a);
   const squared = dot(step, step);
-  return squared > 0 ? Math.min(Math.max(-dot(a, step) / squared, 0), 1) : 0;
+  return squared > 0 ? clamp(-dot(a, step) / squared, 0, 1) : 0;
 }
 
 export const between = (a: Vector3, b: Vector3, share: number): Vector3 => plus(a, times(minus(b, a), share));

@@ -1,6 +1,6 @@
-import { AXES } from '../math/vector.js';
+import { AXES, vectorOf } from '../math/vector.js';
 import { inputError } from '../scan/diagnostic.js';
-import { perAxis, type Triple } from './grid.js';
+import { type Triple } from './grid.js';
 
 export type ShapeGeometry = {
   /** Default: the isocentre. */
@@ -31,16 +31,16 @@ export const GAUSSIAN_REACH = 5;
 function halfAxesMm(geometry: ShapeGeometry): Triple {
   switch (geometry.shape) {
     case 'sphere':
-      return perAxis(() => geometry.radiusMm);
+      return vectorOf(() => geometry.radiusMm);
     case 'ellipsoid':
-      return perAxis((axis) => geometry.radiiMm?.[axis]);
+      return vectorOf((axis) => geometry.radiiMm?.[axis]);
     case 'box':
-      return perAxis((axis) => geometry.sizeMm?.[axis] / 2);
+      return vectorOf((axis) => geometry.sizeMm?.[axis] / 2);
     case 'cylinder':
       return [geometry.radiusMm, geometry.radiusMm, geometry.lengthMm / 2];
     case 'gaussian': {
       const { sigmaMm } = geometry;
-      return perAxis((axis) => GAUSSIAN_REACH * (typeof sigmaMm === 'number' ? sigmaMm : sigmaMm?.[axis]));
+      return vectorOf((axis) => GAUSSIAN_REACH * (typeof sigmaMm === 'number' ? sigmaMm : sigmaMm?.[axis]));
     }
     default:
       throw inputError('phantom-shape', `there is no shape "${(geometry as ShapeGeometry).shape}"`, {
@@ -52,7 +52,7 @@ function halfAxesMm(geometry: ShapeGeometry): Triple {
 /** Where the shape's own x, y and z axes point. */
 function turnedAxes(rotationDeg: Triple): Triple[] {
   return AXES.map((own) => {
-    const vector = perAxis((axis) => (axis === own ? 1 : 0));
+    const vector = vectorOf((axis) => (axis === own ? 1 : 0));
     for (const about of AXES) {
       const angle = (rotationDeg[about] * Math.PI) / 180;
       const [p, q] = [(about + 1) % 3, (about + 2) % 3];
@@ -80,8 +80,8 @@ export function bodyOf(geometry: ShapeGeometry): Body {
   const axes = turnedAxes(rotationDeg);
   const [ux, uy, uz, vx, vy, vz, wx, wy, wz] = axes.flatMap((axis, own) => axis.map((c) => c / half[own]));
   const [isBox, isCylinder] = [shape === 'box', shape === 'cylinder'];
-  const reachMm = perAxis((axis) => {
-    const [u, v, w] = perAxis((own) => Math.abs(axes[own][axis]) * half[own]);
+  const reachMm = vectorOf((axis) => {
+    const [u, v, w] = vectorOf((own) => Math.abs(axes[own][axis]) * half[own]);
     return isBox ? u + v + w : isCylinder ? Math.hypot(u, v) + w : Math.hypot(u, v, w);
   });
   const gauge = (x: number, y: number, z: number): number => {

@@ -1,16 +1,10 @@
-import { AXES } from '../math/vector.js';
+import { AXES, cross, dot, vectorOf, type Vector3 } from '../math/vector.js';
 import { inputError } from '../scan/diagnostic.js';
 import { requireWithinLimit } from './limits.js';
 import type { Grid } from './model.js';
 
 /** x, y, z. */
 export type Triple = readonly [number, number, number];
-
-export const perAxis = (value: (axis: 0 | 1 | 2) => number): [number, number, number] => [
-  value(0),
-  value(1),
-  value(2),
-];
 
 export const voxelCount = ({ size }: Pick<Grid, 'size'>): number => size[0] * size[1] * size[2];
 
@@ -20,22 +14,21 @@ export function newMap(grid: Pick<Grid, 'size'>): Float32Array {
   return new Float32Array(new Memory(Float32Array.BYTES_PER_ELEMENT * voxelCount(grid)));
 }
 
+/** A voxel's edge along one dimension, or with 3 the place of voxel 0. */
+export const columnOf = ({ affine }: Pick<Grid, 'affine'>, column: number): Vector3 =>
+  vectorOf((row) => affine[4 * row + column]);
+
 /** The lengths of a voxel's three edges. */
 export const edgesOf = ({ affine: a }: Pick<Grid, 'affine'>): Triple =>
-  perAxis((axis) => Math.hypot(a[axis], a[4 + axis], a[8 + axis]));
+  vectorOf((axis) => Math.hypot(a[axis], a[4 + axis], a[8 + axis]));
 
 /** Signed: negative for a left-handed grid. */
-export function voxelVolumeMm3({ affine: a }: Pick<Grid, 'affine'>): number {
-  return (
-    a[0] * (a[5] * a[10] - a[6] * a[9]) -
-    a[1] * (a[4] * a[10] - a[6] * a[8]) +
-    a[2] * (a[4] * a[9] - a[5] * a[8])
-  );
-}
+export const voxelVolumeMm3 = (grid: Pick<Grid, 'affine'>): number =>
+  dot(columnOf(grid, 0), cross(columnOf(grid, 1), columnOf(grid, 2)));
 
 /** The three edges of a voxel, from one length or three. */
 export function voxelEdgesMm(voxelMm: number | Triple): Triple {
-  const edges = perAxis((axis) => (typeof voxelMm === 'number' ? voxelMm : voxelMm?.[axis]));
+  const edges = vectorOf((axis) => (typeof voxelMm === 'number' ? voxelMm : voxelMm?.[axis]));
   if (edges.every((edge) => edge > 0 && edge < Infinity)) return edges;
   throw inputError('phantom-grid', `voxelMm is ${String(voxelMm)}; it must be one or three lengths above 0`);
 }
@@ -43,7 +36,7 @@ export function voxelEdgesMm(voxelMm: number | Triple): Triple {
 /** A grid along the scanner's axes, with its middle at `centreMm`. */
 export function centredGrid(size: Triple, edgesMm: Triple, centreMm: Triple = [0, 0, 0]): Grid {
   const affine = AXES.flatMap((row) => [
-    ...perAxis((column) => (column === row ? edgesMm[row] : 0)),
+    ...vectorOf((column) => (column === row ? edgesMm[row] : 0)),
     centreMm[row] - (edgesMm[row] * (size[row] - 1)) / 2,
   ]);
   return { size: [...size], affine };
@@ -51,14 +44,14 @@ export function centredGrid(size: Triple, edgesMm: Triple, centreMm: Triple = [0
 
 /** The smallest grid with a voxel centred on the isocentre that holds a box, and an empty voxel all round. */
 export function gridAround(lowMm: Triple, highMm: Triple, edgesMm: Triple): Grid {
-  const first = perAxis((axis) => -Math.round(-lowMm[axis] / edgesMm[axis]) - 1);
-  const last = perAxis((axis) => Math.round(highMm[axis] / edgesMm[axis]) + 1);
-  const size = perAxis((axis) => last[axis] - first[axis] + 1);
+  const first = vectorOf((axis) => -Math.round(-lowMm[axis] / edgesMm[axis]) - 1);
+  const last = vectorOf((axis) => Math.round(highMm[axis] / edgesMm[axis]) + 1);
+  const size = vectorOf((axis) => last[axis] - first[axis] + 1);
   requireWithinLimit('voxels', voxelCount({ size }));
   return centredGrid(
     size,
     edgesMm,
-    perAxis((axis) => ((first[axis] + last[axis]) / 2) * edgesMm[axis]),
+    vectorOf((axis) => ((first[axis] + last[axis]) / 2) * edgesMm[axis]),
   );
 }
 

@@ -1,6 +1,7 @@
 // Adds shapes to density maps, on a grid along the scanner's axes.
+import { vectorOf } from '../math/vector.js';
 import { GAUSSIAN_REACH, type Body } from './geometry.js';
-import { axisPositionsMm, perAxis, type Triple } from './grid.js';
+import { axisPositionsMm, type Triple } from './grid.js';
 import type { Grid } from './model.js';
 import type { Work } from './work.js';
 
@@ -40,7 +41,7 @@ function* forEachRow<B extends Body>(
 
 /** Gives each part of a voxel to the last solid that covers it. */
 export function paintSolids(grid: Grid, solids: Placed[]): Work {
-  const edgesMm = perAxis((axis) => grid.affine[5 * axis]);
+  const edgesMm = vectorOf((axis) => grid.affine[5 * axis]);
   const lastFirst = solids.map((solid) => ({ ...solid, margin: cornerGauge(solid, edgesMm) })).reverse();
   const [px, py, pz] = LATTICE.map((step, axis) =>
     Float64Array.from(

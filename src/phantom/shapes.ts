@@ -1,7 +1,8 @@
+import { vectorOf } from '../math/vector.js';
 import { inputError } from '../scan/diagnostic.js';
 import { phantomFromArrays, type TissueArrays, type TissueProperties } from './arrays.js';
 import { bodyOf, type ShapeGeometry } from './geometry.js';
-import { gridAround, newMap, perAxis, voxelCount, voxelEdgesMm, type Triple } from './grid.js';
+import { gridAround, newMap, voxelCount, voxelEdgesMm, type Triple } from './grid.js';
 import { requireWithinLimit } from './limits.js';
 import type { TissuePhantom } from './model.js';
 import { addGaussians, paintSolids, type Placed } from './paint.js';
@@ -34,7 +35,7 @@ export function* paintShapes(shapes: readonly Shape[], options: ShapeOptions): W
   const filled = bodies.filter((_, s) => shapes[s].pd !== 0);
   if (filled.length === 0) throw inputError('phantom-empty', 'there is no shape with a density above 0');
   const corner = (side: 1 | -1): Triple =>
-    perAxis(
+    vectorOf(
       (a) => side * filled.reduce((far, b) => Math.max(far, side * b.centreMm[a] + b.reachMm[a]), -Infinity),
     );
   const grid = gridAround(corner(-1), corner(1), edgesMm);

@@ -1,20 +1,10 @@
+import { countUpTo } from '../math/lists.js';
 import { RASTER_NS, type GradientShape, type Polyline } from './sequence.js';
-
-/** The first corner after a time. */
-function cornerAfter(timesNs: Float64Array, timeNs: number): number {
-  let [low, high] = [0, timesNs.length];
-  while (low < high) {
-    const middle = (low + high) >>> 1;
-    if (timesNs[middle] > timeNs) high = middle;
-    else low = middle + 1;
-  }
-  return low;
-}
 
 /** The integral between two times, in the values' unit × ns. */
 export function areaOf({ timesNs, values }: Polyline, fromNs: number, toNs: number): number {
   let area = 0;
-  for (let i = Math.max(cornerAfter(timesNs, fromNs), 1); i < timesNs.length && timesNs[i - 1] < toNs; i++) {
+  for (let i = Math.max(countUpTo(timesNs, fromNs), 1); i < timesNs.length && timesNs[i - 1] < toNs; i++) {
     const from = Math.max(fromNs, timesNs[i - 1]);
     const to = Math.min(toNs, timesNs[i]);
     if (to <= from) continue;

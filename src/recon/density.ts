@@ -1,4 +1,5 @@
 import { groupBy } from '../math/lists.js';
+import { clamp } from '../math/scalars.js';
 import { across, dot, minus, norm, ZERO, type Vector3 } from '../math/vector.js';
 import { isCartesian, type Geometry, type StrokeReadout } from '../trajectory/encoding/model.js';
 import { lengthOf } from '../trajectory/plateaus.js';
@@ -36,7 +37,7 @@ const cartesianWeights =
 /** Pipe and Menon's iteration: divide each weight by the density that the weighted samples have around it. */
 function evenOut(grid: KspaceGrid, trajectories: Float64Array[], weights: Float32Array[]): void {
   const count = weights.reduce((sum, { length }) => sum + length, 0);
-  const rounds = Math.min(Math.max(ROUNDS.cellVisits / (count * grid.footprint), ROUNDS.least), ROUNDS.most);
+  const rounds = clamp(ROUNDS.cellVisits / (count * grid.footprint), ROUNDS.least, ROUNDS.most);
   const samples = new Float64Array(2 * weights.reduce((most, { length }) => Math.max(most, length), 0));
   for (let round = 0; round < rounds; round++) {
     grid.clear();

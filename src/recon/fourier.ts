@@ -1,10 +1,9 @@
 import type FFT from 'fft.js';
+import { powerOfTwoFrom } from '../math/fft.js';
 
 /** Transforms (real, imaginary) pairs by Σ x[m]·exp(+i2π·m·j/size). The result is valid until the next call. */
 export type Transform = (line: Float64Array) => Float64Array;
 export type TransformOf = (size: number) => Transform;
-
-export const powerOfTwoFrom = (least: number): number => 2 ** Math.ceil(Math.log2(least));
 
 function swapParts(values: Float64Array, count: number): void {
   for (let i = 0; i < 2 * count; i += 2) {

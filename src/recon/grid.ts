@@ -1,5 +1,6 @@
+import { powerOfTwoFrom } from '../math/fft.js';
 import type { Vector3 } from '../math/vector.js';
-import { powerOfTwoFrom, type TransformOf } from './fourier.js';
+import { type TransformOf } from './fourier.js';
 import { KaiserBessel } from '../physics/nufft.js';
 
 /** One axis of an image. Voxel ⌊matrix/2⌋ lies at its centre. */

@@ -1,4 +1,6 @@
-import { best } from '../math/lists.js';
+import { quaternionOf } from '../math/quaternion.js';
+import { AXES } from '../math/vector.js';
+import { voxelVolumeMm3 } from '../phantom/grid.js';
 import { inputError } from '../scan/diagnostic.js';
 import type { Reconstruction } from './model.js';
 
@@ -29,35 +31,11 @@ const SCANNER_COORDINATES = 1;
 const MOST_ALONG_AXIS = 32_767;
 
 /** The affine's axes as a quaternion's (b, c, d), and −1 where they are left-handed. */
-function quaternionOf({ affine, voxelMm }: Reconstruction): { parts: number[]; handedness: number } {
-  const r = (row: number, column: number): number => affine[4 * row + column] / voxelMm[column];
-  const handedness = Math.sign(
-    [0, 1, 2].reduce(
-      (sum, i) =>
-        sum + r(i, 2) * (r((i + 1) % 3, 0) * r((i + 2) % 3, 1) - r((i + 2) % 3, 0) * r((i + 1) % 3, 1)),
-      0,
-    ),
-  );
-  const m = (row: number, column: number): number => r(row, column) * (column === 2 ? handedness : 1);
-  // Four times each product of two of (a, b, c, d). The row of the largest part gives all four accurately.
-  const [trace, ab, ac, ad] = [
-    m(0, 0) + m(1, 1) + m(2, 2),
-    m(2, 1) - m(1, 2),
-    m(0, 2) - m(2, 0),
-    m(1, 0) - m(0, 1),
-  ];
-  const products = [
-    [1 + trace, ab, ac, ad],
-    ...[ab, ac, ad].map((withA, i) => [
-      withA,
-      ...[0, 1, 2].map((j) => m(i, j) + m(j, i) + (i === j ? 1 - trace : 0)),
-    ]),
-  ];
-  const largest = best([0, 1, 2, 3], (i) => products[i][i])!;
-  const [a, ...parts] = products[largest].map(
-    (product) => product / (2 * Math.sqrt(products[largest][largest])),
-  );
-  return { parts: parts.map((part) => (a < 0 ? -part : part)), handedness };
+function qformOf({ affine, voxelMm }: Reconstruction): { parts: number[]; handedness: number } {
+  const handedness = Math.sign(voxelVolumeMm3({ affine }));
+  const steps = [voxelMm[0], voxelMm[1], handedness * voxelMm[2]];
+  const rotation = AXES.flatMap((row) => steps.map((step, column) => affine[4 * row + column] / step));
+  return { parts: quaternionOf(rotation).slice(1), handedness };
 }
 
 /** A NIfTI-1 file. Volumes are the fourth dimension and echoes the fifth, or the fourth where there is one volume. */
@@ -76,7 +54,7 @@ export function encodeNifti(reconstruction: Reconstruction): Uint8Array {
   const floats = (at: number, values: number[]): void =>
     values.forEach((value, i) => bytes.writeFloatLE(value, at + 4 * i));
   const padded = (values: number[]): number[] => Array.from({ length: 8 }, (_, i) => values[i] ?? 1);
-  const { parts, handedness } = quaternionOf(reconstruction);
+  const { parts, handedness } = qformOf(reconstruction);
 
   bytes.writeInt32LE(HEADER_BYTES, AT.headerSize);
   shorts(AT.dim, padded([dims.length, ...dims]));

@@ -1,4 +1,5 @@
 import fc from 'fast-check';
+import { rotationBy } from '../math/quaternion.js';
 import { FULL_SCALE } from '../scan/constants.js';
 import type { Module, Scan, ScanVersion, TimingCvs } from '../scan/model.js';
 import { describeRow, describeScan, printedAs } from './describe.js';
@@ -19,17 +20,16 @@ export interface ScanConstraints {
   triggers?: boolean;
 }
 
-/** From a quaternion of small integers, so that right angles are common. */
-function rotationMatrices(): fc.Arbitrary<number[]> {
+/** From small integers, so that right angles are common. */
+export function quaternions(): fc.Arbitrary<number[]> {
   const part = fc.integer({ min: -3, max: 3 });
-  return fc.tuple(fc.integer({ min: 1, max: 3 }), part, part, part).map(([w, x, y, z]) => {
-    const rows = [
-      [w * w + x * x - y * y - z * z, 2 * (x * y - w * z), 2 * (x * z + w * y)],
-      [2 * (x * y + w * z), w * w - x * x + y * y - z * z, 2 * (y * z - w * x)],
-      [2 * (x * z - w * y), 2 * (y * z + w * x), w * w - x * x - y * y + z * z],
-    ];
-    return rows.flat().map((value) => Math.round((FULL_SCALE * value) / (w * w + x * x + y * y + z * z)) + 0);
-  });
+  return fc
+    .tuple(fc.integer({ min: 1, max: 3 }), part, part, part)
+    .map((q) => q.map((value) => value / Math.hypot(...q)));
+}
+
+function rotationMatrices(): fc.Arbitrary<number[]> {
+  return quaternions().map((q) => rotationBy(q).map((value) => Math.round(FULL_SCALE * value) + 0));
 }
 
 /** Rows whose module and waveform are any number from 1, for `fitRow` to bring into range. */

@@ -9,6 +9,7 @@ import type { Sequence } from '../pulseq/sequence.js';
 import type { Scan } from '../scan/model.js';
 import { encodeText } from '../scan/text.js';
 import { printedAs } from './describe.js';
+import { quaternions } from './scans.js';
 import { seqTextOf, type SeqBlock, type SeqPulse, type SeqRasters, type SeqReadout } from './seq-blocks.js';
 import { plainOr } from './values.js';
 
@@ -152,14 +153,6 @@ function varied(block: SeqBlock, { scales, rfScale, phaseRad, frequencyHz, extra
     if (g) result[axis] = { ...g, amplitudeHzPerM: g.amplitudeHzPerM * scales[i] };
   });
   return Object.keys(result).length > 1 ? result : { durationUs: durationUs + extraUs };
-}
-
-/** From small integers, so that right angles are common. */
-function quaternions(): fc.Arbitrary<number[]> {
-  const part = fc.integer({ min: -3, max: 3 });
-  return fc
-    .tuple(fc.integer({ min: 1, max: 3 }), part, part, part)
-    .map((q) => q.map((value) => value / Math.hypot(...q)));
 }
 
 const MOST_PARTS = 4;

@@ -1,3 +1,5 @@
+import { clamp } from '../../math/scalars.js';
+
 /** A peak that is found is the true one to within this share of it. */
 export const PEAK_TOLERANCE = 1e-6;
 
@@ -185,7 +187,7 @@ export class PeakSearch {
     }
     // A split very near an end would make the tree as deep as the waveform is long.
     const margin = (last - first) >> 4;
-    split = Math.min(Math.max(split, first + margin), last - margin);
+    split = clamp(split, first + margin, last - margin);
     nodes.set([first, last, split, 0, 0, Math.sqrt(squares)], node);
     nodes.set([offX, offY, offZ], distances);
     for (let channel = 0; channel < width; channel++) {

@@ -21,7 +21,7 @@ export class LogicalLimitWatch {
   constructor(private readonly program: Program) {
     this.shapes = program.cores.map(({ mod }) => {
       const { gx, gy, gz } = mod.waveforms[0];
-      const sizeOf = (values: Iterable<number>): number =>
+      const sizeOf = (values: ArrayLike<number>): number =>
         Math.max(peakOf(values) - ROUNDING_UNITS, 0) * MT_PER_M_PER_UNIT;
       const steps = [gx, gy, gz].map((g) => Float64Array.from(g.subarray(1), (value, i) => value - g[i]));
       return [...[gx, gy, gz].map(sizeOf), ...steps.map((step) => (sizeOf(step) * 1e3) / RASTER_US)];

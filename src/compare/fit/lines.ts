@@ -1,5 +1,6 @@
 // One acquisition's samples, and what can be done to them.
-import { powerOfTwoFrom, type Transform, type TransformOf } from '../../recon/fourier.js';
+import { powerOfTwoFrom } from '../../math/fft.js';
+import { type Transform, type TransformOf } from '../../recon/fourier.js';
 
 /** For each coil, (sample, real and imaginary). */
 export type CoilLines = Float64Array[];

@@ -1,15 +1,11 @@
+import { inner } from '../../math/lists.js';
+
 /** One condition on the unknowns x: `row`·x should lie from `least` to `most`. */
 export interface Bound {
   row: Float64Array;
   least: number;
   most: number;
 }
-
-const inner = (a: Float64Array, b: Float64Array): number => {
-  let sum = 0;
-  for (let i = 0; i < a.length; i++) sum += a[i] * b[i];
-  return sum;
-};
 
 /** Larger than any unknown. The search starts from the corner of this box. */
 const BOX = 1e3;

@@ -1,3 +1,4 @@
+import { clamp } from '../../math/scalars.js';
 import { apply, IDENTITY, minus, norm, vectorOf, type Matrix3 } from '../../math/vector.js';
 import type { Block } from '../../pulseq/sequence.js';
 import { blockName, rounded, type BlockFaults } from './faults.js';
@@ -10,7 +11,7 @@ const isIdentity = (rotation: Matrix3): boolean =>
 
 function describe(rotation: Matrix3): string {
   if (isIdentity(rotation)) return 'no rotation';
-  const cos = Math.min(Math.max((rotation[0] + rotation[4] + rotation[8] - 1) / 2, -1), 1);
+  const cos = clamp((rotation[0] + rotation[4] + rotation[8] - 1) / 2, -1, 1);
   return `a rotation by ${rounded((Math.acos(cos) * 180) / Math.PI)}°`;
 }
 

@@ -1,5 +1,5 @@
-import { AXES, type Vector3 } from '../../math/vector.js';
-import { perAxis, type Triple } from '../grid.js';
+import { AXES, vectorOf, type Vector3 } from '../../math/vector.js';
+import { type Triple } from '../grid.js';
 
 export const DEFAULT_VOXEL_MM = 2;
 
@@ -23,12 +23,12 @@ export function gridForScan(encoded: readonly { direction: Vector3; resolutionMm
   voxelMm: Triple;
   neededMm?: Triple;
 } {
-  const neededMm = perAxis((axis) => {
+  const neededMm = vectorOf((axis) => {
     const perMm = Math.hypot(...encoded.map(({ direction, resolutionMm }) => direction[axis] / resolutionMm));
     return perMm * SLACK * DEFAULT_VOXEL_MM > 1 ? roundDown(1 / perMm) : DEFAULT_VOXEL_MM;
   });
   for (let floorMm = FINEST_MM; ; floorMm = Math.round(100 * floorMm + 1) / 100) {
-    const voxelMm = perAxis((axis) => Math.max(neededMm[axis], floorMm));
+    const voxelMm = vectorOf((axis) => Math.max(neededMm[axis], floorMm));
     if (voxelMm[0] * voxelMm[1] * voxelMm[2] < LEAST_VOLUME_MM3) continue;
     return AXES.some((axis) => SLACK * voxelMm[axis] > neededMm[axis]) ? { voxelMm, neededMm } : { voxelMm };
   }

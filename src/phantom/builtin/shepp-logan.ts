@@ -1,6 +1,7 @@
+import { vectorOf } from '../../math/vector.js';
 import { phantomFromArrays } from '../arrays.js';
 import { bodyOf } from '../geometry.js';
-import { gridAround, newMap, perAxis, type Triple } from '../grid.js';
+import { gridAround, newMap, type Triple } from '../grid.js';
 import type { TissuePhantom } from '../model.js';
 import { paintSolids } from '../paint.js';
 import type { Work } from '../work.js';
@@ -29,13 +30,13 @@ const ELLIPSOIDS: [added: number, radii: Triple, x: number, y: number, turnDeg: 
 const RESIDUE = 1e-6;
 
 export function* sheppLogan(edgesMm: Triple): Work<TissuePhantom> {
-  const corner = (side: number): Triple => perAxis((axis) => side * UNIT_MM * ELLIPSOIDS[0][1][axis]);
+  const corner = (side: number): Triple => vectorOf((axis) => side * UNIT_MM * ELLIPSOIDS[0][1][axis]);
   const grid = gridAround(corner(-1), corner(1), edgesMm);
   const density = newMap(grid);
   for (const [added, radii, x, y, turnDeg] of ELLIPSOIDS) {
     const body = bodyOf({
       shape: 'ellipsoid',
-      radiiMm: perAxis((axis) => UNIT_MM * radii[axis]),
+      radiiMm: vectorOf((axis) => UNIT_MM * radii[axis]),
       centreMm: [UNIT_MM * x, UNIT_MM * y, 0],
       rotationDeg: [0, 0, turnDeg],
     });

@@ -1,6 +1,7 @@
-import { AXES } from '../../math/vector.js';
+import { rotationBy } from '../../math/quaternion.js';
+import { AXES, cross, unit, vectorOf } from '../../math/vector.js';
 import { inputError, type InputError } from '../../scan/diagnostic.js';
-import { centredGrid, perAxis, validateGrid, voxelCount } from '../grid.js';
+import { centredGrid, columnOf, validateGrid, voxelCount } from '../grid.js';
 import { requireWithinLimit } from '../limits.js';
 import type { Grid } from '../model.js';
 
@@ -82,26 +83,17 @@ export function niftiError(file: string, message: string): InputError {
 }
 
 function qformAffine([b, c, d, ...originMm]: number[], steps: number[]): number[] {
-  const a = Math.sqrt(Math.max(0, 1 - b * b - c * c - d * d));
-  const rotation = [
-    [a * a + b * b - c * c - d * d, 2 * (b * c - a * d), 2 * (b * d + a * c)],
-    [2 * (b * c + a * d), a * a + c * c - b * b - d * d, 2 * (c * d - a * b)],
-    [2 * (b * d - a * c), 2 * (c * d + a * b), a * a + d * d - b * b - c * c],
-  ];
+  const rotation = rotationBy([Math.sqrt(Math.max(0, 1 - b * b - c * c - d * d)), b, c, d]);
   return AXES.flatMap((row) => [
-    ...perAxis((column) => rotation[row][column] * steps[column]),
+    ...vectorOf((column) => rotation[3 * row + column] * steps[column]),
     originMm[row],
   ]);
 }
 
 /** Some writers leave the third column of a single plane at 0. Such a plane is taken as 1 mm thick. */
-function giveThickness({ size, affine }: Grid): void {
-  if (size[2] > 1 || AXES.some((row) => affine[4 * row + 2] !== 0)) return;
-  const normal = perAxis((row) => {
-    const [p, q] = [4 * ((row + 1) % 3), 4 * ((row + 2) % 3)];
-    return affine[p] * affine[q + 1] - affine[q] * affine[p + 1];
-  });
-  for (const row of AXES) affine[4 * row + 2] = normal[row] / Math.hypot(...normal);
+function giveThickness(grid: Grid): void {
+  if (grid.size[2] > 1 || columnOf(grid, 2).some((part) => part !== 0)) return;
+  unit(cross(columnOf(grid, 0), columnOf(grid, 1))).forEach((part, row) => (grid.affine[4 * row + 2] = part));
 }
 
 /** Reads the header at the start of `bytes`, which need not hold the data. */
@@ -132,10 +124,10 @@ export function readNiftiHeader(bytes: Uint8Array, file: string): NiftiHeader {
   const type = DATA_TYPES[code];
   if (!type) throw niftiError(file, `NIfTI data type ${code} (bits, colours or 128-bit floats) is not read`);
 
-  const size = perAxis((axis) => dims[axis]);
+  const size = vectorOf((axis) => dims[axis]);
   const [handedness, ...pixdim] = read('pixdim', 4);
   const mm = isAnalyze ? 1 : (MM_PER_UNIT[read('units')[0] & 7] ?? 1);
-  const steps = perAxis((axis) => Math.abs(pixdim[axis]) || 1 / mm);
+  const steps = vectorOf((axis) => Math.abs(pixdim[axis]) || 1 / mm);
   const [qform, sform] = isAnalyze ? [0, 0] : read('formCodes', 2);
   let { affine } = centredGrid(size, steps);
   if (sform > 0) affine = read('srow', 12);

@@ -1,6 +1,6 @@
 // BIfTI's `reslice_to`. A new voxel averages the old ones that it covers; where it is the smaller, it interpolates linearly.
 import { apply, AXES, cross, dot, norm, times, vectorOf, type Vector3 } from '../../math/vector.js';
-import { newMap, perAxis } from '../grid.js';
+import { columnOf, newMap } from '../grid.js';
 import type { Grid } from '../model.js';
 import type { Work } from '../work.js';
 
@@ -13,8 +13,6 @@ type Taps = [index: number, share: number][];
 const MOST_POINTS = 8;
 /** Less than this, in voxels, is the rounding of a header's float32. */
 const ROUNDING = 1e-4;
-
-const columnOf = ({ affine }: Grid, column: number): Vector3 => vectorOf((row) => affine[4 * row + column]);
 
 /** The new grid's three steps and its origin, in the old grid's indices. */
 function indexMap(from: Grid, to: Grid): { steps: Vector3[]; origin: Vector3 } {
@@ -68,7 +66,7 @@ function footprintOf(from: Grid, to: Grid): Footprint {
   return (i, j, k, take) => {
     const takeShare = (voxel: number, share: number): void => take(voxel, share / points.length);
     for (const [u, v, w] of points) {
-      const at = perAxis(
+      const at = vectorOf(
         (a) => origin[a] + (i + u) * steps[0][a] + (j + v) * steps[1][a] + (k + w) * steps[2][a],
       );
       takeAll(

@@ -1,6 +1,6 @@
-import { AXES } from '../../math/vector.js';
+import { AXES, vectorOf } from '../../math/vector.js';
 import { inputError } from '../../scan/diagnostic.js';
-import { centredGrid, newMap, perAxis, validateGrid, voxelVolumeMm3 } from '../grid.js';
+import { centredGrid, newMap, validateGrid, voxelVolumeMm3 } from '../grid.js';
 import type { Field, TissuePhantom } from '../model.js';
 import { spacingsOf } from './regular-grid.js';
 import type { Sample } from './sample.js';
@@ -25,9 +25,9 @@ export function asTissue({ spins, t2PrimeMs, edgesMm: stated }: Sample, file: st
     return { firstMm: spacing.firstMm - margin * stepMm, stepMm, count: count + 2 * margin };
   });
   const grid = centredGrid(
-    perAxis((axis) => planes[axis].count),
-    perAxis((axis) => planes[axis].stepMm),
-    perAxis((axis) => planes[axis].firstMm + (planes[axis].stepMm * (planes[axis].count - 1)) / 2),
+    vectorOf((axis) => planes[axis].count),
+    vectorOf((axis) => planes[axis].stepMm),
+    vectorOf((axis) => planes[axis].firstMm + (planes[axis].stepMm * (planes[axis].count - 1)) / 2),
   );
   validateGrid(grid, file);
 
@@ -57,7 +57,7 @@ export function asTissue({ spins, t2PrimeMs, edgesMm: stated }: Sample, file: st
       'these spins cannot be read as tissue: they differ in velocity, and a tissue has one',
       { file, remedy: 'leave out --as-tissue' },
     );
-  const velocityMmPerS = perAxis((axis) => velocities[axis]?.[0] ?? 0);
+  const velocityMmPerS = vectorOf((axis) => velocities[axis]?.[0] ?? 0);
   const { name, diagnostics } = spins;
   const tissue = {
     name: 'sample',

@@ -1,8 +1,8 @@
 import type { File } from 'h5wasm';
 import { countOf, numbersAt, valuesOf, withHdf5, type NumberSet } from '../../files/hdf5.js';
-import { AXES } from '../../math/vector.js';
+import { AXES, vectorOf } from '../../math/vector.js';
 import { inputError, type InputError } from '../../scan/diagnostic.js';
-import { perAxis, voxelCount, type Triple } from '../grid.js';
+import { voxelCount, type Triple } from '../grid.js';
 import { requireWithinLimit } from '../limits.js';
 import { FINITE, NOT_NEGATIVE, isIn } from '../ranges.js';
 import { spinsOf } from '../spins.js';
@@ -39,7 +39,7 @@ function readStored(hdf5: File, file: string): Stored {
     const length = countOf(dataset(name));
     if (length !== 1 && length !== 3) throw sampleError(file, `sample/${name} has ${length} values, not 3`);
     const values = valuesOf(dataset(name));
-    const triple = perAxis((axis) => values[axis % length]);
+    const triple = vectorOf((axis) => values[axis % length]);
     if (triple.every((mm) => isIn(mm, FINITE))) return triple;
     throw sampleError(file, `sample/${name} is (${triple.join(', ')}); it must be finite`);
   };
@@ -49,7 +49,7 @@ function readStored(hdf5: File, file: string): Stored {
   if (perVoxel !== QUANTITIES.length || spatial.length > 3) {
     throw sampleError(file, `sample/data has the shape (${data.shape.join(', ')})`);
   }
-  const size = perAxis((axis) => spatial[axis] ?? 1);
+  const size = vectorOf((axis) => spatial[axis] ?? 1);
   requireWithinLimit('spins', voxelCount({ size }), file);
   return { size, values: valuesOf(data), resolutionMm: vector('resolution'), offsetMm: vector('offset') };
 }
@@ -64,7 +64,7 @@ function sampleOf({ size, values, resolutionMm, offsetMm }: Stored, file: string
     if (at(voxel, 0) === 0 || Number.isNaN(at(voxel, 0))) continue;
     QUANTITIES.forEach(([label, range], q) => {
       if (isIn(at(voxel, q), range)) return;
-      const where = `voxel (${perAxis((axis) => indexOn(axis, voxel)).join(', ')})`;
+      const where = `voxel (${vectorOf((axis) => indexOn(axis, voxel)).join(', ')})`;
       const message = `${label} is ${at(voxel, q)} at ${where}; it must be ${range.wanted}`;
       throw inputError('phantom-value', message, { file });
     });
@@ -88,7 +88,7 @@ function sampleOf({ size, values, resolutionMm, offsetMm }: Stored, file: string
     b1: () => 1,
   };
   const spins = spinsOf(file, ({ key }) => Float64Array.from(filled, valueOf[key]));
-  const edgesMm = perAxis((axis) => Math.abs(resolutionMm[axis]));
+  const edgesMm = vectorOf((axis) => Math.abs(resolutionMm[axis]));
   return { spins, t2PrimeMs: t2PrimeOf(spins, (spin) => at(filled[spin], 3)), edgesMm };
 }
 

@@ -1,5 +1,6 @@
 // Rigid motion: a spin that starts at r₀ is at r(t) = R(t)·(r₀ + v·t) + d(t).
 import type { MotionSample } from '../../interpreter/imperfections.js';
+import { countUpTo } from '../../math/lists.js';
 import {
   apply,
   AXES,
@@ -24,15 +25,14 @@ export interface Pose {
 const STILL: MotionSample = { timeS: 0, shiftMm: ZERO, rotationDeg: ZERO };
 
 /** The index of the first of the two samples that a time lies between, or nearest to. */
-function sampleBefore(motion: MotionSample[], timeS: number): number {
-  let [low, high] = [0, motion.length - 1];
-  while (high - low > 1) {
-    const middle = (low + high) >> 1;
-    if (motion[middle].timeS <= timeS) low = middle;
-    else high = middle;
-  }
-  return low;
-}
+const sampleBefore = (motion: MotionSample[], timeS: number): number =>
+  Math.max(
+    Math.min(
+      countUpTo(motion, timeS, (sample) => sample.timeS),
+      motion.length - 1,
+    ) - 1,
+    0,
+  );
 
 function samplesAround(motion: MotionSample[], timeS: number): [MotionSample, MotionSample] {
   const low = sampleBefore(motion, timeS);

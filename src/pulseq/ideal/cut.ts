@@ -1,4 +1,5 @@
 // Cuts a sequence into rows on one 4 µs grid that starts with it, so that no time is ever rounded.
+import { clamp } from '../../math/scalars.js';
 import { IDENTITY } from '../../math/vector.js';
 import { inputError } from '../../scan/diagnostic.js';
 import { demandAtMost, SEQ_LIMITS } from '../limits.js';
@@ -136,7 +137,7 @@ export function cutOnGrid(
 function partOf(term: Term, span: Span): Term | undefined {
   const long = term.toNs - term.fromNs > 2 * RASTER_NS;
   const [fromNs, toNs] = [span.startNs, endOfSpan(span)].map((edgeNs) => {
-    const ns = Math.min(Math.max(edgeNs - term.originNs, term.fromNs), term.toNs);
+    const ns = clamp(edgeNs - term.originNs, term.fromNs, term.toNs);
     if (long && ns - term.fromNs < RASTER_NS && !isOnAt('fromNs', term)) return term.fromNs;
     if (long && term.toNs - ns < RASTER_NS && !isOnAt('toNs', term)) return term.toNs;
     return ns;

@@ -1,3 +1,4 @@
+import { rotationBy } from '../../math/quaternion.js';
 import type { Matrix3 } from '../../math/vector.js';
 import { inputError, type Diagnostic } from '../../scan/diagnostic.js';
 import { quote } from '../../scan/text.js';
@@ -23,12 +24,7 @@ function rotationOf(entry: SectionLine): Matrix3 {
   if (Math.abs(norm - 1) > 0.01) {
     throw syntaxError(entry, `the quaternion has the length ${norm.toPrecision(4)}`, 'give one of length 1');
   }
-  const [w, x, y, z] = parts.map((part) => part / norm);
-  return [
-    [1 - 2 * (y * y + z * z), 2 * (x * y - w * z), 2 * (x * z + w * y)],
-    [2 * (x * y + w * z), 1 - 2 * (x * x + z * z), 2 * (y * z - w * x)],
-    [2 * (x * z - w * y), 2 * (y * z + w * x), 1 - 2 * (x * x + y * y)],
-  ].flat();
+  return rotationBy(parts);
 }
 
 /** The extensions whose entries are read. */

@@ -1,5 +1,6 @@
 import { peakOf } from '../../math/lists.js';
 import { remembered } from '../../math/memo.js';
+import { clamp } from '../../math/scalars.js';
 import { endOf, startOf, type Block, type Gradient, type GradientShape } from '../sequence.js';
 import { timeNs, timesOf, type Context } from './context.js';
 import { readTable, syntaxError, type SectionLine } from './sections.js';
@@ -108,7 +109,7 @@ export class GradientReader {
       values.set(clean, 1);
       [values[0], values[clean.length + 1]] = [first, last];
       const stepAt = (i: number): number =>
-        timeId === OVERSAMPLED ? i / 2 : Math.min(Math.max(i - 0.5, 0), clean.length);
+        timeId === OVERSAMPLED ? i / 2 : clamp(i - 0.5, 0, clean.length);
       const made = { ...head, timesNs: values.map((_, i) => delayNs + stepAt(i) * gradientRasterNs), values };
       if (edges) return made;
       const guess = withOpenCorners(made);

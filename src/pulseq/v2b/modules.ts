@@ -4,6 +4,7 @@ import type { Scanner } from '../../interpreter/scanners.js';
 import type { ModuleKind } from '../../interpreter/timing.js';
 import { peakOf } from '../../math/lists.js';
 import { remembered } from '../../math/memo.js';
+import { clamp } from '../../math/scalars.js';
 import { FULL_SCALE } from '../../scan/constants.js';
 import type { Module } from '../../scan/model.js';
 import type { Template } from '../modules/library.js';
@@ -64,7 +65,7 @@ export function packModules(
       const shares = plateauShares(template, most);
       places.set(template, { module: index + 1, waveform: i + 1, shares });
       const [gxMtPerM, gyMtPerM, gzMtPerM] = template.mtPerM.map((values, axis) =>
-        values.map((value) => Math.min(Math.max(value / shares[axis], -most), most)),
+        values.map((value) => clamp(value / shares[axis], -most, most)),
       );
       return { b1Gauss: template.b1Gauss, b1PhaseDeg: template.phasesDeg, gxMtPerM, gyMtPerM, gzMtPerM };
     });

@@ -1,4 +1,5 @@
 import { closeSync, ftruncateSync, openSync } from 'node:fs';
+import { clamp } from '../../math/scalars.js';
 import { PFILE_HEADER_BYTES } from '../../scan/constants.js';
 import { writeAt } from '../binary.js';
 import type { NoiseOptions, ResolvedReceiverOptions } from '../options.js';
@@ -35,8 +36,8 @@ function quantise(view: Float32Array, gain: number, reversed: boolean, out: Int1
     let im = Math.floor(view[from + 1] * gain + 0.5);
     if (re < least || re > most || im < least || im > most) {
       saturated++;
-      re = Math.min(Math.max(re, least), most);
-      im = Math.min(Math.max(im, least), most);
+      re = clamp(re, least, most);
+      im = clamp(im, least, most);
     }
     out[to] = re;
     out[to + 1] = im;

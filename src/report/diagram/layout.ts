@@ -1,3 +1,4 @@
+import { clamp } from '../../math/scalars.js';
 import { numeral, roundLimit } from './axes.js';
 import type { TimeRange } from './timeline.js';
 import type { TraceName, Peaks } from './traces.js';
@@ -110,4 +111,4 @@ export function layOut(
 
 /** The place of a time, held just outside the plot so that a deep zoom gives no huge coordinates. */
 export const nearX = ({ x, left, right }: DiagramLayout, timeUs: number): number =>
-  Math.min(Math.max(x(timeUs), left - 8), right + 8);
+  clamp(x(timeUs), left - 8, right + 8);

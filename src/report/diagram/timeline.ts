@@ -1,5 +1,7 @@
 import type { Program } from '../../interpreter/predownload.js';
 import { rowClocksUs, startseq, type Shot } from '../../interpreter/startseq.js';
+import { countUpTo } from '../../math/lists.js';
+import { clamp } from '../../math/scalars.js';
 
 /** A stretch of the sequencer's clock. */
 export interface TimeRange {
@@ -14,18 +16,6 @@ export interface RowRange {
 }
 
 const ACTIVE_MARGIN = 1.15;
-
-/** How many of the sorted values are at or below `value`. */
-export function countUpTo(sorted: ArrayLike<number>, value: number): number {
-  let low = 0;
-  let high = sorted.length;
-  while (low < high) {
-    const middle = (low + high) >>> 1;
-    if (sorted[middle] <= value) low = middle + 1;
-    else high = middle;
-  }
-  return low;
-}
 
 /** A scan at random access: any row, and the row at any time. */
 export class Timeline {
@@ -51,7 +41,7 @@ export class Timeline {
 
   /** A wait for a trigger belongs to the row that waits. */
   rowAt(timeUs: number): number {
-    return Math.min(Math.max(countUpTo(this.clocksUs, timeUs), 1), this.rows);
+    return clamp(countUpTo(this.clocksUs, timeUs), 1, this.rows);
   }
 
   rowsIn({ fromUs, toUs }: TimeRange): RowRange {

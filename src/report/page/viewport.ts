@@ -1,6 +1,7 @@
+import { countUpTo } from '../../math/lists.js';
 import { clamp } from '../../math/scalars.js';
 import { RASTER_US } from '../../scan/constants.js';
-import { countUpTo, type RowRange, type Timeline, type TimeRange } from '../diagram/timeline.js';
+import { type RowRange, type Timeline, type TimeRange } from '../diagram/timeline.js';
 
 const LEAST_SPAN_US = 2 * RASTER_US;
 

@@ -2,6 +2,7 @@
 // which are found here as they come (Gram-Schmidt), so that the solvers can plan for all of them at once.
 import type { ObjectFrame } from '../../interpreter/imperfections.js';
 import type { SampleWindow } from '../../interpreter/windows.js';
+import { inner, peakOf, subtract } from '../../math/lists.js';
 import { remembered } from '../../math/memo.js';
 import { AXES, vectorOf } from '../../math/vector.js';
 import type { ReadoutShape, ReadoutStep } from '../steps.js';
@@ -18,16 +19,6 @@ interface WindowBasis {
   shape?: ReadoutShape;
 }
 
-function inner(a: Float64Array, b: Float64Array): number {
-  let sum = 0;
-  for (let j = 0; j < a.length; j++) sum += a[j] * b[j];
-  return sum;
-}
-
-function subtract(from: Float64Array, values: Float64Array, weight: number): void {
-  for (let j = 0; j < from.length; j++) from[j] -= weight * values[j];
-}
-
 /** A path's weight on each curve. It adds a curve where more than `tolerance` would be left. */
 function expand(path: Float64Array, curves: BasisCurve[], tolerance: number): number[] {
   const rest = new Float64Array(path.length);
@@ -37,8 +28,7 @@ function expand(path: Float64Array, curves: BasisCurve[], tolerance: number): nu
     subtract(rest, values, weight);
     return weight;
   });
-  let peak = 0;
-  for (let j = 0; j < rest.length; j++) peak = Math.max(peak, Math.abs(rest[j]));
+  const peak = peakOf(rest);
   if (peak <= tolerance) return weights;
   if (curves.length === MOST_CURVES) {
     curves.length = 0;

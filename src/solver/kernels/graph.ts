@@ -162,9 +162,8 @@ function carry(q: usize, rows: usize, f: i32, slot: i32, shiftXy: v128, shiftZt:
   const zt = f64x2.add(f64x2.mul(sign, v128.load(at, 16)), f64x2.mul(shift, shiftZt));
   const row = rows + state * rowBytes;
   const size = load<f32>(arriving + 4 * state);
-  const projection = inline.always(project(xy, zt));
-  if (strong) inline.always(place(row, slot, size, load<f64>(at, 32), projection, xy, zt));
-  else inline.always(adopt(row, slot, size, load<f64>(at, 32), projection, xy, zt));
+  if (strong) inline.always(place(row, slot, size, load<f64>(at, 32), xy, zt));
+  else inline.always(adopt(row, slot, size, load<f64>(at, 32), xy, zt));
 }
 
 /**

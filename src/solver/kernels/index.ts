@@ -8,7 +8,6 @@ export { sumCells } from './cells';
 export { addToWindow, clear } from './readout';
 export { interpolate, placeSamples, sumPlanes, transformTable } from './spectrum';
 export { applyPulse, multiply, precess } from './spins';
-export { integrateWithTerms } from './pulse';
 export { sumByTerms, turnByTerms } from './terms';
 
 export function heapStart(): usize {

@@ -66,11 +66,22 @@ export function reduceWide(low: v128, high: v128): v128 {
   return v128.shuffle<f32>(a, b, 0, 1, 4, 5);
 }
 
-/** The dot product of (x, y, z, w) with two float64 points whose coordinates lie 32 bytes apart. */
-export function dotWide(points: usize, x: v128, y: v128, z: v128, w: v128): v128 {
-  return f64x2.add(
-    f64x2.add(f64x2.mul(v128.load(points), x), f64x2.mul(v128.load(points, 32), y)),
-    f64x2.add(f64x2.mul(v128.load(points, 64), z), f64x2.mul(v128.load(points, 96), w)),
+function dotWide(points: usize, x: f64, y: f64, z: f64, w: f64, turns: f64): v128 {
+  const xy = f64x2.add(
+    f64x2.mul(v128.load(points), f64x2.splat(x)),
+    f64x2.mul(v128.load(points, 32), f64x2.splat(y)),
+  );
+  const zw = f64x2.add(
+    f64x2.mul(v128.load(points, 64), f64x2.splat(z)),
+    f64x2.mul(v128.load(points, 96), f64x2.splat(w)),
+  );
+  return f64x2.add(f64x2.add(xy, zw), f64x2.splat(turns));
+}
+
+/** `turns` plus the dot product of (x, y, z, w) with each of four float64 points, reduced. Their coordinates lie 32 bytes apart. */
+export function phaseAt(points: usize, x: f64, y: f64, z: f64, w: f64, turns: f64 = 0): v128 {
+  return inline.always(
+    reduceWide(dotWide(points, x, y, z, w, turns), dotWide(points + 16, x, y, z, w, turns)),
   );
 }
 
@@ -133,6 +144,28 @@ export function loss(x: v128): v128 {
 /** Zeroes what is on its way to denormal. */
 export function flush(x: v128): v128 {
   return v128.and(x, f32x4.gt(f32x4.abs(x), splat(1e-15)));
+}
+
+/** Stores the complex quad a·b. */
+export function storeProduct(out: usize, ar: v128, ai: v128, br: v128, bi: v128): void {
+  v128.store(out, flush(timesRe(ar, ai, br, bi)));
+  v128.store(out, flush(timesIm(ar, ai, br, bi)), 16);
+}
+
+/** Adds a times the complex quad at `b` to that at `to`. */
+export function addProduct(to: usize, ar: v128, ai: v128, b: usize): void {
+  v128.store(to, add(v128.load(to), timesRe(ar, ai, v128.load(b), v128.load(b, 16))));
+  v128.store(to, add(v128.load(to, 16), timesIm(ar, ai, v128.load(b), v128.load(b, 16))), 16);
+}
+
+/** Stores (re + i·im)·exp(i2π·turns) for |turns| ≤ ½, and keeps its size to float32's precision. */
+export function storeTurned(out: usize, re: v128, im: v128, turns: v128): void {
+  const s = inline.always(sinHalfTurns(turns));
+  const c = inline.always(cosHalfTurns(turns));
+  const scale = f32x4.div(splat(1), mad(s, s, mul(c, c)));
+  inline.always(
+    storeProduct(out, re, im, mul(scale, mul(sub(c, s), add(c, s))), mul(scale, mul(add(s, s), c))),
+  );
 }
 
 /**

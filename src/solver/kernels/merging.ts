@@ -151,15 +151,8 @@ export function startMerging(newQ: usize, least: f32, z0Row: usize): void {
  * Joins a state to the nearest node where that errs by no more than `mergeShare` of the threshold, or else opens a node for it.
  * A state that is about to be dropped may err by more. States come in the order of their projection.
  */
-export function place(
-  row: usize,
-  slot: i32,
-  size: f32,
-  blur: f64,
-  projection: f64,
-  xy: v128,
-  zt: v128,
-): void {
+export function place(row: usize, slot: i32, size: f32, blur: f64, xy: v128, zt: v128): void {
+  const projection = inline.always(project(xy, zt));
   let found = -1;
   let mirrored = false;
   let nearest = WIDEST_MERGE_RAD;
@@ -198,16 +191,9 @@ export function place(
   store<f32>(draft, load<f32>(draft, 12) + size * size, 12);
   store<f32>(draft, load<f32>(draft, 16) + size * size * <f32>blur, 16);
 
-  inline.always(
-    writeEntry(
-      entry,
-      row,
-      (found << 3) | (mirrored ? MIRRORED : 0) | slot,
-      size,
-      mirrored ? f64x2.neg(xy) : xy,
-      mirrored ? f64x2.neg(zt) : zt,
-    ),
-  );
+  const sign = f64x2.splat(mirrored ? -1 : 1);
+  const where = (found << 3) | (mirrored ? MIRRORED : 0) | slot;
+  inline.always(writeEntry(entry, row, where, size, f64x2.mul(sign, xy), f64x2.mul(sign, zt)));
   entry += ENTRY_BYTES;
 }
 
@@ -215,15 +201,8 @@ export function place(
  * Adds a state that is too weak for a node of its own to the nearest settled one, if any is near. Where rounded gradients
  * split a pathway into many, such states are in phase with it, and to drop them all would bias it.
  */
-export function adopt(
-  row: usize,
-  slot: i32,
-  size: f32,
-  blur: f64,
-  projection: f64,
-  xy: v128,
-  zt: v128,
-): void {
+export function adopt(row: usize, slot: i32, size: f32, blur: f64, xy: v128, zt: v128): void {
+  const projection = inline.always(project(xy, zt));
   while (beyond < built && load<f64>(drafts + beyond * DRAFT_BYTES) < projection) beyond++;
   const end = min(beyond + MOST_NEIGHBOURS / 2, built);
   let found = -1;

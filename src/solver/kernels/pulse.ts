@@ -213,20 +213,8 @@ function integrateQuad(quad: usize, map: usize, samples: usize, count: i32, step
   }
 }
 
+/** Where the field has further terms (see terms.ts), `steps` has each sample's step in the moment of each. */
 export function integratePulse(
-  quads: usize,
-  quadCount: i32,
-  maps: usize,
-  samples: usize,
-  count: i32,
-  stepUs: f32,
-): void {
-  for (let q = 0; q < quadCount; q++)
-    integrateQuad(quads + q * QUAD_BYTES, maps + q * MAP_BYTES, samples, count, stepUs);
-}
-
-/** `integratePulse` in a field with further terms; see terms.ts. `steps` has each sample's step in each term's moment. */
-export function integrateWithTerms(
   quads: usize,
   quadCount: i32,
   maps: usize,
@@ -244,5 +232,4 @@ export function integrateWithTerms(
     termSteps = steps;
     integrateQuad(quads + q * QUAD_BYTES, maps + q * MAP_BYTES, samples, count, stepUs);
   }
-  termCount = 0;
 }

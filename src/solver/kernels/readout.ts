@@ -15,14 +15,14 @@ import {
 import {
   add,
   addExactly,
+  addProduct,
   complexLane,
   decay,
-  dotWide,
   mad,
   mul,
   narrow,
+  phaseAt,
   reduce,
-  reduceWide,
   rootCos,
   rootSin,
   splat,
@@ -126,15 +126,10 @@ function carefulPolar(
   const us = inline.always(narrow(nodes + 96));
   for (let spin = first, at = SPINS; spin < first + count; spin++, at += SPIN_BYTES) {
     const lane = inline.always(wideLane(quads, spin));
-    const x = f64x2.splat(cx - load<f64>(lane, QUAD_X));
-    const y = f64x2.splat(cy - load<f64>(lane, QUAD_Y));
-    const z = f64x2.splat(cz - load<f64>(lane, QUAD_Z));
-    const df = f64x2.splat(cdf - load<f64>(lane, QUAD_DF));
-    v128.store(
-      at,
-      inline.always(reduceWide(dotWide(nodes, x, y, z, df), dotWide(nodes + 16, x, y, z, df))),
-      FACTOR,
-    );
+    const x = cx - load<f64>(lane, QUAD_X);
+    const y = cy - load<f64>(lane, QUAD_Y);
+    const z = cz - load<f64>(lane, QUAD_Z);
+    v128.store(at, inline.always(phaseAt(nodes, x, y, z, cdf - load<f64>(lane, QUAD_DF))), FACTOR);
     v128.store(
       at,
       inline.always(decay(mul(us, v128.load32_splat(lane - (spin & 3) * 4, QUAD_R2)))),
@@ -249,11 +244,6 @@ function weighFour(matrix: usize, at: usize): v128 {
 /** The phase of a cell's centre at each of its parent's nodes. */
 const TURNED = memory.data((STRETCH_SAMPLES / 4) * COMPLEX_BYTES, 16);
 
-function addTurned(to: usize, re: v128, im: v128, turned: usize): void {
-  v128.store(to, add(v128.load(to), timesRe(re, im, v128.load(turned), v128.load(turned, 16))));
-  v128.store(to, add(v128.load(to, 16), timesIm(re, im, v128.load(turned), v128.load(turned, 16))), 16);
-}
-
 /**
  * Adds a cell's signal to its parent's. The parent's first `sharedQuads` quads of nodes are the cell's own, and
  * `matrix` interpolates to the rest. (x, y, z, df) is the cell's centre from the parent's.
@@ -272,13 +262,8 @@ export function addToParent(
   coils: i32,
   parent: usize,
 ): void {
-  const nx = f64x2.splat(-x);
-  const ny = f64x2.splat(-y);
-  const nz = f64x2.splat(-z);
-  const ndf = f64x2.splat(-df);
   for (let n = 0; n < nodeQuads; n++) {
-    const at = nodes + n * NODES_BYTES;
-    const turns = inline.always(reduceWide(dotWide(at, nx, ny, nz, ndf), dotWide(at + 16, nx, ny, nz, ndf)));
+    const turns = inline.always(phaseAt(nodes + n * NODES_BYTES, -x, -y, -z, -df));
     const s = inline.always(rootSin(turns));
     v128.store(TURNED + n * COMPLEX_BYTES, sub(splat(1), mul(s, s)));
     v128.store(TURNED + n * COMPLEX_BYTES, mul(s, inline.always(rootCos(turns))), 16);
@@ -287,7 +272,7 @@ export function addToParent(
   for (let coil = 0; coil < stride; coil += COMPLEX_BYTES) {
     for (let n = 0, at = coil; n < sharedQuads; n++, at += stride)
       inline.always(
-        addTurned(parent + at, v128.load(cell + at), v128.load(cell + at, 16), TURNED + n * COMPLEX_BYTES),
+        addProduct(parent + at, v128.load(cell + at), v128.load(cell + at, 16), TURNED + n * COMPLEX_BYTES),
       );
     if (sharedQuads < nodeQuads) spread(cell + coil, cellQuads, stride);
     for (let n = sharedQuads, row = matrix; n < nodeQuads; n++) {
@@ -297,7 +282,7 @@ export function addToParent(
         re = add(re, inline.always(weighFour(row, values)));
         im = add(im, inline.always(weighFour(row, values + 16)));
       }
-      inline.always(addTurned(parent + n * stride + coil, re, im, TURNED + n * COMPLEX_BYTES));
+      inline.always(addProduct(parent + n * stride + coil, re, im, TURNED + n * COMPLEX_BYTES));
     }
   }
 }

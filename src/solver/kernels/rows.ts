@@ -11,16 +11,15 @@ import {
 } from '../simd/layout';
 import {
   add,
-  cosHalfTurns,
   decay,
-  dotWide,
   flush,
   loss,
   mad,
   mul,
-  reduceWide,
-  sinHalfTurns,
+  phaseAt,
   splat,
+  storeProduct,
+  storeTurned,
   sub,
   timesIm,
   timesRe,
@@ -33,29 +32,6 @@ const E = 96;
 const D = 128;
 const F = 160;
 const G = 176;
-
-/** exp(i2π(k·r + df·us + turns)) for four classes, into `out`. */
-function phasor(quad: usize, kx: f64, ky: f64, kz: f64, us: f64, turns: f64, out: usize): void {
-  const x = f64x2.splat(kx);
-  const y = f64x2.splat(ky);
-  const z = f64x2.splat(kz);
-  const t = f64x2.splat(us);
-  const extra = f64x2.splat(turns);
-  const phase = reduceWide(
-    f64x2.add(dotWide(quad, x, y, z, t), extra),
-    f64x2.add(dotWide(quad + 16, x, y, z, t), extra),
-  );
-  const s = sinHalfTurns(phase);
-  const c = cosHalfTurns(phase);
-  const size = mad(s, s, mul(c, c));
-  v128.store(out, f32x4.div(mul(sub(c, s), add(c, s)), size));
-  v128.store(out, f32x4.div(mul(add(s, s), c), size), 16);
-}
-
-function storeProduct(out: usize, ar: v128, ai: v128, br: v128, bi: v128): void {
-  v128.store(out, flush(timesRe(ar, ai, br, bi)));
-  v128.store(out, flush(timesIm(ar, ai, br, bi)), 16);
-}
 
 const PHASOR = memory.data(COMPLEX_BYTES, 16);
 
@@ -89,10 +65,10 @@ export function prepareMixers(
     const e2 = decay(mul(v128.load(quad, QUAD_R2), splat(gapUs)));
     const recovered = loss(mul(v128.load(quad, QUAD_R1), splat(gapUs)));
     const e1 = sub(splat(1), recovered);
-    phasor(quad, inX, inY, inZ, inUs, inTurns, PHASOR);
-    const inRe = mul(e2, v128.load(PHASOR));
-    const inIm = mul(e2, v128.load(PHASOR, 16));
-    phasor(quad, outX, outY, outZ, outUs, outTurns, PHASOR);
+    storeTurned(PHASOR, e2, splat(0), phaseAt(quad, inX, inY, inZ, inUs, inTurns));
+    const inRe = v128.load(PHASOR);
+    const inIm = v128.load(PHASOR, 16);
+    storeTurned(PHASOR, splat(1), splat(0), phaseAt(quad, outX, outY, outZ, outUs, outTurns));
     const outRe = v128.load(PHASOR);
     const outIm = v128.load(PHASOR, 16);
 
@@ -228,10 +204,7 @@ export function scaleRow(row: usize, quadCount: i32, re: f32, im: f32, to: usize
 /** Multiplies a row by exp(i2π k·r), with each class's own position. */
 export function turnRow(row: usize, quads: usize, quadCount: i32, kx: f64, ky: f64, kz: f64): void {
   for (const end = row + quadCount * COMPLEX_BYTES; row < end; row += COMPLEX_BYTES, quads += QUAD_BYTES) {
-    inline.always(phasor(quads, kx, ky, kz, 0, 0, PHASOR));
-    inline.always(
-      storeProduct(row, v128.load(row), v128.load(row, 16), v128.load(PHASOR), v128.load(PHASOR, 16)),
-    );
+    inline.always(storeTurned(row, v128.load(row), v128.load(row, 16), phaseAt(quads, kx, ky, kz, 0)));
   }
 }
 

@@ -11,16 +11,15 @@ import {
 } from '../simd/layout';
 import {
   add,
-  cosHalfTurns,
   decay,
-  dotWide,
   flush,
   loss,
   mad,
   mul,
-  reduceWide,
-  sinHalfTurns,
+  phaseAt,
   splat,
+  storeProduct,
+  storeTurned,
   sub,
   timesIm,
   timesRe,
@@ -37,28 +36,11 @@ export function precess(
   us: f64,
   turns: f64,
 ): void {
-  const x = f64x2.splat(-kx);
-  const y = f64x2.splat(-ky);
-  const z = f64x2.splat(-kz);
-  const t = f64x2.splat(-us);
-  const extra = f64x2.splat(turns);
   for (const end = quads + quadCount * QUAD_BYTES; quads < end; quads += QUAD_BYTES) {
-    const phase = inline.always(
-      reduceWide(
-        f64x2.sub(dotWide(quads, x, y, z, t), extra),
-        f64x2.sub(dotWide(quads + 16, x, y, z, t), extra),
-      ),
-    );
-    const s = inline.always(sinHalfTurns(phase));
-    const c = inline.always(cosHalfTurns(phase));
     const left = inline.always(decay(mul(v128.load(quads, QUAD_R2), splat(<f32>us))));
-    const scale = f32x4.div(left, mad(s, s, mul(c, c)));
-    const re = mul(scale, mul(sub(c, s), add(c, s)));
-    const im = mul(scale, mul(add(s, s), c));
-    const mx = v128.load(quads, QUAD_MX);
-    const my = v128.load(quads, QUAD_MY);
-    v128.store(out, inline.always(flush(timesRe(mx, my, re, im))));
-    v128.store(out, inline.always(flush(timesIm(mx, my, re, im))), 16);
+    const mx = mul(left, v128.load(quads, QUAD_MX));
+    const my = mul(left, v128.load(quads, QUAD_MY));
+    inline.always(storeTurned(out, mx, my, phaseAt(quads, -kx, -ky, -kz, -us, -turns)));
     out += COMPLEX_BYTES;
   }
 }
@@ -101,12 +83,14 @@ export function applyPulse(
 
 /** out = a·b, for quads of complex numbers. */
 export function multiply(a: usize, b: usize, out: usize, quadCount: i32): void {
-  for (let at: usize = 0; at < <usize>(quadCount * COMPLEX_BYTES); at += COMPLEX_BYTES) {
-    const ar = v128.load(a + at);
-    const ai = v128.load(a + at, 16);
-    const br = v128.load(b + at);
-    const bi = v128.load(b + at, 16);
-    v128.store(out + at, timesRe(ar, ai, br, bi));
-    v128.store(out + at, timesIm(ar, ai, br, bi), 16);
-  }
+  for (let at: usize = 0; at < <usize>(quadCount * COMPLEX_BYTES); at += COMPLEX_BYTES)
+    inline.always(
+      storeProduct(
+        out + at,
+        v128.load(a + at),
+        v128.load(a + at, 16),
+        v128.load(b + at),
+        v128.load(b + at, 16),
+      ),
+    );
 }

@@ -2,21 +2,20 @@
 // A quad's terms lie one after another, four values each.
 import { COMPLEX_BYTES, QUAD_BYTES, QUAD_DF, QUAD_MX, QUAD_MY, QUAD_R2 } from '../simd/layout';
 import {
-  add,
   addExactly,
-  cosHalfTurns,
+  addProduct,
   decay,
   flush,
-  mad,
   mul,
   reduceWide,
   rootCos,
   rootSin,
-  sinHalfTurns,
   splat,
+  storeTurned,
   sub,
   timesIm,
   timesRe,
+  total,
 } from './math';
 
 const TERM_BYTES = 32;
@@ -48,28 +47,10 @@ export function turnByTerms(
   moments: usize,
   termCount: i32,
 ): void {
-  for (
-    const end = values + quadCount * COMPLEX_BYTES;
-    values < end;
-    values += COMPLEX_BYTES, terms += quadBytes
-  ) {
-    const phase = f32x4.neg(sumOfTerms(terms, moments, termCount, splat(0), splat(0), true));
-    const s = inline.always(sinHalfTurns(phase));
-    const c = inline.always(cosHalfTurns(phase));
-    const square = mad(s, s, mul(c, c));
-    const re = f32x4.div(mul(sub(c, s), add(c, s)), square);
-    const im = f32x4.div(mul(add(s, s), c), square);
-    const mx = v128.load(values);
-    const my = v128.load(values, 16);
-    v128.store(values, timesRe(mx, my, re, im));
-    v128.store(values, timesIm(mx, my, re, im), 16);
+  for (let q = 0; q < quadCount; q++, values += COMPLEX_BYTES, terms += quadBytes) {
+    const phase = sumOfTerms(terms, moments, termCount, splat(0), splat(0), true);
+    storeTurned(values, v128.load(values), v128.load(values, 16), f32x4.neg(phase));
   }
-}
-
-function laneSum(x: v128): f32 {
-  return (
-    f32x4.extract_lane(x, 0) + f32x4.extract_lane(x, 1) + f32x4.extract_lane(x, 2) + f32x4.extract_lane(x, 3)
-  );
 }
 
 /**
@@ -109,11 +90,8 @@ export function sumByTerms(
       const im = mul(scaled, inline.always(rootCos(turns)));
       const mx = timesRe(v128.load(quads, QUAD_MX), v128.load(quads, QUAD_MY), re, im);
       const my = timesIm(v128.load(quads, QUAD_MX), v128.load(quads, QUAD_MY), re, im);
-      for (let c = 0; c < coils; c++, to += COMPLEX_BYTES) {
-        const at = sensitivities + (c * quadCount + q) * COMPLEX_BYTES;
-        v128.store(to, add(v128.load(to), timesRe(mx, my, v128.load(at), v128.load(at, 16))));
-        v128.store(to, add(v128.load(to, 16), timesIm(mx, my, v128.load(at), v128.load(at, 16))), 16);
-      }
+      for (let c = 0; c < coils; c++, to += COMPLEX_BYTES)
+        inline.always(addProduct(to, mx, my, sensitivities + (c * quadCount + q) * COMPLEX_BYTES));
       left = inline.always(flush(mul(left, step)));
     }
   }
@@ -121,7 +99,7 @@ export function sumByTerms(
     for (let c = 0; c < coils; c++, scratch += COMPLEX_BYTES)
       addExactly(
         sums + c * coilBytes + j * 16,
-        f32x4(laneSum(v128.load(scratch)), laneSum(v128.load(scratch, 16)), 0, 0),
+        f32x4(total(v128.load(scratch)), total(v128.load(scratch, 16)), 0, 0),
       );
   }
 }

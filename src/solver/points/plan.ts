@@ -62,7 +62,7 @@ export async function planPoints(
   const found = await calculate(survey(program, options.withAdc ?? false));
   const count = spins.pd.length;
   const columns = shareSpins(spins);
-  const pieceSpins = Math.min(Math.max(Math.ceil(count / PIECES), FEWEST_PIECE_SPINS), MOST_PIECE_SPINS);
+  const pieceSpins = clamp(Math.ceil(count / PIECES), FEWEST_PIECE_SPINS, MOST_PIECE_SPINS);
   const { order, cells, levels } = buildTree(
     [spins.xMm, spins.yMm, spins.zMm, spins.dfHz],
     found.travel,

@@ -1,4 +1,6 @@
 // Finds the few samples of a readout from which the signal of any spins in a small box follows at all the others.
+import { PivotedCholesky } from '../../math/cholesky.js';
+import { subtract } from '../../math/lists.js';
 import { LEAST_PIVOT } from '../thresholds.js';
 
 /** How the signal of a random spin in the box correlates between two samples. It is at most 1. */
@@ -6,10 +8,6 @@ export type Correlation = (a: number, b: number) => number;
 
 /** For each chosen sample, its weight at each candidate. Their number is a multiple of 4. */
 export type Skeleton = Map<number, Float64Array>;
-
-function subtract(from: Float64Array, values: Float64Array, share: number): void {
-  for (let j = 0; j < from.length; j++) from[j] -= values[j] * share;
-}
 
 /** Turns the factor's columns into the weights that give each candidate's row from the chosen rows. */
 function solveForWeights(factor: Float64Array[], pivots: number[]): void {
@@ -32,26 +30,14 @@ export function findSkeleton(
   error: number,
 ): Skeleton | undefined {
   const count = candidates.length;
-  const unexplained = Float64Array.from(candidates, (sample) => correlation(sample, sample));
-  const factor: Float64Array[] = [];
-  const pivots: number[] = [];
+  const cholesky = new PivotedCholesky(count, (a, b) => correlation(candidates[a], candidates[b]));
+  const { pivots, columns: factor } = cholesky;
   for (;;) {
-    let pivot = 0;
-    for (let j = 1; j < count; j++) if (unexplained[j] > unexplained[pivot]) pivot = j;
+    const [pivot, left] = cholesky.worst();
     // The kernels work in fours, so the last few samples are free.
-    if (unexplained[pivot] < (pivots.length % 4 === 0 ? error ** 2 : LEAST_PIVOT)) break;
+    if (left < (pivots.length % 4 === 0 ? error ** 2 : LEAST_PIVOT)) break;
     if (pivots.length >= most) return undefined;
-
-    const column = new Float64Array(count);
-    for (let j = 0; j < count; j++) column[j] = correlation(candidates[j], candidates[pivot]);
-    for (const earlier of factor) subtract(column, earlier, earlier[pivot]);
-    const scale = 1 / Math.sqrt(unexplained[pivot]);
-    for (let j = 0; j < count; j++) {
-      column[j] *= scale;
-      unexplained[j] -= column[j] * column[j];
-    }
-    factor.push(column);
-    pivots.push(pivot);
+    cholesky.add(pivot);
   }
   solveForWeights(factor, pivots);
   const skeleton: Skeleton = new Map(pivots.map((pivot, l) => [candidates[pivot], factor[l]]));

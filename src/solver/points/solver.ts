@@ -14,7 +14,6 @@ import { planPoints, type PointsTask, type SpinBlock } from './plan.js';
 import { TreeReadout, storeStretch } from './readout.js';
 import { planStretches, type Stretch } from './stages.js';
 import { TermSums, type TermPiece } from './term-sums.js';
-import { RASTER_US } from '../../scan/constants.js';
 
 /** What one step does to one piece. */
 type Action = (piece: ResidentPiece) => void;
@@ -96,20 +95,14 @@ function* play(
       const [values, quadBytes, count] = termSums.beyondPosition(piece);
       const map = maps + slot * quadCount * MAP_BYTES;
       if (pulse) {
-        if (terms)
-          kernels.integrateWithTerms({
-            quads,
-            quadCount,
-            maps: map,
-            samples: pulse.address,
-            count: pulse.count,
-            stepUs: RASTER_US,
-            terms: values,
-            quadBytes,
-            steps,
-            termsEach: count,
-          });
-        else integratePulse(wasm, quads, quadCount, map, pulse);
+        integratePulse(
+          wasm,
+          quads,
+          quadCount,
+          map,
+          pulse,
+          terms && { terms: values, quadBytes, steps, termsEach: count },
+        );
         excitation = Math.max(excitation, strongestTip(wasm, map, 4 * quadCount, pulse.flipRad));
       }
       // The transmit phase is a turn back before the pulse and forward after it.

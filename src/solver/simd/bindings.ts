@@ -8,14 +8,6 @@ interface PlainKernels {
   multiply(a: Address, b: Address, out: Address, quadCount: number): void;
   powerOf(values: Address, quadCount: number): number;
   scaleRow(row: Address, quadCount: number, re: number, im: number, to: Address): void;
-  integratePulse(
-    quads: Address,
-    quadCount: number,
-    maps: Address,
-    samples: Address,
-    count: number,
-    stepUs: number,
-  ): void;
   precess(
     quads: Address,
     quadCount: number,
@@ -60,7 +52,7 @@ interface PlainKernels {
 // prettier-ignore
 export const PARAMETERS = {
   sumCells: ['spins', 'spinWeights', 'bytesPerCoil', 'coilCount', 'cells', 'cellCount', 'stages', 'stageCount', 'durationUs', 'inFloat64', 'signals', 'bytesPerSignal'],
-  integrateWithTerms: ['quads', 'quadCount', 'maps', 'samples', 'count', 'stepUs', 'terms', 'quadBytes', 'steps', 'termsEach'],
+  integratePulse: ['quads', 'quadCount', 'maps', 'samples', 'count', 'stepUs', 'terms', 'quadBytes', 'steps', 'termsEach'],
   sumByTerms: ['quads', 'quadCount', 'terms', 'termCount', 'sensitivities', 'coils', 'moments', 'samples', 'firstUs', 'dwellUs', 'scratch', 'sums', 'coilBytes'],
   openGraph: ['quads', 'count', 'zeroRow', 'table', 'scratch', 'capacity', 'metric', 'mergeShare'],
   weighStates: ['q', 'nodes', 'rows', 'sizes', 'e1', 'e2', 'near', 'decayPerCycle', 'decayPerUs', 'classes', 'adc', 'us', 'kx', 'ky', 'kz', 'kSquare'],

@@ -65,18 +65,25 @@ export function storePulse(wasm: WasmInstance, samples: Float32Array): StoredPul
 /** Short calls let V8 switch to its optimised code early. */
 const QUADS_PER_CALL = 32;
 
+/** Further terms of the field: each quad's values, `quadBytes` apart, and each sample's steps. See kernels/terms.ts. */
+const NO_TERMS = { terms: 0, quadBytes: 0, steps: 0, termsEach: 0 };
+
 /** Fills `maps` with what a pulse does to each lane. */
 export function integratePulse(
   wasm: WasmInstance,
   quads: number,
   quadCount: number,
   maps: number,
-  pulse: StoredPulse,
+  { address, count }: StoredPulse,
+  { terms, quadBytes, steps, termsEach } = NO_TERMS,
 ): void {
   for (let done = 0; done < quadCount; done += QUADS_PER_CALL) {
-    const count = Math.min(QUADS_PER_CALL, quadCount - done);
-    const [from, to] = [quads + done * layout.QUAD_BYTES, maps + done * layout.MAP_BYTES];
-    wasm.kernels.integratePulse(from, count, to, pulse.address, pulse.count, RASTER_US);
+    // prettier-ignore
+    wasm.kernels.integratePulse({
+      quads: quads + done * layout.QUAD_BYTES, quadCount: Math.min(QUADS_PER_CALL, quadCount - done),
+      maps: maps + done * layout.MAP_BYTES, samples: address, count, stepUs: RASTER_US,
+      terms: terms + done * quadBytes, quadBytes, steps, termsEach,
+    });
   }
 }
 

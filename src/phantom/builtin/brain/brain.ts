@@ -1,5 +1,6 @@
+import { vectorOf } from '../../../math/vector.js';
 import { phantomFromArrays } from '../../arrays.js';
-import { axisPositionsMm, gridAround, newMap, perAxis, voxelCount, type Triple } from '../../grid.js';
+import { axisPositionsMm, gridAround, newMap, voxelCount, type Triple } from '../../grid.js';
 import type { Grid, TissuePhantom } from '../../model.js';
 import type { Work } from '../../work.js';
 import { HZ_PER_PPM, b0Hz } from './field.js';
@@ -25,8 +26,8 @@ const headPositionsMm = (grid: Grid): Float64Array[] =>
   axisPositionsMm(grid).map((positions, axis) => positions.map((mm) => mm + ISOCENTRE_MM[axis]));
 
 function* densities(grid: Grid, edgesMm: Triple): Work<Float32Array[]> {
-  const parts = perAxis((axis) => Math.ceil(edgesMm[axis] / COARSEST_SAMPLE_MM));
-  const stepsMm = perAxis((axis) => edgesMm[axis] / parts[axis]);
+  const parts = vectorOf((axis) => Math.ceil(edgesMm[axis] / COARSEST_SAMPLE_MM));
+  const stepsMm = vectorOf((axis) => edgesMm[axis] / parts[axis]);
   // The axes that are refined set the sharpness, so that a 2D scan's grid may be coarse through its slice.
   const fineMm = edgesMm.filter((mm) => mm < COARSEST_SAMPLE_MM);
   const head = new Head(EDGE_SAMPLES * Math.max(...(fineMm.length > 0 ? fineMm : stepsMm)));
@@ -53,7 +54,7 @@ function* densities(grid: Grid, edgesMm: Triple): Work<Float32Array[]> {
   }
   for (let p = 0; p < voxelCount({ size: parts }); p++) {
     const index = [p, p / parts[0], p / (parts[0] * parts[1])];
-    const [dx, dy, dz] = perAxis(
+    const [dx, dy, dz] = vectorOf(
       (a) => ((Math.floor(index[a]) % parts[a]) - (parts[a] - 1) / 2) * stepsMm[a],
     );
     for (const [k, z] of zs.entries()) {
@@ -79,7 +80,7 @@ function* b0Map(grid: Grid): Work<Float32Array> {
 }
 
 export function* brain(edgesMm: Triple, withB0: boolean): Work<TissuePhantom> {
-  const [low, high] = HEAD_BOX_MM.map((corner) => perAxis((axis) => corner[axis] - ISOCENTRE_MM[axis]));
+  const [low, high] = HEAD_BOX_MM.map((corner) => vectorOf((axis) => corner[axis] - ISOCENTRE_MM[axis]));
   const grid = gridAround(low, high, edgesMm);
   const maps = yield* densities(grid, edgesMm);
   const field = withB0 ? yield* b0Map(grid) : undefined;

@@ -2,9 +2,9 @@
 import { remembered } from '../../../math/memo.js';
 import { clamp } from '../../../math/scalars.js';
 import { AXES } from '../../../math/vector.js';
+import { columnOf } from '../../../phantom/grid.js';
 import { FEWEST_WINDOW_SAMPLES, SKETCH_VALUES } from '../../thresholds.js';
 import type { ReadoutShape, Step } from '../../timeline.js';
-import { columnOf } from '../plan/frame.js';
 import type { Subject } from '../plan/subject.js';
 
 /** Adds values with pseudo-random signs into few places, which keeps norms and distances (Charikar et al. 2002). */

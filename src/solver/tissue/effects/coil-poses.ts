@@ -3,7 +3,7 @@
 import type { Program } from '../../../interpreter/predownload.js';
 import type { ResolvedSettings } from '../../../interpreter/settings.js';
 import { sampleWindows, type SampleWindow } from '../../../interpreter/windows.js';
-import { best } from '../../../math/lists.js';
+import { best, inner, subtract } from '../../../math/lists.js';
 import { clamp } from '../../../math/scalars.js';
 import { norm, ZERO, type Vector3 } from '../../../math/vector.js';
 import type { TissuePhantom } from '../../../phantom/model.js';
@@ -67,17 +67,11 @@ interface PoseFit {
   rest: Float64Array;
 }
 
-function inner(a: Float64Array, b: Float64Array): number {
-  let sum = 0;
-  for (let i = 0; i < a.length; i++) sum += a[i] * b[i];
-  return sum;
-}
-
 /** One step of Gram-Schmidt. `by.rest` is itself the blend `by.blend`. */
 function project({ blend, rest }: PoseFit, by: PoseFit): void {
   const share = inner(rest, by.rest) / inner(by.rest, by.rest);
-  for (let i = 0; i < rest.length; i++) rest[i] -= share * by.rest[i];
-  for (let i = 0; i < blend.length; i++) blend[i] += share * by.blend[i];
+  subtract(rest, by.rest, share);
+  subtract(blend, by.blend, -share);
 }
 
 export function coilPosesFor(

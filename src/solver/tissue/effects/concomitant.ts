@@ -7,12 +7,13 @@ import type { Program } from '../../../interpreter/predownload.js';
 import { peakOf } from '../../../math/lists.js';
 import { clamp } from '../../../math/scalars.js';
 import { AXES, dot, minus, plus, times, ZERO, type Vector3 } from '../../../math/vector.js';
+import { columnOf } from '../../../phantom/grid.js';
 import type { TissuePhantom } from '../../../phantom/model.js';
 import { fieldMaker, LINEAR_TERMS, termsFor } from '../../../physics/imperfections/field.js';
 import { feltRows } from '../../../physics/played.js';
 import { CONCOMITANT_SMOOTH_RAD, GRID_RATIO, MOST_PARTS } from '../../thresholds.js';
 import { excitedRange } from '../plan/excited-range.js';
-import { columnOf, normalOf } from '../plan/frame.js';
+import { normalOf } from '../plan/frame.js';
 import type { Subject } from '../plan/subject.js';
 import {
   CandidateDraw,

@@ -1,8 +1,8 @@
 // A phantom of a single plane is a uniform slab, and has no voxels to follow the concomitant field through it.
 // Its layers have: they add up to the slab exactly, and each has a tangent plane of its own.
 import { AXES, plus, ZERO, type Vector3 } from '../../../math/vector.js';
+import { columnOf } from '../../../phantom/grid.js';
 import type { Grid } from '../../../phantom/model.js';
-import { columnOf } from '../plan/frame.js';
 
 export interface SlabLayer {
   grid: Grid;

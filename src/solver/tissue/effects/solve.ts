@@ -2,6 +2,7 @@
 // need one each, and the concomitant field needs several: more and more, until two sums of them agree.
 import { normOf, groupBy } from '../../../math/lists.js';
 import { plus, ZERO } from '../../../math/vector.js';
+import { columnOf } from '../../../phantom/grid.js';
 import type { TissuePhantom } from '../../../phantom/model.js';
 import type { SolveReport, WindowSink } from '../../api.js';
 import { isImperfect, withFrame } from '../../imperfect/frame.js';
@@ -12,7 +13,6 @@ import {
   MOST_PARTS,
   SMALL_CORRECTION,
 } from '../../thresholds.js';
-import { columnOf } from '../plan/frame.js';
 import { subjectOf } from '../plan/subject.js';
 import { coilPosesFor } from './coil-poses.js';
 import { ConcomitantSampler, finished, squaresOf, type ConcomitantNode } from './concomitant.js';

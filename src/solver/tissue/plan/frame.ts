@@ -10,10 +10,10 @@ import {
   plus,
   times,
   unit,
-  vectorOf,
   ZERO,
   type Vector3,
 } from '../../../math/vector.js';
+import { columnOf } from '../../../phantom/grid.js';
 import type { Grid } from '../../../phantom/model.js';
 import { BAND_EDGE, SELECTIVE_TURNS, SLIGHT_TILT } from '../../thresholds.js';
 import { meanNormal } from '../effects/straying-slices.js';
@@ -45,17 +45,12 @@ export interface FrameAxis {
 /** Along a plane's rows (u), along its columns (v), and along the stack (w). */
 export type Frame = [FrameAxis, FrameAxis, FrameAxis];
 
-export const columnOf = ({ affine }: Grid, column: number): Vector3 =>
-  vectorOf((row) => affine[4 * row + column]);
-
 /** The spread in k, in cycles/mm, below which a pulse is not selective across a grid. */
 export const leastSpread = (grid: Grid): number =>
   SELECTIVE_TURNS / Math.hypot(...grid.size.map((voxels, i) => voxels * norm(columnOf(grid, i))));
 
 export const positionOf = (frame: Frame, site: readonly number[]): Vector3 =>
   frame.reduce<Vector3>((sum, { stepMm, origin }, i) => plus(sum, stepMm, site[i] + origin), ZERO);
-
-export const siteVolumeMm3 = ([u, v, w]: Frame): number => Math.abs(dot(u.stepMm, cross(v.stepMm, w.stepMm)));
 
 /** The unit vector across the planes, pointing up the stack. */
 export function normalOf([u, v, w]: Frame): Vector3 {

@@ -1,4 +1,5 @@
 // One tissue, with what the solver needs to know of its maps. The maps themselves are not copied.
+import { peakOf } from '../../../math/lists.js';
 import { vectorOf, type Vector3 } from '../../../math/vector.js';
 import type { ComplexField, Field, Grid, Tissue } from '../../../phantom/model.js';
 import { shared } from '../../pool/shared.js';
@@ -98,16 +99,10 @@ function summarise(
   return { map: shared(map), mean, least, most, deviation: norm(2), farDeviation };
 }
 
-function densestOf(density: Float32Array): number {
-  let densest = 0;
-  for (let i = 0; i < density.length; i++) if (Math.abs(density[i]) > densest) densest = Math.abs(density[i]);
-  return densest;
-}
-
 /** Gives nothing for a tissue that is empty. */
 export function* materialOf(tissue: Tissue, { size }: Grid): Generator<void, Material | undefined> {
   const { density } = tissue;
-  const densest = densestOf(density);
+  const densest = peakOf(density);
   if (densest === 0) return undefined;
   const leastDensity = densest * NEGLIGIBLE_DENSITY;
 

@@ -1,6 +1,7 @@
 // What is known of a scan and a phantom before any resolution is chosen.
 import type { Program } from '../../../interpreter/predownload.js';
 import { cross, dot, norm, type Vector3 } from '../../../math/vector.js';
+import { columnOf } from '../../../phantom/grid.js';
 import type { Grid, TissuePhantom } from '../../../phantom/model.js';
 import type { SolveOptions } from '../../api.js';
 import { DEFAULT_TOLERANCE, MOST_TILT } from '../../thresholds.js';
@@ -8,7 +9,7 @@ import { strayingProfiles } from '../effects/straying-slices.js';
 import { demandsOf, pulsesWithin, type ScanDemands } from './demands.js';
 import { profilesOf, type TipProfile } from './excited-range.js';
 import { flattened } from './flatten.js';
-import { columnOf, frameFor, leastSpread, normalOf, type Frame } from './frame.js';
+import { frameFor, leastSpread, normalOf, type Frame } from './frame.js';
 import { materialOf, positionOfVoxel, type Material } from './material.js';
 import { directionsOf } from './pulse-spread.js';
 

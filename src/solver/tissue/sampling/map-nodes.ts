@@ -2,6 +2,7 @@
 // Nodes are chosen where the interpolation is least certain (P-greedy: De Marchi, Schaback and Wendland 2005), and so
 // follow the curve or sheet on which real voxels lie. A cell of values that needs too many is split, so that in the
 // end each distinct voxel is a node of its own, which is exact.
+import { PivotedCholesky } from '../../../math/cholesky.js';
 import { CELL_NODES, LEAST_MAP_ERROR } from '../../thresholds.js';
 
 export interface NodeCell {
@@ -97,25 +98,14 @@ function chooseNodes(
   const points = new Float64Array(candidates.length * dimensions);
   candidates.forEach((voxel, i) => points.set(voxel.slice(0, dimensions), i * dimensions));
   const weights = Float64Array.from(candidates, (voxel) => voxel[dimensions]);
-  const powers = new Float64Array(candidates.length).fill(LEVEL + 1);
-  const [chosen, columns]: [number[], Float64Array[]] = [[], []];
+  const cholesky = new PivotedCholesky(candidates.length, (i, j) => kernel(points, i, points, j, dimensions));
+  const { pivots: chosen, columns } = cholesky;
   for (;;) {
-    let next = 0;
-    for (let i = 1; i < powers.length; i++)
-      if (weights[i] * powers[i] > weights[next] * powers[next]) next = i;
+    const [next, power] = cholesky.worst(weights);
     const enough = chosen.length < fewest ? LEAST_MAP_ERROR : error;
-    if (chosen.length > 0 && weights[next] * powers[next] <= enough * enough) break;
+    if (chosen.length > 0 && power <= enough * enough) break;
     if (chosen.length === CELL_NODES) return undefined;
-    const column = new Float64Array(powers.length);
-    for (let i = 0; i < column.length; i++) column[i] = kernel(points, i, points, next, dimensions);
-    for (const earlier of columns) {
-      const shared = earlier[next];
-      for (let i = 0; i < column.length; i++) column[i] -= shared * earlier[i];
-    }
-    const pivot = Math.sqrt(powers[next]);
-    for (let i = 0; i < column.length; i++) powers[i] -= (column[i] /= pivot) ** 2;
-    chosen.push(next);
-    columns.push(column);
+    cholesky.add(next);
   }
   return {
     count: chosen.length,

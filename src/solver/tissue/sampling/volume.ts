@@ -1,5 +1,5 @@
 // A tissue's maps at the sites of a frame. An upright frame reads the phantom's own; any other is resliced.
-import { sinc } from '../../../math/scalars.js';
+import { clamp, sinc } from '../../../math/scalars.js';
 import { besselI0 } from '../../../physics/nufft.js';
 import type { Field, Grid } from '../../../phantom/model.js';
 import { shared } from '../../pool/shared.js';
@@ -218,7 +218,7 @@ function* resliceMaps(
           sum += weights[i] * from(map[voxels[i]]);
           total += weights[i];
         }
-        out[site] = back(count > 0 ? Math.min(Math.max(sum / total, least), most) : mean);
+        out[site] = back(count > 0 ? clamp(sum / total, least, most) : mean);
       }
     }
   };

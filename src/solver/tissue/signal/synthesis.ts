@@ -1,5 +1,5 @@
 // Turns filed echoes into signal: tabulates each lane's spectrum, interpolates it along each trajectory, and sums the planes.
-import { sinc } from '../../../math/scalars.js';
+import { clamp, sinc } from '../../../math/scalars.js';
 import type { Sensitivity } from '../../coils.js';
 import { COMPLEX_BYTES, MOST_TAPS, PLACE_BYTES } from '../../simd/layout.js';
 import type { WasmInstance } from '../../simd/instance.js';
@@ -155,7 +155,7 @@ export class Synthesis {
 
   private follow({ spans, nodesUs }: TimeSegment, load: TableLoad, tables: number): void {
     const sampleBytes = load.channels * load.quadCount * COMPLEX_BYTES;
-    const longest = Math.min(Math.max(Math.floor(CACHE_BYTES / sampleBytes), 16), LONGEST_BLOCK);
+    const longest = clamp(Math.floor(CACHE_BYTES / sampleBytes), 16, LONGEST_BLOCK);
     const values = this.wasm.reserve(longest * sampleBytes);
     const factors = this.wasm.reserve(longest * nodesUs.length * 8);
     for (const block of this.blocksOf(spans, longest)) {
