@@ -1,8 +1,9 @@
 // Echo-planar trains of 60 lines of 60 samples over 220 mm: the shift between odd and even lines, and fat saturation.
 import { readFileSync } from 'node:fs';
 import { phantomFromShapes, type EddyCurrent, type Settings } from 'toppe-sim';
-import { conjugated, inner, multiply, phasors } from '../../src/compare/fit/lines.js';
+import { conjugated, inner, phasors } from '../../src/compare/fit/lines.js';
 import { readGirf } from '../../src/files/load-gradient-response.js';
+import { multiply } from '../../src/math/fft.js';
 import { row } from './objects.js';
 import {
   alongReadout,

@@ -28,6 +28,16 @@ export function fft(re: Float64Array, im: Float64Array, sign: 1 | -1): void {
 
 export const powerOfTwoFrom = (least: number): number => 2 ** Math.ceil(Math.log2(least));
 
+/** Multiplies (real, imaginary) pairs by as many of another's. */
+export function multiply(line: Float64Array, by: Float64Array): Float64Array {
+  for (let i = 0; i < line.length; i += 2) {
+    const re = line[i] * by[i] - line[i + 1] * by[i + 1];
+    line[i + 1] = line[i] * by[i + 1] + line[i + 1] * by[i];
+    line[i] = re;
+  }
+  return line;
+}
+
 /** The whole convolution of two real signals. */
 export function convolve(a: Float64Array, b: Float64Array): Float64Array {
   const length = a.length + b.length - 1;

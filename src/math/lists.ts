@@ -36,7 +36,7 @@ export function normOf(values: ArrayLike<number>, minus?: ArrayLike<number>): nu
   return Math.sqrt(power);
 }
 
-export function inner(a: Float64Array, b: Float64Array): number {
+export function inner(a: ArrayLike<number>, b: ArrayLike<number>): number {
   let sum = 0;
   for (let i = 0; i < a.length; i++) sum += a[i] * b[i];
   return sum;

@@ -1,6 +1,7 @@
 import { existsSync } from 'node:fs';
 import { basename, dirname, extname, join } from 'node:path';
 import { missingPath, openFile, openInside, readInput } from '../files/read.js';
+import { pauser, withPauses, type Pause } from '../math/work.js';
 import type { SourceFile } from '../scan/decode.js';
 import { inputError } from '../scan/diagnostic.js';
 import { BUILTIN_PHANTOMS, generate, isBuiltin } from './builtin/catalogue.js';
@@ -12,7 +13,6 @@ import { asTissue } from './samples/as-tissue.js';
 import { asSpins, type Sample } from './samples/sample.js';
 import { parseSpinTable } from './table/read.js';
 import { unitWarnings, type FileUnits } from './units.js';
-import { pauser, withPauses, type Pause } from './work.js';
 
 export interface PhantomOptions {
   /** The grid of a built-in phantom, as one length or three. */

@@ -1,9 +1,9 @@
 // Adds shapes to density maps, on a grid along the scanner's axes.
 import { vectorOf } from '../math/vector.js';
+import type { Work } from '../math/work.js';
 import { GAUSSIAN_REACH, type Body } from './geometry.js';
 import { axisPositionsMm, type Triple } from './grid.js';
 import type { Grid } from './model.js';
-import type { Work } from './work.js';
 
 export interface Placed extends Body {
   pd: number;

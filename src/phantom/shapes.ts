@@ -1,4 +1,5 @@
 import { vectorOf } from '../math/vector.js';
+import { atOnce, type Work } from '../math/work.js';
 import { inputError } from '../scan/diagnostic.js';
 import { phantomFromArrays, type TissueArrays, type TissueProperties } from './arrays.js';
 import { bodyOf, type ShapeGeometry } from './geometry.js';
@@ -7,7 +8,6 @@ import { requireWithinLimit } from './limits.js';
 import type { TissuePhantom } from './model.js';
 import { addGaussians, paintSolids, type Placed } from './paint.js';
 import { NOT_NEGATIVE, isIn } from './ranges.js';
-import { atOnce, type Work } from './work.js';
 
 export type Shape = ShapeGeometry &
   TissueProperties & {

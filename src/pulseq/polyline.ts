@@ -93,9 +93,3 @@ export function resampleGradient(
   const [from, to] = [Math.floor(first), Math.ceil(end)];
   return { first: from, means: values.subarray(from - start + 1, to - start + 1) };
 }
-
-export function dot(a: ArrayLike<number>, b: ArrayLike<number>): number {
-  let sum = 0;
-  for (let i = 0; i < a.length; i++) sum += a[i] * b[i];
-  return sum;
-}

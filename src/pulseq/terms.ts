@@ -1,6 +1,7 @@
+import { inner } from '../math/lists.js';
 import { remembered } from '../math/memo.js';
 import { IDENTITY, type Vector3 } from '../math/vector.js';
-import { dot, type ShapeStretch } from './polyline.js';
+import type { ShapeStretch } from './polyline.js';
 import type { Block, GradientShape } from './sequence.js';
 
 /** One shape played in one direction. The gradient is the sum of such terms. */
@@ -34,11 +35,11 @@ function mixOf(shape: GradientShape, bases: Base[]): Mix {
   const rest = shape.values.slice();
   const weights = bases.map(() => 0);
   for (const base of bases) {
-    const share = dot(rest, base.own) / dot(base.own, base.own);
+    const share = inner(rest, base.own) / inner(base.own, base.own);
     base.own.forEach((value, i) => (rest[i] -= share * value));
     base.weights.forEach((weight, i) => (weights[i] += share * weight));
   }
-  if (dot(rest, rest) <= MIX_TOLERANCE ** 2 * dot(shape.values, shape.values)) {
+  if (inner(rest, rest) <= MIX_TOLERANCE ** 2 * inner(shape.values, shape.values)) {
     return bases.map((base, i) => ({ shape: base.shape, weight: weights[i] }));
   }
   if (bases.length < MOST_BASES) bases.push({ shape, own: rest, weights: [...weights.map((w) => -w), 1] });

@@ -1,5 +1,5 @@
 import type FFT from 'fft.js';
-import { powerOfTwoFrom } from '../math/fft.js';
+import { multiply, powerOfTwoFrom } from '../math/fft.js';
 
 /** Transforms (real, imaginary) pairs by Σ x[m]·exp(+i2π·m·j/size). The result is valid until the next call. */
 export type Transform = (line: Float64Array) => Float64Array;
@@ -10,14 +10,6 @@ function swapParts(values: Float64Array, count: number): void {
     const re = values[i];
     values[i] = values[i + 1];
     values[i + 1] = re;
-  }
-}
-
-function multiply(into: Float64Array, a: Float64Array, b: Float64Array, count: number): void {
-  for (let i = 0; i < 2 * count; i += 2) {
-    const re = a[i] * b[i] - a[i + 1] * b[i + 1];
-    into[i + 1] = a[i] * b[i + 1] + a[i + 1] * b[i];
-    into[i] = re;
   }
 }
 
@@ -48,11 +40,10 @@ function anySize(Fft: typeof FFT, size: number): Transform {
   fft.transform(filter, work);
   return (line) => {
     work.fill(0, 2 * size);
-    multiply(work, line, chirp, size);
+    work.set(multiply(line.subarray(0, 2 * size), chirp));
     fft.transform(spectrum, work);
-    multiply(spectrum, spectrum, filter, padded);
-    const out = back(spectrum);
-    multiply(out, out, chirp, size);
+    const out = back(multiply(spectrum, filter));
+    multiply(out.subarray(0, 2 * size), chirp);
     return out;
   };
 }

@@ -1,7 +1,7 @@
 // Writes small phantom files, as seeds for fuzzing and as fixtures for the tests.
 import { unpacked } from '../../src/files/unpack.js';
+import { pauser } from '../../src/math/work.js';
 import { readHeader, readVolumes, type MapFile } from '../../src/phantom/nifti/image.js';
-import { pauser } from '../../src/phantom/work.js';
 
 export interface NiftiContents {
   dims: number[];

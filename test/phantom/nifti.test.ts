@@ -3,9 +3,9 @@ import { join } from 'node:path';
 import { gzipSync } from 'node:zlib';
 import { describe, expect, test } from 'vitest';
 import { loadPhantom, validatePhantom, type TissuePhantom } from 'toppe-sim';
+import { atOnce } from '../../src/math/work.js';
 import { lastVolume, NIFTI_TYPES, niftiFile } from '../fuzz/phantom-files.js';
 import { applyFunc, parseFunc } from '../../src/phantom/nifti/func.js';
-import { atOnce } from '../../src/phantom/work.js';
 import { scratch } from '../support/cli.js';
 
 const SQUARE = { dims: [2, 2, 1], values: [1, 2, 3, 4] };

@@ -2,7 +2,7 @@ import fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
 import { straightGap } from '../../src/physics/gap.js';
 import { WasmInstance } from '../../src/solver/simd/instance.js';
-import { complexIndex } from '../../src/solver/simd/quads.js';
+import { complexIndex } from '../../src/solver/simd/lanes.js';
 import { Classes } from '../../src/solver/tissue/epg/classes.js';
 import { PhaseGraph } from '../../src/solver/tissue/epg/graph.js';
 import { TwinGraph } from '../../src/solver/tissue/epg/twin.js';

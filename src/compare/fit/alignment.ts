@@ -1,4 +1,5 @@
 // How b is made from a, and each pair of acquisitions with that undone.
+import { multiply } from '../../math/fft.js';
 import type { TransformOf } from '../../recon/fourier.js';
 import { mirrorsOf, type Pair } from '../pairing.js';
 import type { RawData } from '../read/raw-data.js';
@@ -6,7 +7,6 @@ import { angleOf, combine, overlap, type CoilModel, type CoilWeights } from './c
 import {
   conjugated,
   energyOf,
-  multiply,
   phasors,
   reversed,
   type CoilLines,

@@ -1,10 +1,10 @@
 // First guesses at a shift in time and frequency, from the peaks of cross-correlations.
+import { multiply } from '../../math/fft.js';
 import { clamp } from '../../math/scalars.js';
 import {
   conjugated,
   energyOf,
   inner,
-  multiply,
   phasors,
   type CoilLines,
   type SignalShift,

@@ -1,5 +1,5 @@
 // One acquisition's samples, and what can be done to them.
-import { powerOfTwoFrom } from '../../math/fft.js';
+import { multiply, powerOfTwoFrom } from '../../math/fft.js';
 import { type Transform, type TransformOf } from '../../recon/fourier.js';
 
 /** For each coil, (sample, real and imaginary). */
@@ -37,15 +37,6 @@ export function reversed(line: Float64Array, length: number): Float64Array {
   const copy = line.slice();
   for (let i = 0; i < 2 * length; i++) copy[i] = line[2 * (length - 1 - (i >> 1)) + (i & 1)];
   return copy;
-}
-
-export function multiply(line: Float64Array, by: Float64Array): Float64Array {
-  for (let i = 0; i < line.length; i += 2) {
-    const re = line[i] * by[i] - line[i + 1] * by[i + 1];
-    line[i + 1] = line[i] * by[i + 1] + line[i + 1] * by[i];
-    line[i] = re;
-  }
-  return line;
 }
 
 /** exp(i2π·turns) at each of `count` places. */

@@ -1,9 +1,9 @@
+import { atOnce, type Work } from '../../math/work.js';
 import { inputError } from '../../scan/diagnostic.js';
 import { quote } from '../../scan/text.js';
 import { voxelEdgesMm, type Triple } from '../grid.js';
 import type { TissuePhantom } from '../model.js';
 import { paintShapes } from '../shapes.js';
-import { atOnce, type Work } from '../work.js';
 import { brain } from './brain/brain.js';
 import { DEFAULT_VOXEL_MM } from './resolution.js';
 import { sheppLogan } from './shepp-logan.js';

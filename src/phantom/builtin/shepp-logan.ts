@@ -1,10 +1,10 @@
 import { vectorOf } from '../../math/vector.js';
+import type { Work } from '../../math/work.js';
 import { phantomFromArrays } from '../arrays.js';
 import { bodyOf } from '../geometry.js';
 import { gridAround, newMap, type Triple } from '../grid.js';
 import type { TissuePhantom } from '../model.js';
 import { paintSolids } from '../paint.js';
-import type { Work } from '../work.js';
 
 /** The table's unit. */
 const UNIT_MM = 100;

@@ -1,5 +1,5 @@
+import type { Work } from '../../math/work.js';
 import type { TissuePhantom } from '../model.js';
-import type { Work } from '../work.js';
 
 /** What each neighbour gets. It leaves a third of what is finest on the grid. */
 const SPREAD = 1 / 6;

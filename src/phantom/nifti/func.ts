@@ -1,6 +1,6 @@
 // A map's `func`: arithmetic on the voxel's value and the map's statistics. It is parsed, and never run as code.
 import { remembered } from '../../math/memo.js';
-import type { Work } from '../work.js';
+import type { Work } from '../../math/work.js';
 
 const VARIABLES = ['x', 'x_min', 'x_max', 'x_mean', 'x_std'] as const;
 

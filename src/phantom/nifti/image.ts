@@ -1,7 +1,7 @@
 // A NIfTI file as a stream, so that no more is held than the volumes that are wanted.
+import type { Pause } from '../../math/work.js';
 import { concatBytes, formatCount } from '../../scan/text.js';
 import { voxelCount } from '../grid.js';
-import type { Pause } from '../work.js';
 import type { Values } from './func.js';
 import { LONGEST_HEADER_BYTES, niftiError, readNiftiHeader, type NiftiHeader } from './header.js';
 

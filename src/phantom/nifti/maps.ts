@@ -1,4 +1,5 @@
 // From the volumes of a phantom's files to its maps: on one grid, in our units, and each made once for all tissues that name it.
+import { withPauses, type Pause, type Work } from '../../math/work.js';
 import { inputError, type Diagnostic } from '../../scan/diagnostic.js';
 import { quote } from '../../scan/text.js';
 import { finding } from '../findings.js';
@@ -6,7 +7,6 @@ import { newMap } from '../grid.js';
 import { requireWithinLimit } from '../limits.js';
 import type { Grid } from '../model.js';
 import { clearNaN, fieldFault, NOT_NEGATIVE } from '../ranges.js';
-import { withPauses, type Pause, type Work } from '../work.js';
 import type { MapValue } from './description.js';
 import { applyFunc, parseFunc, type Expression, type Values } from './func.js';
 import { resliceDensity, resliceProperty } from './reslice.js';

@@ -1,10 +1,10 @@
+import { pauser, type Pause } from '../../math/work.js';
 import { inputError } from '../../scan/diagnostic.js';
 import { quote } from '../../scan/text.js';
 import { finding } from '../findings.js';
 import { requireWithinLimit } from '../limits.js';
 import type { ComplexField, Field, Grid, Tissue, TissuePhantom } from '../model.js';
 import { clearNaN, FINITE, NOT_NEGATIVE, RELAXATION, fieldFault, type AllowedRange } from '../ranges.js';
-import { pauser, type Pause } from '../work.js';
 import { foldTransmit } from './channels.js';
 import { readDescription, type Description, type MapValue, type TissueEntry } from './description.js';
 import { Maps, type MapOrder } from './maps.js';

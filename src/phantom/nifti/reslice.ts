@@ -1,8 +1,8 @@
 // BIfTI's `reslice_to`. A new voxel averages the old ones that it covers; where it is the smaller, it interpolates linearly.
 import { apply, AXES, cross, dot, norm, times, vectorOf, type Vector3 } from '../../math/vector.js';
+import type { Work } from '../../math/work.js';
 import { columnOf, newMap } from '../grid.js';
 import type { Grid } from '../model.js';
-import type { Work } from '../work.js';
 
 /** Calls `take` with each old voxel's share of the new voxel (i, j, k). What lies beyond the old grid is left out. */
 type Footprint = (i: number, j: number, k: number, take: (voxel: number, share: number) => void) => void;

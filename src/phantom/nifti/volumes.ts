@@ -1,11 +1,11 @@
 // The NIfTI files of one phantom: their headers first, and then the volumes that it names.
 import { AXES } from '../../math/vector.js';
+import type { Pause } from '../../math/work.js';
 import { inputError } from '../../scan/diagnostic.js';
 import { quote } from '../../scan/text.js';
 import { newMap, voxelCount, voxelVolumeMm3 } from '../grid.js';
 import { requireWithinLimit } from '../limits.js';
 import type { Grid } from '../model.js';
-import type { Pause } from '../work.js';
 import type { Values } from './func.js';
 import { niftiError, type NiftiHeader } from './header.js';
 import { readHeader, readVolumes, type MapFile } from './image.js';

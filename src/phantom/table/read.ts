@@ -1,4 +1,5 @@
 import { isAscii } from 'node:buffer';
+import { atOnce, type Work } from '../../math/work.js';
 import { inputError } from '../../scan/diagnostic.js';
 import { splitCells } from '../../scan/formats/table-cells.js';
 import { NumberReader } from '../../scan/formats/table-numbers.js';
@@ -8,7 +9,6 @@ import { requireWithinLimit } from '../limits.js';
 import type { Spins } from '../model.js';
 import { isIn } from '../ranges.js';
 import { ALL_SPIN_PROPERTIES, SPIN_PROPERTIES, spinsOf, VELOCITY_PROPERTIES } from '../spins.js';
-import { atOnce, type Work } from '../work.js';
 import { HEADER_REMEDY, asHeader, layoutOf, type TableLayout } from './layout.js';
 import { RowScanner } from './scanner.js';
 

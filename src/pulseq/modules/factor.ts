@@ -1,6 +1,5 @@
-import { peakOf } from '../../math/lists.js';
+import { inner, peakOf } from '../../math/lists.js';
 import { remembered } from '../../math/memo.js';
-import { dot } from '../polyline.js';
 
 /** How much of each of a row's shapes plays on x, on y and on z, in Hz/m. */
 export type Weights = readonly (readonly number[])[];
@@ -59,16 +58,16 @@ function unitFinder(): (values: readonly number[]) => UnitShape {
 }
 
 const scalesOf = (weights: Weights, { units }: Pattern): number[] =>
-  weights.map((values, axis) => dot(values, units[axis]) / (dot(units[axis], units[axis]) || Infinity));
+  weights.map((values, axis) => inner(values, units[axis]) / (inner(units[axis], units[axis]) || Infinity));
 
 /** The factors, if the weights are a pattern that is scaled and then turned about z. */
 function asTurned(weights: Weights, pattern: Pattern): Factors | undefined {
   const [[x, y, z], [u, v]] = [weights, pattern.units];
-  const [uu, uv, vv] = [dot(u, u), dot(u, v), dot(v, v)];
+  const [uu, uv, vv] = [inner(u, u), inner(u, v), inner(v, v)];
   if (uu * vv - uv * uv <= 1e-6 * uu * vv) return undefined;
   // Least squares gives where the pattern's x and y axes go; the one that plays more tells the angle best.
-  const [xu, yu] = [x, y].map((axis) => dot(axis, u) * vv - dot(axis, v) * uv);
-  const [xv, yv] = [x, y].map((axis) => dot(axis, v) * uu - dot(axis, u) * uv);
+  const [xu, yu] = [x, y].map((axis) => inner(axis, u) * vv - inner(axis, v) * uv);
+  const [xv, yv] = [x, y].map((axis) => inner(axis, v) * uu - inner(axis, u) * uv);
   const angleRad = Math.hypot(xu, yu) >= Math.hypot(xv, yv) ? Math.atan2(yu, xu) : Math.atan2(-xv, yv);
   const [cos, sin] = [Math.cos(angleRad), Math.sin(angleRad)];
   const back = [

@@ -28,10 +28,10 @@ function takeOut(pattern: usize, rest: usize, bytes: usize, amplitudes: usize): 
   }
 }
 
-/** Σ|value|² over some complex quads. */
-export function powerOf(values: usize, quadCount: i32): f32 {
+/** Σ|value|² over some complex vectors. */
+export function powerOf(values: usize, vectorCount: i32): f32 {
   let power = splat(0);
-  for (const end = values + quadCount * COMPLEX_BYTES; values < end; values += 16)
+  for (const end = values + vectorCount * COMPLEX_BYTES; values < end; values += 16)
     power = mad(v128.load(values), v128.load(values), power);
   return total(power);
 }
@@ -63,8 +63,8 @@ export function expandRow(
       store<f32>(to, re * load<f32>(from, 16) - im * load<f32>(from), 16);
       continue;
     }
-    const quadCount = (classes + 3) >> 2;
-    const bytes = <usize>quadCount * COMPLEX_BYTES;
+    const vectorCount = (classes + 3) >> 2;
+    const bytes = <usize>vectorCount * COMPLEX_BYTES;
     v128.store(rest + bytes - 32, splat(0));
     v128.store(rest + bytes - 16, splat(0));
     for (let i = 0, list = load<usize>(sheet); i < classes; i++) {
@@ -73,11 +73,11 @@ export function expandRow(
       store<f32>(inline.always(complexLane(rest, i)), load<f32>(from, 16), 16);
     }
     takeOut(pattern, rest, bytes, amplitudes);
-    if (load<i32>(sheet, 12) == classes || powerOf(rest, quadCount) <= neglected * neglected * <f32>classes)
+    if (load<i32>(sheet, 12) == classes || powerOf(rest, vectorCount) <= neglected * neglected * <f32>classes)
       continue;
     // In float32 one pass would leave a new pattern askew.
     takeOut(pattern, rest, bytes, amplitudes);
-    if (powerOf(rest, quadCount) > neglected * neglected * <f32>classes) return index;
+    if (powerOf(rest, vectorCount) > neglected * neglected * <f32>classes) return index;
   }
   return count;
 }

@@ -2,7 +2,7 @@
 import { CELL_BYTES, STAGE_BYTES } from '../simd/layout';
 import { addToParent, clear, sumSpins } from './readout';
 
-let quads: usize = 0;
+let laneData: usize = 0;
 let weights: usize = 0;
 let coilBytes = 0;
 let coils = 0;
@@ -14,7 +14,7 @@ let wide = false;
 /** Leaves in `sum` the signal of the cells in [cell, end), about (x, y, z, df), at the nodes of `stage`. */
 function sumLevel(cell: usize, end: usize, x: f64, y: f64, z: f64, df: f64, stage: usize, sum: usize): void {
   const below = stage + STAGE_BYTES;
-  const nodeQuads = load<i32>(below, 4);
+  const nodeVectors = load<i32>(below, 4);
   const signal = sum + signalBytes;
   clear(sum, load<i32>(stage, 4) * coils);
   while (cell < end) {
@@ -27,9 +27,9 @@ function sumLevel(cell: usize, end: usize, x: f64, y: f64, z: f64, df: f64, stag
     const next = cell + CELL_BYTES * (1 + <i32>load<f64>(cell, 48));
     if (below < lastStage) sumLevel(cell + CELL_BYTES, next, cx, cy, cz, cdf, below, signal);
     // prettier-ignore
-    else sumSpins(quads, first, count, cx, cy, cz, cdf, weights, coilBytes, coils, load<usize>(below), nodeQuads, longestUs, wide, signal);
+    else sumSpins(laneData, first, count, cx, cy, cz, cdf, weights, coilBytes, coils, load<usize>(below), nodeVectors, longestUs, wide, signal);
     // prettier-ignore
-    addToParent(signal, nodeQuads, load<i32>(below, 8), load<usize>(below, 12), cx - x, cy - y, cz - z, cdf - df, load<usize>(stage), load<i32>(stage, 4), coils, sum);
+    addToParent(signal, nodeVectors, load<i32>(below, 8), load<usize>(below, 12), cx - x, cy - y, cz - z, cdf - df, load<usize>(stage), load<i32>(stage, 4), coils, sum);
     cell = next;
   }
 }
@@ -52,7 +52,7 @@ export function sumCells(
   signals: usize,
   bytesPerSignal: i32,
 ): void {
-  quads = spins;
+  laneData = spins;
   weights = spinWeights;
   coilBytes = bytesPerCoil;
   coils = coilCount;

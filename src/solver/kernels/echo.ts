@@ -1,5 +1,5 @@
-// From states to what each plane emits. A row holds, for one map node after another, `positionQuads` quads of positions.
-import { COMPLEX_BYTES, QUAD_ADC, QUAD_BYTES, QUAD_R2, SPAN_BYTES } from '../simd/layout';
+// From states to what each plane emits. A row holds, for one map node after another, `positionVectors` vectors of positions.
+import { COMPLEX_BYTES, LANE_ADC, LANES_BYTES, LANE_R2, SPAN_BYTES } from '../simd/layout';
 import {
   add,
   complexLane,
@@ -18,14 +18,14 @@ import {
 
 /**
  * Adds a row to `to`, times gain·exp(−R2·us − ADC·b) with each class's own rates, and turned by `turns` plus
- * `turnsPerPosition` for each position. `scratch` takes `positionQuads` complex quads.
+ * `turnsPerPosition` for each position. `scratch` takes `positionVectors` complex vectors.
  */
 export function addEcho(
   to: usize,
   from: usize,
-  quads: usize,
-  quadCount: i32,
-  positionQuads: i32,
+  laneData: usize,
+  vectorCount: i32,
+  positionVectors: i32,
   gain: f32,
   us: f32,
   b: f32,
@@ -34,7 +34,7 @@ export function addEcho(
   scratch: usize,
 ): void {
   const within = mul(f32x4(0, 1, 2, 3), splat(<f32>(turnsPerPosition - nearest(turnsPerPosition))));
-  const phasesEnd = scratch + positionQuads * COMPLEX_BYTES;
+  const phasesEnd = scratch + positionVectors * COMPLEX_BYTES;
   for (let phase = scratch; phase < phasesEnd; phase += COMPLEX_BYTES, turns += 4 * turnsPerPosition) {
     const angle = reduce(add(splat(<f32>(turns - nearest(turns))), within));
     const s = inline.always(rootSin(angle));
@@ -42,8 +42,12 @@ export function addEcho(
     v128.store(phase, mul(splat(gain), mul(s, inline.always(rootCos(angle)))), 16);
   }
   // A node's positions share their rates.
-  for (const end = to + quadCount * COMPLEX_BYTES; to < end; quads += positionQuads * QUAD_BYTES) {
-    const exponent = mad(v128.load(quads, QUAD_R2), splat(us), mul(v128.load(quads, QUAD_ADC), splat(b)));
+  for (const end = to + vectorCount * COMPLEX_BYTES; to < end; laneData += positionVectors * LANES_BYTES) {
+    const exponent = mad(
+      v128.load(laneData, LANE_R2),
+      splat(us),
+      mul(v128.load(laneData, LANE_ADC), splat(b)),
+    );
     const left = inline.always(decay(exponent));
     for (let phase = scratch; phase < phasesEnd; phase += COMPLEX_BYTES) {
       const re = v128.load(from);
@@ -64,7 +68,7 @@ export function addEcho(
 export function projectRow(
   row: usize,
   nodes: i32,
-  positionQuads: i32,
+  positionVectors: i32,
   spans: usize,
   planes: i32,
   to: usize,
@@ -73,7 +77,7 @@ export function projectRow(
     const weights = load<usize>(spans, 8);
     const end = weights + 16 * load<i32>(spans, 4);
     for (let node = 0; node < nodes; node++) {
-      let from = row + (node * positionQuads + load<i32>(spans)) * COMPLEX_BYTES;
+      let from = row + (node * positionVectors + load<i32>(spans)) * COMPLEX_BYTES;
       let re = splat(0);
       let im = splat(0);
       for (let weight = weights; weight < end; weight += 16, from += COMPLEX_BYTES) {

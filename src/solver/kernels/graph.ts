@@ -6,7 +6,7 @@ import { ADOPTED_STATE } from '../thresholds';
 import { adopt, finishMerging, openMerging, place, project, settleEntries, startMerging } from './merging';
 import { diffuseRow } from './rows';
 
-let quadCount = 0;
+let vectorCount = 0;
 let rowBytes = 0;
 /** For each state on its way to the next pulse: its worth on arrival. */
 let arriving: usize = 0;
@@ -15,7 +15,7 @@ let weak: usize = 0;
 
 /** Makes one graph the subject of the calls below. `scratch` takes REGROUP_BYTES for each of `capacity` nodes. */
 export function openGraph(
-  quads: usize,
+  laneData: usize,
   count: i32,
   zeroRow: usize,
   table: usize,
@@ -24,9 +24,9 @@ export function openGraph(
   metric: usize,
   mergeShare: f64,
 ): void {
-  quadCount = count;
+  vectorCount = count;
   rowBytes = count * COMPLEX_BYTES;
-  arriving = openMerging(quads, count, zeroRow, table, scratch, capacity, metric, mergeShare);
+  arriving = openMerging(laneData, count, zeroRow, table, scratch, capacity, metric, mergeShare);
   weak = arriving + 12 * capacity;
 }
 
@@ -71,7 +71,7 @@ export function weighStates(
       const state = 3 * n + slot;
       const moving = slot == ALONG ? 0 : kSquare + (slot == PLUS ? crossed : -crossed);
       const b = <f32>(TWO_PI_SQUARED * max(resting + moving, 0));
-      diffuseRow(rows + state * rowBytes, classes, quadCount, b);
+      diffuseRow(rows + state * rowBytes, classes, vectorCount, b);
       const left = f32x4.extract_lane(inline.always(decay(splat(adc * b))), 0);
       store<f32>(arriving + 4 * state, left * load<f32>(arriving + 4 * state));
     }

@@ -37,7 +37,7 @@ export function total(x: v128): f32 {
   return f32x4.extract_lane(pairs, 0) + f32x4.extract_lane(pairs, 1);
 }
 
-/** The address of one real part among complex quads. Its imaginary part is 16 bytes further on. */
+/** The address of one real part among complex vectors. Its imaginary part is 16 bytes further on. */
 export function complexLane(values: usize, index: i32): usize {
   return values + (index >> 2) * COMPLEX_BYTES + (index & 3) * 4;
 }
@@ -146,13 +146,13 @@ export function flush(x: v128): v128 {
   return v128.and(x, f32x4.gt(f32x4.abs(x), splat(1e-15)));
 }
 
-/** Stores the complex quad a·b. */
+/** Stores the complex vector a·b. */
 export function storeProduct(out: usize, ar: v128, ai: v128, br: v128, bi: v128): void {
   v128.store(out, flush(timesRe(ar, ai, br, bi)));
   v128.store(out, flush(timesIm(ar, ai, br, bi)), 16);
 }
 
-/** Adds a times the complex quad at `b` to that at `to`. */
+/** Adds a times the complex vector at `b` to that at `to`. */
 export function addProduct(to: usize, ar: v128, ai: v128, b: usize): void {
   v128.store(to, add(v128.load(to), timesRe(ar, ai, v128.load(b), v128.load(b, 16))));
   v128.store(to, add(v128.load(to, 16), timesIm(ar, ai, v128.load(b), v128.load(b, 16))), 16);

@@ -36,7 +36,7 @@ const MIRRORED = 4;
 const DRAFT_BYTES = 20;
 
 let classes: usize = 0;
-let quadCount = 0;
+let vectorCount = 0;
 let zeroRow: usize = 0;
 let table: usize = 0;
 let entries: usize = 0;
@@ -54,7 +54,7 @@ let beyond = 0;
 
 /** Gives the end of the scratch that it takes. `metric` holds RAD, the normal, and the step between heights or 0. */
 export function openMerging(
-  quads: usize,
+  laneData: usize,
   count: i32,
   zeros: usize,
   nodeTable: usize,
@@ -63,8 +63,8 @@ export function openMerging(
   metric: usize,
   share: f64,
 ): usize {
-  classes = quads;
-  quadCount = count;
+  classes = laneData;
+  vectorCount = count;
   zeroRow = zeros;
   table = nodeTable;
   entries = scratch;
@@ -244,7 +244,7 @@ function followNode(at: usize, node: i32, row: usize, size: f32, sign: f64): voi
   turnRow(
     row,
     classes,
-    quadCount,
+    vectorCount,
     k * load<f64>(NORMAL),
     k * load<f64>(NORMAL, 8),
     k * load<f64>(NORMAL, 16),
@@ -254,8 +254,8 @@ function followNode(at: usize, node: i32, row: usize, size: f32, sign: f64): voi
 /** Makes a row the source of a node's slot, or adds it to the row that already is. */
 function attach(node: i32, slot: i32, row: usize, onRe: f32, onIm: f32): void {
   const at = table + node * NODE_BYTES + 4 * slot;
-  if (load<usize>(at) != zeroRow) return addRow(load<usize>(at), row, quadCount, onRe, onIm);
-  if (onIm < 0) addRow(row, row, quadCount, 0, -2);
+  if (load<usize>(at) != zeroRow) return addRow(load<usize>(at), row, vectorCount, onRe, onIm);
+  if (onIm < 0) addRow(row, row, vectorCount, 0, -2);
   store<usize>(at, row);
 }
 

@@ -2,14 +2,14 @@
 // averaged in the frame that turns with the spin (the first Magnus term), so that it holds however far a group turns.
 import {
   MAP_BYTES,
-  QUAD_B1,
-  QUAD_BYTES,
-  QUAD_DF,
-  QUAD_R1,
-  QUAD_R2,
-  QUAD_X,
-  QUAD_Y,
-  QUAD_Z,
+  LANE_B1,
+  LANES_BYTES,
+  LANE_DF,
+  LANE_R1,
+  LANE_R2,
+  LANE_X,
+  LANE_Y,
+  LANE_Z,
   RF_SAMPLE_BYTES,
 } from '../simd/layout';
 import {
@@ -29,7 +29,7 @@ import {
 import { sumOfTerms } from './terms';
 import { DECAY_PER_GROUP, LONGEST_GROUP } from '../thresholds';
 
-/** A quad's x, y and z, its off-resonance in turns a sample, and its B1. Then the rotation so far, as a quaternion of any length. */
+/** A vector's x, y and z, its off-resonance in turns a sample, and its B1. Then the rotation so far, as a quaternion of any length. */
 const SPIN = memory.data(80, 16);
 const TURN = memory.data(64, 16);
 /** With n the direction of B0 in the turning frame, a group's means of nx, ny, 1 − nz, nx², ny², nx·ny, nx·nz and ny·nz. */
@@ -71,9 +71,9 @@ function turnMap(map: usize, loss1: v128, loss2: v128): void {
   }
 }
 
-function groupLength(quad: usize, stepUs: f32): i32 {
+function groupLength(vector: usize, stepUs: f32): i32 {
   let fastest: f32 = 0;
-  for (let at = quad + QUAD_R1; at < quad + QUAD_R2 + 16; at += 4) fastest = max(fastest, load<f32>(at));
+  for (let at = vector + LANE_R1; at < vector + LANE_R2 + 16; at += 4) fastest = max(fastest, load<f32>(at));
   return <i32>max<f32>(1, min(<f32>LONGEST_GROUP, <f32>DECAY_PER_GROUP / (fastest * stepUs)));
 }
 
@@ -92,7 +92,7 @@ function fieldAlong(sample: usize): v128 {
   );
 }
 
-/** Where the field has further terms: the quad's values of them, their number, and their steps in the next sample. */
+/** Where the field has further terms: the vector's values of them, their number, and their steps in the next sample. */
 let termValues: usize = 0;
 let termCount: i32 = 0;
 let termSteps: usize = 0;
@@ -181,15 +181,15 @@ function joinTurnsWithTerms(samples: usize, end: usize): void {
   inline.always(joinTurns(samples, end, false, true));
 }
 
-function integrateQuad(quad: usize, map: usize, samples: usize, count: i32, stepUs: f32): void {
+function integrateVector(vector: usize, map: usize, samples: usize, count: i32, stepUs: f32): void {
   memory.fill(map, 0, MAP_BYTES);
   for (let axis: usize = 0; axis < 3; axis++) v128.store(map + axis * 64, splat(1));
-  v128.store(SPIN, narrow(quad + QUAD_X));
-  v128.store(SPIN, narrow(quad + QUAD_Y), 16);
-  v128.store(SPIN, narrow(quad + QUAD_Z), 32);
-  v128.store(SPIN, mul(narrow(quad + QUAD_DF), splat(stepUs)), 48);
-  v128.store(SPIN, v128.load(quad, QUAD_B1), 64);
-  const group = groupLength(quad, stepUs);
+  v128.store(SPIN, narrow(vector + LANE_X));
+  v128.store(SPIN, narrow(vector + LANE_Y), 16);
+  v128.store(SPIN, narrow(vector + LANE_Z), 32);
+  v128.store(SPIN, mul(narrow(vector + LANE_DF), splat(stepUs)), 48);
+  v128.store(SPIN, v128.load(vector, LANE_B1), 64);
+  const group = groupLength(vector, stepUs);
   let loss1 = splat(0);
   let loss2 = splat(0);
   let slight = true;
@@ -198,8 +198,8 @@ function integrateQuad(quad: usize, map: usize, samples: usize, count: i32, step
     const length = min(group, count - done);
     if (done == 0 || length < group) {
       const groupUs = splat(stepUs * <f32>length);
-      loss1 = loss(mul(v128.load(quad, QUAD_R1), groupUs));
-      loss2 = loss(mul(v128.load(quad, QUAD_R2), groupUs));
+      loss1 = loss(mul(v128.load(vector, LANE_R1), groupUs));
+      loss2 = loss(mul(v128.load(vector, LANE_R2), groupUs));
     }
     const end = samples + length * RF_SAMPLE_BYTES;
     if (termCount > 0) {
@@ -215,21 +215,21 @@ function integrateQuad(quad: usize, map: usize, samples: usize, count: i32, step
 
 /** Where the field has further terms (see terms.ts), `steps` has each sample's step in the moment of each. */
 export function integratePulse(
-  quads: usize,
-  quadCount: i32,
+  laneData: usize,
+  vectorCount: i32,
   maps: usize,
   samples: usize,
   count: i32,
   stepUs: f32,
   terms: usize,
-  quadBytes: i32,
+  vectorBytes: i32,
   steps: usize,
   termsEach: i32,
 ): void {
   termCount = termsEach;
-  for (let q = 0; q < quadCount; q++) {
-    termValues = terms + q * quadBytes;
+  for (let q = 0; q < vectorCount; q++) {
+    termValues = terms + q * vectorBytes;
     termSteps = steps;
-    integrateQuad(quads + q * QUAD_BYTES, maps + q * MAP_BYTES, samples, count, stepUs);
+    integrateVector(laneData + q * LANES_BYTES, maps + q * MAP_BYTES, samples, count, stepUs);
   }
 }

@@ -1,16 +1,16 @@
 // Sums point spins along a trajectory, cell by cell; points/readout.ts explains the method.
-// A cell's signal is stored as (node quad, coil) complex quads, with its centre's phase divided out.
+// A cell's signal is stored as (node vector, coil) complex vectors, with its centre's phase divided out.
 import {
   COMPLEX_BYTES,
   MOST_NODES,
   STRETCH_SAMPLES,
   NODES_BYTES,
-  QUAD_BYTES,
-  QUAD_DF,
-  QUAD_R2,
-  QUAD_X,
-  QUAD_Y,
-  QUAD_Z,
+  LANES_BYTES,
+  LANE_DF,
+  LANE_R2,
+  LANE_X,
+  LANE_Y,
+  LANE_Z,
 } from '../simd/layout';
 import {
   add,
@@ -46,13 +46,13 @@ const SPINS = memory.data(BATCH * SPIN_BYTES, 16);
 /** Below this, a parabola gives exp(−x) within 4e-5. */
 const GENTLE_DECAY: f32 = 0.2;
 
-function wideLane(quads: usize, spin: i32): usize {
-  return quads + (spin >> 2) * QUAD_BYTES + (spin & 3) * 8;
+function wideLane(laneData: usize, spin: i32): usize {
+  return laneData + (spin >> 2) * LANES_BYTES + (spin & 3) * 8;
 }
 
 /** Fills SPINS, and gives whether all decay gently. Time is counted in `longestUs`, from −½ to ½. */
 function gather(
-  quads: usize,
+  laneData: usize,
   first: i32,
   count: i32,
   xy: v128,
@@ -62,12 +62,12 @@ function gather(
 ): bool {
   let steep = splat(0);
   for (let spin = first, at = SPINS; spin < first + count; spin++, at += SPIN_BYTES) {
-    const lane = inline.always(wideLane(quads, spin));
+    const lane = inline.always(wideLane(laneData, spin));
     const across = f32x4.demote_f64x2_zero(
-      f64x2.sub(xy, f64x2(load<f64>(lane, QUAD_X), load<f64>(lane, QUAD_Y))),
+      f64x2.sub(xy, f64x2(load<f64>(lane, LANE_X), load<f64>(lane, LANE_Y))),
     );
     const along = f32x4.demote_f64x2_zero(
-      f64x2.sub(zdf, f64x2(load<f64>(lane, QUAD_Z), load<f64>(lane, QUAD_DF))),
+      f64x2.sub(zdf, f64x2(load<f64>(lane, LANE_Z), load<f64>(lane, LANE_DF))),
     );
     v128.store(at, v128.shuffle<f32>(across, across, 0, 0, 0, 0), OFFSET);
     v128.store(at, v128.shuffle<f32>(across, across, 1, 1, 1, 1), OFFSET + 16);
@@ -75,7 +75,7 @@ function gather(
     v128.store(at, v128.shuffle<f32>(along, along, 1, 1, 1, 1), OFFSET + 48);
 
     // Chebyshev's parabola for exp(−x·(t + ½)).
-    const x = mul(v128.load32_splat(lane - (spin & 3) * 4, QUAD_R2), splat(longestUs));
+    const x = mul(v128.load32_splat(lane - (spin & 3) * 4, LANE_R2), splat(longestUs));
     const middle = mad(mad(mad(splat(-1.0 / 48), x, splat(0.125)), x, splat(-0.5)), x, splat(1));
     const slope = mul(middle, x);
     v128.store(at, middle, DECAY);
@@ -115,7 +115,7 @@ function quickPolar(nodes: usize, count: i32, longestUs: f32): void {
 
 function carefulPolar(
   nodes: usize,
-  quads: usize,
+  laneData: usize,
   first: i32,
   count: i32,
   cx: f64,
@@ -125,14 +125,14 @@ function carefulPolar(
 ): void {
   const us = inline.always(narrow(nodes + 96));
   for (let spin = first, at = SPINS; spin < first + count; spin++, at += SPIN_BYTES) {
-    const lane = inline.always(wideLane(quads, spin));
-    const x = cx - load<f64>(lane, QUAD_X);
-    const y = cy - load<f64>(lane, QUAD_Y);
-    const z = cz - load<f64>(lane, QUAD_Z);
-    v128.store(at, inline.always(phaseAt(nodes, x, y, z, cdf - load<f64>(lane, QUAD_DF))), FACTOR);
+    const lane = inline.always(wideLane(laneData, spin));
+    const x = cx - load<f64>(lane, LANE_X);
+    const y = cy - load<f64>(lane, LANE_Y);
+    const z = cz - load<f64>(lane, LANE_Z);
+    v128.store(at, inline.always(phaseAt(nodes, x, y, z, cdf - load<f64>(lane, LANE_DF))), FACTOR);
     v128.store(
       at,
-      inline.always(decay(mul(us, v128.load32_splat(lane - (spin & 3) * 4, QUAD_R2)))),
+      inline.always(decay(mul(us, v128.load32_splat(lane - (spin & 3) * 4, LANE_R2)))),
       FACTOR + 16,
     );
   }
@@ -179,7 +179,7 @@ function addOtherCoil(weights: usize, first: i32, count: i32, out: usize): void 
  * signal at the trajectory's start, for one coil after another. `wide` asks for phases in float64.
  */
 export function sumSpins(
-  quads: usize,
+  laneData: usize,
   first: i32,
   count: i32,
   x: f64,
@@ -190,18 +190,18 @@ export function sumSpins(
   coilBytes: i32,
   coils: i32,
   nodes: usize,
-  nodeQuads: i32,
+  nodeVectors: i32,
   longestUs: f32,
   wide: bool,
   out: usize,
 ): void {
-  clear(out, nodeQuads * coils);
+  clear(out, nodeVectors * coils);
   for (const end = first + count; first < end; first += BATCH) {
     const batch = min(BATCH, end - first);
-    const quick = gather(quads, first, batch, f64x2(x, y), f64x2(z, df), weights, longestUs) && !wide;
-    for (let n = 0; n < nodeQuads; n++) {
+    const quick = gather(laneData, first, batch, f64x2(x, y), f64x2(z, df), weights, longestUs) && !wide;
+    for (let n = 0; n < nodeVectors; n++) {
       if (quick) quickPolar(nodes + n * NODES_BYTES, batch, longestUs);
-      else carefulPolar(nodes + n * NODES_BYTES, quads, first, batch, x, y, z, df);
+      else carefulPolar(nodes + n * NODES_BYTES, laneData, first, batch, x, y, z, df);
       addFirstCoil(batch, out + n * coils * COMPLEX_BYTES);
       for (let c = 1; c < coils; c++)
         addOtherCoil(weights + c * coilBytes, first, batch, out + (n * coils + c) * COMPLEX_BYTES);
@@ -209,8 +209,8 @@ export function sumSpins(
   }
 }
 
-export function clear(out: usize, complexQuads: i32): void {
-  for (const end = out + complexQuads * COMPLEX_BYTES; out < end; out += COMPLEX_BYTES) {
+export function clear(out: usize, complexVectors: i32): void {
+  for (const end = out + complexVectors * COMPLEX_BYTES; out < end; out += COMPLEX_BYTES) {
     v128.store(out, splat(0));
     v128.store(out, splat(0), 16);
   }
@@ -226,8 +226,8 @@ function spreadFour(four: v128, to: usize): void {
   v128.store(to, v128.shuffle<f32>(four, four, 3, 3, 3, 3), 96);
 }
 
-function spread(values: usize, quadCount: i32, stride: i32): void {
-  for (let to = SPREAD; to < SPREAD + quadCount * 128; to += 128, values += stride) {
+function spread(values: usize, vectorCount: i32, stride: i32): void {
+  for (let to = SPREAD; to < SPREAD + vectorCount * 128; to += 128, values += stride) {
     inline.always(spreadFour(v128.load(values), to));
     inline.always(spreadFour(v128.load(values, 16), to + 16));
   }
@@ -245,24 +245,24 @@ function weighFour(matrix: usize, at: usize): v128 {
 const TURNED = memory.data((STRETCH_SAMPLES / 4) * COMPLEX_BYTES, 16);
 
 /**
- * Adds a cell's signal to its parent's. The parent's first `sharedQuads` quads of nodes are the cell's own, and
+ * Adds a cell's signal to its parent's. The parent's first `sharedVectors` vectors of nodes are the cell's own, and
  * `matrix` interpolates to the rest. (x, y, z, df) is the cell's centre from the parent's.
  */
 export function addToParent(
   cell: usize,
-  cellQuads: i32,
-  sharedQuads: i32,
+  cellVectors: i32,
+  sharedVectors: i32,
   matrix: usize,
   x: f64,
   y: f64,
   z: f64,
   df: f64,
   nodes: usize,
-  nodeQuads: i32,
+  nodeVectors: i32,
   coils: i32,
   parent: usize,
 ): void {
-  for (let n = 0; n < nodeQuads; n++) {
+  for (let n = 0; n < nodeVectors; n++) {
     const turns = inline.always(phaseAt(nodes + n * NODES_BYTES, -x, -y, -z, -df));
     const s = inline.always(rootSin(turns));
     v128.store(TURNED + n * COMPLEX_BYTES, sub(splat(1), mul(s, s)));
@@ -270,15 +270,15 @@ export function addToParent(
   }
   const stride = coils * COMPLEX_BYTES;
   for (let coil = 0; coil < stride; coil += COMPLEX_BYTES) {
-    for (let n = 0, at = coil; n < sharedQuads; n++, at += stride)
+    for (let n = 0, at = coil; n < sharedVectors; n++, at += stride)
       inline.always(
         addProduct(parent + at, v128.load(cell + at), v128.load(cell + at, 16), TURNED + n * COMPLEX_BYTES),
       );
-    if (sharedQuads < nodeQuads) spread(cell + coil, cellQuads, stride);
-    for (let n = sharedQuads, row = matrix; n < nodeQuads; n++) {
+    if (sharedVectors < nodeVectors) spread(cell + coil, cellVectors, stride);
+    for (let n = sharedVectors, row = matrix; n < nodeVectors; n++) {
       let re = splat(0);
       let im = splat(0);
-      for (let values = SPREAD; values < SPREAD + cellQuads * 128; values += 128, row += 64) {
+      for (let values = SPREAD; values < SPREAD + cellVectors * 128; values += 128, row += 64) {
         re = add(re, inline.always(weighFour(row, values)));
         im = add(im, inline.always(weighFour(row, values + 16)));
       }

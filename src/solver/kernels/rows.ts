@@ -1,13 +1,13 @@
-// The phase graph's arithmetic. A row holds one state's value for every class, as complex quads.
+// The phase graph's arithmetic. A row holds one state's value for every class, as complex vectors.
 import {
   COMPLEX_BYTES,
   MAP_BYTES,
   MIXER_BYTES,
   NODE_BYTES,
-  QUAD_ADC,
-  QUAD_BYTES,
-  QUAD_R1,
-  QUAD_R2,
+  LANE_ADC,
+  LANES_BYTES,
+  LANE_R1,
+  LANE_R2,
 } from '../simd/layout';
 import {
   add,
@@ -41,8 +41,8 @@ const PHASOR = memory.data(COMPLEX_BYTES, 16);
  * centre (`in`), and that from its centre to its end (`out`).
  */
 export function prepareMixers(
-  quads: usize,
-  quadCount: i32,
+  laneData: usize,
+  vectorCount: i32,
   maps: usize,
   mixers: usize,
   gapUs: f32,
@@ -58,17 +58,17 @@ export function prepareMixers(
   outTurns: f64,
 ): void {
   const half = splat(0.5);
-  for (let q = 0; q < quadCount; q++) {
-    const quad = quads + q * QUAD_BYTES;
+  for (let q = 0; q < vectorCount; q++) {
+    const vector = laneData + q * LANES_BYTES;
     const map = maps + q * MAP_BYTES;
     const mixer = mixers + q * MIXER_BYTES;
-    const e2 = decay(mul(v128.load(quad, QUAD_R2), splat(gapUs)));
-    const recovered = loss(mul(v128.load(quad, QUAD_R1), splat(gapUs)));
+    const e2 = decay(mul(v128.load(vector, LANE_R2), splat(gapUs)));
+    const recovered = loss(mul(v128.load(vector, LANE_R1), splat(gapUs)));
     const e1 = sub(splat(1), recovered);
-    storeTurned(PHASOR, e2, splat(0), phaseAt(quad, inX, inY, inZ, inUs, inTurns));
+    storeTurned(PHASOR, e2, splat(0), phaseAt(vector, inX, inY, inZ, inUs, inTurns));
     const inRe = v128.load(PHASOR);
     const inIm = v128.load(PHASOR, 16);
-    storeTurned(PHASOR, splat(1), splat(0), phaseAt(quad, outX, outY, outZ, outUs, outTurns));
+    storeTurned(PHASOR, splat(1), splat(0), phaseAt(vector, outX, outY, outZ, outUs, outTurns));
     const outRe = v128.load(PHASOR);
     const outIm = v128.load(PHASOR, 16);
 
@@ -108,7 +108,7 @@ function largestLanes(a: v128, b: v128, c: v128): v128 {
   return f32x4.pmax(v128.shuffle<f32>(ab, cc, 0, 1, 4, 4), v128.shuffle<f32>(ab, cc, 2, 3, 5, 5));
 }
 
-/** Stores a complex quad, and gives its squared size. */
+/** Stores a complex vector, and gives its squared size. */
 function keep(out: usize, re: v128, im: v128): v128 {
   v128.store(out, re);
   v128.store(out, im, 16);
@@ -127,11 +127,11 @@ export function mixNodes(
   first: i32,
   end: i32,
   mixers: usize,
-  quadCount: i32,
+  vectorCount: i32,
   rows: usize,
   sizes: usize,
 ): void {
-  const rowBytes = <usize>quadCount * COMPLEX_BYTES;
+  const rowBytes = <usize>vectorCount * COMPLEX_BYTES;
   for (let n = first; n < end; n++) {
     const node = nodes + n * NODE_BYTES;
     const plus = load<usize>(node);
@@ -188,34 +188,42 @@ export function mixNodes(
 }
 
 /** Adds a row to another, with one factor on its real part and one on its imaginary part. */
-export function addRow(to: usize, from: usize, quadCount: i32, onRe: f32, onIm: f32): void {
-  for (let at: usize = 0; at < <usize>quadCount * COMPLEX_BYTES; at += COMPLEX_BYTES) {
+export function addRow(to: usize, from: usize, vectorCount: i32, onRe: f32, onIm: f32): void {
+  for (let at: usize = 0; at < <usize>vectorCount * COMPLEX_BYTES; at += COMPLEX_BYTES) {
     v128.store(to + at, mad(v128.load(from + at), splat(onRe), v128.load(to + at)));
     v128.store(to + at, mad(v128.load(from + at, 16), splat(onIm), v128.load(to + at, 16)), 16);
   }
 }
 
 /** to = (re + i·im)·row. */
-export function scaleRow(row: usize, quadCount: i32, re: f32, im: f32, to: usize): void {
-  for (let at: usize = 0; at < <usize>quadCount * COMPLEX_BYTES; at += COMPLEX_BYTES)
+export function scaleRow(row: usize, vectorCount: i32, re: f32, im: f32, to: usize): void {
+  for (let at: usize = 0; at < <usize>vectorCount * COMPLEX_BYTES; at += COMPLEX_BYTES)
     storeProduct(to + at, v128.load(row + at), v128.load(row + at, 16), splat(re), splat(im));
 }
 
 /** Multiplies a row by exp(i2π k·r), with each class's own position. */
-export function turnRow(row: usize, quads: usize, quadCount: i32, kx: f64, ky: f64, kz: f64): void {
-  for (const end = row + quadCount * COMPLEX_BYTES; row < end; row += COMPLEX_BYTES, quads += QUAD_BYTES) {
-    inline.always(storeTurned(row, v128.load(row), v128.load(row, 16), phaseAt(quads, kx, ky, kz, 0)));
+export function turnRow(row: usize, laneData: usize, vectorCount: i32, kx: f64, ky: f64, kz: f64): void {
+  for (
+    const end = row + vectorCount * COMPLEX_BYTES;
+    row < end;
+    row += COMPLEX_BYTES, laneData += LANES_BYTES
+  ) {
+    inline.always(storeTurned(row, v128.load(row), v128.load(row, 16), phaseAt(laneData, kx, ky, kz, 0)));
   }
 }
 
 /** Multiplies a row by exp(−ADC·b), with each class's own ADC. */
-export function diffuseRow(row: usize, quads: usize, quadCount: i32, b: f32): void {
+export function diffuseRow(row: usize, laneData: usize, vectorCount: i32, b: f32): void {
   let adc = splat(0);
   let factor = splat(1);
-  for (const end = row + quadCount * COMPLEX_BYTES; row < end; row += COMPLEX_BYTES, quads += QUAD_BYTES) {
+  for (
+    const end = row + vectorCount * COMPLEX_BYTES;
+    row < end;
+    row += COMPLEX_BYTES, laneData += LANES_BYTES
+  ) {
     // A node's positions share their rates.
-    if (v128.any_true(v128.xor(adc, v128.load(quads, QUAD_ADC)))) {
-      adc = v128.load(quads, QUAD_ADC);
+    if (v128.any_true(v128.xor(adc, v128.load(laneData, LANE_ADC)))) {
+      adc = v128.load(laneData, LANE_ADC);
       factor = inline.always(decay(mul(adc, splat(b))));
     }
     v128.store(row, mul(v128.load(row), factor));

@@ -1,5 +1,5 @@
 // The spectra of four planes at a time: transformed once on an oversampled grid, then interpolated along trajectories.
-// A table has `rows` rows of `columns` complex quads, and each row repeats its start for MOST_TAPS more.
+// A table has `rows` rows of `columns` complex vectors, and each row repeats its start for MOST_TAPS more.
 import { COMPLEX_BYTES, KERNEL_PHASES, MOST_TAPS, PLACE_BYTES } from '../simd/layout';
 import { add, addExactly, mad, mul, reduce, rootCos, rootSin, splat, sub, timesIm, timesRe } from './math';
 
@@ -159,16 +159,16 @@ function cubicWeight(steps: f32): f32 {
 }
 
 /**
- * Sums the planes into a window. `values` holds (sample, coil, quad) with `quadCount` quads, of which the first `used` count.
+ * Sums the planes into a window. `values` holds (sample, coil, vector) with `vectorCount` vectors, of which the first `used` count.
  * Each lane is weighted by its amplitude and by its phase along the stack, at position `heights` and k = `k` + `offset`;
  * beyond ±`band` it adds nothing. With `perStep`, the echo is one of many nodes along that k, so many to a cycle.
- * `scratch` takes `used` complex quads.
+ * `scratch` takes `used` complex vectors.
  */
 export function sumPlanes(
   values: usize,
   count: i32,
   coils: i32,
-  quadCount: i32,
+  vectorCount: i32,
   used: i32,
   amplitudes: usize,
   heights: usize,
@@ -203,7 +203,7 @@ export function sumPlanes(
       }
     }
     for (let c = 0; c < coils; c++) {
-      const row = values + (j * coils + c) * quadCount * COMPLEX_BYTES;
+      const row = values + (j * coils + c) * vectorCount * COMPLEX_BYTES;
       let re = splat(0);
       let im = splat(0);
       for (let at: usize = 0; at < usedBytes; at += COMPLEX_BYTES) {

@@ -2,12 +2,12 @@
 import {
   COMPLEX_BYTES,
   MAP_BYTES,
-  QUAD_BYTES,
-  QUAD_MX,
-  QUAD_MY,
-  QUAD_MZ,
-  QUAD_R1,
-  QUAD_R2,
+  LANES_BYTES,
+  LANE_MX,
+  LANE_MY,
+  LANE_MZ,
+  LANE_R1,
+  LANE_R2,
 } from '../simd/layout';
 import {
   add,
@@ -27,8 +27,8 @@ import {
 
 /** Writes each spin's transverse magnetisation after a moment k and a time, turned back by `turns` more. */
 export function precess(
-  quads: usize,
-  quadCount: i32,
+  laneData: usize,
+  vectorCount: i32,
   out: usize,
   kx: f64,
   ky: f64,
@@ -36,11 +36,11 @@ export function precess(
   us: f64,
   turns: f64,
 ): void {
-  for (const end = quads + quadCount * QUAD_BYTES; quads < end; quads += QUAD_BYTES) {
-    const left = inline.always(decay(mul(v128.load(quads, QUAD_R2), splat(<f32>us))));
-    const mx = mul(left, v128.load(quads, QUAD_MX));
-    const my = mul(left, v128.load(quads, QUAD_MY));
-    inline.always(storeTurned(out, mx, my, phaseAt(quads, -kx, -ky, -kz, -us, -turns)));
+  for (const end = laneData + vectorCount * LANES_BYTES; laneData < end; laneData += LANES_BYTES) {
+    const left = inline.always(decay(mul(v128.load(laneData, LANE_R2), splat(<f32>us))));
+    const mx = mul(left, v128.load(laneData, LANE_MX));
+    const my = mul(left, v128.load(laneData, LANE_MY));
+    inline.always(storeTurned(out, mx, my, phaseAt(laneData, -kx, -ky, -kz, -us, -turns)));
     out += COMPLEX_BYTES;
   }
 }
@@ -54,36 +54,36 @@ function mapRow(row: usize, x: v128, y: v128, z: v128): v128 {
 
 /** Lets Mz recover for a time, applies the maps to it and to the result of `precess`, and turns by (cos, sin). */
 export function applyPulse(
-  quads: usize,
-  quadCount: i32,
+  laneData: usize,
+  vectorCount: i32,
   transverse: usize,
   maps: usize,
   us: f32,
   cos: f32,
   sin: f32,
 ): void {
-  for (const end = quads + quadCount * QUAD_BYTES; quads < end; quads += QUAD_BYTES) {
+  for (const end = laneData + vectorCount * LANES_BYTES; laneData < end; laneData += LANES_BYTES) {
     const x = v128.load(transverse);
     const y = v128.load(transverse, 16);
-    const before = v128.load(quads, QUAD_MZ);
+    const before = v128.load(laneData, LANE_MZ);
     const z = mad(
       sub(splat(1), before),
-      inline.always(loss(mul(v128.load(quads, QUAD_R1), splat(us)))),
+      inline.always(loss(mul(v128.load(laneData, LANE_R1), splat(us)))),
       before,
     );
     const mx = inline.always(mapRow(maps, x, y, z));
     const my = inline.always(mapRow(maps + 16, x, y, z));
-    v128.store(quads, timesRe(mx, my, splat(cos), splat(sin)), QUAD_MX);
-    v128.store(quads, timesIm(mx, my, splat(cos), splat(sin)), QUAD_MY);
-    v128.store(quads, inline.always(flush(mapRow(maps + 32, x, y, z))), QUAD_MZ);
+    v128.store(laneData, timesRe(mx, my, splat(cos), splat(sin)), LANE_MX);
+    v128.store(laneData, timesIm(mx, my, splat(cos), splat(sin)), LANE_MY);
+    v128.store(laneData, inline.always(flush(mapRow(maps + 32, x, y, z))), LANE_MZ);
     transverse += COMPLEX_BYTES;
     maps += MAP_BYTES;
   }
 }
 
-/** out = a·b, for quads of complex numbers. */
-export function multiply(a: usize, b: usize, out: usize, quadCount: i32): void {
-  for (let at: usize = 0; at < <usize>(quadCount * COMPLEX_BYTES); at += COMPLEX_BYTES)
+/** out = a·b, for vectors of complex numbers. */
+export function multiply(a: usize, b: usize, out: usize, vectorCount: i32): void {
+  for (let at: usize = 0; at < <usize>(vectorCount * COMPLEX_BYTES); at += COMPLEX_BYTES)
     inline.always(
       storeProduct(
         out + at,

@@ -1,6 +1,6 @@
 // Point spins in a field that is not linear in their position: a spin's phase is Σ moment × term, in float64.
-// A quad's terms lie one after another, four values each.
-import { COMPLEX_BYTES, QUAD_BYTES, QUAD_DF, QUAD_MX, QUAD_MY, QUAD_R2 } from '../simd/layout';
+// A vector's terms lie one after another, four values each.
+import { COMPLEX_BYTES, LANES_BYTES, LANE_DF, LANE_MX, LANE_MY, LANE_R2 } from '../simd/layout';
 import {
   addExactly,
   addProduct,
@@ -20,7 +20,7 @@ import {
 
 const TERM_BYTES = 32;
 
-/** A quad's phases in turns. `low` and `high` are what its two halves have besides. `reduced` drops whole turns. */
+/** A vector's phases in turns. `low` and `high` are what its two halves have besides. `reduced` drops whole turns. */
 export function sumOfTerms(
   terms: usize,
   moments: usize,
@@ -38,16 +38,16 @@ export function sumOfTerms(
   return v128.shuffle<f32>(f32x4.demote_f64x2_zero(low), f32x4.demote_f64x2_zero(high), 0, 1, 4, 5);
 }
 
-/** Turns complex quads by one moment for each term. One quad's terms lie `quadBytes` from the next one's. */
+/** Turns complex vectors by one moment for each term. One vector's terms lie `vectorBytes` from the next one's. */
 export function turnByTerms(
   values: usize,
-  quadCount: i32,
+  vectorCount: i32,
   terms: usize,
-  quadBytes: i32,
+  vectorBytes: i32,
   moments: usize,
   termCount: i32,
 ): void {
-  for (let q = 0; q < quadCount; q++, values += COMPLEX_BYTES, terms += quadBytes) {
+  for (let q = 0; q < vectorCount; q++, values += COMPLEX_BYTES, terms += vectorBytes) {
     const phase = sumOfTerms(terms, moments, termCount, splat(0), splat(0), true);
     storeTurned(values, v128.load(values), v128.load(values, 16), f32x4.neg(phase));
   }
@@ -55,11 +55,11 @@ export function turnByTerms(
 
 /**
  * Adds the signal of every spin at every sample to a window's sums, whose coils lie `coilBytes` apart. `moments` has
- * each sample's since the last pulse, which lies `firstUs` before the first. `scratch` holds samples × coils complex quads.
+ * each sample's since the last pulse, which lies `firstUs` before the first. `scratch` holds samples × coils complex vectors.
  */
 export function sumByTerms(
-  quads: usize,
-  quadCount: i32,
+  laneData: usize,
+  vectorCount: i32,
   terms: usize,
   termCount: i32,
   sensitivities: usize,
@@ -73,14 +73,14 @@ export function sumByTerms(
   coilBytes: i32,
 ): void {
   memory.fill(scratch, 0, samples * coils * COMPLEX_BYTES);
-  for (let q = 0; q < quadCount; q++, quads += QUAD_BYTES, terms += termCount * TERM_BYTES) {
-    const r2 = v128.load(quads, QUAD_R2);
+  for (let q = 0; q < vectorCount; q++, laneData += LANES_BYTES, terms += termCount * TERM_BYTES) {
+    const r2 = v128.load(laneData, LANE_R2);
     const step = inline.always(decay(mul(r2, splat(<f32>dwellUs))));
     let left = inline.always(decay(mul(r2, splat(<f32>firstUs))));
     for (let j = 0, to = scratch; j < samples; j++) {
       const us = f64x2.splat(firstUs + j * dwellUs);
-      const low = f64x2.mul(us, v128.load(quads, QUAD_DF));
-      const high = f64x2.mul(us, v128.load(quads, QUAD_DF + 16));
+      const low = f64x2.mul(us, v128.load(laneData, LANE_DF));
+      const high = f64x2.mul(us, v128.load(laneData, LANE_DF + 16));
       const turns = f32x4.neg(
         inline.always(sumOfTerms(terms, moments + 8 * termCount * j, termCount, low, high, true)),
       );
@@ -88,10 +88,10 @@ export function sumByTerms(
       const scaled = mul(s, left);
       const re = sub(left, mul(scaled, s));
       const im = mul(scaled, inline.always(rootCos(turns)));
-      const mx = timesRe(v128.load(quads, QUAD_MX), v128.load(quads, QUAD_MY), re, im);
-      const my = timesIm(v128.load(quads, QUAD_MX), v128.load(quads, QUAD_MY), re, im);
+      const mx = timesRe(v128.load(laneData, LANE_MX), v128.load(laneData, LANE_MY), re, im);
+      const my = timesIm(v128.load(laneData, LANE_MX), v128.load(laneData, LANE_MY), re, im);
       for (let c = 0; c < coils; c++, to += COMPLEX_BYTES)
-        inline.always(addProduct(to, mx, my, sensitivities + (c * quadCount + q) * COMPLEX_BYTES));
+        inline.always(addProduct(to, mx, my, sensitivities + (c * vectorCount + q) * COMPLEX_BYTES));
       left = inline.always(flush(mul(left, step)));
     }
   }

@@ -4,7 +4,7 @@ import type { Spins } from '../../phantom/model.js';
 import type { SolveOptions } from '../api.js';
 import { MAP_BYTES } from '../simd/layout.js';
 import type { PlanContext, RunPlan } from '../solver.js';
-import { quadsFor, ratePerUs } from '../simd/quads.js';
+import { vectorsFor, ratePerUs } from '../simd/lanes.js';
 import { shareOf, shareSpins, type SharedSpins } from './spin-share.js';
 import { survey, type Survey } from '../survey.js';
 import {
@@ -47,7 +47,7 @@ function pieceEdges(cells: Cell[], most: number): number[] {
   return [...edges, cells[cells.length - 1].end];
 }
 
-/** A shard's part of the pieces. It cuts between quads, because the spins of a quad share their pulses' step length. */
+/** A shard's part of the pieces. It cuts between vectors, because the spins of a vector share their pulses' step length. */
 function shardEdges(edges: number[], shard: SolveOptions['shard']): number[] {
   const [first, end] = shareOf(edges[edges.length - 1], shard).map(
     (spin) => spin - ((spin - edges.findLast((edge) => edge <= spin)!) % 4),
@@ -78,7 +78,10 @@ export async function planPoints(
 
   const edges = shardEdges(pieceEdges(cells, pieceSpins), options.shard);
   const mine = edges[edges.length - 1] - edges[0];
-  const mapSlots = Math.max(Math.floor(MAP_CACHE_BYTES / (quadsFor(mine + 1) * MAP_BYTES)), FEWEST_MAP_SLOTS);
+  const mapSlots = Math.max(
+    Math.floor(MAP_CACHE_BYTES / (vectorsFor(mine + 1) * MAP_BYTES)),
+    FEWEST_MAP_SLOTS,
+  );
   const loads = new Array<number>(Math.max(Math.min(threads, edges.length - 1), 1)).fill(0);
   const tasks = loads.map((): PointsTask => ({
     spins: columns,

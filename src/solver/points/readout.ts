@@ -4,14 +4,14 @@
 import { plus, type Vector3 } from '../../math/vector.js';
 import { COMPLEX_BYTES, NODES_BYTES, STRETCH_SAMPLES } from '../simd/layout.js';
 import type { WasmInstance } from '../simd/instance.js';
-import { quadsFor } from '../simd/quads.js';
+import { vectorsFor } from '../simd/lanes.js';
 import type { ReadoutStep } from '../timeline.js';
 import type { Stretch } from './stages.js';
 
 /** A piece of the phantom in the kernels' memory. */
 export interface StoredPiece {
-  quads: number;
-  quadCount: number;
+  laneData: number;
+  vectorCount: number;
   /** pd × sensitivity, for one coil after another. */
   sensitivities: number;
   cells: number;
@@ -36,7 +36,7 @@ function storeNodes(
   count: number,
   nodes?: number[],
 ): number {
-  const address = wasm.allocate(quadsFor(count) * NODES_BYTES);
+  const address = wasm.allocate(vectorsFor(count) * NODES_BYTES);
   const { f64 } = wasm;
   for (let n = 0; n < count; n++) {
     const sample = nodes ? nodes[n] : n;
@@ -59,11 +59,11 @@ export function storeStretch(
 ): StoredStretch {
   const { first, samples } = stretch;
   const { shape, weights, gap } = step;
-  const stages = [[storeNodes(wasm, step, first, samples), quadsFor(samples), 0, 0]];
+  const stages = [[storeNodes(wasm, step, first, samples), vectorsFor(samples), 0, 0]];
   for (const { nodes, shared, matrix } of stretch.stages) {
     const address =
       matrix.length === 0 ? stages[stages.length - 1][0] : storeNodes(wasm, step, first, nodes.length, nodes);
-    stages.push([address, quadsFor(nodes.length), quadsFor(shared), matrixAt(matrix)]);
+    stages.push([address, vectorsFor(nodes.length), vectorsFor(shared), matrixAt(matrix)]);
   }
   const k = shape.curves.reduce((sum, curve, c) => plus(sum, weights[c], curve[first]), gap.k);
   return {
@@ -87,31 +87,31 @@ export class TreeReadout {
   constructor(
     private readonly wasm: WasmInstance,
     private readonly coils: number,
-    mostQuads: number,
+    mostVectors: number,
     levels: number,
   ) {
-    this.transverse = wasm.allocate(mostQuads * COMPLEX_BYTES);
-    this.weights = wasm.allocate(coils * mostQuads * COMPLEX_BYTES);
-    this.signalBytes = coils * quadsFor(STRETCH_SAMPLES) * COMPLEX_BYTES;
+    this.transverse = wasm.allocate(mostVectors * COMPLEX_BYTES);
+    this.weights = wasm.allocate(coils * mostVectors * COMPLEX_BYTES);
+    this.signalBytes = coils * vectorsFor(STRETCH_SAMPLES) * COMPLEX_BYTES;
     this.signals = wasm.allocate((levels + 1) * this.signalBytes);
   }
 
   /** Adds a piece's signal to the sums of a window of `windowSamples` samples. */
   add(piece: StoredPiece, stretch: StoredStretch, sums: number, windowSamples: number): void {
     const { kernels } = this.wasm;
-    const { quads, quadCount } = piece;
+    const { laneData, vectorCount } = piece;
     const { k, us, first, samples } = stretch;
-    kernels.precess(quads, quadCount, this.transverse, k[0], k[1], k[2], us, 0);
+    kernels.precess(laneData, vectorCount, this.transverse, k[0], k[1], k[2], us, 0);
     for (
       let offset = 0;
-      offset < this.coils * quadCount * COMPLEX_BYTES;
-      offset += quadCount * COMPLEX_BYTES
+      offset < this.coils * vectorCount * COMPLEX_BYTES;
+      offset += vectorCount * COMPLEX_BYTES
     ) {
-      kernels.multiply(this.transverse, piece.sensitivities + offset, this.weights + offset, quadCount);
+      kernels.multiply(this.transverse, piece.sensitivities + offset, this.weights + offset, vectorCount);
     }
     // prettier-ignore
     kernels.sumCells({
-      spins: quads, spinWeights: this.weights, bytesPerCoil: quadCount * COMPLEX_BYTES, coilCount: this.coils,
+      spins: laneData, spinWeights: this.weights, bytesPerCoil: vectorCount * COMPLEX_BYTES, coilCount: this.coils,
       cells: piece.cells, cellCount: piece.cellCount, stages: stretch.stages, stageCount: stretch.stageCount,
       durationUs: stretch.longestUs, inFloat64: +stretch.wide, signals: this.signals, bytesPerSignal: this.signalBytes,
     });

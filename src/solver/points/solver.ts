@@ -2,12 +2,12 @@
 import type { Program } from '../../interpreter/predownload.js';
 import { remembered } from '../../math/memo.js';
 import { ringCoils } from '../coils.js';
-import { CELL_BYTES, COMPLEX_BYTES, MAP_BYTES, QUAD_BYTES } from '../simd/layout.js';
+import { CELL_BYTES, COMPLEX_BYTES, MAP_BYTES, LANES_BYTES } from '../simd/layout.js';
 import { WasmInstance } from '../simd/instance.js';
 import { MapSlots } from '../simd/map-slots.js';
 import type { JobOutput, Solver, ThreadJob } from '../solver.js';
 import type { Spins } from '../../phantom/model.js';
-import { integratePulse, quadsFor, ratePerUs, setLane, storePulse, strongestTip } from '../simd/quads.js';
+import { integratePulse, vectorsFor, ratePerUs, setLane, storePulse, strongestTip } from '../simd/lanes.js';
 import type { SharedSpins } from './spin-share.js';
 import { batchesOf, timeline, type PulseStep, type ReadoutStep } from '../timeline.js';
 import { planPoints, type PointsTask, type SpinBlock } from './plan.js';
@@ -35,13 +35,13 @@ function storePiece(
   mapSlots: number,
 ): ResidentPiece {
   const { xMm, yMm, zMm, t1Ms, t2Ms, dfHz, b1 } = spins;
-  const quadCount = quadsFor(indices.length);
-  const quads = wasm.allocate(quadCount * QUAD_BYTES);
-  const sensitivities = wasm.allocate(coils * quadCount * COMPLEX_BYTES);
-  const maps = wasm.allocate(mapSlots * quadCount * MAP_BYTES);
+  const vectorCount = vectorsFor(indices.length);
+  const laneData = wasm.allocate(vectorCount * LANES_BYTES);
+  const sensitivities = wasm.allocate(coils * vectorCount * COMPLEX_BYTES);
+  const maps = wasm.allocate(mapSlots * vectorCount * MAP_BYTES);
   for (let lane = 0; lane < indices.length; lane++) {
     const i = indices[lane];
-    setLane(wasm, quads, lane, {
+    setLane(wasm, laneData, lane, {
       positionMm: [xMm[i], yMm[i], zMm[i]],
       dfHz: dfHz[i],
       r1PerUs: ratePerUs(t1Ms[i]),
@@ -53,8 +53,8 @@ function storePiece(
     indices,
     terms: termSums.storeTerms(indices),
     sensedUs: NaN,
-    quads,
-    quadCount,
+    laneData,
+    vectorCount,
     sensitivities,
     maps,
     cells: wasm.store(cells),
@@ -76,9 +76,9 @@ function* play(
   const slotCount = Math.min(task.mapSlots, survey.pulseUses.filter((uses) => uses > 1).length + 1);
   const slots = new MapSlots(survey.pulseUses, slotCount);
   const pieces = task.pieces.map((piece) => storePiece(wasm, task.spins, piece, coils, termSums, slotCount));
-  const mostQuads = pieces.reduce((most, { quadCount }) => Math.max(most, quadCount), 0);
-  const transverse = wasm.allocate(mostQuads * COMPLEX_BYTES);
-  const readout = new TreeReadout(wasm, coils, mostQuads, population.levels.length);
+  const mostVectors = pieces.reduce((most, { vectorCount }) => Math.max(most, vectorCount), 0);
+  const transverse = wasm.allocate(mostVectors * COMPLEX_BYTES);
+  const readout = new TreeReadout(wasm, coils, mostVectors, population.levels.length);
   const plans = new Map<number, Stretch[]>();
   const usesLeft = survey.shapes.map(({ uses }) => uses);
 
@@ -91,24 +91,24 @@ function* play(
     const moments = terms ? wasm.store(terms.gap) : 0;
     const afterRad = phaseRad + 2 * Math.PI * (terms?.turns ?? 0);
     return (piece) => {
-      const { quads, quadCount, maps } = piece;
-      const [values, quadBytes, count] = termSums.beyondPosition(piece);
-      const map = maps + slot * quadCount * MAP_BYTES;
+      const { laneData, vectorCount, maps } = piece;
+      const [values, vectorBytes, count] = termSums.beyondPosition(piece);
+      const map = maps + slot * vectorCount * MAP_BYTES;
       if (pulse) {
         integratePulse(
           wasm,
-          quads,
-          quadCount,
+          laneData,
+          vectorCount,
           map,
           pulse,
-          terms && { terms: values, quadBytes, steps, termsEach: count },
+          terms && { terms: values, vectorBytes, steps, termsEach: count },
         );
-        excitation = Math.max(excitation, strongestTip(wasm, map, 4 * quadCount, pulse.flipRad));
+        excitation = Math.max(excitation, strongestTip(wasm, map, 4 * vectorCount, pulse.flipRad));
       }
       // The transmit phase is a turn back before the pulse and forward after it.
-      kernels.precess(quads, quadCount, transverse, k[0], k[1], k[2], us, phaseRad / (2 * Math.PI));
-      if (terms) kernels.turnByTerms(transverse, quadCount, values, quadBytes, moments, count);
-      kernels.applyPulse(quads, quadCount, transverse, map, us, Math.cos(afterRad), Math.sin(afterRad));
+      kernels.precess(laneData, vectorCount, transverse, k[0], k[1], k[2], us, phaseRad / (2 * Math.PI));
+      if (terms) kernels.turnByTerms(transverse, vectorCount, values, vectorBytes, moments, count);
+      kernels.applyPulse(laneData, vectorCount, transverse, map, us, Math.cos(afterRad), Math.sin(afterRad));
     };
   };
 

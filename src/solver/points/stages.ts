@@ -1,4 +1,5 @@
 import { rangeOf } from '../../math/lists.js';
+import { sinc } from '../../math/scalars.js';
 import { dot } from '../../math/vector.js';
 import { MOST_NODES, STRETCH_SAMPLES } from '../simd/layout.js';
 import type { ShapeUse } from '../survey.js';
@@ -10,7 +11,7 @@ import type { Point4, Tree } from './tree.js';
 export interface LevelStage {
   /** The samples at which its cells' signals are computed, from the stretch's first. */
   nodes: number[];
-  /** So many are also the first nodes of the level above. For each quad of the others and each node, `matrix` has four weights. */
+  /** So many are also the first nodes of the level above. For each vector of the others and each node, `matrix` has four weights. */
   shared: number;
   matrix: Float32Array;
 }
@@ -32,8 +33,6 @@ export interface Population {
   /** What interpolating a cell's signal may leave, for a spin of size 1. */
   error: number;
 }
-
-const sinc = (x: number): number => (Math.abs(x) < 1e-8 ? 1 : Math.sin(x) / x);
 
 /** The mean of exp(−R2·t) over the spins' rates. Ranges that shrink by 4 keep slow decays in view beside very fast ones. */
 function meanDecay([least, most]: Population['r2PerUs'], us: number, longestUs: number): number {
@@ -63,10 +62,10 @@ function correlationIn(
   dwellUs: number,
   decays: Float64Array,
 ): Correlation {
-  const byLag = decays.map((_, lag) => sinc(2 * Math.PI * halfHz * lag * dwellUs * 1e-6));
+  const byLag = decays.map((_, lag) => sinc(2 * halfHz * lag * dwellUs * 1e-6));
   return (a, b) => {
     let product = decays[a + b] * byLag[Math.abs(a - b)];
-    for (let c = 0; c < turns.length; c++) product *= sinc(2 * Math.PI * (turns[c][a] - turns[c][b]));
+    for (let c = 0; c < turns.length; c++) product *= sinc(2 * (turns[c][a] - turns[c][b]));
     return product;
   };
 }

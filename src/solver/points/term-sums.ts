@@ -8,7 +8,7 @@ import type { Sensitivity } from '../coils.js';
 import { termsOf } from '../imperfect/frame.js';
 import { COMPLEX_BYTES } from '../simd/layout.js';
 import type { WasmInstance } from '../simd/instance.js';
-import { complexIndex, quadsFor } from '../simd/quads.js';
+import { complexIndex, vectorsFor } from '../simd/lanes.js';
 import type { ReadoutStep } from '../steps.js';
 import { COIL_STEP_MM } from '../thresholds.js';
 import type { StoredPiece } from './readout.js';
@@ -21,7 +21,7 @@ const CHUNK_SAMPLES = 128;
 
 export interface TermPiece extends StoredPiece {
   indices: Uint32Array;
-  /** Each quad's value of each term. */
+  /** Each vector's value of each term. */
   terms: number;
   /** When its spins were where the sensitivities hold, on the scan's clock. */
   sensedUs: number;
@@ -53,7 +53,7 @@ export class TermSums {
   storeTerms(indices: Uint32Array): number {
     const { wasm, terms, spins } = this;
     if (!this.settings.frame) return 0;
-    const address = wasm.allocate(quadsFor(indices.length) * terms.length * TERM_BYTES);
+    const address = wasm.allocate(vectorsFor(indices.length) * terms.length * TERM_BYTES);
     indices.forEach((i, lane) => {
       const at = address / 8 + (lane >> 2) * 4 * terms.length + (lane & 3);
       valuesOf(terms, positionOf(spins, i), velocityOf(spins, i)).forEach(
@@ -63,13 +63,13 @@ export class TermSums {
     return address;
   }
 
-  /** The kernels' arguments for the terms beyond x, y and z: their address, the bytes from quad to quad, and their number. */
-  beyondPosition({ terms }: TermPiece): [address: number, quadBytes: number, count: number] {
+  /** The kernels' arguments for the terms beyond x, y and z: their address, the bytes from vector to vector, and their number. */
+  beyondPosition({ terms }: TermPiece): [address: number, vectorBytes: number, count: number] {
     return [terms + ONE * TERM_BYTES, this.terms.length * TERM_BYTES, this.terms.length - ONE];
   }
 
   /** Fills in pd × sensitivity: where the spins start, or where they are at a time. */
-  sense({ indices, sensitivities, quadCount }: TermPiece, us?: number): void {
+  sense({ indices, sensitivities, vectorCount }: TermPiece, us?: number): void {
     const { wasm, spins, ring } = this;
     const pose = us === undefined ? undefined : poseAt(this.settings.motion, us);
     const sensitivity = new Float64Array(2);
@@ -80,7 +80,7 @@ export class TermSums {
         : positionOf(spins, i);
       for (let coil = 0; coil < ring.length; coil++) {
         ring[coil](x, y, z, sensitivity);
-        const at = complexIndex(sensitivities + coil * quadCount * COMPLEX_BYTES, lane);
+        const at = complexIndex(sensitivities + coil * vectorCount * COMPLEX_BYTES, lane);
         wasm.f32[at] = (spins.pd[i] / spins.scale) * sensitivity[0];
         wasm.f32[at + 4] = (spins.pd[i] / spins.scale) * sensitivity[1];
       }
@@ -100,8 +100,8 @@ export class TermSums {
       for (const { first, length, sensedUs } of chunks) {
         if (this.passesCoils && piece.sensedUs !== sensedUs) this.sense(piece, (piece.sensedUs = sensedUs));
         wasm.kernels.sumByTerms({
-          quads: piece.quads,
-          quadCount: piece.quadCount,
+          laneData: piece.laneData,
+          vectorCount: piece.vectorCount,
           terms: piece.terms,
           termCount: count,
           sensitivities: piece.sensitivities,

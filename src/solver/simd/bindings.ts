@@ -4,13 +4,13 @@ export type Address = number;
 /** The kernels with few parameters. */
 interface PlainKernels {
   heapStart(): Address;
-  clear(out: Address, complexQuads: number): void;
-  multiply(a: Address, b: Address, out: Address, quadCount: number): void;
-  powerOf(values: Address, quadCount: number): number;
-  scaleRow(row: Address, quadCount: number, re: number, im: number, to: Address): void;
+  clear(out: Address, complexVectors: number): void;
+  multiply(a: Address, b: Address, out: Address, vectorCount: number): void;
+  powerOf(values: Address, vectorCount: number): number;
+  scaleRow(row: Address, vectorCount: number, re: number, im: number, to: Address): void;
   precess(
-    quads: Address,
-    quadCount: number,
+    laneData: Address,
+    vectorCount: number,
     out: Address,
     kx: number,
     ky: number,
@@ -19,8 +19,8 @@ interface PlainKernels {
     turns: number,
   ): void;
   applyPulse(
-    quads: Address,
-    quadCount: number,
+    laneData: Address,
+    vectorCount: number,
     transverse: Address,
     maps: Address,
     us: number,
@@ -29,9 +29,9 @@ interface PlainKernels {
   ): void;
   turnByTerms(
     values: Address,
-    quadCount: number,
+    vectorCount: number,
     terms: Address,
-    quadBytes: number,
+    vectorBytes: number,
     moments: Address,
     termCount: number,
   ): void;
@@ -41,7 +41,7 @@ interface PlainKernels {
   projectRow(
     row: Address,
     nodes: number,
-    positionQuads: number,
+    positionVectors: number,
     spans: Address,
     planes: number,
     to: Address,
@@ -52,19 +52,19 @@ interface PlainKernels {
 // prettier-ignore
 export const PARAMETERS = {
   sumCells: ['spins', 'spinWeights', 'bytesPerCoil', 'coilCount', 'cells', 'cellCount', 'stages', 'stageCount', 'durationUs', 'inFloat64', 'signals', 'bytesPerSignal'],
-  integratePulse: ['quads', 'quadCount', 'maps', 'samples', 'count', 'stepUs', 'terms', 'quadBytes', 'steps', 'termsEach'],
-  sumByTerms: ['quads', 'quadCount', 'terms', 'termCount', 'sensitivities', 'coils', 'moments', 'samples', 'firstUs', 'dwellUs', 'scratch', 'sums', 'coilBytes'],
-  openGraph: ['quads', 'count', 'zeroRow', 'table', 'scratch', 'capacity', 'metric', 'mergeShare'],
+  integratePulse: ['laneData', 'vectorCount', 'maps', 'samples', 'count', 'stepUs', 'terms', 'vectorBytes', 'steps', 'termsEach'],
+  sumByTerms: ['laneData', 'vectorCount', 'terms', 'termCount', 'sensitivities', 'coils', 'moments', 'samples', 'firstUs', 'dwellUs', 'scratch', 'sums', 'coilBytes'],
+  openGraph: ['laneData', 'count', 'zeroRow', 'table', 'scratch', 'capacity', 'metric', 'mergeShare'],
   weighStates: ['q', 'nodes', 'rows', 'sizes', 'e1', 'e2', 'near', 'decayPerCycle', 'decayPerUs', 'classes', 'adc', 'us', 'kx', 'ky', 'kz', 'kSquare'],
   regroup: ['q', 'nodes', 'rows', 'newQ', 'least', 'kx', 'ky', 'kz', 'us'],
-  prepareMixers: ['quads', 'quadCount', 'maps', 'mixers', 'gapUs', 'inX', 'inY', 'inZ', 'inUs', 'inTurns', 'outX', 'outY', 'outZ', 'outUs', 'outTurns'],
-  mixNodes: ['nodes', 'first', 'end', 'mixers', 'quadCount', 'rows', 'sizes'],
-  addEcho: ['to', 'from', 'quads', 'quadCount', 'positionQuads', 'gain', 'us', 'b', 'turns', 'turnsPerPosition', 'scratch'],
+  prepareMixers: ['laneData', 'vectorCount', 'maps', 'mixers', 'gapUs', 'inX', 'inY', 'inZ', 'inUs', 'inTurns', 'outX', 'outY', 'outZ', 'outUs', 'outTurns'],
+  mixNodes: ['nodes', 'first', 'end', 'mixers', 'vectorCount', 'rows', 'sizes'],
+  addEcho: ['to', 'from', 'laneData', 'vectorCount', 'positionVectors', 'gain', 'us', 'b', 'turns', 'turnsPerPosition', 'scratch'],
   expandRow: ['row', 'sheets', 'first', 'count', 'neglected', 'rest', 'amplitudes'],
   transformTable: ['table', 'columns', 'rows', 'reach', 'columnTwiddles', 'rowTwiddles', 'scratch'],
   placeSamples: ['k', 'offset', 'count', 'cells', 'taps', 'kernel', 'unit', 'places'],
   interpolate: ['table', 'columns', 'rows', 'columnTaps', 'rowTaps', 'places', 'factors', 'count', 'out', 'stride'],
-  sumPlanes: ['values', 'count', 'coils', 'quadCount', 'used', 'amplitudes', 'heights', 'k', 'offset', 'band', 'perStep', 'sums', 'coilBytes', 'scratch'],
+  sumPlanes: ['values', 'count', 'coils', 'vectorCount', 'used', 'amplitudes', 'heights', 'k', 'offset', 'band', 'perStep', 'sums', 'coilBytes', 'scratch'],
 } as const;
 
 type NamedKernel = keyof typeof PARAMETERS;

@@ -1,21 +1,21 @@
 // How the kernels' data lie in memory, in bytes. Both the kernels and their callers compile this file.
 
-/** Four spins side by side, one in each SIMD lane. Position and off-resonance are float64, the rest float32. */
-export const QUAD_BYTES = 256;
-export const QUAD_X = 0;
-export const QUAD_Y = 32;
-export const QUAD_Z = 64;
+/** A SIMD vector has four lanes. This is the data of four spins, one in each. Position and off-resonance are float64, the rest float32. */
+export const LANES_BYTES = 256;
+export const LANE_X = 0;
+export const LANE_Y = 32;
+export const LANE_Z = 64;
 /** Cycles per µs. */
-export const QUAD_DF = 96;
+export const LANE_DF = 96;
 /** Per µs. */
-export const QUAD_R1 = 128;
-export const QUAD_R2 = 144;
-export const QUAD_B1 = 160;
-export const QUAD_MX = 176;
-export const QUAD_MY = 192;
-export const QUAD_MZ = 208;
+export const LANE_R1 = 128;
+export const LANE_R2 = 144;
+export const LANE_B1 = 160;
+export const LANE_MX = 176;
+export const LANE_MY = 192;
+export const LANE_MZ = 208;
 /** mm² per µs. */
-export const QUAD_ADC = 224;
+export const LANE_ADC = 224;
 
 /** A pulse's map on four spins: where it takes x, y and z, and the offset; three vectors each. */
 export const MAP_BYTES = 192;
@@ -29,7 +29,7 @@ export const NODES_BYTES = 128;
 /** A cell, in float64: its centre (x, y, z, cycles per µs), its first spin, its spins, and the cells within it, which follow it. */
 export const CELL_BYTES = 56;
 
-/** A level of the tree in one stretch, in int32: its nodes' address, their quads, those that it shares with the level above, and its matrix's address. */
+/** A level of the tree in one stretch, in int32: its nodes' address, their vectors, those that it shares with the level above, and its matrix's address. */
 export const STAGE_BYTES = 16;
 
 /** A readout is planned in stretches: planning grows with the cube of their length, and each costs a few nodes more. */
@@ -50,10 +50,10 @@ export const NODE_BYTES = 16;
 /** A plane's basis, in int32: the address of its list of classes, their number, its first pattern or 0, and its patterns' number. */
 export const SHEET_BYTES = 16;
 
-/** What a plane takes from the positions, in int32: the first quad, the quads, and the address of their weights. */
+/** What a plane takes from the positions, in int32: the first vector, the vectors, and the address of their weights. */
 export const SPAN_BYTES = 12;
 
-/** Before a pattern's complex quads, in int32: the next pattern or 0, and its lane. */
+/** Before a pattern's complex vectors, in int32: the next pattern or 0, and its lane. */
 export const PATTERN_HEAD_BYTES = 32;
 
 /** The most taps that the gridding kernel has on an axis, and the offsets at which it is tabulated. */

@@ -6,7 +6,7 @@ import { Classes } from './epg/classes.js';
 import { PhaseGraph, type GraphMemory } from './epg/graph.js';
 import type { CentredPulse } from './epg/pulses.js';
 import type { TissueUnit } from './plan/tissue-plan.js';
-import { lanesOf, positionQuadsOf, sheetOf, type Sheet } from './sampling/sheets.js';
+import { lanesOf, positionVectorsOf, sheetOf, type Sheet } from './sampling/sheets.js';
 import type { IndexRange } from './sampling/volume.js';
 import { Basis } from './signal/basis.js';
 import { EchoCollector } from './signal/collector.js';
@@ -80,7 +80,7 @@ export class UnitPlayer {
     const grids = [0, 1].map((i) =>
       gridAxis(plan.volume.bounds[i], plan.frame[i].flat, plan.resolution.readoutError),
     );
-    const classes = new Classes(wasm, lanesOf(unit), positionQuadsOf(unit) || 1);
+    const classes = new Classes(wasm, lanesOf(unit), positionVectorsOf(unit) || 1);
     classes.expect(batch.uses);
     const graph = new PhaseGraph(wasm, classes, { ...plan.graph, mostStates: unit.mostStates }, this.memory);
     const projection = new Projection(wasm, unit, classes, sheets);

@@ -21,7 +21,7 @@ const COSTS = {
   tableCell: [25, 'planes'],
   factor: [60, 'windows'],
   tap: [1, 'planes', 'windows'],
-  quadSample: [1.5, 'planes', 'windows'],
+  vectorSample: [1.5, 'planes', 'windows'],
 } as const satisfies Record<string, [number, ...CutAxis[]]>;
 
 export type WorkKind = keyof typeof COSTS;

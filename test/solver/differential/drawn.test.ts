@@ -14,3 +14,8 @@ test('drawn trains on drawn tissue are within the tolerance, and within twice th
     }),
     { seed: 11, numRuns: 10 },
   ));
+
+test('spins that all but cancel agree with tissue, once a lower tolerance tightens their readout', async () => {
+  const trial = await drawTrial(821, 300);
+  expect((await trial(0.002)).error).toBeLessThan(2e-4);
+}, 60_000);

@@ -3,7 +3,7 @@ import { expect, test } from 'vitest';
 import { PARAMETERS } from '../../../src/solver/simd/bindings.js';
 import { COMPLEX_BYTES, MOST_TAPS, PLACE_BYTES } from '../../../src/solver/simd/layout.js';
 import { WasmInstance } from '../../../src/solver/simd/instance.js';
-import { complexIndex, quadsFor } from '../../../src/solver/simd/quads.js';
+import { complexIndex, vectorsFor } from '../../../src/solver/simd/lanes.js';
 import { LEAST_ERROR } from '../../../src/solver/thresholds.js';
 import { Classes } from '../../../src/solver/tissue/epg/classes.js';
 import { Basis } from '../../../src/solver/tissue/signal/basis.js';
@@ -19,7 +19,7 @@ const turned = (value: number[], turns: number, size = 1) =>
 const total = (values: number[][]) => values.reduce((a, b) => [a[0] + b[0], a[1] + b[1]], [0, 0]);
 
 function storeRow(wasm: WasmInstance, values: number[][]) {
-  const row = wasm.allocate(quadsFor(values.length) * COMPLEX_BYTES);
+  const row = wasm.allocate(vectorsFor(values.length) * COMPLEX_BYTES);
   values.forEach(([re, im], lane) => {
     wasm.f32[complexIndex(row, lane)] = re;
     wasm.f32[complexIndex(row, lane) + 4] = im;
@@ -83,7 +83,7 @@ test('sumPlanes is the Fourier sum along the stack, and silent beyond its band',
   const sums = wasm.allocate(16 * ks.length);
   // prettier-ignore
   wasm.kernels.sumPlanes({
-    values: storeRow(wasm, values.flat()), count: ks.length, coils: 1, quadCount: 2, used: 2,
+    values: storeRow(wasm, values.flat()), count: ks.length, coils: 1, vectorCount: 2, used: 2,
     amplitudes: storeRow(wasm, amplitudes), heights: wasm.store(Float32Array.from(heights)),
     k: wasm.store(Float32Array.from(ks)), offset: 0.1, band: 0.5, perStep: 0,
     sums, coilBytes: 0, scratch: wasm.reserve(2 * COMPLEX_BYTES),
@@ -162,6 +162,6 @@ test('the basis leaves out the planes at the ends of an echo that hold next to n
       1e-4,
       1e-4,
     );
-  expect(expand(() => 1)).toMatchObject({ firstQuad: 0, endQuad: 5 });
-  expect(expand((i) => (i === 9 || i === 12 ? 1 : 1e-5))).toMatchObject({ firstQuad: 2, endQuad: 4 });
+  expect(expand(() => 1)).toMatchObject({ firstVector: 0, endVector: 5 });
+  expect(expand((i) => (i === 9 || i === 12 ? 1 : 1e-5))).toMatchObject({ firstVector: 2, endVector: 4 });
 });

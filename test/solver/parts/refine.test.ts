@@ -9,7 +9,7 @@ const SOURCES = ['slice', 'maps', 'states', 'readout'];
 
 /** A signal of 1, to which each source adds an error in a direction of its own. */
 async function refined(errorAt, { finest = 30, workAt = () => 1e9, windows = 100, tolerance = 0.01 } = {}) {
-  const errorsOf = (levels) => SOURCES.map((source) => errorAt(source, levels[source]));
+  const errorsOf = (levels) => SOURCES.map((source) => errorAt(source, levels[source], levels));
   const solve = async (levels) => ({
     levels,
     signal: Float64Array.of(1, ...errorsOf(levels)),
@@ -69,6 +69,18 @@ test('a costly ladder skips its last trial, and still ends within the tolerance 
   expect(error).toBeLessThanOrEqual(0.01);
   expect(truth).toBeLessThan(error);
   expect(played.filter(({ states }) => states >= solution.levels.states)).toEqual([solution.levels]);
+});
+
+test('a source that only shows the error of another is not refined for ever', async () => {
+  // Each grid through the slice drops other states, so the slice's change stays at their error.
+  const errorAt = (source, level, { states }) =>
+    source === 'slice' ? (0.02 * (-1) ** level) / 4 ** states : 0;
+  const drop = (source, level, levels) =>
+    errorAt(source, level, levels) + only('states', 0.02)(source, level);
+  const { truth, cause, solution } = await refined(drop, { finest: 16 });
+  expect(cause).toBeUndefined();
+  expect(truth).toBeLessThan(0.005);
+  expect(solution.levels.slice).toBeLessThan(8);
 });
 
 test('with few windows, two solutions that agree by chance are not believed', async () => {

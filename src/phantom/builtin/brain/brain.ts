@@ -1,8 +1,8 @@
 import { vectorOf } from '../../../math/vector.js';
+import type { Work } from '../../../math/work.js';
 import { phantomFromArrays } from '../../arrays.js';
 import { axisPositionsMm, gridAround, newMap, voxelCount, type Triple } from '../../grid.js';
 import type { Grid, TissuePhantom } from '../../model.js';
-import type { Work } from '../../work.js';
 import { HZ_PER_PPM, b0Hz } from './field.js';
 import { HEAD_BOX_MM, Head } from './head.js';
 

@@ -207,7 +207,7 @@ export class Rehearsals {
     const { demands } = this.subject;
     const [classes, sites] = [classesIn(plan), sitesWithin(plan.volume.bounds)];
     const states = Math.min(3 * pulsesWithin(demands, plan.graph.r2PerUs), plan.graph.mostStates);
-    const quads = ((plan.stack.planes[1] - plan.stack.planes[0] + 1) * Math.sqrt(nodesIn(plan))) / 4;
+    const vectors = ((plan.stack.planes[1] - plan.stack.planes[0] + 1) * Math.sqrt(nodesIn(plan))) / 4;
     const work = {
       state: demands.played * states,
       classState: demands.played * states * classes,
@@ -215,7 +215,7 @@ export class Rehearsals {
       site: sites,
       siteNode: sites * Math.min(nodesIn(plan), limits.CELL_NODES),
       tableCell: sites * Math.sqrt(nodesIn(plan)),
-      quadSample: 10 * this.samples * quads,
+      vectorSample: 10 * this.samples * vectors,
     };
     return { work, states };
   }

@@ -4,7 +4,7 @@ import type { Program } from '../../../interpreter/predownload.js';
 import { dot, plus, vectorOf } from '../../../math/vector.js';
 import { COMPLEX_BYTES } from '../../simd/layout.js';
 import { WasmInstance } from '../../simd/instance.js';
-import { complexIndex, type LaneValues } from '../../simd/quads.js';
+import { complexIndex, type LaneValues } from '../../simd/lanes.js';
 import { BAND } from '../../thresholds.js';
 import { batchesOf, timeline, type ReadoutStep } from '../../timeline.js';
 import { Classes } from '../epg/classes.js';
@@ -52,7 +52,7 @@ function* differences({
   const found = { power: 0, first: axes.map(() => 0), fourth: axes.map(() => new Float64Array(STEPS)) };
   const classes = new Classes(wasm, lanes);
   const graph = new PhaseGraph(wasm, classes, settings);
-  const row = wasm.allocate(classes.quadCount * COMPLEX_BYTES);
+  const row = wasm.allocate(classes.vectorCount * COMPLEX_BYTES);
 
   const add = (): void => {
     const { f32 } = wasm;
@@ -103,7 +103,7 @@ function* differences({
       );
       if (states.length === 0) continue;
       const strongest = states.reduce((a, b) => (b.size > a.size ? b : a));
-      wasm.kernels.clear(row, classes.quadCount);
+      wasm.kernels.clear(row, classes.vectorCount);
       classes.addEcho(row, { row: strongest.row, gain: 1, us: step.gap.us, b: 0 });
       add();
     }

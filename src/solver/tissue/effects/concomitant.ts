@@ -4,9 +4,11 @@
 // few voxels, the nodes, and each voxel's signal is interpolated between them as it is between the nodes of a map.
 import type { ObjectFrame } from '../../../interpreter/imperfections.js';
 import type { Program } from '../../../interpreter/predownload.js';
+import { PivotedCholesky } from '../../../math/cholesky.js';
 import { peakOf } from '../../../math/lists.js';
 import { clamp } from '../../../math/scalars.js';
 import { AXES, dot, minus, plus, times, ZERO, type Vector3 } from '../../../math/vector.js';
+import { atOnce } from '../../../math/work.js';
 import { columnOf } from '../../../phantom/grid.js';
 import type { TissuePhantom } from '../../../phantom/model.js';
 import { fieldMaker, LINEAR_TERMS, termsFor } from '../../../physics/imperfections/field.js';
@@ -43,13 +45,6 @@ export interface ConcomitantNode extends Required<Pick<ObjectFrame, 'centreMm' |
 
 export const squaresOf = (offset: Vector3): number[] => SQUARES.map(([i, j]) => offset[i] * offset[j]);
 
-export function finished<Value>(steps: Generator<unknown, Value>): Value {
-  for (;;) {
-    const next = steps.next();
-    if (next.done) return next.value;
-  }
-}
-
 /**
  * Rows that take squares to coordinates, whose distance is the rms difference in the phase that two voxels gather
  * from one pulse to the next. They are the Cholesky factor of the moments' mean products.
@@ -74,14 +69,10 @@ function phaseMetric(program: Program): number[][] {
   close();
   // Other pathways weigh the squares otherwise, so none is quite left out.
   const least = 1e-6 * Math.max(...products.flat(), 1e-30);
-  const rows: number[][] = [];
-  for (let i = 0; i < SIZE; i++) {
-    const row = products[i].map((product, j) =>
-      j < i ? 0 : rows.reduce((sum, above) => sum - above[i] * above[j], product + (j === i ? least : 0)),
-    );
-    rows.push(row.map((value) => value / Math.sqrt(row[i])));
-  }
-  return rows.map((row) => row.map((value) => (2 * Math.PI * value) / Math.sqrt(intervals || 1)));
+  const cholesky = new PivotedCholesky(SIZE, (i, j) => products[i][j] + (i === j ? least : 0));
+  for (let i = 0; i < SIZE; i++) cholesky.add(i);
+  const scale = (2 * Math.PI) / Math.sqrt(intervals || 1);
+  return cholesky.columns.map((row, i) => Array.from(row, (value, j) => (j < i ? 0 : scale * value)));
 }
 
 /** Chooses ever more nodes for one phantom. */
@@ -201,7 +192,7 @@ export class ConcomitantSampler {
     const fewest = first ? 1 : Math.min(Math.ceil(1.3 * this.count + 1), distinct);
     for (let tries = 0; ; tries++) {
       const scaled = candidates.map((voxel) => voxel.map((x, i) => (i < SIZE ? x / this.smoothRad : x)));
-      const nodes = finished(mapNodesOf(scaled, SIZE, this.subject.tolerance));
+      const nodes = atOnce(mapNodesOf(scaled, SIZE, this.subject.tolerance));
       const count = nodes.cells.reduce((sum, cell) => sum + cell.count, 0);
       // The first level leaves room for a second.
       if (first && count > MOST_PARTS / 2) this.smoothRad *= 1.3;

@@ -1,7 +1,8 @@
 // Tissue in an imperfect field. Mostly that is one solution, in the frame of frame.ts. Tissues of several velocities
 // need one each, and the concomitant field needs several: more and more, until two sums of them agree.
-import { normOf, groupBy } from '../../../math/lists.js';
+import { groupBy, normOf } from '../../../math/lists.js';
 import { plus, ZERO } from '../../../math/vector.js';
+import { atOnce } from '../../../math/work.js';
 import { columnOf } from '../../../phantom/grid.js';
 import type { TissuePhantom } from '../../../phantom/model.js';
 import type { SolveReport, WindowSink } from '../../api.js';
@@ -15,7 +16,7 @@ import {
 } from '../../thresholds.js';
 import { subjectOf } from '../plan/subject.js';
 import { coilPosesFor } from './coil-poses.js';
-import { ConcomitantSampler, finished, squaresOf, type ConcomitantNode } from './concomitant.js';
+import { ConcomitantSampler, squaresOf, type ConcomitantNode } from './concomitant.js';
 import { frameOn, type TissueRun } from './frame.js';
 import { layersOf, thinAxesOf } from './layers.js';
 import { PartsAdder, playPart, type PartsSum, type TissuePart } from './parts.js';
@@ -64,7 +65,7 @@ async function convergeConcomitant(
 ): Promise<{ sum: PartsSum; errors: EffectErrors }> {
   const samplers = groups.map(({ phantom, frame }) => {
     const linear = withFrame({ ...program, settings: { ...program.settings, concomitant: false } }, frame);
-    const { slices, frame: axes } = finished(subjectOf(linear, phantom(), options));
+    const { slices, frame: axes } = atOnce(subjectOf(linear, phantom(), options));
     return new ConcomitantSampler(program, phantom(), { slices, frame: axes, tolerance });
   });
   const add = (nodes: ConcomitantNode[][], layers: number): Promise<PartsSum> =>

@@ -1,16 +1,16 @@
 // A class is one place in a slice with one set of tissue values, and takes one SIMD lane. This file holds a phase
 // graph's classes, and what each pulse does to them: a Bloch simulation, where the classic graph has a hard rotation.
-import { COMPLEX_BYTES, MAP_BYTES, MIXER_BYTES, QUAD_BYTES } from '../../simd/layout.js';
+import { COMPLEX_BYTES, MAP_BYTES, MIXER_BYTES, LANES_BYTES } from '../../simd/layout.js';
 import type { WasmInstance } from '../../simd/instance.js';
 import { MapSlots } from '../../simd/map-slots.js';
 import {
   integratePulse,
-  quadsFor,
+  vectorsFor,
   setLane,
   storePulse,
   strongestTip,
   type LaneValues,
-} from '../../simd/quads.js';
+} from '../../simd/lanes.js';
 import { FEWEST_MAP_SLOTS, MAP_CACHE_BYTES } from '../../thresholds.js';
 import type { CentredPulse } from './pulses.js';
 
@@ -28,8 +28,8 @@ export interface Emission {
 
 export class Classes {
   readonly count: number;
-  readonly quads: number;
-  readonly quadCount: number;
+  readonly laneData: number;
+  readonly vectorCount: number;
   readonly mixers: number;
   /** The most that any pulse has tipped a class, over the most that it could. */
   excitation = 0;
@@ -39,28 +39,28 @@ export class Classes {
   private maps = 0;
   private slots = new MapSlots([], 0);
 
-  /** Each run of `positionQuads` quads holds the positions of one set of tissue values. */
+  /** Each run of `positionVectors` vectors holds the positions of one set of tissue values. */
   constructor(
     private readonly wasm: WasmInstance,
     lanes: LaneValues[],
-    readonly positionQuads = 1,
+    readonly positionVectors = 1,
   ) {
     this.count = lanes.length;
-    this.quadCount = quadsFor(lanes.length);
-    this.quads = wasm.allocate(this.quadCount * QUAD_BYTES);
-    this.mixers = wasm.reserve(this.quadCount * MIXER_BYTES);
-    this.phases = wasm.reserve(positionQuads * COMPLEX_BYTES);
+    this.vectorCount = vectorsFor(lanes.length);
+    this.laneData = wasm.allocate(this.vectorCount * LANES_BYTES);
+    this.mixers = wasm.reserve(this.vectorCount * MIXER_BYTES);
+    this.phases = wasm.reserve(positionVectors * COMPLEX_BYTES);
     // Spare lanes repeat the last, so that they keep no state alive that would else be dropped.
-    for (let lane = 0; lane < 4 * this.quadCount; lane++)
-      setLane(wasm, this.quads, lane, lanes[Math.min(lane, lanes.length - 1)]);
+    for (let lane = 0; lane < 4 * this.vectorCount; lane++)
+      setLane(wasm, this.laneData, lane, lanes[Math.min(lane, lanes.length - 1)]);
   }
 
   /** Makes room for the maps of a batch's pulses. `uses` counts each. */
   expect(uses: number[]): void {
-    const fitting = Math.max(Math.floor(MAP_CACHE_BYTES / (this.quadCount * MAP_BYTES)), FEWEST_MAP_SLOTS);
+    const fitting = Math.max(Math.floor(MAP_CACHE_BYTES / (this.vectorCount * MAP_BYTES)), FEWEST_MAP_SLOTS);
     const slotCount = Math.min(fitting, uses.filter((count) => count > 1).length + 1);
     this.slots = new MapSlots(uses, slotCount);
-    this.maps = this.wasm.reserve(slotCount * this.quadCount * MAP_BYTES);
+    this.maps = this.wasm.reserve(slotCount * this.vectorCount * MAP_BYTES);
   }
 
   /**
@@ -68,30 +68,30 @@ export class Classes {
    * from it is left to the graph's time of dephasing.
    */
   prepare({ number, samples, gap, phaseRad, before, after }: CentredPulse, meanDfHz: number): void {
-    const { wasm, quads, quadCount, mixers } = this;
+    const { wasm, laneData, vectorCount, mixers } = this;
     const { slot, integrate } = this.slots.take(number);
-    const maps = this.maps + slot * quadCount * MAP_BYTES;
+    const maps = this.maps + slot * vectorCount * MAP_BYTES;
     if (integrate) this.integrate(samples(), maps);
     const [mean, turns] = [meanDfHz * 1e-6, phaseRad / (2 * Math.PI)];
     // prettier-ignore
     wasm.kernels.prepareMixers({
-      quads, quadCount, maps, mixers, gapUs: gap.us,
+      laneData, vectorCount, maps, mixers, gapUs: gap.us,
       inX: before.k[0], inY: before.k[1], inZ: before.k[2], inUs: before.us, inTurns: -mean * (before.us + gap.us) - turns,
       outX: after.k[0], outY: after.k[1], outZ: after.k[2], outUs: after.us, outTurns: turns - mean * after.us,
     });
   }
 
   addEcho(to: number, { row, gain, us, b, turns = 0, turnsPerPosition = 0 }: Emission): void {
-    const { quads, quadCount, positionQuads, phases } = this;
+    const { laneData, vectorCount, positionVectors, phases } = this;
     // prettier-ignore
-    this.wasm.kernels.addEcho({ to, from: row, quads, quadCount, positionQuads, gain, us, b, turns, turnsPerPosition, scratch: phases });
+    this.wasm.kernels.addEcho({ to, from: row, laneData, vectorCount, positionVectors, gain, us, b, turns, turnsPerPosition, scratch: phases });
   }
 
   private integrate(samples: Float32Array, maps: number): void {
     const { wasm } = this;
     const { top } = wasm;
     const pulse = storePulse(wasm, samples);
-    integratePulse(wasm, this.quads, this.quadCount, maps, pulse);
+    integratePulse(wasm, this.laneData, this.vectorCount, maps, pulse);
     this.excitation = Math.max(this.excitation, strongestTip(wasm, maps, this.count, pulse.flipRad));
     this.integrated += pulse.count;
     wasm.top = top;

@@ -85,7 +85,7 @@ export class PhaseGraph {
     memory?: GraphMemory,
   ) {
     const capacity = settings.mostStates + 4;
-    this.rowBytes = classes.quadCount * COMPLEX_BYTES;
+    this.rowBytes = classes.vectorCount * COMPLEX_BYTES;
     this.sizes = wasm.allocate(12 * capacity);
     this.table = wasm.reserve(NODE_BYTES * capacity);
     this.box = wasm.reserve(120);
@@ -94,8 +94,8 @@ export class PhaseGraph {
     this.rows = wasm.reserve(3 * capacity * this.rowBytes);
     this.nextRows = wasm.reserve(3 * capacity * this.rowBytes);
     wasm.kernels.openGraph({
-      quads: classes.quads,
-      count: classes.quadCount,
+      laneData: classes.laneData,
+      count: classes.vectorCount,
       zeroRow: wasm.allocate(this.rowBytes),
       table: this.table,
       scratch: wasm.reserve(REGROUP_BYTES * capacity),
@@ -154,10 +154,10 @@ export class PhaseGraph {
       kz,
       us: gap.us,
     });
-    const { mixers, quadCount } = classes;
+    const { mixers, vectorCount } = classes;
     for (let first = 0; first < nodes; first += NODES_PER_CALL) {
       const end = Math.min(first + NODES_PER_CALL, nodes);
-      kernels.mixNodes({ nodes: this.table, first, end, mixers, quadCount, rows: nextRows, sizes });
+      kernels.mixNodes({ nodes: this.table, first, end, mixers, vectorCount, rows: nextRows, sizes });
     }
     f32[sizes / 4 + MINUS] = 0;
     [this.nodes, this.q, this.nextQ, this.rows, this.nextRows] = [nodes, nextQ, q, nextRows, rows];
@@ -197,7 +197,7 @@ export class PhaseGraph {
     this.wasm.kernels.weighStates({
       q, nodes, rows, sizes, near, decayPerCycle, decayPerUs,
       e1: Math.exp(-settings.r1PerUs * relaxingUs), e2: Math.exp(-settings.r2PerUs * relaxingUs),
-      classes: settings.diffuses ? this.classes.quads : 0, adc: settings.adcMm2PerUs,
+      classes: settings.diffuses ? this.classes.laneData : 0, adc: settings.adcMm2PerUs,
       us: gap.us, kx, ky, kz, kSquare: gap.kSquareIntegral,
     });
   }

@@ -1,8 +1,8 @@
 // Finds the planes that the pulses reach, so that the rest of the phantom costs nothing.
 import { dot, plus, ZERO, type Vector3 } from '../../../math/vector.js';
-import { MAP_BYTES, QUAD_BYTES } from '../../simd/layout.js';
+import { MAP_BYTES, LANES_BYTES } from '../../simd/layout.js';
 import { WasmInstance } from '../../simd/instance.js';
-import { integratePulse, mapIndex, quadsFor, setLane, storePulse } from '../../simd/quads.js';
+import { integratePulse, mapIndex, vectorsFor, setLane, storePulse } from '../../simd/lanes.js';
 import { MOST_PROFILE_POINTS, MOST_PROFILED_PULSES } from '../../thresholds.js';
 import { reachOf, type PulseSpread } from './pulse-spread.js';
 
@@ -37,8 +37,8 @@ function profileOf(
   if (half > MOST_PROFILE_POINTS) return undefined;
   const tips = new Float64Array(2 * half + 1);
   const start = wasm.top;
-  const quadCount = quadsFor(tips.length);
-  const [quads, maps] = [wasm.allocate(quadCount * QUAD_BYTES), wasm.allocate(quadCount * MAP_BYTES)];
+  const vectorCount = vectorsFor(tips.length);
+  const [laneData, maps] = [wasm.allocate(vectorCount * LANES_BYTES), wasm.allocate(vectorCount * MAP_BYTES)];
   const stored = storePulse(wasm, pulse.samples);
   // Off-resonance is stepped finely enough for a spectrally selective pulse.
   const steps = Math.min(Math.ceil(2 * (dfHz[1] - dfHz[0]) * reachOf([pulse], ({ us }) => us * 1e-6)), 32);
@@ -51,9 +51,9 @@ function profileOf(
       b1,
     };
     tips.forEach((_, i) =>
-      setLane(wasm, quads, i, { ...values, positionMm: plus(through, normal, (i - half) * stepMm) }),
+      setLane(wasm, laneData, i, { ...values, positionMm: plus(through, normal, (i - half) * stepMm) }),
     );
-    integratePulse(wasm, quads, quadCount, maps, stored);
+    integratePulse(wasm, laneData, vectorCount, maps, stored);
     tips.forEach((most, i) => {
       const [x, y, z] = [0, 1, 2].map((row) => wasm.f32[mapIndex(maps, i, row, 2)]);
       const tip = Math.sin(Math.atan2(Math.hypot(x, y), z) / 2) / Math.min((b1 * pulse.flipRad) / 2, 1);

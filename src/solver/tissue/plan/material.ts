@@ -3,7 +3,7 @@ import { peakOf } from '../../../math/lists.js';
 import { vectorOf, type Vector3 } from '../../../math/vector.js';
 import type { ComplexField, Field, Grid, Tissue } from '../../../phantom/model.js';
 import { shared } from '../../pool/shared.js';
-import { ratePerUs } from '../../simd/quads.js';
+import { ratePerUs } from '../../simd/lanes.js';
 import { FASTEST_TYPICAL_RATE, NEGLIGIBLE_DENSITY } from '../../thresholds.js';
 
 const same = (value: number): number => value;

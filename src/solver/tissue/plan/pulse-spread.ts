@@ -2,7 +2,7 @@
 import { peakOf } from '../../../math/lists.js';
 import { dot, minus, norm, plus, times, ZERO, type Vector3 } from '../../../math/vector.js';
 import { RASTER_US } from '../../../scan/constants.js';
-import { flipOf } from '../../simd/quads.js';
+import { flipOf } from '../../simd/lanes.js';
 import { FLIP_WIDENING } from '../../thresholds.js';
 import { RF_SAMPLE_FLOATS } from '../../timeline.js';
 

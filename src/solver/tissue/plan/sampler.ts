@@ -1,7 +1,7 @@
 // Turns levels into a plan for each tissue. It remembers what the next levels may share with these.
 import { remembered } from '../../../math/memo.js';
 import { dot, plus } from '../../../math/vector.js';
-import type { LaneValues } from '../../simd/quads.js';
+import type { LaneValues } from '../../simd/lanes.js';
 import * as limits from '../../thresholds.js';
 import { resolutionAt, type Levels, type Resolution } from '../accuracy/resolution.js';
 import { smoothLengths } from '../accuracy/sensitivity.js';

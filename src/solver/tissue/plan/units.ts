@@ -1,9 +1,9 @@
 // Cuts tissues into units, and deals them to threads. The units never depend on the number of threads or shards.
 import { best } from '../../../math/lists.js';
 import { COMPLEX_BYTES, NODE_BYTES, Q_BYTES, REGROUP_BYTES } from '../../simd/layout.js';
-import { quadsFor } from '../../simd/quads.js';
+import { vectorsFor } from '../../simd/lanes.js';
 import { GRAPH_BYTES, STATE_GROWTH } from '../../thresholds.js';
-import { positionQuadsOf } from '../sampling/sheets.js';
+import { positionVectorsOf } from '../sampling/sheets.js';
 import { planesReached, positionsReached } from '../sampling/stack.js';
 import type { IndexRange } from '../sampling/volume.js';
 import { nominalNs, type CutAxis, type CutShares, type WorkCounts } from '../work.js';
@@ -25,11 +25,11 @@ export const classesIn = (plan: TissuePlan): number => nodesIn(plan) * (plan.sta
 /** At worst each state has a node of three rows to itself, before a pulse and after it. */
 export const statesFitting = (classes: number): number =>
   Math.floor(
-    GRAPH_BYTES / (6 * quadsFor(classes) * COMPLEX_BYTES + NODE_BYTES + REGROUP_BYTES + 2 * Q_BYTES),
+    GRAPH_BYTES / (6 * vectorsFor(classes) * COMPLEX_BYTES + NODE_BYTES + REGROUP_BYTES + 2 * Q_BYTES),
   );
 
 const fitting = (unit: TissueUnit): number =>
-  statesFitting(nodesIn(unit.plan, unit.cells) * (4 * positionQuadsOf(unit) || 1));
+  statesFitting(nodesIn(unit.plan, unit.cells) * (4 * positionVectorsOf(unit) || 1));
 
 export function sharesOf(unit: TissueUnit, windows: number): CutShares {
   const { plan } = unit;

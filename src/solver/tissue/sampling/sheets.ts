@@ -1,6 +1,6 @@
 // What one unit plays: its classes, and for each plane how the sites there are made from them.
 import { plus } from '../../../math/vector.js';
-import { complexIndex, quadsFor, type LaneValues } from '../../simd/quads.js';
+import { complexIndex, vectorsFor, type LaneValues } from '../../simd/lanes.js';
 import { positionOf } from '../plan/frame.js';
 import type { TissuePlan, TissueUnit } from '../plan/tissue-plan.js';
 import { mapValue } from './coordinates.js';
@@ -16,15 +16,15 @@ export interface Sheet extends PlaneSites {
   starts: Map<number, number>;
 }
 
-/** The quads of positions that each node has, or 0 where it is a single class. */
-export const positionQuadsOf = ({ plan, positions }: TissueUnit): number =>
-  plan.stack.positions > 0 ? quadsFor(positions[1] - positions[0] + 1) : 0;
+/** The vectors of positions that each node has, or 0 where it is a single class. */
+export const positionVectorsOf = ({ plan, positions }: TissueUnit): number =>
+  plan.stack.positions > 0 ? vectorsFor(positions[1] - positions[0] + 1) : 0;
 
 /** Node after node. */
 export function lanesOf(unit: TissueUnit): LaneValues[] {
   const { material, frame, stack, axes, nodes } = unit.plan;
   const [first, last] = unit.positions;
-  const places = Array.from({ length: 4 * positionQuadsOf(unit) || 1 }, (_, p) =>
+  const places = Array.from({ length: 4 * positionVectorsOf(unit) || 1 }, (_, p) =>
     positionOf(frame, [0, 0, stack.first + Math.min(first + p, last) * stack.step]),
   );
   return nodes.cells.slice(unit.cells[0], unit.cells[1] + 1).flatMap(({ count, points }) =>
@@ -80,7 +80,7 @@ export function sheetOf(
   return { ...own, nodes, starts };
 }
 
-/** Interpolates patterns over a sheet's nodes to its sites, times their density. Each is complex quads at an address. */
+/** Interpolates patterns over a sheet's nodes to its sites, times their density. Each is complex vectors at an address. */
 export function spreadOverSites(
   sheet: Sheet,
   { nodes }: TissuePlan,

@@ -2,22 +2,22 @@
 // nodes, grown as echoes need it, and only the basis is Fourier transformed: the cost does not follow the number of nodes.
 import { COMPLEX_BYTES, PATTERN_HEAD_BYTES, SHEET_BYTES } from '../../simd/layout.js';
 import type { WasmInstance } from '../../simd/instance.js';
-import { complexIndex, quadsFor } from '../../simd/quads.js';
+import { complexIndex, vectorsFor } from '../../simd/lanes.js';
 import { FAINT_LANES } from '../../thresholds.js';
 import type { Sheet } from '../sampling/sheets.js';
 
 export interface SheetBasis {
   sheet: Sheet;
-  /** The addresses of complex quads over the sheet's nodes, and the SIMD lane of each. */
+  /** The addresses of complex vectors over the sheet's nodes, and the SIMD lane of each. */
   patterns: number[];
   lanes: number[];
 }
 
-/** An echo's amplitude in the lanes of quads `firstQuad` … `endQuad` − 1. The others hold next to nothing of it. */
+/** An echo's amplitude in the lanes of vectors `firstVector` … `endVector` − 1. The others hold next to nothing of it. */
 export interface Amplitudes {
   address: number;
-  firstQuad: number;
-  endQuad: number;
+  firstVector: number;
+  endVector: number;
 }
 
 export class Basis {
@@ -42,8 +42,8 @@ export class Basis {
     const sizes = places.map(({ length }) => length);
     this.fewestNodes = sizes.reduce((a, b) => Math.min(a, b));
     this.products = 4 * sizes.reduce((a, b) => a + b);
-    this.rest = wasm.reserve(quadsFor(sizes.reduce((a, b) => Math.max(a, b))) * COMPLEX_BYTES);
-    this.amplitudes = wasm.reserve(quadsFor(sizes.reduce((a, b) => a + b)) * COMPLEX_BYTES);
+    this.rest = wasm.reserve(vectorsFor(sizes.reduce((a, b) => Math.max(a, b))) * COMPLEX_BYTES);
+    this.amplitudes = wasm.reserve(vectorsFor(sizes.reduce((a, b) => a + b)) * COMPLEX_BYTES);
   }
 
   /**
@@ -53,7 +53,7 @@ export class Basis {
   expand(row: number, neglected: number, faint: number): Amplitudes {
     const { wasm, sheets, amplitudes, table, rest } = this;
     const { kernels } = wasm;
-    kernels.clear(amplitudes, quadsFor(this.lanes));
+    kernels.clear(amplitudes, vectorsFor(this.lanes));
     for (let index = 0; index < sheets.length; index++) {
       index = kernels.expandRow({
         row,
@@ -67,25 +67,26 @@ export class Basis {
       if (index < sheets.length) this.addPattern(index);
     }
 
-    const powerAt = (quad: number): number => kernels.powerOf(amplitudes + quad * COMPLEX_BYTES, 1);
+    const powerAt = (vector: number): number => kernels.powerOf(amplitudes + vector * COMPLEX_BYTES, 1);
     const allowed = (FAINT_LANES * faint) ** 2 * this.fewestNodes;
-    let [firstQuad, endQuad] = [0, quadsFor(this.lanes)];
-    for (let left = allowed; endQuad > 0 && (left -= powerAt(endQuad - 1)) >= 0;) endQuad--;
-    for (let left = allowed; firstQuad < endQuad - 1 && (left -= powerAt(firstQuad)) >= 0;) firstQuad++;
-    const address = wasm.reserve((endQuad - firstQuad) * COMPLEX_BYTES);
-    kernels.scaleRow(amplitudes + firstQuad * COMPLEX_BYTES, endQuad - firstQuad, 1, 0, address);
-    return { address, firstQuad, endQuad };
+    let [firstVector, endVector] = [0, vectorsFor(this.lanes)];
+    for (let left = allowed; endVector > 0 && (left -= powerAt(endVector - 1)) >= 0;) endVector--;
+    for (let left = allowed; firstVector < endVector - 1 && (left -= powerAt(firstVector)) >= 0;)
+      firstVector++;
+    const address = wasm.reserve((endVector - firstVector) * COMPLEX_BYTES);
+    kernels.scaleRow(amplitudes + firstVector * COMPLEX_BYTES, endVector - firstVector, 1, 0, address);
+    return { address, firstVector, endVector };
   }
 
   /** Makes what is left on a sheet the last pattern of its chain. */
   private addPattern(index: number): void {
     const { wasm } = this;
     const { sheet, patterns, lanes } = this.sheets[index];
-    const quadCount = quadsFor(sheet.nodes.length);
+    const vectorCount = vectorsFor(sheet.nodes.length);
     this.products += 2 * sheet.nodes.length;
-    const size = Math.sqrt(wasm.kernels.powerOf(this.rest, quadCount));
-    const head = wasm.reserve(PATTERN_HEAD_BYTES + quadCount * COMPLEX_BYTES);
-    wasm.kernels.scaleRow(this.rest, quadCount, 1 / size, 0, head + PATTERN_HEAD_BYTES);
+    const size = Math.sqrt(wasm.kernels.powerOf(this.rest, vectorCount));
+    const head = wasm.reserve(PATTERN_HEAD_BYTES + vectorCount * COMPLEX_BYTES);
+    wasm.kernels.scaleRow(this.rest, vectorCount, 1 / size, 0, head + PATTERN_HEAD_BYTES);
 
     const { f32, i32 } = wasm;
     const entry = (this.table + index * SHEET_BYTES) / 4;

@@ -71,10 +71,10 @@ export class EchoCollector {
           : { nodes: [0], band: stack.band, perStep: 0 },
       );
       for (const node of nodes) {
-        wasm.kernels.clear(projection.row, classes.quadCount);
+        wasm.kernels.clear(projection.row, classes.vectorCount);
         if (this.addStates(source, window, node) === 0) continue;
         neglected = Math.max(neglected, resolution.readoutError * projection.run());
-        const { address, firstQuad, endQuad } = this.basis.expand(
+        const { address, firstVector, endVector } = this.basis.expand(
           projection.projected,
           neglected,
           neglected / envelope,
@@ -82,15 +82,15 @@ export class EchoCollector {
         work.projection += projection.products;
         work.expansion += this.basis.products;
         work.echo += 1;
-        if (endQuad === 0) continue;
+        if (endVector === 0) continue;
         this.echoes++;
         trajectory.heardFirst = Math.min(trajectory.heardFirst, Math.max(first, trajectory.first));
         trajectory.heardEnd = Math.max(trajectory.heardEnd, Math.min(end, trajectory.end));
         if (!keep) continue;
         const stackK = this.integrates ? -node : states[0].emitter.k[2];
-        trajectory.echoes.push({ address, firstQuad, endQuad, window, stackK, band, perStep });
-        trajectory.firstQuad = Math.min(trajectory.firstQuad, firstQuad);
-        trajectory.endQuad = Math.max(trajectory.endQuad, endQuad);
+        trajectory.echoes.push({ address, firstVector, endVector, window, stackK, band, perStep });
+        trajectory.firstVector = Math.min(trajectory.firstVector, firstVector);
+        trajectory.endVector = Math.max(trajectory.endVector, endVector);
       }
     }
     return strongest;

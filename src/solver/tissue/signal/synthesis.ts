@@ -3,7 +3,7 @@ import { clamp, sinc } from '../../../math/scalars.js';
 import type { Sensitivity } from '../../coils.js';
 import { COMPLEX_BYTES, MOST_TAPS, PLACE_BYTES } from '../../simd/layout.js';
 import type { WasmInstance } from '../../simd/instance.js';
-import { quadsFor } from '../../simd/quads.js';
+import { vectorsFor } from '../../simd/lanes.js';
 import { CACHE_BYTES, TABLES_BYTES } from '../../thresholds.js';
 import {
   dephasedAt,
@@ -28,8 +28,8 @@ import type { TissuePlan } from '../plan/tissue-plan.js';
 
 /** The lanes and channels whose tables are in memory together. */
 interface TableLoad {
-  firstQuad: number;
-  quadCount: number;
+  firstVector: number;
+  vectorCount: number;
   firstChannel: number;
   channels: number;
 }
@@ -64,7 +64,7 @@ export class Synthesis {
     this.images = imagesOf(wasm.f32, collector.basis, plan, grids);
     this.kernels = grids.map(({ kernel }) => wasm.store(kernel));
     this.twiddles = grids.map(({ twiddles }) => wasm.store(twiddles));
-    const heights = new Float32Array(4 * quadsFor(this.images.length));
+    const heights = new Float32Array(4 * vectorsFor(this.images.length));
     heights.set(this.images.map(({ sheet }) => sheet.plane + plan.frame[2].origin));
     this.heights = wasm.store(heights);
     this.places = wasm.reserve(LONGEST_BLOCK * PLACE_BYTES);
@@ -84,14 +84,14 @@ export class Synthesis {
     });
     const segments = segmentsOf(spans, plan);
     const mine = segments.filter(({ spans }) => spans.some(({ trajectory }) => trajectory.echoes.length > 0));
-    const allQuads = quadsFor(this.images.length);
+    const allVectors = vectorsFor(this.images.length);
     const tables =
       TABLES_BYTES /
       this.tableBytes /
       segments.reduce((most, { nodesUs }) => Math.max(most, nodesUs.length), 1);
     const together = Math.max(Math.min(channels, CHANNELS_TOGETHER, Math.floor(tables)), 1);
-    const quadsTogether = Math.ceil(
-      allQuads / Math.ceil(allQuads / Math.max(Math.floor(tables / together), 1)),
+    const vectorsTogether = Math.ceil(
+      allVectors / Math.ceil(allVectors / Math.max(Math.floor(tables / together), 1)),
     );
 
     let done = 0;
@@ -102,25 +102,25 @@ export class Synthesis {
       );
       for (const segment of mine) {
         const dephasing = segment.nodesUs.map((us) => dephasingFactors(plan, us));
-        for (let firstQuad = 0; firstQuad < allQuads; firstQuad += quadsTogether) {
+        for (let firstVector = 0; firstVector < allVectors; firstVector += vectorsTogether) {
           const load = {
-            firstQuad,
-            quadCount: Math.min(quadsTogether, allQuads - firstQuad),
+            firstVector,
+            vectorCount: Math.min(vectorsTogether, allVectors - firstVector),
             firstChannel,
             channels: count,
           };
           const { top } = this.wasm;
           this.follow(segment, load, this.tabulate(load, receive, dephasing));
           this.wasm.top = top;
-          yield (done += count * load.quadCount) / (channels * mine.length * allQuads);
+          yield (done += count * load.vectorCount) / (channels * mine.length * allVectors);
         }
       }
     }
   }
 
-  /** The address of the tables, as (quad, channel, node). */
+  /** The address of the tables, as (vector, channel, node). */
   private tabulate(
-    { firstQuad, quadCount }: TableLoad,
+    { firstVector, vectorCount }: TableLoad,
     receive: SiteFactors[],
     dephasing: SiteFactors[],
   ): number {
@@ -130,13 +130,13 @@ export class Synthesis {
       twiddles,
       tableBytes,
     } = this;
-    const tables = wasm.reserve(receive.length * quadCount * dephasing.length * tableBytes);
+    const tables = wasm.reserve(receive.length * vectorCount * dephasing.length * tableBytes);
     let table = tables;
-    for (let quad = firstQuad; quad < firstQuad + quadCount; quad++) {
+    for (let vector = firstVector; vector < firstVector + vectorCount; vector++) {
       for (const sensitivity of receive) {
         for (const dephased of dephasing) {
           wasm.f32.fill(0, table / 4, (table + tableBytes) / 4);
-          this.images.slice(4 * quad, 4 * quad + 4).forEach((image, lane) => {
+          this.images.slice(4 * vector, 4 * vector + 4).forEach((image, lane) => {
             this.work.siteTerm += 2 * image.offsets.length;
             paint(wasm.f32, table / 4 + lane, image, sensitivity(image.sheet), dephased(image.sheet));
           });
@@ -154,17 +154,18 @@ export class Synthesis {
   }
 
   private follow({ spans, nodesUs }: TimeSegment, load: TableLoad, tables: number): void {
-    const sampleBytes = load.channels * load.quadCount * COMPLEX_BYTES;
+    const sampleBytes = load.channels * load.vectorCount * COMPLEX_BYTES;
     const longest = clamp(Math.floor(CACHE_BYTES / sampleBytes), 16, LONGEST_BLOCK);
     const values = this.wasm.reserve(longest * sampleBytes);
     const factors = this.wasm.reserve(longest * nodesUs.length * 8);
     for (const block of this.blocksOf(spans, longest)) {
-      const { firstQuad: lowest, endQuad } = block.trajectory;
-      const firstQuad = Math.max(lowest, load.firstQuad);
-      const quadCount = Math.min(endQuad, load.firstQuad + load.quadCount) - firstQuad;
-      if (quadCount <= 0) continue;
-      const used = { firstQuad, quadCount, firstChannel: load.firstChannel, channels: load.channels };
-      const start = tables + (firstQuad - load.firstQuad) * nodesUs.length * load.channels * this.tableBytes;
+      const { firstVector: lowest, endVector } = block.trajectory;
+      const firstVector = Math.max(lowest, load.firstVector);
+      const vectorCount = Math.min(endVector, load.firstVector + load.vectorCount) - firstVector;
+      if (vectorCount <= 0) continue;
+      const used = { firstVector, vectorCount, firstChannel: load.firstChannel, channels: load.channels };
+      const start =
+        tables + (firstVector - load.firstVector) * nodesUs.length * load.channels * this.tableBytes;
       this.writeFactors(block, nodesUs, factors);
       this.interpolate(block, used, nodesUs.length, start, factors, values);
       this.sumPlanes(block, used, values);
@@ -231,7 +232,7 @@ export class Synthesis {
   ): void {
     const { wasm, grids, places } = this;
     const { kernels } = wasm;
-    const [count, lanes] = [end - first, load.channels * load.quadCount];
+    const [count, lanes] = [end - first, load.channels * load.vectorCount];
     grids.forEach(({ cells, taps }, axis) =>
       // prettier-ignore
       kernels.placeSamples({
@@ -243,7 +244,7 @@ export class Synthesis {
     const [u, v] = grids;
     for (let table = 0; table < lanes * nodes; table++) {
       const lane = Math.floor(table / nodes);
-      const place = (lane % load.channels) * load.quadCount + Math.floor(lane / load.channels);
+      const place = (lane % load.channels) * load.vectorCount + Math.floor(lane / load.channels);
       // prettier-ignore
       kernels.interpolate({
         table: tables + table * this.tableBytes, columns: u.cells, rows: v.cells, columnTaps: u.taps, rowTaps: v.taps,
@@ -255,20 +256,20 @@ export class Synthesis {
   }
 
   private sumPlanes({ trajectory, first, end }: TrajectorySpan, load: TableLoad, values: number): void {
-    const { firstQuad, quadCount, firstChannel, channels } = load;
-    for (const { address, window, stackK, band, perStep, firstQuad: own, endQuad } of trajectory.echoes) {
-      const from = Math.max(own, firstQuad);
-      const used = Math.min(endQuad, firstQuad + quadCount) - from;
+    const { firstVector, vectorCount, firstChannel, channels } = load;
+    for (const { address, window, stackK, band, perStep, firstVector: own, endVector } of trajectory.echoes) {
+      const from = Math.max(own, firstVector);
+      const used = Math.min(endVector, firstVector + vectorCount) - from;
       if (used <= 0) continue;
       const { paths, shape, sums } = window;
       // prettier-ignore
       this.wasm.kernels.sumPlanes({
-        values: values + (from - firstQuad) * COMPLEX_BYTES, count: end - first, coils: channels, quadCount, used,
+        values: values + (from - firstVector) * COMPLEX_BYTES, count: end - first, coils: channels, vectorCount, used,
         amplitudes: address + (from - own) * COMPLEX_BYTES, heights: this.heights + from * 16,
         k: paths[2].address + 4 * first, offset: stackK, band, perStep,
         sums: sums + 16 * (firstChannel * shape.samples + first), coilBytes: 16 * shape.samples, scratch: this.scratch,
       });
-      this.work.quadSample += (end - first) * (2 + used) * channels;
+      this.work.vectorSample += (end - first) * (2 + used) * channels;
     }
   }
 }

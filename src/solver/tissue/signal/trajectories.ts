@@ -31,8 +31,8 @@ export interface PlaneTrajectory {
   heardEnd: number;
   echoes: PlaneEcho[];
   /** The lanes that those hold. */
-  firstQuad: number;
-  endQuad: number;
+  firstVector: number;
+  endVector: number;
 }
 
 /** A slab has sharp faces, and so no band limit. */

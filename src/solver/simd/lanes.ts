@@ -3,7 +3,7 @@ import { RASTER_US } from '../../scan/constants.js';
 import * as layout from './layout.js';
 import type { WasmInstance } from './instance.js';
 
-export const quadsFor = (lanes: number): number => Math.ceil(lanes / 4);
+export const vectorsFor = (lanes: number): number => Math.ceil(lanes / 4);
 
 /** Faster relaxation is over within any sample, and would overflow float32. */
 const FASTEST_PER_US = 1e3;
@@ -19,23 +19,28 @@ export interface LaneValues {
   adcMm2PerUs?: number;
 }
 
-/** Puts a spin at equilibrium into one lane of the quads at an address. */
-export function setLane({ f32, f64 }: WasmInstance, quads: number, lane: number, values: LaneValues): void {
-  const quad = quads + (lane >> 2) * layout.QUAD_BYTES;
-  const wide = (quad >>> 3) + (lane & 3);
-  const narrow = (quad >>> 2) + (lane & 3);
-  f64[wide + layout.QUAD_X / 8] = values.positionMm[0];
-  f64[wide + layout.QUAD_Y / 8] = values.positionMm[1];
-  f64[wide + layout.QUAD_Z / 8] = values.positionMm[2];
-  f64[wide + layout.QUAD_DF / 8] = values.dfHz * 1e-6;
-  f32[narrow + layout.QUAD_R1 / 4] = values.r1PerUs;
-  f32[narrow + layout.QUAD_R2 / 4] = values.r2PerUs;
-  f32[narrow + layout.QUAD_B1 / 4] = values.b1;
-  f32[narrow + layout.QUAD_MZ / 4] = 1;
-  f32[narrow + layout.QUAD_ADC / 4] = values.adcMm2PerUs ?? 0;
+/** Puts a spin at equilibrium into one lane of the vectors at an address. */
+export function setLane(
+  { f32, f64 }: WasmInstance,
+  laneData: number,
+  lane: number,
+  values: LaneValues,
+): void {
+  const vector = laneData + (lane >> 2) * layout.LANES_BYTES;
+  const wide = (vector >>> 3) + (lane & 3);
+  const narrow = (vector >>> 2) + (lane & 3);
+  f64[wide + layout.LANE_X / 8] = values.positionMm[0];
+  f64[wide + layout.LANE_Y / 8] = values.positionMm[1];
+  f64[wide + layout.LANE_Z / 8] = values.positionMm[2];
+  f64[wide + layout.LANE_DF / 8] = values.dfHz * 1e-6;
+  f32[narrow + layout.LANE_R1 / 4] = values.r1PerUs;
+  f32[narrow + layout.LANE_R2 / 4] = values.r2PerUs;
+  f32[narrow + layout.LANE_B1 / 4] = values.b1;
+  f32[narrow + layout.LANE_MZ / 4] = 1;
+  f32[narrow + layout.LANE_ADC / 4] = values.adcMm2PerUs ?? 0;
 }
 
-/** The float32 index of a lane's real part in complex quads at an address. Its imaginary part is 4 further on. */
+/** The float32 index of a lane's real part in complex vectors at an address. Its imaginary part is 4 further on. */
 export const complexIndex = (address: number, lane: number): number =>
   (address >>> 2) + (lane >> 2) * 8 + (lane & 3);
 
@@ -63,26 +68,26 @@ export function storePulse(wasm: WasmInstance, samples: Float32Array): StoredPul
 }
 
 /** Short calls let V8 switch to its optimised code early. */
-const QUADS_PER_CALL = 32;
+const VECTORS_PER_CALL = 32;
 
-/** Further terms of the field: each quad's values, `quadBytes` apart, and each sample's steps. See kernels/terms.ts. */
-const NO_TERMS = { terms: 0, quadBytes: 0, steps: 0, termsEach: 0 };
+/** Further terms of the field: each vector's values, `vectorBytes` apart, and each sample's steps. See kernels/terms.ts. */
+const NO_TERMS = { terms: 0, vectorBytes: 0, steps: 0, termsEach: 0 };
 
 /** Fills `maps` with what a pulse does to each lane. */
 export function integratePulse(
   wasm: WasmInstance,
-  quads: number,
-  quadCount: number,
+  laneData: number,
+  vectorCount: number,
   maps: number,
   { address, count }: StoredPulse,
-  { terms, quadBytes, steps, termsEach } = NO_TERMS,
+  { terms, vectorBytes, steps, termsEach } = NO_TERMS,
 ): void {
-  for (let done = 0; done < quadCount; done += QUADS_PER_CALL) {
+  for (let done = 0; done < vectorCount; done += VECTORS_PER_CALL) {
     // prettier-ignore
     wasm.kernels.integratePulse({
-      quads: quads + done * layout.QUAD_BYTES, quadCount: Math.min(QUADS_PER_CALL, quadCount - done),
+      laneData: laneData + done * layout.LANES_BYTES, vectorCount: Math.min(VECTORS_PER_CALL, vectorCount - done),
       maps: maps + done * layout.MAP_BYTES, samples: address, count, stepUs: RASTER_US,
-      terms: terms + done * quadBytes, quadBytes, steps, termsEach,
+      terms: terms + done * vectorBytes, vectorBytes, steps, termsEach,
     });
   }
 }
