@@ -1,6 +1,5 @@
 import { quaternionOf } from '../math/quaternion.js';
-import { AXES } from '../math/vector.js';
-import { voxelVolumeMm3 } from '../phantom/grid.js';
+import { AXES, cross, dot, vectorOf } from '../math/vector.js';
 import { inputError } from '../scan/diagnostic.js';
 import type { Reconstruction } from './model.js';
 
@@ -32,7 +31,8 @@ const MOST_ALONG_AXIS = 32_767;
 
 /** The affine's axes as a quaternion's (b, c, d), and −1 where they are left-handed. */
 function qformOf({ affine, voxelMm }: Reconstruction): { parts: number[]; handedness: number } {
-  const handedness = Math.sign(voxelVolumeMm3({ affine }));
+  const [u, v, w] = AXES.map((column) => vectorOf((row) => affine[4 * row + column]));
+  const handedness = Math.sign(dot(u, cross(v, w)));
   const steps = [voxelMm[0], voxelMm[1], handedness * voxelMm[2]];
   const rotation = AXES.flatMap((row) => steps.map((step, column) => affine[4 * row + column] / step));
   return { parts: quaternionOf(rotation).slice(1), handedness };
