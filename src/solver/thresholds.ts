@@ -60,8 +60,8 @@ export const MOST_CURVES = 8;
 export const STRAYING_TURNS = 0.25;
 /** And while it tilts against the planes by less than this. Beyond it the slice reaches most planes of a head anyway. */
 export const MOST_STRAYING_TILT = 0.3;
-/** A mean tilt below this is left to the nodes within the plane, which cost less than reslicing. */
-export const SLIGHT_TILT = 0.005;
+/** A mean tilt of fewer turns than this across the grid is left to the nodes within the plane. Sheared planes would give each partition its own trajectory. */
+export const SLIGHT_TILT_TURNS = 0.25;
 /** So many of these pulses are also profiled at the grid's corners. All would take longer than the scan. */
 export const CORNER_PROFILES = 4;
 /** A coil's sensitivity changes by up to 1.3 % a mm, so for a point spin within this distance it errs by 0.04 % at most. */

@@ -6,7 +6,8 @@ export { mixNodes, prepareMixers, scaleRow } from './rows';
 export { integratePulse } from './pulse';
 export { sumCells } from './cells';
 export { addToWindow, clear } from './readout';
-export { interpolate, placeSamples, sumPlanes, transformTable } from './spectrum';
+export { sumPlanes } from './planes';
+export { interpolate, placeSamples, transformTable } from './spectrum';
 export { applyPulse, multiply, precess } from './spins';
 export { sumByTerms, turnByTerms } from './terms';
 

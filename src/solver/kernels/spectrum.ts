@@ -1,7 +1,7 @@
 // The spectra of four planes at a time: transformed once on an oversampled grid, then interpolated along trajectories.
 // A table has `rows` rows of `columns` complex vectors, and each row repeats its start for MOST_TAPS more.
 import { COMPLEX_BYTES, KERNEL_PHASES, MOST_TAPS, PLACE_BYTES } from '../simd/layout';
-import { add, addExactly, mad, mul, reduce, rootCos, rootSin, splat, sub, timesIm, timesRe } from './math';
+import { add, mad, mul, splat, sub, timesIm, timesRe } from './math';
 
 /** A radix-2 transform of `count` values `stride` apart, done in `scratch`. `twiddles` holds exp(−i2πj/count) for j < count/2. */
 function transformLine(line: usize, stride: i32, count: i32, twiddles: usize, scratch: usize): void {
@@ -150,74 +150,5 @@ export function interpolate(
     v128.store(out, add(v128.load(out, 16), timesIm(re, im, fr, fi)), 16);
     factors += 8;
     out += stride;
-  }
-}
-
-/** The weight of a node in cubic Lagrange interpolation, at less than two steps from it. */
-function cubicWeight(steps: f32): f32 {
-  return (steps - 1) * (steps - 2) * (steps < 1 ? (steps + 1) / 2 : (3 - steps) / 6);
-}
-
-/**
- * Sums the planes into a window. `values` holds (sample, coil, vector) with `vectorCount` vectors, of which the first `used` count.
- * Each lane is weighted by its amplitude and by its phase along the stack, at position `heights` and k = `k` + `offset`;
- * beyond ±`band` it adds nothing. With `perStep`, the echo is one of many nodes along that k, so many to a cycle.
- * `scratch` takes `used` complex vectors.
- */
-export function sumPlanes(
-  values: usize,
-  count: i32,
-  coils: i32,
-  vectorCount: i32,
-  used: i32,
-  amplitudes: usize,
-  heights: usize,
-  k: usize,
-  offset: f64,
-  band: f64,
-  perStep: f32,
-  sums: usize,
-  coilBytes: i32,
-  scratch: usize,
-): void {
-  const usedBytes = <usize>used * COMPLEX_BYTES;
-  let prepared: f32 = NaN;
-  for (let j = 0; j < count; j++) {
-    // Echoes may share a window's samples by their bands, so each sample must fall in exactly one.
-    const exact = <f64>load<f32>(k + 4 * j) + offset;
-    if (exact < -band || exact >= band) continue;
-    const here = <f32>exact;
-    const weight = cubicWeight(abs(here) * perStep);
-    if (abs(weight) < 1e-6) continue;
-    if (here != prepared) {
-      prepared = here;
-      for (let at: usize = 0; at < usedBytes; at += COMPLEX_BYTES) {
-        const turns = reduce(mul(splat(-here), v128.load(heights + (at >> 1))));
-        const s = inline.always(rootSin(turns));
-        const cos = sub(splat(1), mul(s, s));
-        const sin = mul(s, inline.always(rootCos(turns)));
-        const re = mul(splat(weight), v128.load(amplitudes + at));
-        const im = mul(splat(weight), v128.load(amplitudes + at, 16));
-        v128.store(scratch + at, timesRe(re, im, cos, sin));
-        v128.store(scratch + at, timesIm(re, im, cos, sin), 16);
-      }
-    }
-    for (let c = 0; c < coils; c++) {
-      const row = values + (j * coils + c) * vectorCount * COMPLEX_BYTES;
-      let re = splat(0);
-      let im = splat(0);
-      for (let at: usize = 0; at < usedBytes; at += COMPLEX_BYTES) {
-        const ar = v128.load(scratch + at);
-        const ai = v128.load(scratch + at, 16);
-        const br = v128.load(row + at);
-        const bi = v128.load(row + at, 16);
-        re = add(re, timesRe(ar, ai, br, bi));
-        im = add(im, timesIm(ar, ai, br, bi));
-      }
-      const pairs = add(v128.shuffle<f32>(re, im, 0, 4, 1, 5), v128.shuffle<f32>(re, im, 2, 6, 3, 7));
-      inline.always(
-        addExactly(sums + c * coilBytes + j * 16, add(pairs, v128.shuffle<f32>(pairs, pairs, 2, 3, 0, 1))),
-      );
-    }
   }
 }

@@ -64,7 +64,7 @@ export const PARAMETERS = {
   transformTable: ['table', 'columns', 'rows', 'reach', 'columnTwiddles', 'rowTwiddles', 'scratch'],
   placeSamples: ['k', 'offset', 'count', 'cells', 'taps', 'kernel', 'unit', 'places'],
   interpolate: ['table', 'columns', 'rows', 'columnTaps', 'rowTaps', 'places', 'factors', 'count', 'out', 'stride'],
-  sumPlanes: ['values', 'count', 'coils', 'vectorCount', 'used', 'amplitudes', 'heights', 'k', 'offset', 'band', 'perStep', 'sums', 'coilBytes', 'scratch'],
+  sumPlanes: ['values', 'count', 'coils', 'vectorCount', 'used', 'amplitudes', 'heights', 'k', 'offset', 'band', 'perStep', 'still', 'slight', 'sums', 'coilBytes', 'scratch'],
 } as const;
 
 type NamedKernel = keyof typeof PARAMETERS;

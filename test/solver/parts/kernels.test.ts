@@ -85,8 +85,8 @@ test('sumPlanes is the Fourier sum along the stack, and silent beyond its band',
   wasm.kernels.sumPlanes({
     values: storeRow(wasm, values.flat()), count: ks.length, coils: 1, vectorCount: 2, used: 2,
     amplitudes: storeRow(wasm, amplitudes), heights: wasm.store(Float32Array.from(heights)),
-    k: wasm.store(Float32Array.from(ks)), offset: 0.1, band: 0.5, perStep: 0,
-    sums, coilBytes: 0, scratch: wasm.reserve(2 * COMPLEX_BYTES),
+    k: wasm.store(Float32Array.from(ks)), offset: 0.1, band: 0.5, perStep: 0, still: 0, slight: 0,
+    sums, coilBytes: 0, scratch: wasm.reserve(4 * COMPLEX_BYTES),
   });
   const exact = ks.flatMap((k, j) =>
     total(heights.map((z, i) => turned(times(amplitudes[i], values[j][i]), -(k + 0.1) * z, +(k < 0.4)))),

@@ -1,35 +1,27 @@
-// Solves the scan at given levels, for refine.ts. Each solution teaches the next how to share its work.
+// Solves the scan at given levels, for refine.ts.
 import { sampleWindows } from '../../../interpreter/windows.js';
 import { peakOf } from '../../../math/lists.js';
 import { clamp } from '../../../math/scalars.js';
 import { memoryBytes } from '../../pool/host.js';
 import type { PlanContext, Workload } from '../../solver.js';
 import * as limits from '../../thresholds.js';
-import { pulsesWithin } from '../plan/demands.js';
+import { Forecast } from '../plan/forecast.js';
 import { PROPERTY_NAMES } from '../plan/material.js';
 import { Sampler, sitesWithin } from '../plan/sampler.js';
 import type { TissuePlan } from '../plan/tissue-plan.js';
 import type { Subject } from '../plan/subject.js';
-import {
-  classesIn,
-  dealt,
-  nodesIn,
-  sharesOf,
-  statesFitting,
-  unitsOf,
-  type CostedUnit,
-  type Experience,
-} from '../plan/units.js';
+import { classesIn, dealt, statesFitting, unitsOf, type CostedUnit } from '../plan/units.js';
 import type { TissueTask } from '../play.js';
 import { isResliced } from '../sampling/volume.js';
 import type { UnitFindings } from '../unit.js';
-import { countsOf, nominalNs, shareOfKind } from '../work.js';
+import { nominalNs } from '../work.js';
 import { pulsesToCut } from './line-width.js';
 import type { Solution } from './refine.js';
 import { ERROR_SOURCES, FINEST, type ErrorSource, type Levels } from './resolution.js';
 import { Sketch, strideIn, strideOf } from './sketch.js';
 
 export interface Rehearsal extends Solution {
+  /** With what each would take on all samples and channels. */
   units: CostedUnit[];
   /** The whole signal, where it is the one that the user asked for. */
   sums?: Float64Array;
@@ -41,11 +33,9 @@ export interface Rehearsal extends Solution {
   strongestEcho: number;
 }
 
-const keyOf = ({ tissue, zone }: Pick<TissuePlan, 'tissue' | 'zone'>): string => `${tissue} ${zone}`;
-
 export class Rehearsals {
   readonly sampler: Sampler;
-  private readonly past = new Map<string, Experience & { nodes: number }>();
+  private readonly forecast: Forecast;
   private readonly stride: number;
   /** The samples at which solutions are compared. */
   private readonly samples: number;
@@ -57,6 +47,7 @@ export class Rehearsals {
     private readonly context: PlanContext<TissueTask, UnitFindings[]>,
   ) {
     this.sampler = new Sampler(subject);
+    this.forecast = new Forecast(subject.demands);
     this.longPulses = pulsesToCut(subject);
     const stride = (this.stride = strideOf(subject));
     this.samples = subject.demands.shapes.reduce(
@@ -85,7 +76,8 @@ export class Rehearsals {
     if (ERROR_SOURCES.some((source) => levels[source] > FINEST[source])) return false;
     let [values, classes] = [0, 0];
     for (const { tissue, material, frame, stack, bounds, resolution } of this.sampler.outlinesAt(levels)) {
-      const { nodes = 1, states = 1 } = this.past.get(keyOf({ tissue, zone: 0 })) ?? {};
+      const last = this.forecast.lastOf({ tissue, zone: 0 });
+      const [nodes, states] = [last?.sizes.cells ?? 1, last?.states ?? 1];
       const maps = PROPERTY_NAMES.filter((name) => material[name].map);
       if (isResliced(frame)) values += sitesWithin(bounds) * (1 + maps.length);
       classes += nodes * (stack.positions || 1);
@@ -113,7 +105,7 @@ export class Rehearsals {
     const first = await this.play(levels, plans, whole);
     if (!first.cramped) return first;
     // More states came than were expected, and memory held them back. Smaller units have room for all.
-    for (const experience of this.past.values()) experience.states = Infinity;
+    this.forecast.expectMostStates();
     const second = await this.play(levels, plans, whole);
     return { ...second, workNs: first.workNs + second.workNs };
   }
@@ -146,9 +138,10 @@ export class Rehearsals {
     plans: TissuePlan[],
     whole: boolean,
   ): Promise<Rehearsal & { cramped: boolean }> {
-    const { windows } = this.subject.demands;
-    const { context, stride, samples } = this;
-    const units = unitsOf(plans, (plan) => this.past.get(keyOf(plan)) ?? this.guess(plan), windows);
+    const { demands } = this.subject;
+    const { context, forecast, stride, samples } = this;
+    const playedSamples = whole ? demands.samples : samples;
+    const units = unitsOf(plans, (plan) => forecast.of(plan, playedSamples), demands.windows);
     const { tasks, workNs } = this.workloadOf(units);
     const rehearsed = tasks.map((task) => ({
       ...task,
@@ -157,7 +150,7 @@ export class Rehearsals {
       uniform: context.coils > 1,
     }));
     const sketch = new Sketch(2 * samples);
-    const sums = whole ? new Float64Array(2 * this.subject.demands.samples) : undefined;
+    const sums = whole ? new Float64Array(2 * demands.samples) : undefined;
     let filled = 0;
     const results = await context.rehearse({ tasks: rehearsed, workNs }, (more) =>
       sums ? sums.set(more, (filled += more.length) - more.length) : sketch.add(more),
@@ -175,21 +168,12 @@ export class Rehearsals {
       of.reduce((largest, one) => Math.max(largest, value(one)), 0);
     for (const plan of plans) {
       const own = found.filter(({ unit }) => unit.plan === plan);
-      const shares = own.map(({ unit }) => sharesOf(unit, windows));
-      const work = countsOf(
-        (kind) =>
-          own.reduce((sum, one) => sum + one.work[kind], 0) /
-          shares.reduce((sum, share) => sum + shareOfKind(kind, share), 1e-9),
-      );
-      this.past.set(keyOf(plan), {
-        work,
-        states: most(own, ({ states }) => states),
-        nodes: nodesIn(plan),
-      });
+      forecast.learn(plan, own, playedSamples);
     }
+    const forUser = { samples: demands.samples / (playedSamples || 1), channels: context.coils };
     return {
       levels,
-      units,
+      units: found.map(({ unit, work }) => ({ unit, ns: nominalNs(work, forUser) })),
       sums,
       signal: sketch.values,
       samples,
@@ -201,22 +185,5 @@ export class Rehearsals {
         ({ unit, overflowed }) => overflowed && unit.mostStates < unit.plan.graph.mostStates,
       ),
     };
-  }
-
-  private guess(plan: TissuePlan): Experience {
-    const { demands } = this.subject;
-    const [classes, sites] = [classesIn(plan), sitesWithin(plan.volume.bounds)];
-    const states = Math.min(3 * pulsesWithin(demands, plan.graph.r2PerUs), plan.graph.mostStates);
-    const vectors = ((plan.stack.planes[1] - plan.stack.planes[0] + 1) * Math.sqrt(nodesIn(plan))) / 4;
-    const work = {
-      state: demands.played * states,
-      classState: demands.played * states * classes,
-      classRfSample: (demands.distinctRfUs / 4) * classes,
-      site: sites,
-      siteNode: sites * Math.min(nodesIn(plan), limits.CELL_NODES),
-      tableCell: sites * Math.sqrt(nodesIn(plan)),
-      vectorSample: 10 * this.samples * vectors,
-    };
-    return { work, states };
   }
 }

@@ -15,7 +15,7 @@ import {
 } from '../../../math/vector.js';
 import { columnOf } from '../../../phantom/grid.js';
 import type { Grid } from '../../../phantom/model.js';
-import { BAND_EDGE, SELECTIVE_TURNS, SLIGHT_TILT } from '../../thresholds.js';
+import { BAND_EDGE, SELECTIVE_TURNS, SLIGHT_TILT_TURNS } from '../../thresholds.js';
 import { meanNormal } from '../effects/straying-slices.js';
 import type { ScanDemands } from './demands.js';
 import { directionsOf, spreadNormOf, reachOf, type PulseSpread } from './pulse-spread.js';
@@ -107,7 +107,7 @@ export function frameFor(grid: Grid, demands: ScanDemands, repeats: number, dens
     const tilt =
       normal && within && voxels > 1 && grid.size[stack] > 1 ? -dot(normal, column) / dot(normal, up) : 0;
     // Pulses that stray need nodes within the plane in any case, and those take a slight tilt too.
-    const slight = demands.strays && Math.abs(tilt) < SLIGHT_TILT;
+    const slight = demands.strays && Math.abs(tilt) * reachAlong(pulses, up) * voxels < SLIGHT_TILT_TURNS;
     const shear =
       !slight && Math.abs(tilt) < 2 && reachAlong(pulses, column) * voxels > SELECTIVE_TURNS ? tilt : 0;
     const step = plus(column, up, shear);

@@ -6,11 +6,11 @@ import { GRAPH_BYTES, STATE_GROWTH } from '../../thresholds.js';
 import { positionVectorsOf } from '../sampling/sheets.js';
 import { planesReached, positionsReached } from '../sampling/stack.js';
 import type { IndexRange } from '../sampling/volume.js';
-import { nominalNs, type CutAxis, type CutShares, type WorkCounts } from '../work.js';
+import { nominalNs, type CutAxis, type WorkCounts, type WorkShares } from '../work.js';
 import type { TissuePlan, TissueUnit } from './tissue-plan.js';
 
-/** What a tissue took when it was last played, as if uncut. */
-export interface Experience {
+/** What a tissue is expected to take, if uncut. */
+export interface ExpectedWork {
   work: Partial<WorkCounts>;
   states: number;
 }
@@ -31,12 +31,19 @@ export const statesFitting = (classes: number): number =>
 const fitting = (unit: TissueUnit): number =>
   statesFitting(nodesIn(unit.plan, unit.cells) * (4 * positionVectorsOf(unit) || 1));
 
-export function sharesOf(unit: TissueUnit, windows: number): CutShares {
-  const { plan } = unit;
+/** The size of a plan along each cut but the windows. */
+export const sizesOf = (plan: TissuePlan): Record<'positions' | 'cells' | 'planes', number> => ({
+  positions: plan.stack.positions || 1,
+  cells: nodesIn(plan),
+  planes: lengthOf(plan.stack.planes),
+});
+
+export function sharesOf(unit: TissueUnit, windows: number): WorkShares {
+  const { positions, cells, planes } = sizesOf(unit.plan);
   return {
-    positions: plan.stack.positions > 0 ? lengthOf(unit.positions) / plan.stack.positions : 1,
-    cells: nodesIn(plan, unit.cells) / nodesIn(plan),
-    planes: lengthOf(unit.planes) / lengthOf(plan.stack.planes),
+    positions: lengthOf(unit.positions) / positions,
+    cells: nodesIn(unit.plan, unit.cells) / cells,
+    planes: lengthOf(unit.planes) / planes,
     windows: lengthOf(unit.windows) / (windows || 1),
   };
 }
@@ -88,12 +95,13 @@ function durationOf(units: CostedUnit[]): number {
 /** Halves the costliest units for as long as that shortens the run by more than it repeats. */
 export function unitsOf(
   plans: TissuePlan[],
-  past: (plan: TissuePlan) => Experience,
+  expect: (plan: TissuePlan) => ExpectedWork,
   windows: number,
 ): CostedUnit[] {
+  const expected = new Map(plans.map((plan) => [plan, expect(plan)]));
   const costed = (unit: TissueUnit): CostedUnit => ({
     unit,
-    ns: nominalNs(past(unit.plan).work, sharesOf(unit, windows)),
+    ns: nominalNs(expected.get(unit.plan)!.work, sharesOf(unit, windows)),
   });
   let units = plans.flatMap((plan) => {
     const { stack, nodes, graph } = plan;
@@ -105,7 +113,7 @@ export function unitsOf(
       windows: [0, windows - 1],
       mostStates: graph.mostStates,
     };
-    return madeToFit(whole, Math.min(graph.mostStates, STATE_GROWTH * past(plan).states)).map(costed);
+    return madeToFit(whole, Math.min(graph.mostStates, STATE_GROWTH * expected.get(plan)!.states)).map(costed);
   });
   while (units.length > 0) {
     const [current, costliest] = [units, units.reduce((most, { ns }) => Math.max(most, ns), 0)];

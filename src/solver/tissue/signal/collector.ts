@@ -88,7 +88,8 @@ export class EchoCollector {
         trajectory.heardEnd = Math.max(trajectory.heardEnd, Math.min(end, trajectory.end));
         if (!keep) continue;
         const stackK = this.integrates ? -node : states[0].emitter.k[2];
-        trajectory.echoes.push({ address, firstVector, endVector, window, stackK, band, perStep });
+        const slackRad = this.trajectories.slackRadOf(Math.sqrt(source.power));
+        trajectory.echoes.push({ address, firstVector, endVector, window, stackK, band, perStep, slackRad });
         trajectory.firstVector = Math.min(trajectory.firstVector, firstVector);
         trajectory.endVector = Math.max(trajectory.endVector, endVector);
       }

@@ -68,7 +68,7 @@ export class Synthesis {
     heights.set(this.images.map(({ sheet }) => sheet.plane + plan.frame[2].origin));
     this.heights = wasm.store(heights);
     this.places = wasm.reserve(LONGEST_BLOCK * PLACE_BYTES);
-    this.scratch = wasm.reserve(Math.max(grids[0].cells, grids[1].cells, heights.length / 4) * COMPLEX_BYTES);
+    this.scratch = wasm.reserve(Math.max(grids[0].cells, grids[1].cells, heights.length / 2) * COMPLEX_BYTES);
   }
 
   /** Adds the signal to the windows' sums, and yields the share done. `coils` are those of the ring, if any. */
@@ -257,7 +257,10 @@ export class Synthesis {
 
   private sumPlanes({ trajectory, first, end }: TrajectorySpan, load: TableLoad, values: number): void {
     const { firstVector, vectorCount, firstChannel, channels } = load;
-    for (const { address, window, stackK, band, perStep, firstVector: own, endVector } of trajectory.echoes) {
+    const { reach, resolution } = this.plan;
+    const perRad = 1 / (2 * Math.PI * reach[2]);
+    for (const echo of trajectory.echoes) {
+      const { address, window, stackK, band, perStep, slackRad, firstVector: own, endVector } = echo;
       const from = Math.max(own, firstVector);
       const used = Math.min(endVector, firstVector + vectorCount) - from;
       if (used <= 0) continue;
@@ -267,6 +270,8 @@ export class Synthesis {
         values: values + (from - firstVector) * COMPLEX_BYTES, count: end - first, coils: channels, vectorCount, used,
         amplitudes: address + (from - own) * COMPLEX_BYTES, heights: this.heights + from * 16,
         k: paths[2].address + 4 * first, offset: stackK, band, perStep,
+        // The slope leaves half the square of the phase.
+        still: slackRad * perRad, slight: Math.sqrt(Math.max(resolution.readoutError, slackRad)) * perRad,
         sums: sums + 16 * (firstChannel * shape.samples + first), coilBytes: 16 * shape.samples, scratch: this.scratch,
       });
       this.work.vectorSample += (end - first) * (2 + used) * channels;

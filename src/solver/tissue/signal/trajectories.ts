@@ -11,6 +11,8 @@ export interface PlaneEcho extends Amplitudes {
   band: number;
   /** Where it is one of several nodes along that k: their number to a cycle. */
   perStep: number;
+  /** How far its phase along the stack may be off, at the tissue's edge. */
+  slackRad: number;
 }
 
 export interface PlaneTrajectory {

@@ -33,6 +33,11 @@ export class TrajectoryIndex {
     return Math.round((2 * k[axis] * this.radPerK[axis]) / this.plan.resolution.readoutError);
   }
 
+  /** The phase, at the tissue's edge, by which a state of some size may be off. */
+  slackRadOf(size: number): number {
+    return Math.min((NEAR_TRAJECTORY_FLOORS * this.plan.graph.floor) / size, WIDEST_TRAJECTORY_RAD);
+  }
+
   /** Gives the trajectories of one window's states. Each has the k of the first state that took it. */
   finderFor({ paths, shape }: ReadoutWindow): (emitter: Emitter, part: WindowPart) => PlaneTrajectory {
     const key = `${paths[0].address} ${paths[1].address}`;
@@ -43,10 +48,7 @@ export class TrajectoryIndex {
       const inPart = remembered(onPaths, first * samples + end, () => new Map<number, Parallels>());
       const time = Math.round(dephasedUs / this.stepUs);
       const { byK, latest } = remembered(inPart, time, (): Parallels => ({ byK: new Map(), latest: [] }));
-      const mostRad = Math.min(
-        (NEAR_TRAJECTORY_FLOORS * this.plan.graph.floor) / size,
-        WIDEST_TRAJECTORY_RAD,
-      );
+      const mostRad = this.slackRadOf(size);
       // The oldest that will do, so that the states of a window gather on few trajectories.
       for (const near of latest)
         if (((k[0] - near.uK) * perU) ** 2 + ((k[1] - near.vK) * perV) ** 2 <= mostRad ** 2) return near;
