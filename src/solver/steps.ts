@@ -1,10 +1,12 @@
 // The steps of a scan as the fast solvers take them. timeline.ts makes them.
-import { b1Gauss, type ModuleShot } from '../interpreter/fields.js';
-import type { Transmit } from '../interpreter/startseq.js';
+import { b1Gauss, playsModule, waveformOf, type ModuleShot } from '../interpreter/fields.js';
+import type { Shot, Transmit } from '../interpreter/startseq.js';
+import { remembered } from '../math/memo.js';
 import type { Vector3 } from '../math/vector.js';
 import { TURNS_PER_GAUSS_SAMPLE } from '../physics/bloch.js';
 import type { Gap } from '../physics/gap.js';
-import type { SampleRange } from '../physics/pulses.js';
+import { burstsOf, type SampleRange } from '../physics/pulses.js';
+import { RASTER_US } from '../scan/constants.js';
 import { RF_SAMPLE_BYTES } from './simd/layout.js';
 
 export interface PulseStep {
@@ -72,11 +74,42 @@ export const RF_SAMPLE_FLOATS = RF_SAMPLE_BYTES / 4;
 /** The residue of sin π would square to a denormal number, which is slow. */
 const flushed = (value: number): number => (Math.abs(value) < 1e-15 ? 0 : value);
 
-/** A burst of a row's RF at phase 0. `momentOf` gives the gradient's moment in each of its samples, from 0. */
+/** One pulse of a row. */
+export interface RowBurst extends SampleRange {
+  shot: ModuleShot;
+  rf: Transmit;
+  startUs: number;
+  durationUs: number;
+  /** Equal for pulses that differ only in their phase, amplitude and gradients. */
+  kind: string;
+}
+
+/** Gives the pulses that a row transmits. */
+export function burstFinder(): (shot: Shot) => RowBurst[] {
+  const known = new Map<string, SampleRange[]>();
+  return (shot) => {
+    const { rf } = shot;
+    if (!rf || rf.amplitude === 0 || !playsModule(shot)) return [];
+    const waveform = `${shot.core.module} ${shot.waveform}`;
+    const ranges = remembered(known, waveform, () => burstsOf(shot.core, waveformOf(shot)));
+    return Array.from(ranges, ({ first, end }) => {
+      const kind = `${waveform} ${first} ${rf.thetaAmplitude} ${rf.frequencyHz}`;
+      return {
+        shot,
+        rf,
+        first,
+        end,
+        startUs: first * RASTER_US,
+        durationUs: (end - first) * RASTER_US,
+        kind,
+      };
+    });
+  };
+}
+
+/** A pulse at phase 0. `momentOf` gives the gradient's moment in each of its samples, from 0. */
 export function pulseSamples(
-  shot: ModuleShot,
-  rf: Transmit,
-  { first, end }: SampleRange,
+  { shot, rf, first, end }: RowBurst,
   momentOf: (sample: number) => Vector3,
 ): Float32Array {
   const { re, im } = b1Gauss(shot, { ...rf, phaseRad: 0 });

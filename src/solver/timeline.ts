@@ -1,16 +1,22 @@
 // A scan as the fast solvers see it: pulses and readouts, with all the time between them summed into gaps.
-import { playsModule, waveformOf } from '../interpreter/fields.js';
 import type { Program } from '../interpreter/predownload.js';
 import { windowFinder, type SampleWindow } from '../interpreter/windows.js';
 import { remembered } from '../math/memo.js';
+import type { Vector3 } from '../math/vector.js';
 import { RASTER_US } from '../scan/constants.js';
 import { extendGap, NO_GAP, type Gap } from '../physics/gap.js';
-import { burstsOf, type SampleRange } from '../physics/pulses.js';
 import { areaAt, momentBetween, type Track } from '../physics/moments.js';
 import { feltRows } from '../physics/played.js';
 import { isImperfect } from './imperfect/frame.js';
 import { imperfectTimeline } from './imperfect/timeline.js';
-import { pulseSamples, type ReadoutShape, type Step, type TimelineOptions } from './steps.js';
+import {
+  burstFinder,
+  pulseSamples,
+  type ReadoutShape,
+  type RowBurst,
+  type Step,
+  type TimelineOptions,
+} from './steps.js';
 
 export { RF_SAMPLE_FLOATS } from './steps.js';
 export type { PulseStep, ReadoutShape, ReadoutStep, Step } from './steps.js';
@@ -22,8 +28,6 @@ function movesBetween(track: Track, fromUs: number, toUs: number): boolean {
   for (let i = first; i < last; i++) if (areas[i + 1] !== areas[i]) return true;
   return false;
 }
-
-const placeOf = ({ curve, startUs }: Track): string => `${curve.id}@${startUs}`;
 
 function shapeOf(
   id: number,
@@ -41,62 +45,53 @@ function shapeOf(
 export const timeline = (program: Program, options: TimelineOptions): Generator<Step> =>
   (isImperfect(program.settings) ? imperfectTimeline : perfectTimeline)(program, options);
 
+/** Equal for tracks that differ at most in their weights. */
+function placesOf(tracks: Track[]): string {
+  let key = '';
+  for (const { curve, startUs } of tracks) key += ` ${curve.id}@${startUs}`;
+  return key;
+}
+
+const weightsOf = (tracks: Track[]): Vector3[] => Array.from(tracks, ({ weight }) => weight);
+
 /** Where rows repeat exactly, equal pulses and readouts are known by what they are made of. */
 function* perfectTimeline(program: Program, options: TimelineOptions): Generator<Step> {
   const { withAdc = false, withDiffusion = false } = options;
   const windowsOf = windowFinder(program, withAdc);
-  const bursts = new Map<string, SampleRange[]>();
+  const burstsIn = burstFinder();
   const pulseIds = new Map<string, number>();
   const shapes = new Map<string, ReadoutShape>();
-  let gap = NO_GAP;
 
+  const readoutOf = (window: SampleWindow, tracks: Track[], gap: Gap): Step => {
+    const key = `${window.firstSampleUs} ${window.dwellUs} ${window.samples}${placesOf(tracks)}`;
+    const shape = remembered(shapes, key, () => shapeOf(shapes.size, window, tracks));
+    return { type: 'readout', gap, shape, weights: weightsOf(tracks) };
+  };
+
+  const pulseOf = (burst: RowBurst, tracks: Track[], gap: Gap): Step => {
+    const { rf, startUs, durationUs, kind } = burst;
+    const during = tracks.filter((track) => movesBetween(track, startUs, startUs + durationUs));
+    const weights = weightsOf(during);
+    const { amplitude, phaseRad } = rf;
+    const family = `${kind}${placesOf(during)} ${weights.join()}`;
+    const id = remembered(pulseIds, `${amplitude} ${family}`, () => pulseIds.size);
+    const k = momentBetween(during, startUs, startUs + durationUs);
+    const samples = (): Float32Array =>
+      pulseSamples(burst, (i) =>
+        momentBetween(during, startUs + i * RASTER_US, startUs + (i + 1) * RASTER_US),
+      );
+    return { type: 'pulse', gap, id, family, amplitude, phaseRad, weights, durationUs, k, samples };
+  };
+
+  let gap = NO_GAP;
   for (const { shot, fromUs, toUs, tracks } of feltRows(program)) {
     let reachedUs = fromUs;
     const gapTo = (us: number): Gap => extendGap(gap, tracks, reachedUs, us, withDiffusion);
-
-    for (const window of windowsOf(shot)) {
-      const key = `${window.firstSampleUs} ${window.dwellUs} ${window.samples} ${tracks.map(placeOf).join()}`;
-      const shape = remembered(shapes, key, () => shapeOf(shapes.size, window, tracks));
-      yield {
-        type: 'readout',
-        gap: gapTo(window.firstSampleUs),
-        shape,
-        weights: tracks.map(({ weight }) => weight),
-      };
-    }
-
-    const { rf } = shot;
-    if (rf && rf.amplitude !== 0 && playsModule(shot)) {
-      const waveform = `${shot.core.module} ${shot.waveform}`;
-      for (const burst of remembered(bursts, waveform, () => burstsOf(shot.core, waveformOf(shot)))) {
-        const startUs = burst.first * RASTER_US;
-        const durationUs = (burst.end - burst.first) * RASTER_US;
-        const during = tracks.filter((track) => movesBetween(track, startUs, startUs + durationUs));
-        const gradients = during.map((track) => `${placeOf(track)} ${track.weight.join()}`).join();
-        const { amplitude, phaseRad } = rf;
-        const family = `${waveform} ${startUs} ${rf.thetaAmplitude} ${rf.frequencyHz} ${gradients}`;
-        const id = remembered(pulseIds, `${amplitude} ${family}`, () => pulseIds.size);
-        const weights = during.map(({ weight }) => weight);
-        const k = momentBetween(during, startUs, startUs + durationUs);
-        const samples = (): Float32Array =>
-          pulseSamples(shot, rf, burst, (i) =>
-            momentBetween(during, startUs + i * RASTER_US, startUs + (i + 1) * RASTER_US),
-          );
-        yield {
-          type: 'pulse',
-          gap: gapTo(startUs),
-          id,
-          family,
-          amplitude,
-          phaseRad,
-          weights,
-          durationUs,
-          k,
-          samples,
-        };
-        gap = NO_GAP;
-        reachedUs = startUs + durationUs;
-      }
+    for (const window of windowsOf(shot)) yield readoutOf(window, tracks, gapTo(window.firstSampleUs));
+    for (const burst of burstsIn(shot)) {
+      yield pulseOf(burst, tracks, gapTo(burst.startUs));
+      gap = NO_GAP;
+      reachedUs = burst.startUs + burst.durationUs;
     }
     gap = gapTo(toUs);
   }

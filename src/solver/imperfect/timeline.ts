@@ -1,11 +1,8 @@
 // A scan's steps in an imperfect field. They are the object's view: k acts on where a spin started. The phase that all
 // spins share, from B0 eddy currents and from shifts, is taken into the transmit phase; frame.ts restores it in the signal.
-import { playsModule, waveformOf, type ModuleShot } from '../../interpreter/fields.js';
 import type { ObjectFrame } from '../../interpreter/imperfections.js';
 import type { Program } from '../../interpreter/predownload.js';
-import type { Transmit } from '../../interpreter/startseq.js';
 import { windowFinder } from '../../interpreter/windows.js';
-import { remembered } from '../../math/memo.js';
 import { sinc } from '../../math/scalars.js';
 import { apply, transposed, vectorOf, ZERO, type Vector3 } from '../../math/vector.js';
 import { SAMPLE_S } from '../../physics/bloch.js';
@@ -13,9 +10,16 @@ import { extendGap, joinGaps, NO_GAP, type Gap } from '../../physics/gap.js';
 import { fieldMaker, ONE, timesFrom, valuesOf } from '../../physics/imperfections/field.js';
 import { poseAt } from '../../physics/imperfections/motion.js';
 import { feltRows, originOf, type FeltRow } from '../../physics/played.js';
-import { burstsOf, type SampleRange } from '../../physics/pulses.js';
 import { RASTER_US } from '../../scan/constants.js';
-import { pulseSamples, RF_SAMPLE_FLOATS, type PulseStep, type Step, type TimelineOptions } from '../steps.js';
+import {
+  burstFinder,
+  pulseSamples,
+  RF_SAMPLE_FLOATS,
+  type PulseStep,
+  type RowBurst,
+  type Step,
+  type TimelineOptions,
+} from '../steps.js';
 import { SPIN_MATCH_RAD } from '../thresholds.js';
 import { termsOf } from './frame.js';
 import { familyNamer, KNOT_SHARES, LAST_KNOT, MIDDLE_KNOT, pulseMatcher } from './pulse-matcher.js';
@@ -73,28 +77,20 @@ export function* imperfectTimeline(program: Program, options: TimelineOptions): 
   const matchReadout = readoutMatcher(frame);
   const matchPulse = pulseMatcher<ModelPulse>(reach, frame.toleranceRad);
   const familyOf = familyNamer(reach);
-  const bursts = new Map<string, SampleRange[]>();
+  const burstsIn = burstFinder();
   let pulses = 0;
 
-  const modelOf = (
-    row: FeltRow,
-    rf: Transmit,
-    burst: SampleRange,
-    moments: Float64Array[],
-    kind: string,
-  ): ModelPulse => {
+  const modelOf = (row: FeltRow, burst: RowBurst, moments: Float64Array[]): ModelPulse => {
     // A row's field is large, so it is made again when it is needed.
     const atSamples = (): Float64Array[] =>
-      fieldOf(row)(timesFrom(burst.first * RASTER_US, RASTER_US, burst.end - burst.first + 1));
+      fieldOf(row)(timesFrom(burst.startUs, RASTER_US, burst.end - burst.first + 1));
     const samples = (): Float32Array => {
       const k = atSamples();
-      const made = pulseSamples(row.shot as ModuleShot, rf, burst, (i) =>
-        vectorOf((axis) => k[axis][i + 1] - k[axis][i]),
-      );
-      if (!forSpins && k[ONE].some(Boolean)) turnSamples(made, k[ONE], rf.frequencyHz);
+      const made = pulseSamples(burst, (i) => vectorOf((axis) => k[axis][i + 1] - k[axis][i]));
+      if (!forSpins && k[ONE].some(Boolean)) turnSamples(made, k[ONE], burst.rf.frequencyHz);
       return made;
     };
-    return { id: pulses++, family: familyOf(kind, moments), moments, atSamples, samples };
+    return { id: pulses++, family: familyOf(burst.kind, moments), moments, atSamples, samples };
   };
 
   // Up to the start of the row, or to the end of its last pulse: the gap, and the moments, from which the row's own count on.
@@ -128,45 +124,41 @@ export function* imperfectTimeline(program: Program, options: TimelineOptions): 
       };
     }
 
-    const { rf } = shot;
-    if (rf && rf.amplitude !== 0 && playsModule(shot)) {
-      const waveform = `${shot.core.module} ${shot.waveform}`;
-      for (const burst of remembered(bursts, waveform, () => burstsOf(shot.core, waveformOf(shot)))) {
-        const [startUs, count] = [burst.first * RASTER_US, burst.end - burst.first];
-        const durationUs = count * RASTER_US;
-        const moments = field(KNOT_SHARES.map((share) => startUs + share * durationUs));
-        const kind = `${waveform} ${startUs} ${rf.thetaAmplitude} ${rf.frequencyHz}`;
-        const model = matchPulse(`${rf.amplitude} ${kind}`, moments, () =>
-          modelOf(row, rf, burst, moments, kind),
+    for (const burst of burstsIn(shot)) {
+      const { rf, startUs, durationUs, kind } = burst;
+      const moments = field(KNOT_SHARES.map((share) => startUs + share * durationUs));
+      const model = matchPulse(`${rf.amplitude} ${kind}`, moments, () => modelOf(row, burst, moments));
+      // The model is centred on the pulse. What it lacks on either side goes to the gaps, so that no moment is lost.
+      const half = between(model.moments, 0, MIDDLE_KNOT);
+      const whole = between(model.moments, 0, LAST_KNOT);
+      const start = momentsAt(moments, MIDDLE_KNOT).map((moment, m) => moment - half[m]);
+      const steps = (): Float64Array =>
+        interleaved(
+          model.atSamples().slice(ONE),
+          burst.end - burst.first,
+          (moment, i) => moment[i + 1] - moment[i],
         );
-        // The model is centred on the pulse. What it lacks on either side goes to the gaps, so that no moment is lost.
-        const half = between(model.moments, 0, MIDDLE_KNOT);
-        const whole = between(model.moments, 0, LAST_KNOT);
-        const start = momentsAt(moments, MIDDLE_KNOT).map((moment, m) => moment - half[m]);
-        const steps = (): Float64Array =>
-          interleaved(model.atSamples().slice(ONE), count, (moment, i) => moment[i + 1] - moment[i]);
-        const isPlain =
-          terms.length === ONE + 1 && model.moments[ONE].every((turns) => turns === model.moments[ONE][0]);
-        yield {
-          type: 'pulse',
-          gap: gapTo(startUs, start),
-          id: model.id,
-          family: model.family,
-          amplitude: rf.amplitude,
-          phaseRad: rf.phaseRad + 2 * Math.PI * (start[ONE] % 1),
-          weights: [vectorOf((axis) => +model.moments[axis].some((k) => k !== model.moments[axis][0]))],
-          durationUs,
-          k: kOf(whole),
-          samples: model.samples,
-          terms:
-            forSpins && !isPlain
-              ? { gap: start.with(ONE, 0).subarray(ONE), samples: steps, turns: whole[ONE] }
-              : undefined,
-        };
-        base = base.map((before, m) => (m === ONE ? before : before - start[m] - whole[m]));
-        gap = NO_GAP;
-        reachedUs = startUs + durationUs;
-      }
+      const isPlain =
+        terms.length === ONE + 1 && model.moments[ONE].every((turns) => turns === model.moments[ONE][0]);
+      yield {
+        type: 'pulse',
+        gap: gapTo(startUs, start),
+        id: model.id,
+        family: model.family,
+        amplitude: rf.amplitude,
+        phaseRad: rf.phaseRad + 2 * Math.PI * (start[ONE] % 1),
+        weights: [vectorOf((axis) => +model.moments[axis].some((k) => k !== model.moments[axis][0]))],
+        durationUs,
+        k: kOf(whole),
+        samples: model.samples,
+        terms:
+          forSpins && !isPlain
+            ? { gap: start.with(ONE, 0).subarray(ONE), samples: steps, turns: whole[ONE] }
+            : undefined,
+      };
+      base = base.map((before, m) => (m === ONE ? before : before - start[m] - whole[m]));
+      gap = NO_GAP;
+      reachedUs = startUs + durationUs;
     }
     const end = momentsAt(field(Float64Array.of(toUs)), 0);
     gap = gapTo(toUs, end);

@@ -113,7 +113,9 @@ export function unitsOf(
       windows: [0, windows - 1],
       mostStates: graph.mostStates,
     };
-    return madeToFit(whole, Math.min(graph.mostStates, STATE_GROWTH * expected.get(plan)!.states)).map(costed);
+    return madeToFit(whole, Math.min(graph.mostStates, STATE_GROWTH * expected.get(plan)!.states)).map(
+      costed,
+    );
   });
   while (units.length > 0) {
     const [current, costliest] = [units, units.reduce((most, { ns }) => Math.max(most, ns), 0)];

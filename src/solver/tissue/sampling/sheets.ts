@@ -80,12 +80,13 @@ export function sheetOf(
   return { ...own, nodes, starts };
 }
 
-/** Interpolates patterns over a sheet's nodes to its sites, times their density. Each is complex vectors at an address. */
+/** Interpolates patterns over a sheet's nodes to its sites, times their `gains`. Each is complex vectors at an address. */
 export function spreadOverSites(
   sheet: Sheet,
   { nodes }: TissuePlan,
   f32: Float32Array,
   patterns: number[],
+  gains: Float64Array,
 ): Float32Array[] {
   const width = 2 * patterns.length;
   const coefficients = new Float64Array(sheet.nodes.length * width).map(
@@ -98,8 +99,8 @@ export function spreadOverSites(
       solveForCoefficients(nodes.cells[cell], coefficients, starts[cell] + column, width);
   }
 
-  const { count, cells, points, density } = sheet;
-  const spread = patterns.map(() => new Float32Array(2 * count));
+  const { count, cells, points } = sheet;
+  const spread = Array.from(patterns, () => new Float32Array(2 * count));
   const kernels = new Float64Array(nodes.cells.reduce((most, cell) => Math.max(most, cell.count), 0));
   for (let site = 0; site < count; site++) {
     const cell = nodes.cells[cells[site]];
@@ -111,8 +112,8 @@ export function spreadOverSites(
         re += kernels[node] * coefficients[at];
         im += kernels[node] * coefficients[at + 1];
       }
-      spread[p][2 * site] = density[site] * re;
-      spread[p][2 * site + 1] = density[site] * im;
+      spread[p][2 * site] = gains[site] * re;
+      spread[p][2 * site + 1] = gains[site] * im;
     }
   }
   return spread;

@@ -10,7 +10,7 @@ import { partFinder } from './attenuation.js';
 import type { Basis } from './basis.js';
 import { emittersIn, type Emitter } from './emitters.js';
 import type { Audible, SpectralEnvelope } from './envelope.js';
-import { stackNodesOf, type ReadoutWindow, type StackNodes } from './paths.js';
+import { stackNodesOf, type KPath, type ReadoutWindow, type StackNodes } from './paths.js';
 import type { Projection } from './projection.js';
 import type { PlaneTrajectory } from './trajectories.js';
 import { TrajectoryIndex } from './trajectory-index.js';
@@ -42,6 +42,8 @@ export class EchoCollector {
   echoes = 0;
   /** Whether k along the stack is applied to the classes. If not, each plane takes it as a phase. */
   private readonly integrates: boolean;
+  /** By the path along the stack, and the part of the window. */
+  private readonly stackNodes = new Map<KPath, Map<number, StackNodes>>();
 
   constructor(
     private readonly parts: EchoParts,
@@ -60,7 +62,7 @@ export class EchoCollector {
     work.emitter += emitters.length;
     const strongest = emitters.reduce((most, { size }) => Math.max(most, size), 0);
     let neglected = Math.min(plan.graph.floor, graph.threshold) / 10;
-    const nodesOfParts = new Map<number, StackNodes>();
+    const nodesOfParts = remembered(this.stackNodes, window.paths[2], () => new Map<number, StackNodes>());
 
     for (const source of this.sourcesOf(emitters, window, resolution.notableEcho * strongest)) {
       const { trajectory, states, first, end, envelope } = source;

@@ -29,18 +29,20 @@ export function emittersIn(window: ReadoutWindow, graph: PhaseGraph, plan: Tissu
   // Without maps, T2′ is the same curve for all echoes that do not refocus within the window, but for a factor.
   const uneven = dephasesUnevenly(material);
   const { least, mean } = material.r2PrimePerUs;
-  return graph.statesWithin(box).map(({ row, size, k: q, us: before }) => {
+  const emitters: Emitter[] = [];
+  for (const { row, size, k: q, us: before } of graph.statesWithin(box)) {
     const us = before + gap.us;
     const perMm = plus(q, gap.k);
     const nearestUs = clamp(us, -lengthUs, 0);
     const faded = Math.exp(-least * Math.abs(us - nearestUs));
-    return {
+    emitters.push({
       row,
       size: size * faded,
       gain: uneven ? 1 : faded,
       q,
       k: [dot(perMm, frame[0].stepMm), dot(perMm, frame[1].stepMm), dot(perMm, frame[2].stepMm)],
       dephasedUs: uneven ? us : mean && nearestUs,
-    };
-  });
+    });
+  }
+  return emitters;
 }

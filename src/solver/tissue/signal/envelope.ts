@@ -1,4 +1,5 @@
 // An object's spectrum falls away from its centre, so a weak state only counts where a readout takes it near there.
+import { inner } from '../../../math/lists.js';
 import { WEAK_ECHO_MARGIN } from '../../thresholds.js';
 import type { TissuePlan } from '../plan/tissue-plan.js';
 import type { Sheet } from '../sampling/sheets.js';
@@ -13,6 +14,12 @@ export interface Audible {
   envelope: number;
 }
 
+function massOf(density: Float32Array): number {
+  let mass = 0;
+  for (let site = 0; site < density.length; site++) mass += Math.abs(density[site]);
+  return mass;
+}
+
 /** The spectrum is taken to fall as 1 / (cycles across the object). */
 export class SpectralEnvelope {
   /** The object's widths, in sites. A sparse object counts as small, as its spectrum levels off early. */
@@ -23,13 +30,8 @@ export class SpectralEnvelope {
     private readonly plan: TissuePlan,
     sheets: Sheet[],
   ) {
-    let [sum, power] = [0, 0];
-    for (const { density } of sheets) {
-      for (let site = 0; site < density.length; site++) {
-        sum += Math.abs(density[site]);
-        power += density[site] ** 2;
-      }
-    }
+    const sum = sheets.reduce((total, { density }) => total + massOf(density), 0);
+    const power = sheets.reduce((total, { density }) => total + inner(density, density), 0);
     const { volume, frame } = plan;
     const [u, v] = volume.bounds.map(([first, last]) => last - first + 1);
     const filled = frame[0].patterned || frame[1].patterned ? 0 : sum ** 2 / power / (sheets.length * u * v);

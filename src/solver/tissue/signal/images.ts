@@ -18,29 +18,27 @@ export interface LaneImage {
   offsets: Int32Array;
 }
 
-/** The image of each lane, with the gridding kernel's roll-off undone. */
-export function imagesOf(
-  f32: Float32Array,
-  basis: Basis,
-  plan: TissuePlan,
-  [uGrid, vGrid]: GridAxis[],
-): LaneImage[] {
+/** Each site's place in a table, and its density times what undoes the gridding kernel's roll-off. */
+function placed(sheet: Sheet, uGrid: GridAxis, vGrid: GridAxis, weight: number): [Int32Array, Float64Array] {
+  const offsets = new Int32Array(sheet.count);
+  const gains = new Float64Array(sheet.count);
+  for (let site = 0; site < sheet.count; site++) {
+    const u = sheet.u[site] - uGrid.centre;
+    const v = sheet.v[site] - vGrid.centre;
+    offsets[site] =
+      (((v & (vGrid.cells - 1)) * (uGrid.cells + MOST_TAPS) + (u & (uGrid.cells - 1))) * COMPLEX_BYTES) / 4;
+    gains[site] = weight * sheet.density[site] * uGrid.boost[u + uGrid.reach] * vGrid.boost[v + vGrid.reach];
+  }
+  return [offsets, gains];
+}
+
+/** The image of each lane. */
+export function imagesOf(f32: Float32Array, basis: Basis, plan: TissuePlan, [u, v]: GridAxis[]): LaneImage[] {
   const images: LaneImage[] = [];
   for (const { sheet, patterns, lanes } of basis.sheets) {
     if (patterns.length === 0) continue;
-    const spread = spreadOverSites(sheet, plan, f32, patterns);
-    const offsets = new Int32Array(sheet.count);
-    for (let site = 0; site < sheet.count; site++) {
-      const u = sheet.u[site] - uGrid.centre;
-      const v = sheet.v[site] - vGrid.centre;
-      offsets[site] =
-        (((v & (vGrid.cells - 1)) * (uGrid.cells + MOST_TAPS) + (u & (uGrid.cells - 1))) * COMPLEX_BYTES) / 4;
-      const boost = plan.weight * uGrid.boost[u + uGrid.reach] * vGrid.boost[v + vGrid.reach];
-      for (const values of spread) {
-        values[2 * site] *= boost;
-        values[2 * site + 1] *= boost;
-      }
-    }
+    const [offsets, gains] = placed(sheet, u, v, plan.weight);
+    const spread = spreadOverSites(sheet, plan, f32, patterns, gains);
     lanes.forEach((lane, p) => (images[lane] = { sheet, values: spread[p], offsets }));
   }
   return images;

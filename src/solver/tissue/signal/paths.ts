@@ -1,10 +1,10 @@
 // A readout's path through k-space along each axis of the frame. Equal paths are stored once, and so are recognised.
-import { median, rangeOf } from '../../../math/lists.js';
+import { median, rangeOf, subtract } from '../../../math/lists.js';
 import { remembered } from '../../../math/memo.js';
 import { dot } from '../../../math/vector.js';
 import type { WasmInstance } from '../../simd/instance.js';
-import type { ReadoutStep } from '../../timeline.js';
-import type { Frame } from '../plan/frame.js';
+import type { ReadoutShape, ReadoutStep } from '../../timeline.js';
+import type { Frame, FrameAxis } from '../plan/frame.js';
 import type { Stack } from '../sampling/stack.js';
 
 export interface KPath {
@@ -19,8 +19,11 @@ export interface KPath {
   chunkSamples: number;
 }
 
+/** Along each axis of the frame. */
+export type KPaths = readonly [KPath, KPath, KPath];
+
 export interface ReadoutWindow extends ReadoutStep {
-  paths: KPath[];
+  paths: KPaths;
   /** The address of its sums, and its place among all windows of the scan. */
   sums: number;
   index: number;
@@ -28,32 +31,27 @@ export interface ReadoutWindow extends ReadoutStep {
 
 const CHUNKS = 24;
 
-export function pathFinder(wasm: WasmInstance, frame: Frame): (step: ReadoutStep) => KPath[] {
+/** `parts` weigh the shape's curves. */
+function storePath(wasm: WasmInstance, { samples, curves }: ReadoutShape, parts: number[]): KPath {
+  const values = new Float64Array(samples);
+  curves.forEach((curve, c) => subtract(values, curve, -parts[c]));
+  const stored = new Float32Array(values);
+  const [least, most] = rangeOf(values);
+  const chunkSamples = Math.ceil(samples / CHUNKS);
+  const chunks: number[] = [];
+  for (let j = 0; j < samples; j += chunkSamples)
+    chunks.push(...rangeOf(stored.subarray(j, j + chunkSamples)));
+  return { address: wasm.store(stored), chunks, chunkSamples, least, most, usual: median(stored) };
+}
+
+export function pathFinder(wasm: WasmInstance, frame: Frame): (step: ReadoutStep) => KPaths {
   const known = new Map<string, KPath>();
-  return ({ shape, weights }) =>
-    frame.map(({ stepMm }) => {
-      const parts = weights.map((weight) => dot(weight, stepMm));
-      return remembered(known, `${shape.id} ${parts.join()}`, () => {
-        const values = new Float64Array(shape.samples);
-        shape.curves.forEach((curve, c) => {
-          for (let j = 0; j < values.length; j++) values[j] += parts[c] * curve[j];
-        });
-        const stored = Float32Array.from(values);
-        const [least, most] = rangeOf(values);
-        const chunkSamples = Math.ceil(values.length / CHUNKS);
-        const chunks: number[] = [];
-        for (let j = 0; j < stored.length; j += chunkSamples)
-          chunks.push(...rangeOf(stored.subarray(j, j + chunkSamples)));
-        return {
-          address: wasm.store(stored),
-          chunks,
-          chunkSamples,
-          least,
-          most,
-          usual: Math.fround(median(values)),
-        };
-      });
-    });
+  const pathAlong = ({ stepMm }: FrameAxis, { shape, weights }: ReadoutStep): KPath => {
+    const parts: number[] = [];
+    for (const weight of weights) parts.push(dot(weight, stepMm));
+    return remembered(known, `${shape.id} ${parts.join()}`, () => storePath(wasm, shape, parts));
+  };
+  return (step) => [pathAlong(frame[0], step), pathAlong(frame[1], step), pathAlong(frame[2], step)];
 }
 
 /** Values of k along the stack, each of which serves the samples within `band` of it. */

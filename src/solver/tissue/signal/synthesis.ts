@@ -195,8 +195,10 @@ export class Synthesis {
   private writeFactors({ trajectory, first, end }: TrajectorySpan, nodesUs: number[], factors: number): void {
     const { f32 } = this.wasm;
     const { frame, material } = this.plan;
-    const [uCentre, vCentre] = this.grids.map(({ centre }, i) => centre + frame[i].origin);
-    const [u, v] = trajectory.paths.map(({ address }) => address / 4);
+    const uCentre = this.grids[0].centre + frame[0].origin;
+    const vCentre = this.grids[1].centre + frame[1].origin;
+    const u = trajectory.paths[0].address / 4;
+    const v = trajectory.paths[1].address / 4;
     const r2PerUs = material.r2PerUs.mean;
     const r2PrimePerUs = material.r2PrimePerUs.map ? 0 : material.r2PrimePerUs.mean;
     this.work.factor += end - first;
