@@ -46,6 +46,7 @@ export function weighStates(
   decayPerCycle: f32,
   decayPerUs: f32,
   classes: usize,
+  positionVectors: i32,
   adc: f32,
   us: f64,
   kx: f64,
@@ -71,7 +72,7 @@ export function weighStates(
       const state = 3 * n + slot;
       const moving = slot == ALONG ? 0 : kSquare + (slot == PLUS ? crossed : -crossed);
       const b = <f32>(TWO_PI_SQUARED * max(resting + moving, 0));
-      diffuseRow(rows + state * rowBytes, classes, vectorCount, b);
+      diffuseRow(rows + state * rowBytes, classes, vectorCount, positionVectors, b);
       const left = f32x4.extract_lane(inline.always(decay(splat(adc * b))), 0);
       store<f32>(arriving + 4 * state, left * load<f32>(arriving + 4 * state));
     }

@@ -212,21 +212,25 @@ export function turnRow(row: usize, laneData: usize, vectorCount: i32, kx: f64, 
   }
 }
 
-/** Multiplies a row by exp(−ADC·b), with each class's own ADC. */
-export function diffuseRow(row: usize, laneData: usize, vectorCount: i32, b: f32): void {
+/** Multiplies a row by exp(−ADC·b), with each class's own ADC. Each run of `positionVectors` vectors shares it. */
+export function diffuseRow(
+  row: usize,
+  laneData: usize,
+  vectorCount: i32,
+  positionVectors: i32,
+  b: f32,
+): void {
   let adc = splat(0);
   let factor = splat(1);
-  for (
-    const end = row + vectorCount * COMPLEX_BYTES;
-    row < end;
-    row += COMPLEX_BYTES, laneData += LANES_BYTES
-  ) {
-    // A node's positions share their rates.
+  for (const end = row + vectorCount * COMPLEX_BYTES; row < end; laneData += positionVectors * LANES_BYTES) {
     if (v128.any_true(v128.xor(adc, v128.load(laneData, LANE_ADC)))) {
       adc = v128.load(laneData, LANE_ADC);
       factor = inline.always(decay(mul(adc, splat(b))));
     }
-    v128.store(row, mul(v128.load(row), factor));
-    v128.store(row, mul(v128.load(row, 16), factor), 16);
+    const runEnd = row + positionVectors * COMPLEX_BYTES;
+    do {
+      v128.store(row, mul(v128.load(row), factor));
+      v128.store(row, mul(v128.load(row, 16), factor), 16);
+    } while ((row += COMPLEX_BYTES) < runEnd);
   }
 }

@@ -55,7 +55,7 @@ export const PARAMETERS = {
   integratePulse: ['laneData', 'vectorCount', 'maps', 'samples', 'count', 'stepUs', 'terms', 'vectorBytes', 'steps', 'termsEach'],
   sumByTerms: ['laneData', 'vectorCount', 'terms', 'termCount', 'sensitivities', 'coils', 'moments', 'samples', 'firstUs', 'dwellUs', 'scratch', 'sums', 'coilBytes'],
   openGraph: ['laneData', 'count', 'zeroRow', 'table', 'scratch', 'capacity', 'metric', 'mergeShare'],
-  weighStates: ['q', 'nodes', 'rows', 'sizes', 'e1', 'e2', 'near', 'decayPerCycle', 'decayPerUs', 'classes', 'adc', 'us', 'kx', 'ky', 'kz', 'kSquare'],
+  weighStates: ['q', 'nodes', 'rows', 'sizes', 'e1', 'e2', 'near', 'decayPerCycle', 'decayPerUs', 'classes', 'positionVectors', 'adc', 'us', 'kx', 'ky', 'kz', 'kSquare'],
   regroup: ['q', 'nodes', 'rows', 'newQ', 'least', 'kx', 'ky', 'kz', 'us'],
   prepareMixers: ['laneData', 'vectorCount', 'maps', 'mixers', 'gapUs', 'inX', 'inY', 'inZ', 'inUs', 'inTurns', 'outX', 'outY', 'outZ', 'outUs', 'outTurns'],
   mixNodes: ['nodes', 'first', 'end', 'mixers', 'vectorCount', 'rows', 'sizes'],

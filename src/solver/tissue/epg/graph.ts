@@ -197,7 +197,7 @@ export class PhaseGraph {
     this.wasm.kernels.weighStates({
       q, nodes, rows, sizes, near, decayPerCycle, decayPerUs,
       e1: Math.exp(-settings.r1PerUs * relaxingUs), e2: Math.exp(-settings.r2PerUs * relaxingUs),
-      classes: settings.diffuses ? this.classes.laneData : 0, adc: settings.adcMm2PerUs,
+      classes: settings.diffuses ? this.classes.laneData : 0, positionVectors: this.classes.positionVectors, adc: settings.adcMm2PerUs,
       us: gap.us, kx, ky, kz, kSquare: gap.kSquareIntegral,
     });
   }
