@@ -109,8 +109,9 @@ export const COSTLY_WORK_NS = 1e10;
 export const COSTLY_TRIAL_NS = 5e9;
 /** The work after which refining stops and the run warns, at the default tolerance. It grows as 1/√tolerance. */
 export const WORK_BUDGET_NS = 150e9;
-/** A long scan may always take this many times its coarsest solution. */
+/** A long scan may take more: so many times its coarsest solution, up to so many times its time on the scanner. */
 export const BUDGET_IN_SOLUTIONS = 40;
+export const BUDGET_IN_SCAN_TIMES = 200;
 /** What refining every source at once is taken to cost, at least, over the solution before. */
 export const REFINING_COST = 6;
 /** On one channel, up to this many samples of the finer solution are held, and are the run if it is accepted. */

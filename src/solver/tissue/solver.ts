@@ -50,6 +50,7 @@ async function converge(
       sources: rehearsals.sources,
       tolerance,
       windows: demands.windows,
+      durationUs: demands.durationUs,
     },
     first,
   );

@@ -125,8 +125,8 @@ export class UnitPlayer {
       if (this.finished) break;
     }
     this.memory = this.finished ? undefined : graph.save();
-    work.classRfSample += classes.integrated * classes.count;
+    work.classRfSample += classes.mapper.integrated;
     findings.overflowed ||= graph.overflowed;
-    findings.excitation = Math.max(findings.excitation, classes.excitation);
+    findings.excitation = Math.max(findings.excitation, classes.mapper.excitation);
   }
 }

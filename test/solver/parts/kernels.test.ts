@@ -1,11 +1,12 @@
 import { readdirSync, readFileSync } from 'node:fs';
 import { expect, test } from 'vitest';
 import { PARAMETERS } from '../../../src/solver/simd/bindings.js';
-import { COMPLEX_BYTES, MOST_TAPS, PLACE_BYTES } from '../../../src/solver/simd/layout.js';
+import { COMPLEX_BYTES, MAP_BYTES, MOST_TAPS, PLACE_BYTES } from '../../../src/solver/simd/layout.js';
 import { WasmInstance } from '../../../src/solver/simd/instance.js';
-import { complexIndex, vectorsFor } from '../../../src/solver/simd/lanes.js';
+import { complexIndex, integratePulse, storePulse, vectorsFor } from '../../../src/solver/simd/lanes.js';
 import { LEAST_ERROR } from '../../../src/solver/thresholds.js';
 import { Classes } from '../../../src/solver/tissue/epg/classes.js';
+import { PulseMapper, storeLanes } from '../../../src/solver/tissue/epg/pulse-maps.js';
 import { Basis } from '../../../src/solver/tissue/signal/basis.js';
 import { gridAxis } from '../../../src/solver/tissue/signal/nufft-axis.js';
 import { relativeError } from '../../support/signal.js';
@@ -92,6 +93,46 @@ test('sumPlanes is the Fourier sum along the stack, and silent beyond its band',
     total(heights.map((z, i) => turned(times(amplitudes[i], values[j][i]), -(k + 0.1) * z, +(k < 0.4)))),
   );
   expect(relativeError(wasm.f64.subarray(sums / 8, sums / 8 + 8), exact)).toBeLessThan(LEAST_ERROR);
+});
+
+test('sumPlanes follows a small change of k by its slope, on each coil', () => {
+  const wasm = new WasmInstance();
+  const [amplitudes, heights, ks] = [drawn(8), repeat(8, (i) => [i - 3.5]), repeat(7, (j) => [4e-4 * j])];
+  const values = ks.map(() => [drawn(8), drawn(8)]);
+  const exact = repeat(2, (coil) =>
+    ks.flatMap((k, j) =>
+      total(heights.map((z, i) => turned(times(amplitudes[i], values[j][coil][i]), -(k + 0.1) * z))),
+    ),
+  );
+  const errorWith = (still: number) => {
+    const sums = wasm.allocate(32 * ks.length);
+    // prettier-ignore
+    wasm.kernels.sumPlanes({
+      values: storeRow(wasm, values.flat(2)), count: ks.length, coils: 2, vectorCount: 2, used: 2,
+      amplitudes: storeRow(wasm, amplitudes), heights: wasm.store(Float32Array.from(heights)),
+      k: wasm.store(Float32Array.from(ks)), offset: 0.1, band: 0.5, perStep: 0, still, slight: 1.3e-3,
+      sums, coilBytes: 16 * ks.length, scratch: wasm.reserve(4 * COMPLEX_BYTES),
+    });
+    return relativeError(wasm.f64.subarray(sums / 8, sums / 8 + 4 * ks.length), exact);
+  };
+  const largestRad = 2 * Math.PI * 1.3e-3 * 3.5;
+  expect(errorWith(0)).toBeLessThan(largestRad ** 2 / 2);
+  expect(errorWith(1)).toBeGreaterThan(largestRad / 10);
+});
+
+test('classes that a pulse cannot tell apart are integrated once, and get the maps that each would alone', () => {
+  const wasm = new WasmInstance();
+  const lanes = repeat(30, (i) => [
+    { positionMm: [i % 5, i, 0], dfHz: i < 15 ? 0 : 90, r1PerUs: 1e-6, r2PerUs: 1e-5, b1: 1 },
+  ]);
+  const samples = Float32Array.from(repeat(50, () => [0.004, 0.001, 0.003, 0, 0]));
+  const [shared, alone] = [wasm.reserve(8 * MAP_BYTES), wasm.reserve(8 * MAP_BYTES)];
+  const mapper = new PulseMapper(wasm, lanes);
+  mapper.fill(shared, samples);
+  integratePulse(wasm, storeLanes(wasm, lanes), 8, alone, storePulse(wasm, samples));
+  const mapsAt = (address: number) => wasm.f32.subarray(address / 4, address / 4 + 2 * MAP_BYTES);
+  expect(mapper.integrated).toBe(10 * 50);
+  expect(relativeError(mapsAt(shared), mapsAt(alone))).toBeLessThan(1e-6);
 });
 
 test('an echo takes each class’s T2 and diffusion, and a phase for each position', () => {

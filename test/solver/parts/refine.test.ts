@@ -8,7 +8,10 @@ import { uniform } from '../support.js';
 const SOURCES = ['slice', 'maps', 'states', 'readout'];
 
 /** A signal of 1, to which each source adds an error in a direction of its own. */
-async function refined(errorAt, { finest = 30, workAt = () => 1e9, windows = 100, tolerance = 0.01 } = {}) {
+async function refined(
+  errorAt,
+  { finest = 30, workAt = () => 1e9, windows = 100, durationUs = 60e6, tolerance = 0.01 } = {},
+) {
   const errorsOf = (levels) => SOURCES.map((source) => errorAt(source, levels[source], levels));
   const solve = async (levels) => ({
     levels,
@@ -18,7 +21,7 @@ async function refined(errorAt, { finest = 30, workAt = () => 1e9, windows = 100
   });
   const fits = (levels) => SOURCES.every((source) => levels[source] <= finest);
   const found = await refine(
-    { solve, fits, sources: SOURCES, tolerance, windows },
+    { solve, fits, sources: SOURCES, tolerance, windows, durationUs },
     await solve(levelsOf(() => 0)),
   );
   return { ...found, truth: Math.hypot(...errorsOf(found.solution.levels)) };
@@ -59,6 +62,12 @@ test.each([
   expect(cause).toBe('states');
   expect(truth).toBeGreaterThan(0.01);
   expect(error).toBeGreaterThan(truth);
+});
+
+test('a short scan whose first solution is costly ends with a warning, where a long one goes on', async () => {
+  const workAt = () => 20e9;
+  expect((await refined(only('states', 0.9), { workAt, durationUs: 0.6e6 })).cause).toBe('states');
+  expect((await refined(only('states', 0.9), { workAt, durationUs: 60e6 })).cause).toBeUndefined();
 });
 
 test('a costly ladder skips its last trial, and still ends within the tolerance and the estimate', async () => {

@@ -22,6 +22,8 @@ export interface Problem<Solved extends Solution> {
   sources: ErrorSource[];
   tolerance: number;
   windows: number;
+  /** The scan's own length. */
+  durationUs: number;
 }
 
 export interface Refined<Solved extends Solution> {
@@ -51,7 +53,10 @@ export async function refine<Solved extends Solution>(
   const share = target / Math.sqrt(sources.length);
   const budgetNs = Math.max(
     limits.WORK_BUDGET_NS * Math.sqrt(limits.DEFAULT_TOLERANCE / tolerance),
-    limits.BUDGET_IN_SOLUTIONS * first.workNs,
+    Math.min(
+      limits.BUDGET_IN_SOLUTIONS * first.workNs,
+      limits.BUDGET_IN_SCAN_TIMES * 1e3 * problem.durationUs,
+    ),
   );
   let [coarse, spentNs, growth] = [first, first.workNs, limits.REFINING_COST];
   /** The difference of two solutions that wait for a third to confirm them. */

@@ -1,17 +1,11 @@
 // A class is one place in a slice with one set of tissue values, and takes one SIMD lane. This file holds a phase
 // graph's classes, and what each pulse does to them: a Bloch simulation, where the classic graph has a hard rotation.
-import { COMPLEX_BYTES, MAP_BYTES, MIXER_BYTES, LANES_BYTES } from '../../simd/layout.js';
+import { COMPLEX_BYTES, MAP_BYTES, MIXER_BYTES } from '../../simd/layout.js';
 import type { WasmInstance } from '../../simd/instance.js';
 import { MapSlots } from '../../simd/map-slots.js';
-import {
-  integratePulse,
-  vectorsFor,
-  setLane,
-  storePulse,
-  strongestTip,
-  type LaneValues,
-} from '../../simd/lanes.js';
+import { vectorsFor, type LaneValues } from '../../simd/lanes.js';
 import { FEWEST_MAP_SLOTS, MAP_CACHE_BYTES } from '../../thresholds.js';
+import { PulseMapper, storeLanes } from './pulse-maps.js';
 import type { CentredPulse } from './pulses.js';
 
 /** A state on its way into a window. */
@@ -31,10 +25,7 @@ export class Classes {
   readonly laneData: number;
   readonly vectorCount: number;
   readonly mixers: number;
-  /** The most that any pulse has tipped a class, over the most that it could. */
-  excitation = 0;
-  /** The RF samples that have been integrated. */
-  integrated = 0;
+  readonly mapper: PulseMapper;
   private readonly phases: number;
   private maps = 0;
   private slots = new MapSlots([], 0);
@@ -47,12 +38,10 @@ export class Classes {
   ) {
     this.count = lanes.length;
     this.vectorCount = vectorsFor(lanes.length);
-    this.laneData = wasm.allocate(this.vectorCount * LANES_BYTES);
+    this.laneData = storeLanes(wasm, lanes);
     this.mixers = wasm.reserve(this.vectorCount * MIXER_BYTES);
     this.phases = wasm.reserve(positionVectors * COMPLEX_BYTES);
-    // Spare lanes repeat the last, so that they keep no state alive that would else be dropped.
-    for (let lane = 0; lane < 4 * this.vectorCount; lane++)
-      setLane(wasm, this.laneData, lane, lanes[Math.min(lane, lanes.length - 1)]);
+    this.mapper = new PulseMapper(wasm, lanes);
   }
 
   /** Makes room for the maps of a batch's pulses. `uses` counts each. */
@@ -71,7 +60,7 @@ export class Classes {
     const { wasm, laneData, vectorCount, mixers } = this;
     const { slot, integrate } = this.slots.take(number);
     const maps = this.maps + slot * vectorCount * MAP_BYTES;
-    if (integrate) this.integrate(samples(), maps);
+    if (integrate) this.mapper.fill(maps, samples());
     const [mean, turns] = [meanDfHz * 1e-6, phaseRad / (2 * Math.PI)];
     // prettier-ignore
     wasm.kernels.prepareMixers({
@@ -85,15 +74,5 @@ export class Classes {
     const { laneData, vectorCount, positionVectors, phases } = this;
     // prettier-ignore
     this.wasm.kernels.addEcho({ to, from: row, laneData, vectorCount, positionVectors, gain, us, b, turns, turnsPerPosition, scratch: phases });
-  }
-
-  private integrate(samples: Float32Array, maps: number): void {
-    const { wasm } = this;
-    const { top } = wasm;
-    const pulse = storePulse(wasm, samples);
-    integratePulse(wasm, this.laneData, this.vectorCount, maps, pulse);
-    this.excitation = Math.max(this.excitation, strongestTip(wasm, maps, this.count, pulse.flipRad));
-    this.integrated += pulse.count;
-    wasm.top = top;
   }
 }

@@ -20,10 +20,10 @@ export interface KPath {
 }
 
 /** Along each axis of the frame. */
-export type KPaths = readonly [KPath, KPath, KPath];
+export type WindowPaths = readonly [KPath, KPath, KPath];
 
 export interface ReadoutWindow extends ReadoutStep {
-  paths: KPaths;
+  paths: WindowPaths;
   /** The address of its sums, and its place among all windows of the scan. */
   sums: number;
   index: number;
@@ -44,7 +44,7 @@ function storePath(wasm: WasmInstance, { samples, curves }: ReadoutShape, parts:
   return { address: wasm.store(stored), chunks, chunkSamples, least, most, usual: median(stored) };
 }
 
-export function pathFinder(wasm: WasmInstance, frame: Frame): (step: ReadoutStep) => KPaths {
+export function pathFinder(wasm: WasmInstance, frame: Frame): (step: ReadoutStep) => WindowPaths {
   const known = new Map<string, KPath>();
   const pathAlong = ({ stepMm }: FrameAxis, { shape, weights }: ReadoutStep): KPath => {
     const parts: number[] = [];

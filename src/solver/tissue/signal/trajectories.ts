@@ -2,7 +2,7 @@
 import { BAND } from '../../thresholds.js';
 import type { Frame, FrameAxis } from '../plan/frame.js';
 import type { Amplitudes } from './basis.js';
-import type { KPaths, ReadoutWindow } from './paths.js';
+import type { WindowPaths, ReadoutWindow } from './paths.js';
 
 export interface PlaneEcho extends Amplitudes {
   window: ReadoutWindow;
@@ -18,7 +18,7 @@ export interface PlaneEcho extends Amplitudes {
 export interface PlaneTrajectory {
   /** Its place among those of its collector. */
   id: number;
-  paths: KPaths;
+  paths: WindowPaths;
   /** The k within the plane at the window's first sample, in cycles a site. */
   uK: number;
   vK: number;
