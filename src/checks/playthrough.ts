@@ -9,7 +9,7 @@ import { GradientWatch } from './rules/gradients.js';
 import { HeatingWatch } from './safety/heating.js';
 import { PhaseWatch } from './rules/phases.js';
 import { Pge2Watch } from './segmented/watch.js';
-import { place } from './played.js';
+import { place, type PlacedRow } from './played.js';
 import { RfWatch } from './safety/rf-power.js';
 import { SlotWatch } from './rules/slots.js';
 import { PnsWatch } from './safety/stimulation.js';
@@ -42,13 +42,15 @@ export class Playthrough {
 
     const track = eventTracker(program);
     const prescription = prescriptionOf(program.settings);
+    const latest: PlacedRow[] = [];
     for (const shot of shots(program)) {
       this.durationUs = shot.startUs + shot.durationUs;
       this.triggerWaitUs += shot.triggerWaitUs;
       const tracked = track(shot);
       this.pge2?.play(shot, tracked);
       if (!playsModule(shot)) continue;
-      const played = place(shot, prescription);
+      const { module } = shot.core;
+      const played = (latest[module] = place(shot, prescription, latest[module]));
       this.gradients.play(played);
       this.pns.play(played);
       this.rf.play(played);

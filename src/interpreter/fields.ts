@@ -26,3 +26,11 @@ export function b1Gauss(shot: ModuleShot, rf: Transmit): { re: Float64Array; im:
   }
   return { re, im };
 }
+
+/** Computes something once for each waveform of each module, when a row first plays it. */
+export function perWaveform<T>(
+  compute: (waveform: Waveform, shot: ModuleShot) => T,
+): (shot: ModuleShot) => T {
+  const known: T[][] = [];
+  return (shot) => ((known[shot.core.module] ??= [])[shot.waveform] ??= compute(waveformOf(shot), shot));
+}

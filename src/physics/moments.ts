@@ -31,17 +31,17 @@ export interface Track {
   turns: number;
 }
 
+const integrated = ({ gx, gy, gz }: Waveform): Float64Array[] =>
+  [gx, gy, gz].map((samples) => {
+    const areas = new Float64Array(samples.length + 1);
+    for (let i = 0; i < samples.length; i++) areas[i + 1] = areas[i] + samples[i] * RASTER_US;
+    return areas;
+  });
+
 const integrals = new WeakMap<Waveform, Float64Array[]>();
 
 /** The `areas` of gx, gy and gz. */
-export const areasOf = (waveform: Waveform): Float64Array[] =>
-  remembered(integrals, waveform, () =>
-    [waveform.gx, waveform.gy, waveform.gz].map((samples) => {
-      const areas = new Float64Array(samples.length + 1);
-      for (let i = 0; i < samples.length; i++) areas[i + 1] = areas[i] + samples[i] * RASTER_US;
-      return areas;
-    }),
-  );
+export const areasOf = (waveform: Waveform): Float64Array[] => remembered(integrals, waveform, integrated);
 
 /** A place counts samples from the waveform's start: the middle of sample i is i + ½. */
 function areaAtPlace(areas: Float64Array, place: number): number {

@@ -1,4 +1,4 @@
-import { playsModule, waveformOf, type ModuleShot } from '../interpreter/fields.js';
+import { perWaveform, playsModule, type ModuleShot } from '../interpreter/fields.js';
 import { gradientMatrix } from '../physics/gradients.js';
 import type { Program } from '../interpreter/predownload.js';
 import { startseq, type Shot } from '../interpreter/startseq.js';
@@ -98,6 +98,7 @@ export class Coherences {
   /** The two pulses that last stored magnetisation for a train of others to recall, as in turbo-STEAM and DREAM. */
   private stored?: [first: Coherence, store: Coherence];
   private recalls = 0;
+  private readonly wholeAreaOf = perWaveform((waveform) => areaUpTo(waveform, Infinity));
 
   constructor(
     private readonly program: Program,
@@ -113,7 +114,7 @@ export class Coherences {
       this.readoutsSincePulse++;
       this.unread = 0;
     }
-    this.moment = plus(this.moment, apply(gradientMatrix(shot), areaUpTo(waveformOf(shot), Infinity)));
+    this.moment = plus(this.moment, apply(gradientMatrix(shot), this.wholeAreaOf(shot)));
     return played ?? NO_PULSES;
   }
 

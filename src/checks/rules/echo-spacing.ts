@@ -1,5 +1,5 @@
 // Oscillating readouts, whether one module holds the whole train or each row one line of it.
-import type { ModuleShot } from '../../interpreter/fields.js';
+import { perWaveform, type ModuleShot } from '../../interpreter/fields.js';
 import type { Program } from '../../interpreter/predownload.js';
 import { apply, dot, minus, norm, vectorOf, ZERO, type Vector3 } from '../../math/vector.js';
 import { RASTER_US } from '../../scan/constants.js';
@@ -7,7 +7,7 @@ import type { Waveform } from '../../scan/model.js';
 import { areaUpTo } from '../../physics/moments.js';
 import { RowTally, type RuleFindings } from '../findings.js';
 import { AXES, whole } from '../format.js';
-import { perWaveform, type PlacedRow } from '../played.js';
+import type { PlacedRow } from '../played.js';
 import { widen, type Range } from '../summary/range.js';
 
 /** A train has this many lobes or more, of one size at one spacing. A spiral's lobes grow, and so make none. */

@@ -1,5 +1,5 @@
 // The peak gradient and slew rate on the physical axes, and the steps at the ends of waveforms.
-import type { ModuleShot } from '../../interpreter/fields.js';
+import { perWaveform, type ModuleShot } from '../../interpreter/fields.js';
 import type { Program } from '../../interpreter/predownload.js';
 import type { Matrix3 } from '../../math/vector.js';
 import { MT_PER_M_PER_GAUSS_PER_CM, RASTER_US } from '../../scan/constants.js';
@@ -9,7 +9,7 @@ import { AXES, figure } from '../format.js';
 import { axesOf, Mixer } from '../peaks/mixer.js';
 import { Peak } from '../peaks/peak.js';
 import { VectorPeak } from '../peaks/vector-peak.js';
-import { perWaveform, type PlacedRow } from '../played.js';
+import type { PlacedRow } from '../played.js';
 
 /** A step of 1 G/cm between two samples, in T/m/s. */
 const SLEW_PER_STEP = (MT_PER_M_PER_GAUSS_PER_CM * 1e3) / RASTER_US;
@@ -24,6 +24,8 @@ interface GradientWaveform {
   last: Float64Array;
   /** It starts and ends at zero. */
   closed: boolean;
+  /** The matrix of its last row, if that broke no limit. The same again would change nothing. */
+  harmless?: Matrix3;
 }
 
 /** The steps between samples that an open edge's half raster step may reach. */
@@ -45,6 +47,7 @@ function shapeOf({ gx, gy, gz, openEdges = [] }: Waveform): GradientWaveform {
     first,
     last,
     closed: axes.every((samples) => !samples[0] && !samples.at(-1)),
+    harmless: undefined,
   };
 }
 
@@ -101,10 +104,17 @@ export class GradientWatch {
   }
 
   play(played: PlacedRow): void {
-    const { gradient, slew } = this;
-    const { shot, matrix } = played;
     if (this.last && played.startUs > this.endUs) this.finish();
-    const shape = this.shapeOf(shot);
+    const shape = this.shapeOf(played.shot);
+    if (played.matrix !== shape.harmless) this.scan(played, shape);
+    if (this.last || !shape.closed) this.join(played, shape);
+    this.endUs = played.endUs;
+  }
+
+  private scan(played: PlacedRow, shape: GradientWaveform): void {
+    const { gradient, slew } = this;
+    const { matrix } = played;
+    const faults = gradient.over.count + slew.over.count;
     for (let axis = 0; axis < 3; axis++) {
       const x = matrix[3 * axis];
       const y = matrix[3 * axis + 1];
@@ -119,8 +129,7 @@ export class GradientWatch {
     const steepest = shape.lengths.steps.raise(slew.length, matrix);
     if (steepest > slew.length) this.rounding = ROUNDING.units * Math.hypot(...matrix);
     slew.length = steepest;
-    if (this.last || !shape.closed) this.join(played, shape);
-    this.endUs = played.endUs;
+    shape.harmless = gradient.over.count + slew.over.count === faults ? matrix : undefined;
   }
 
   /** The gradients fall to zero: in a pause, and after the last row. */

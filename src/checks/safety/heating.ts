@@ -1,6 +1,7 @@
+import { perWaveform } from '../../interpreter/fields.js';
 import { MT_PER_M_PER_GAUSS_PER_CM, RASTER_US } from '../../scan/constants.js';
 import type { Waveform } from '../../scan/model.js';
-import { perWaveform, type PlacedRow } from '../played.js';
+import type { PlacedRow } from '../played.js';
 import { TEN_SECONDS_US } from './rf-power.js';
 import { SlidingWindow } from './sliding-window.js';
 

@@ -1,10 +1,10 @@
 // The nerve stimulation model of IEC 60601-2-33, a row at a time.
-import type { ModuleShot } from '../../interpreter/fields.js';
+import { perWaveform, type ModuleShot } from '../../interpreter/fields.js';
 import type { Program } from '../../interpreter/predownload.js';
 import { MT_PER_M_PER_GAUSS_PER_CM, RASTER_US } from '../../scan/constants.js';
 import type { Waveform } from '../../scan/model.js';
 import { PeakSearch } from '../peaks/peak-search.js';
-import { perWaveform, type PlacedRow } from '../played.js';
+import type { PlacedRow } from '../played.js';
 
 /**
  * 1/(1 + x)² ≈ Σ weight·exp(−rate·x), by least squares. The misfit varies by 1.4e-4 in all over x ≥ 0, so on each

@@ -1,5 +1,5 @@
 // Peak B1, B1 rms and the estimate of SAR.
-import type { ModuleShot } from '../../interpreter/fields.js';
+import { perWaveform, type ModuleShot } from '../../interpreter/fields.js';
 import type { Program } from '../../interpreter/predownload.js';
 import { FULL_SCALE, RASTER_US } from '../../scan/constants.js';
 import { fileNamesOf } from '../../scan/columns.js';
@@ -7,7 +7,7 @@ import type { Waveform } from '../../scan/model.js';
 import { RowTally, type RuleFindings } from '../findings.js';
 import { duration, figure } from '../format.js';
 import { Peak } from '../peaks/peak.js';
-import { perWaveform, type PlacedRow } from '../played.js';
+import type { PlacedRow } from '../played.js';
 import { SlidingWindow } from './sliding-window.js';
 
 /** A figure over the worst 10 s and the worst 6 min, with nothing before or after the scan; and over the scan itself. */

@@ -86,8 +86,15 @@ export function checkGuardTimes(
     }
   };
 
+  /** Instances that had no fault, by their segment and their variable delays. */
+  const sound = new Set<string>();
   for (const { segment, first, end, isTemplate } of instances) {
     if (!isTemplate && !varies[segment - 1]) continue;
+    let key = `${segment}`;
+    for (let row = first; row < end; row++)
+      if (baseIds[row - 1] === VARIABLE_DELAY) key += ` ${columnAt(loop, row, COLUMN.textra)}`;
+    if (sound.has(key)) continue;
+    const faultsBefore = faults.count;
     const guards: Guard[] = [];
     let clockUs = 0;
     for (let row = first; row < end; row++) {
@@ -103,5 +110,6 @@ export function checkGuardTimes(
       judge(guard, latest, clockUs);
       if (!latest || guard.toUs > latest.toUs) latest = guard;
     }
+    if (faults.count === faultsBefore) sound.add(key);
   }
 }

@@ -33,12 +33,14 @@ export type RuleText = Pick<Diagnostic, 'rule' | 'severity' | 'message' | 'remed
 
 /** Counts the rows that have each kind of fault, and words it for the first. */
 export class RowFaults {
+  count = 0;
   private readonly kinds = new Map<string, { rows: RowTally; text: RuleText }>();
 
   add(kind: string, row: number, word: () => RuleText): void {
     let known = this.kinds.get(kind);
     if (!known) this.kinds.set(kind, (known = { rows: new RowTally(), text: word() }));
     known.rows.add(row);
+    this.count++;
   }
 
   report(findings: RuleFindings): void {

@@ -7,7 +7,7 @@ const isKnown = (label: string): label is keyof Labels => (LABEL_NAMES as readon
 export function resolveLabels(blocks: Block[]): void {
   const values: Labels = {};
   const lists = new Set<Extras>();
-  for (const { extras } of blocks) if (extras) lists.add(extras);
+  blocks.forEach(({ extras }) => extras && lists.add(extras));
   for (const { sets, increments } of lists) {
     for (const { label } of [...sets, ...increments]) if (isKnown(label)) values[label] = 0;
   }
