@@ -8,7 +8,8 @@ import { predownload } from '../src/interpreter/predownload.js';
 import { sampleWindows } from '../src/interpreter/windows.js';
 import { minus, plus, ZERO } from '../src/math/vector.js';
 import { NO_GAP } from '../src/physics/gap.js';
-import { RF_SAMPLE_FLOATS, timeline, type PulseStep, type ReadoutStep } from '../src/solver/timeline.js';
+import { RF_SAMPLE_FLOATS, type PulseStep, type ReadoutStep } from '../src/solver/steps.js';
+import { timeline } from '../src/solver/timeline.js';
 
 const FLAGS = ['-O3', '-march=native', '-mprefer-vector-width=512', '-ffast-math', '-fopenmp'];
 

@@ -270,6 +270,6 @@ export function resolveImperfections(
     concomitant: given.concomitant,
     motion,
     frame,
-  };
+  } satisfies Record<keyof ResolvedImperfections, unknown>;
   return Object.fromEntries(Object.entries(all).filter(([, value]) => value));
 }

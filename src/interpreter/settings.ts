@@ -36,7 +36,7 @@ export type ResolvedSettings = Required<Omit<Settings, 'scanner' | 'pislquant' |
     scannerChosen: boolean;
   };
 
-function demand(holds: boolean, message: string, remedy: string): void {
+export function demand(holds: boolean, message: string, remedy: string): void {
   if (!holds) throw inputError('setting', message, { remedy });
 }
 
@@ -93,7 +93,7 @@ export function resolveSettings(settings: Settings): ResolvedSettings {
   };
 }
 
-/** The settings among wider options, such as a run's. */
+/** The settings among wider options, such as a run's. `pislquant` has acted by then. */
 export function settingsOf(options: Settings): Settings {
   const { timing, scanner, cvs, gradientDelayUs, heartRateBpm } = options;
   const { rotationDeg, gradientResponse, concomitant, motion } = options;
@@ -107,5 +107,5 @@ export function settingsOf(options: Settings): Settings {
     gradientResponse,
     concomitant,
     motion,
-  };
+  } satisfies Record<Exclude<keyof Settings, 'pislquant'>, unknown>;
 }

@@ -1,3 +1,5 @@
+import { remembered } from './memo.js';
+
 /** The item with the highest score; the first, of equals. */
 export function best<T>(items: readonly T[], score: (item: T) => number): T | undefined {
   let found: T | undefined;
@@ -27,6 +29,13 @@ export function peakOf(values: ArrayLike<number>): number {
   let peak = 0;
   for (let i = 0; i < values.length; i++) peak = Math.max(peak, Math.abs(values[i]));
   return peak;
+}
+
+/** The sum of the magnitudes. */
+export function massOf(values: ArrayLike<number>): number {
+  let mass = 0;
+  for (let i = 0; i < values.length; i++) mass += Math.abs(values[i]);
+  return mass;
 }
 
 /** The Euclidean norm of some values, or of their difference from others. */
@@ -62,14 +71,21 @@ export function countUpTo<T>(
   return low;
 }
 
+/** Gives each item in turn to the group that has the least load so far. There is always one group, though it may be empty. */
+export function balanced<T>(items: T[], mostGroups: number, loadOf: (item: T) => number): T[][] {
+  const groups = Array.from({ length: Math.max(Math.min(mostGroups, items.length), 1) }, (): T[] => []);
+  const loads = groups.map(() => 0);
+  for (const item of items) {
+    const idlest = loads.indexOf(Math.min(...loads));
+    groups[idlest].push(item);
+    loads[idlest] += loadOf(item);
+  }
+  return groups;
+}
+
 /** The items under each key, with the keys in the order met. */
 export function groupBy<T, Key>(items: Iterable<T>, keyOf: (item: T) => Key): Map<Key, T[]> {
   const groups = new Map<Key, T[]>();
-  for (const item of items) {
-    const key = keyOf(item);
-    const group = groups.get(key);
-    if (group) group.push(item);
-    else groups.set(key, [item]);
-  }
+  for (const item of items) remembered(groups, keyOf(item), (): T[] => []).push(item);
   return groups;
 }

@@ -1,3 +1,6 @@
+/** Its multiples fall evenly between whole numbers, and in step with no pattern. */
+export const GOLDEN = (Math.sqrt(5) - 1) / 2;
+
 export const clamp = (value: number, least: number, most: number): number =>
   Math.max(Math.min(value, most), least);
 

@@ -4,7 +4,7 @@ import { b1Gauss, waveformOf, type ModuleShot } from '../interpreter/fields.js';
 import { gradientMatrix } from './gradients.js';
 import type { Transmit } from '../interpreter/startseq.js';
 import { remembered } from '../math/memo.js';
-import { apply, dot, minus, norm, times, ZERO, type Vector3 } from '../math/vector.js';
+import { apply, dot, minus, norm, times, unit, ZERO, type Vector3 } from '../math/vector.js';
 import { FULL_SCALE, RASTER_US } from '../scan/constants.js';
 import {
   bandwidthHz,
@@ -17,12 +17,12 @@ import {
 } from './envelope.js';
 import { SAMPLE_S } from './bloch.js';
 import { areaUpTo } from './moments.js';
-import { pulseShapes, type PulseShape } from './pulses.js';
+import { pulseShapes, type PulseShape, type SampleRange } from './pulses.js';
 import { strongestPosition } from './strongest.js';
 
 /** The plane that a slice-selective pulse acts on. */
 export interface Slice {
-  /** A unit vector along the gradient, on the physical axes. */
+  /** A unit vector along the gradient, on the scan's own axes. */
   normal: Vector3;
   /** From the isocentre, along the normal. */
   offsetMm: number;
@@ -57,7 +57,7 @@ interface PulseResponse {
 }
 
 /** A pulse above this turns the magnetisation over more than it excites. */
-export const TURNING_DEG = 100;
+export const MOST_EXCITATION_DEG = 100;
 
 const SMALL_TIP_DEG = 20;
 const BAND_STEP_DEG = 5;
@@ -67,13 +67,23 @@ const MOST_REMEMBERED = 4096;
 function remembering<Key, Value>(compute: (key: Key) => Value): (key: Key) => Value {
   const known = new Map<Key, Value>();
   return (key) => {
-    let value = known.get(key);
-    if (value === undefined) {
-      if (known.size >= MOST_REMEMBERED) known.clear();
-      known.set(key, (value = compute(key)));
-    }
-    return value;
+    if (known.size > MOST_REMEMBERED) known.clear();
+    return remembered(known, key, compute);
   };
+}
+
+/** Some samples of a row's RF at amplitude 1, in gauss. */
+export function envelopeOf(shot: ModuleShot, { first, end }: SampleRange, thetaAmplitude = 1): Envelope {
+  const { re, im } = b1Gauss(shot, { amplitude: 1, thetaAmplitude, phaseRad: 0, frequencyHz: 0 });
+  const [from, to] = [first - shot.core.windowFirst, end - shot.core.windowFirst];
+  return { re: re.subarray(from, to), im: im.subarray(from, to) };
+}
+
+/** The slice that a band of frequencies selects, under a gradient that adds so many cycles/mm a sample. */
+export function sliceUnder(gradient: Vector3, offsetHz: number, widthHz: () => number): Slice | undefined {
+  const hzPerMm = norm(gradient) / SAMPLE_S;
+  if (hzPerMm === 0) return undefined;
+  return { normal: unit(gradient), offsetMm: offsetHz / hzPerMm, thicknessMm: widthHz() / hzPerMm };
 }
 
 function responseOf(
@@ -83,10 +93,7 @@ function responseOf(
   selective: boolean,
 ): PulseResponse {
   const { core } = shot;
-  const b1 = b1Gauss(shot, { amplitude: 1, thetaAmplitude, phaseRad: 0, frequencyHz: 0 });
-  const cut = (part: Float64Array): Float64Array =>
-    part.subarray(shape.first - core.windowFirst, shape.end - core.windowFirst);
-  const envelope: Envelope = { re: cut(b1.re), im: cut(b1.im) };
+  const envelope = envelopeOf(shot, shape, thetaAmplitude);
   const onAxis = staysOnAxis(envelope);
   const frequencyHz = onAxis ? 0 : meanFrequencyHz(envelope);
   const atFrequency =
@@ -126,7 +133,7 @@ function responseOf(
   );
   const blochBandHz = remembering((smallTipDeg: number) => {
     const amplitude = (smallTipDeg * Math.PI) / 180 / best.flipRad;
-    const turns = flipRad(amplitude) > (TURNING_DEG * Math.PI) / 180;
+    const turns = flipRad(amplitude) > (MOST_EXCITATION_DEG * Math.PI) / 180;
     return bandwidthHz(envelope.re.length, (hz) => {
       const rad = blochFlipRad(envelope, beside(hz), amplitude);
       return turns ? 1 - Math.cos(rad) : Math.sin(rad);
@@ -188,8 +195,6 @@ export function pulsesOf(shot: ModuleShot, rf: Transmit): Pulse[] {
     const { flipRad, phaseRad, frequencyHz, bandwidthHz, missesWater } = response[
       selective ? 'selective' : 'plain'
     ](rf.thetaAmplitude);
-    const gradient = apply(matrix, slope);
-    const hzPerMm = norm(gradient) / SAMPLE_S;
     const offsetRad = 2 * Math.PI * rf.frequencyHz * (shape.centre - shot.core.windowFirst) * SAMPLE_S;
     return {
       shape,
@@ -198,14 +203,9 @@ export function pulsesOf(shot: ModuleShot, rf: Transmit): Pulse[] {
       phaseRad: phaseRad + rf.phaseRad - offsetRad + (rf.amplitude < 0 ? Math.PI : 0),
       offResonant: !selective && missesWater(rf.frequencyHz),
       moment: apply(matrix, shape.origin),
-      slice:
-        hzPerMm > 0
-          ? {
-              normal: times(gradient, 1 / (hzPerMm * SAMPLE_S)),
-              offsetMm: (rf.frequencyHz + frequencyHz) / hzPerMm,
-              thicknessMm: bandwidthHz(Math.abs(rf.amplitude)) / hzPerMm,
-            }
-          : undefined,
+      slice: sliceUnder(apply(matrix, slope), rf.frequencyHz + frequencyHz, () =>
+        bandwidthHz(Math.abs(rf.amplitude)),
+      ),
     };
   });
 }

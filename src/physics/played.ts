@@ -16,6 +16,9 @@ export type GradientSettings = Partial<
   Pick<ResolvedSettings, 'rotationDeg' | 'gradientDelayUs' | 'gradientResponse'>
 >;
 
+/** Whether `check`, the plots and k-space show the played gradient beside the nominal one. */
+export const isDistorted = ({ gradientResponse }: GradientSettings): boolean => Boolean(gradientResponse);
+
 /** Times run from the start of the row's own waveforms. */
 export interface FeltRow {
   shot: Shot;

@@ -7,7 +7,6 @@ import type { Phantom } from '../phantom/model.js';
 import { InputError } from '../scan/diagnostic.js';
 import type { Scan } from '../scan/model.js';
 import type { SolveOptions, SolveReport } from '../solver/api.js';
-import { startSpares } from '../solver/pool/host.js';
 import { channelsOf, solve } from '../solver/solve.js';
 import { extentIn } from '../trajectory/encoding/extent.js';
 import type { Monitor } from './monitor.js';
@@ -57,7 +56,6 @@ export async function prepareJob(
 ): Promise<Job> {
   const settings = settingsOf(options);
   const program = predownload(scan, settings);
-  if (typeof options.phantom !== 'object') startSpares(options.threads);
   const report = inspect(scan, { ...settings, ...extentIn(options) }, followsScan(options));
   const { diagnostics, interpreter, imperfections, rows, acquisitions, durationUs } = report;
   if (stoppingErrors(report, options.force).length > 0) throw new InputError(diagnostics);

@@ -1,38 +1,36 @@
 import type { Program } from '../interpreter/predownload.js';
+import { demand } from '../interpreter/settings.js';
 import { sampleWindows } from '../interpreter/windows.js';
 import type { Phantom } from '../phantom/model.js';
-import { inputError, type Diagnostic } from '../scan/diagnostic.js';
+import type { Diagnostic } from '../scan/diagnostic.js';
 import type { SolveOptions, SolveReport, WindowSink } from './api.js';
 import { MAX_COILS } from './coils.js';
 import { frameForSpins, leavingFrame, withFrame } from './imperfect/frame.js';
 import { coreCount } from './pool/host.js';
 import { Pool, type Consumer } from './pool/pool.js';
 import { methodFor, SOLVERS } from './solvers.js';
-import { SILENT_EXCITATION, SILENT_SIGNAL } from './thresholds.js';
+import { DEFAULT_TOLERANCE, SILENT_EXCITATION, SILENT_SIGNAL } from './thresholds.js';
 import type { PlayInFrame } from './tissue/effects/frame.js';
 import { solveTissue } from './tissue/effects/solve.js';
 
 const MAX_THREADS = 1024;
 
-function validate({ solver = 'fast', threads = 1, coils = 1, tolerance = 0.01, shard }: SolveOptions): void {
-  const whole = (value: number, least: number, most: number): boolean =>
-    Number.isInteger(value) && value >= least && value <= most;
-  const faults: [holds: boolean, message: string, remedy: string][] = [
-    [solver === 'fast' || solver === 'reference', `there is no solver "${solver}"`, 'use fast or reference'],
-    [whole(threads, 1, MAX_THREADS), `threads is ${threads}`, `give 1 to ${MAX_THREADS}`],
-    [whole(coils, 1, MAX_COILS), `coils is ${coils}`, `give 1 to ${MAX_COILS}`],
-    [
-      tolerance > 0 && tolerance < 1,
-      `the tolerance is ${tolerance}`,
-      'give a relative error between 0 and 1, such as 0.01',
-    ],
-    [
-      !shard || (whole(shard.count, 1, Infinity) && whole(shard.index, 0, shard.count - 1)),
-      'there is no such shard',
-      'give i/n, with i from 0 to n − 1',
-    ],
-  ];
-  for (const [holds, message, remedy] of faults) if (!holds) throw inputError('setting', message, { remedy });
+const isWhole = (value: number, least: number, most: number): boolean =>
+  Number.isInteger(value) && value >= least && value <= most;
+
+function validate(options: SolveOptions): void {
+  const { solver = 'fast', threads = 1, coils = 1, tolerance = DEFAULT_TOLERANCE, shard } = options;
+  demand(
+    solver === 'fast' || solver === 'reference',
+    `there is no solver "${solver}"`,
+    'use fast or reference',
+  );
+  demand(isWhole(threads, 1, MAX_THREADS), `threads is ${threads}`, `give 1 to ${MAX_THREADS}`);
+  demand(isWhole(coils, 1, MAX_COILS), `coils is ${coils}`, `give 1 to ${MAX_COILS}`);
+  const relative = 'give a relative error between 0 and 1, such as 0.01';
+  demand(tolerance > 0 && tolerance < 1, `the tolerance is ${tolerance}`, relative);
+  const exists = !shard || (isWhole(shard.count, 1, Infinity) && isWhole(shard.index, 0, shard.count - 1));
+  demand(exists, 'there is no such shard', 'give i/n, with i from 0 to n − 1');
 }
 
 /** The number of receive channels: a ring of coils where one is asked for, or else the phantom's own. */
@@ -93,7 +91,8 @@ export async function solve(
   sink: WindowSink,
 ): Promise<SolveReport> {
   validate(options);
-  if (methodFor(phantom, options) === 'reference') return playPlan(program, phantom, options, sink);
+  if (SOLVERS[methodFor(phantom, options)].reads === 'feltRows')
+    return playPlan(program, phantom, options, sink);
   const playInFrame: PlayInFrame = (frame, part, partOptions, partSink) => {
     const framed = frame ? withFrame(program, frame) : program;
     return playPlan(framed, part, partOptions, leavingFrame(framed, options.withAdc ?? false, partSink));

@@ -22,6 +22,12 @@ export type JobOutput = { sums: Float64Array } | { progress: number };
 /** Rounds as the kernels' `addExactly` does. */
 export const exactly = (value: number): number => value + 48 - 48;
 
+/** The part of `total` things, as [first, end), that falls to one of several equal shares. */
+export const shareOf = (total: number, { index, count } = { index: 0, count: 1 }): [number, number] => [
+  Math.floor((total * index) / count),
+  Math.floor((total * (index + 1)) / count),
+];
+
 /** Tasks that run side by side, one a thread. */
 export interface Workload<Task> {
   tasks: Task[];
@@ -58,9 +64,11 @@ export interface PlanContext<Task = unknown, Result = unknown> {
   calculate: <Value>(steps: Generator<unknown, Value>) => Promise<Value>;
 }
 
-export interface Solver<Subject extends Phantom = Phantom, Task = unknown, Result = unknown> {
+export interface Solver<Kind extends Phantom = Phantom, Task = unknown, Result = unknown> {
+  /** Where it takes the fields from. timeline.ts leaves out the phase that all spins share, which solve.ts then restores. */
+  reads: 'feltRows' | 'timeline';
   plan(
-    phantom: Subject,
+    phantom: Kind,
     context: PlanContext<Task, Result>,
   ): RunPlan<Task, Result> | Promise<RunPlan<Task, Result>>;
   play(program: Program, job: ThreadJob<Task>): Generator<JobOutput, Result>;

@@ -2,7 +2,7 @@
 import { b1Gauss, playsModule, waveformOf, type ModuleShot } from '../interpreter/fields.js';
 import type { Shot, Transmit } from '../interpreter/startseq.js';
 import { remembered } from '../math/memo.js';
-import type { Vector3 } from '../math/vector.js';
+import { plus, type Vector3 } from '../math/vector.js';
 import { TURNS_PER_GAUSS_SAMPLE } from '../physics/bloch.js';
 import type { Gap } from '../physics/gap.js';
 import { burstsOf, type SampleRange } from '../physics/pulses.js';
@@ -60,6 +60,10 @@ export interface ReadoutStep {
     startUs: number;
   };
 }
+
+/** k at a sample, for a state that is at `start` at the first. */
+export const kAt = ({ shape, weights }: ReadoutStep, sample: number, start: Vector3): Vector3 =>
+  shape.curves.reduce((sum, curve, c) => plus(sum, weights[c], curve[sample]), start);
 
 export type Step = PulseStep | ReadoutStep;
 

@@ -1,7 +1,8 @@
 import type { Program } from '../interpreter/predownload.js';
-import { rangeOf } from '../math/lists.js';
+import { peakOf, rangeOf } from '../math/lists.js';
 import { AXES, norm, plus, vectorOf, ZERO, type Vector3 } from '../math/vector.js';
-import { timeline, type PulseStep, type ReadoutShape } from './timeline.js';
+import type { PulseStep, ReadoutShape } from './steps.js';
+import { timeline } from './timeline.js';
 
 export interface ShapeUse {
   shape: ReadoutShape;
@@ -32,7 +33,7 @@ export interface Survey {
 }
 
 const longestPath = ({ shape, reach }: ShapeUse): number =>
-  shape.curves.reduce((sum, curve, c) => sum + norm(reach[c]) * Math.max(...rangeOf(curve).map(Math.abs)), 0);
+  shape.curves.reduce((sum, curve, c) => sum + norm(reach[c]) * peakOf(curve), 0);
 
 function meanTravel(shapes: ShapeUse[]): Survey['travel'] {
   const travel: Survey['travel'] = [0, 0, 0, 0];

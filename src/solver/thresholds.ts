@@ -48,6 +48,8 @@ export const PARENT_NODE_COST = 1.5;
 export const SPIN_MATCH_RAD = 1e-4;
 /** For tissue, within this many times the readout's error. It is a phase at the grid's corners, where there is least. */
 export const TISSUE_MATCH = 2.5;
+/** Pulses are compared at this many times, unevenly spaced so that no oscillation hides between them. */
+export const KNOTS = 32;
 /** Pulses within this phase of each other select the same place, as far as planning goes. */
 export const FAMILY_RAD = 0.5;
 /** But a tilt of more than this phase against the first of its kind starts a family, lest planning never see a tilt. */
@@ -71,10 +73,19 @@ export const COIL_CHORD_MM = 1;
 /** × tolerance: what the poses of the ring may leave of its sensitivities. Each pose costs as much as the ring. */
 export const COIL_POSE_ERROR = 0.2;
 export const MOST_COIL_POSES = 24;
+/** The poses are fitted at so many places in the tissue. They are chosen among so many times, and checked at all chords. */
+export const COIL_PLACES = 48;
+export const POSE_CANDIDATES = 1024;
+export const MOST_CHORDS = 1e5;
 /** × tolerance: the error allowed to the solutions that are added up, together. */
 export const PARTS_ERROR = 0.6;
 /** The concomitant phase, in radians, over which the signal is first taken as smooth. */
 export const CONCOMITANT_SMOOTH_RAD = 2;
+/** About so many rows are followed to learn which of its terms matter. */
+export const FOLLOWED_ROWS = 1000;
+/** In placing its nodes, a voxel further than so many from the excited range counts for this little. */
+export const MARGIN_VOXELS = 2;
+export const UNEXCITED = 1e-4;
 /** A correction below this share of the signal leaves the other errors as they were measured. */
 export const SMALL_CORRECTION = 0.1;
 /** The most solutions that are added up, each of which plays the whole scan. */
@@ -85,7 +96,7 @@ export const MOST_HELD_VALUES = 1.5e8;
 // ---- Tissue: error control. "× tolerance" marks a share of the user's tolerance.
 
 export const DEFAULT_TOLERANCE = 0.01;
-/** × tolerance: two solutions this close have converged. The finer one may then err by twice their difference. */
+/** × tolerance: two solutions this close have converged. So the tolerance holds even if the finer errs by twice their difference. */
 export const AGREEMENT = 0.5;
 /** The coarser one errs by their difference and by the finer one's error. So its estimate is this many times the difference. */
 export const COARSER_ERROR = 2;
@@ -135,6 +146,8 @@ export const LONG_SCAN_STATES = 100;
 export const FIRST_WORK_NS = 10e9;
 /** The states, summed over all pulses, that measuring the maps' effects may take. */
 export const PROBE_STATES = 1e6;
+/** It follows so many voxels, each with some 20 classes for each map. */
+export const PROBED_VOXELS = 6;
 /** Where the strongest echo is less than this part of the guess, the first solution is made again. */
 export const WEAKER_THAN_GUESSED = 0.2;
 /** No state below this is kept: it is rounding. */
@@ -162,11 +175,15 @@ export const LEAST_MAP_ERROR = 3e-6;
 export const READOUT_ERROR = 0.2;
 /** × tolerance: below this bound on the effect of T2′ within pulses, it is not measured. */
 export const LINE_WIDTH_EFFECT = 0.02;
+/** Pulses are cut where that effect is within this factor of the largest, as each cut multiplies the states. */
+export const CUT_PULSES = 10;
 
 // ---- Tissue: sampling
 
 /** Against a tissue's densest voxel: less is float32's rounding. */
 export const NEGLIGIBLE_DENSITY = 1e-7;
+/** A map's mean and spread are those of so many voxels, which leaves about 2 % of the spread. */
+export const DRAWN_VOXELS = 2003;
 /** A few voxels with next to no T2 must not set the pace for the rest. Per µs. */
 export const FASTEST_TYPICAL_RATE = 5e-3;
 /** A pulse whose phase varies by fewer turns than this across the object is not selective. */
@@ -182,8 +199,19 @@ export const MOST_TILT = 0.05;
 /** Past this many pulses or points, finding the excited range would cost more than it saves. */
 export const MOST_PROFILED_PULSES = 512;
 export const MOST_PROFILE_POINTS = 16384;
+/** A profile is sampled so finely that no side lobe falls between its points. */
+export const POINTS_PER_CYCLE = 5;
 /** The most nodes that a voxel is interpolated from. A cell of map values that needs more is split. */
 export const CELL_NODES = 96;
+/** A cell that is wider than this, in kernel lengths, or has more candidates, is split without trying. */
+export const WIDEST_CELL = 24;
+export const MOST_CANDIDATES = 12_000;
+/** So many candidates are drawn from each bucket this wide, so that no outlier is missed; and so many more from all voxels. */
+export const BUCKET_MEMBERS = 6;
+export const BUCKET_WIDTH = 0.5;
+export const FURTHER_CANDIDATES = 1000;
+/** Added to the nodes' Gaussian kernel, so that the interpolant tends to their mean and not to 0. */
+export const KERNEL_LEVEL = 4;
 /** Past these, a finer sampling does not fit in memory. */
 export const MOST_CLASSES = 2e6;
 export const MOST_RESLICED_VALUES = 1.5e8;
@@ -218,6 +246,8 @@ export const NEAR_TRAJECTORY_FLOORS = 3;
 export const WIDEST_TRAJECTORY_RAD = 1;
 /** It looks among the latest so many, which bounds the search. */
 export const REMEMBERED_TRAJECTORIES = 64;
+/** The basis leaves out so many times less of an echo than a dropped state holds, as every echo adds such an error. */
+export const BASIS_FINER = 10;
 /** The planes at an echo's ends may together hold so many times what is neglected on one. */
 export const FAINT_LANES = 2;
 /** More than this many T2′ from its echo, a state adds nothing. */

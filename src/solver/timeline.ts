@@ -18,9 +18,6 @@ import {
   type TimelineOptions,
 } from './steps.js';
 
-export { RF_SAMPLE_FLOATS } from './steps.js';
-export type { PulseStep, ReadoutShape, ReadoutStep, Step } from './steps.js';
-
 function movesBetween(track: Track, fromUs: number, toUs: number): boolean {
   const { areas } = track.curve;
   const first = Math.max(Math.floor((fromUs - track.startUs) / RASTER_US), 0);

@@ -8,7 +8,7 @@ import { areaUpTo } from '../physics/moments.js';
 import { compositeSlice } from './composite.js';
 import { lengthOf } from './plateaus.js';
 import type { PulseShape } from '../physics/pulses.js';
-import { pulsesOf, TURNING_DEG, type Pulse } from '../physics/flips.js';
+import { pulsesOf, MOST_EXCITATION_DEG, type Pulse } from '../physics/flips.js';
 
 export type PulseRole = 'excitation' | 'refocusing' | 'inversion' | 'saturation' | 'off-resonant';
 
@@ -189,7 +189,7 @@ export class Coherences {
     if (!use || use === 'excitation' || (use === 'refocusing' && this.history.length > 0)) return use;
     if (offResonant) return 'off-resonant';
     if (use === 'inversion' || use === 'saturation') return use;
-    return flipDeg > TURNING_DEG ? 'inversion' : 'saturation';
+    return flipDeg > MOST_EXCITATION_DEG ? 'inversion' : 'saturation';
   }
 
   /** `next` is the pulse that follows with no readout between. */
@@ -198,9 +198,9 @@ export class Coherences {
     const live = this.history[0]?.excitation;
     // A train keeps refocusing when its flip angle falls.
     if (this.refocuser && areAlike(shape, this.refocuser) && !isRepeat(pulse, live)) return 'refocusing';
-    const nextExcites = next !== undefined && next.flipDeg <= TURNING_DEG && !isRepeat(pulse, next);
-    if (flipDeg <= TURNING_DEG) return nextExcites ? 'saturation' : 'excitation';
-    if (next && next.flipDeg <= TURNING_DEG) return 'inversion';
+    const nextExcites = next !== undefined && next.flipDeg <= MOST_EXCITATION_DEG && !isRepeat(pulse, next);
+    if (flipDeg <= MOST_EXCITATION_DEG) return nextExcites ? 'saturation' : 'excitation';
+    if (next && next.flipDeg <= MOST_EXCITATION_DEG) return 'inversion';
     const repeats = live && isRepeat(pulse, live) && flipDeg < 1.2 * live.flipDeg;
     return live && !repeats ? 'refocusing' : 'excitation';
   }

@@ -1,11 +1,11 @@
 // The slice of a composite pulse whose parts each select it, as in a binomial water excitation.
-import { b1Gauss, waveformOf, type ModuleShot } from '../interpreter/fields.js';
+import { waveformOf, type ModuleShot } from '../interpreter/fields.js';
 import type { Transmit } from '../interpreter/startseq.js';
 import { peakOf } from '../math/lists.js';
-import { apply, minus, norm, plus, times, type Vector3 } from '../math/vector.js';
+import { apply, minus, norm, plus, type Vector3 } from '../math/vector.js';
 import { SAMPLE_S } from '../physics/bloch.js';
 import { bandwidthHz, meanFrequencyHz, smallTip } from '../physics/envelope.js';
-import type { Slice } from '../physics/flips.js';
+import { envelopeOf, sliceUnder, type Slice } from '../physics/flips.js';
 import { gradientMatrix } from '../physics/gradients.js';
 import { areaUpTo } from '../physics/moments.js';
 import type { PulseShape } from '../physics/pulses.js';
@@ -40,10 +40,7 @@ function bandOf(shot: ModuleShot, shape: PulseShape): SelectedBand | undefined {
   let [first, end] = [top, top + 1];
   while (first > shape.first && runs(first - 1, 1)) first--;
   while (end < shape.end && runs(end, 1)) end++;
-  const b1 = b1Gauss(shot, { amplitude: 1, thetaAmplitude: 1, phaseRad: 0, frequencyHz: 0 });
-  const [re, im] = [b1.re, b1.im].map((part) =>
-    part.subarray(first - shot.core.windowFirst, end - shot.core.windowFirst),
-  );
+  const { re, im } = envelopeOf(shot, { first, end });
   const frequencyHz = meanFrequencyHz({ re, im });
   const heightAt = (hz: number): number =>
     smallTip({ re, im }, (i) => (frequencyHz + hz) * i * SAMPLE_S).flipRad;
@@ -58,14 +55,7 @@ export function compositeSlice(shot: ModuleShot, rf: Transmit, shape: PulseShape
   if (!bands.has(shape)) bands.set(shape, bandOf(shot, shape));
   const band = bands.get(shape);
   if (!band) return undefined;
-  const gradient = apply(gradientMatrix(shot), band.slope);
-  const hzPerMm = norm(gradient) / SAMPLE_S;
-  if (hzPerMm === 0) return undefined;
   // Under gradients of both signs, one frequency moves the spectral band and leaves the slice.
   const offsetHz = rf.thetaAmplitude * band.frequencyHz + (band.bipolar ? 0 : rf.frequencyHz);
-  return {
-    normal: times(gradient, 1 / norm(gradient)),
-    offsetMm: offsetHz / hzPerMm,
-    thicknessMm: band.widthHz / hzPerMm,
-  };
+  return sliceUnder(apply(gradientMatrix(shot), band.slope), offsetHz, () => band.widthHz);
 }

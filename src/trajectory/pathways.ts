@@ -1,9 +1,9 @@
-import { playsModule, waveformOf, type ModuleShot } from '../interpreter/fields.js';
+import { perWaveform, playsModule, waveformOf, type ModuleShot } from '../interpreter/fields.js';
 import type { Program } from '../interpreter/predownload.js';
 import { acquires, shots } from '../interpreter/startseq.js';
 import { groupBy } from '../math/lists.js';
+import { remembered } from '../math/memo.js';
 import { between, minus, nearestShare, norm, ZERO, type Vector3 } from '../math/vector.js';
-import type { Waveform } from '../scan/model.js';
 import { Coherences, PATHWAYS, type Pathway } from './coherences.js';
 import { pathOf } from '../physics/moments.js';
 import { likeliestPlateaus, plateausOf, totalLengthOf } from './plateaus.js';
@@ -47,7 +47,7 @@ function piecesOf(shot: ModuleShot): SampleRange[] {
 
 function survey(program: Program): Tally[] {
   const tallies = new Map<number, Tally>();
-  const pieces = new Map<Waveform, SampleRange[]>();
+  const piecesIn = perWaveform((_, shot) => piecesOf(shot));
   const coherences = new Coherences(program);
   const unseen = new Set(program.cores.filter(({ kind }) => kind === 'daq'));
   let open = 0;
@@ -56,23 +56,13 @@ function survey(program: Program): Tally[] {
     if (playsModule(shot) && acquires(shot) && coherences.by('direct')) {
       unseen.delete(shot.core);
       const [module, earlier] = [shot.core.module, coherences.readoutsSincePulse];
-      let tally = tallies.get(keyOf(program, module, earlier));
-      if (!tally) {
-        tally = {
-          module,
-          earlier,
-          nearest: PATHWAYS.map(() => Infinity),
-          seen: 0,
-          twoEchoes: false,
-          settled: false,
-        };
-        tallies.set(keyOf(program, module, earlier), tally);
+      const tally = remembered(tallies, keyOf(program, module, earlier), (): Tally => {
         open++;
-      }
+        const nearest = PATHWAYS.map(() => Infinity);
+        return { module, earlier, nearest, seen: 0, twoEchoes: false, settled: false };
+      });
       if (!tally.settled && (++tally.seen <= SURVEY.everyUpTo || tally.seen % SURVEY.thenEvery === 0)) {
-        const waveform = waveformOf(shot);
-        if (!pieces.has(waveform)) pieces.set(waveform, piecesOf(shot));
-        note(tally, shot, pieces.get(waveform) ?? [], coherences);
+        note(tally, shot, piecesIn(shot), coherences);
         tally.settled = tally.nearest[0] <= ECHO && coherences.by('reversed') !== undefined;
         if (tally.settled) open--;
       }

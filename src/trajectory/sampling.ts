@@ -3,13 +3,13 @@ import { best, median, rangeOf } from '../math/lists.js';
 import { across, dot, minus, norm, type Vector3 } from '../math/vector.js';
 import { pathOf } from '../physics/moments.js';
 import { RASTER_US } from '../scan/constants.js';
-import { areParallel, cartesianFrame, outlineOf, PHYSICAL, planarFrame } from './frame.js';
+import { areParallel, cartesianFrame, outlineOf, SCAN_AXES, planarFrame } from './triad.js';
 import { Path, samplesOf } from './path.js';
 import { directionOf, SAME_K, type Stroke } from './strokes.js';
 import { turnsFovMm } from './turn-gaps.js';
 
 export interface SampledAxis {
-  /** A unit vector on the physical axes. */
+  /** A unit vector on the scan's own axes. */
   direction: Vector3;
   /** `phase` is encoded in steps, `read` along the readout, and `none` not at all. */
   encoding: 'read' | 'phase' | 'none';
@@ -21,7 +21,7 @@ export interface SampledAxis {
 
 export interface Sampling {
   kind: 'cartesian' | 'echo-planar' | 'radial' | 'spiral';
-  /** In the order of the physical axes that they lie nearest. */
+  /** In the order of the scan's own axes that they lie nearest. */
   axes: SampledAxis[];
   /** How far from the centre the readouts go, in cycles/mm; and how far with their ramps. */
   reach: number;
@@ -104,7 +104,7 @@ function cartesian(strokes: Stroke[], train: boolean, thicknessOf: ThicknessOf):
 }
 
 function nonCartesian(strokes: Stroke[], thicknessOf: ThicknessOf): Sampling {
-  const { frame = PHYSICAL, normal } = planarFrame(strokes) ?? {};
+  const { frame = SCAN_AXES, normal } = planarFrame(strokes) ?? {};
   const radius = (k: Vector3): number => norm(normal ? across(k, normal) : k);
   const isNormal = (axis: Vector3): boolean => normal !== undefined && areParallel(axis, normal);
   const points = strokes.flatMap(outlineOf);

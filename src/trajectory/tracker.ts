@@ -1,5 +1,6 @@
 import type { Program } from '../interpreter/predownload.js';
 import type { Shot } from '../interpreter/startseq.js';
+import { remembered } from '../math/memo.js';
 import { minus, type Vector3 } from '../math/vector.js';
 import type { Pulse } from '../physics/flips.js';
 import { Coherences, type Pathway, type PlayedPulse } from './coherences.js';
@@ -49,8 +50,7 @@ function follow(
   everyRow: boolean,
   strayAt?: (pulse: Pulse) => number[],
 ): (shot: Shot) => TrackedRow {
-  const pathwayOf = surveys.get(program) ?? choosePathways(program);
-  surveys.set(program, pathwayOf);
+  const pathwayOf = remembered(surveys, program, choosePathways);
   const coherences = new Coherences(program, strayAt);
   const echoBy = (pathway: Pathway, second?: Echo): Echo | undefined => {
     const coherence = coherences.by(pathway);

@@ -6,7 +6,7 @@ import { startseq } from '../../src/interpreter/startseq.js';
 import { PARTS, partsOf } from '../../src/report/analysis/module-timing.js';
 import { outlineOf } from '../../src/report/payload/outline.js';
 import { fromColumns, pack, toColumns, unpack } from '../../src/report/payload/pack.js';
-import { halfWidthOf, spatialProfile, spectralProfile } from '../../src/report/analysis/profile.js';
+import { fwhmOf, spatialProfile, spectralProfile } from '../../src/report/analysis/profile.js';
 import { scanPayload } from '../../src/report/payload/scan-payload.js';
 import { pulsesOf } from '../../src/physics/flips.js';
 import {
@@ -161,6 +161,6 @@ describe('pulse profiles', () => {
     const inside = places.filter((_, i) => mxy[i] > Math.max(...mxy) / 2);
     expect(inside.length).toBeGreaterThan(40);
     expect((inside[0] + inside.at(-1)) / 2).toBeCloseTo(80, 1);
-    expect(Math.abs(halfWidthOf(places, mxy) - 2.35)).toBeLessThan(0.15);
+    expect(Math.abs(fwhmOf(places, mxy) - 2.35)).toBeLessThan(0.15);
   });
 });

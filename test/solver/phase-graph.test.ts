@@ -64,7 +64,7 @@ function played(steps, lanes, settings = {}) {
     radPerUnit: [100, 100, 100, 0],
     resolvedMm: 0,
     mergeShare: 1,
-    wayBack: { near: 0, decayPerCycle: 0, decayPerUs: 0 },
+    decayUntilEcho: { near: 0, decayPerCycle: 0, decayPerUs: 0 },
     meanDfHz: 0,
     r1PerUs: 0,
     r2PerUs: 0,

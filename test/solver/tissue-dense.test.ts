@@ -143,8 +143,8 @@ describe('tissue agrees within 1 % with densely packed spins', () => {
     return expectAgreement(scanOf([{ module: kick(90) }, { module: zigzag }]), blob(b0), [1, 1, 1]);
   });
 
-  test.each([0.0002, 0.0005, 0.002, 0.008])('in SSFP that is unbalanced by %f cycles/mm', (excess) => {
-    const [pulse, rest] = [kick(40), moduleOf({ gx: lobe(excess, 30) })];
+  test.each([0.0002, 0.0005, 0.002, 0.008])('in SSFP that is unbalanced by %f cycles/mm', (sizeOverFloor) => {
+    const [pulse, rest] = [kick(40), moduleOf({ gx: lobe(sizeOverFloor, 30) })];
     const scan = scanOf(
       repeat(60, (i) => [
         { module: pulse, transmitPhase: 180 * (i % 2) },

@@ -31,8 +31,9 @@ function newWorker(): Worker {
   return worker;
 }
 
-export function startSpares(threads = coreCount()): void {
-  while (spares.length < Math.min(threads, APP_LIMITS.threads)) spares.push(newWorker());
+/** A Web Worker is slow to start, which can pass while the user reads the check. */
+export function startSpares(): void {
+  while (spares.length < coreCount()) spares.push(newWorker());
 }
 
 export const startWorker: typeof Host.startWorker = ({ onMessage, onFailure }) => {
@@ -46,4 +47,4 @@ export const startWorker: typeof Host.startWorker = ({ onMessage, onFailure }) =
   return { post: (message) => worker.postMessage(message), stop: async () => worker.terminate() };
 };
 
-void ({ coreCount, memoryBytes, nextTurn, kernelModule, startSpares, startWorker } satisfies typeof Host);
+void ({ coreCount, memoryBytes, nextTurn, kernelModule, startWorker } satisfies typeof Host);

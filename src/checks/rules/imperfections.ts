@@ -3,6 +3,7 @@ import type { Program } from '../../interpreter/predownload.js';
 import { apply, dot, norm, plus, transposed, ZERO, type Vector3 } from '../../math/vector.js';
 import { prescriptionOf } from '../../physics/gradients.js';
 import { LINEAR_TERMS, termsFor, timesFrom, valuesOf } from '../../physics/imperfections/field.js';
+import { isDistorted } from '../../physics/played.js';
 import { RASTER_US } from '../../scan/constants.js';
 import type { Encoding } from '../../trajectory/encoding/model.js';
 import { strayingRows } from '../../trajectory/played-k.js';
@@ -71,7 +72,7 @@ export function summariseImperfections(
   findings: RuleFindings,
 ): ImperfectionSummary | undefined {
   const { settings, scan } = program;
-  if (!settings.gradientResponse && !settings.concomitant) return undefined;
+  if (!isDistorted(settings) && !settings.concomitant) return undefined;
   const prescription = prescriptionOf(settings);
   const terms = termsFor(false, settings.concomitant);
   const points = settings.concomitant ? edgePoints(encoding).map((point) => apply(prescription, point)) : [];
@@ -119,11 +120,9 @@ export function summariseImperfections(
     });
   }
   return {
-    kStray: settings.gradientResponse && {
-      perMm: stray.value,
-      samples: steps.length > 0 ? inSteps : undefined,
-      row: stray.row,
-    },
+    kStray: isDistorted(settings)
+      ? { perMm: stray.value, samples: steps.length > 0 ? inSteps : undefined, row: stray.row }
+      : undefined,
     concomitant: settings.concomitant ? { phaseDeg, atMm, row: turns.row } : undefined,
     firstRows,
   };

@@ -1,6 +1,7 @@
 // Prescan sets the receive gain from the first few readouts, so stronger ones after them may clip.
 import type { ModuleShot } from '../../interpreter/fields.js';
 import type { Program } from '../../interpreter/predownload.js';
+import { GOLDEN } from '../../math/scalars.js';
 import { between, nearestShare, norm } from '../../math/vector.js';
 import { pathOf } from '../../physics/moments.js';
 import { nameOfRow } from '../../scan/columns.js';
@@ -17,7 +18,6 @@ const RATIOS = { note: 2, warning: 4 };
 const PIECES = 8;
 /** Of a longer scan, about twice this many readouts are judged: the first, and a spread of the rest. */
 const JUDGED = 2048;
-const GOLDEN = (Math.sqrt(5) - 1) / 2;
 
 interface Reading {
   row: number;

@@ -1,5 +1,6 @@
 // The Shinnar-Le Roux transform, for a pulse without phase modulation, whose polynomials A and B are real.
 // Pauly, Le Roux, Nishimura and Macovski, IEEE Trans Med Imaging 10:53–65, 1991.
+import { inner } from '../../math/lists.js';
 
 /** Points on the unit circle for each coefficient. A 180° pulse brings A's zeros close to the circle, and needs many. */
 const OVERSAMPLING = 64;
@@ -25,11 +26,8 @@ export function alphaOf(b: Float64Array): Float64Array {
 }
 
 /** Σ a[n]·b[n + lag]. */
-export function correlationAt(a: Float64Array, b: Float64Array, lag: number): number {
-  let sum = 0;
-  for (let n = 0; n + lag < b.length; n++) sum += a[n] * b[n + lag];
-  return sum;
-}
+export const correlationAt = (a: Float64Array, b: Float64Array, lag: number): number =>
+  inner(b.subarray(lag), a);
 
 /** The inverse transform: the flip of each hard pulse in radians, peeled off from the last to the first. */
 export function hardPulsesOf(alpha: Float64Array, beta: Float64Array): Float64Array {

@@ -1,10 +1,10 @@
+import { inner } from '../../math/lists.js';
+
 /** x, y and z. */
 export type Vector = readonly number[];
 
 /** Stopping early keeps the amplitudes small where they would buy little. */
 const ITERATIONS = 25;
-
-const normSquared = (values: Float64Array): number => values.reduce((sum, value) => sum + value * value, 0);
 
 /**
  * Finds amplitudes a for which Σ a·exp(i·2π·k·r) comes close to `wanted` at each position r,
@@ -58,18 +58,18 @@ export function fitAmplitudes(
   let slope = Infinity;
   for (let iteration = 0; iteration < ITERATIONS; iteration++) {
     const downhill = adjoint(residual);
-    const nextSlope = normSquared(downhill);
-    if (nextSlope <= 1e-12 * width * normSquared(target)) break;
+    const nextSlope = inner(downhill, downhill);
+    if (nextSlope <= 1e-12 * width * inner(target, target)) break;
     direction = downhill.map((value, j) => value + (nextSlope / slope) * direction[j]);
     slope = nextSlope;
     const change = forward(direction);
-    const step = slope / normSquared(change);
+    const step = slope / inner(change, change);
     amplitudes = amplitudes.map((value, j) => value + step * direction[j]);
     residual = residual.map((value, i) => value - step * change[i]);
   }
   return {
     re: amplitudes.filter((_, j) => j % 2 === 0),
     im: amplitudes.filter((_, j) => j % 2 === 1),
-    relativeError: Math.sqrt(normSquared(residual) / normSquared(target)),
+    relativeError: Math.sqrt(inner(residual, residual) / inner(target, target)),
   };
 }

@@ -1,5 +1,6 @@
 import { inner, peakOf } from '../../math/lists.js';
 import { remembered } from '../../math/memo.js';
+import { GOLDEN } from '../../math/scalars.js';
 
 /** How much of each of a row's shapes plays on x, on y and on z, in Hz/m. */
 export type Weights = readonly (readonly number[])[];
@@ -22,7 +23,6 @@ const TOLERANCE = 2e-5;
 const NEGLIGIBLE = 2e-6;
 /** A family of rotated rows starts with the pattern that the rest are turns of. */
 const MOST_TURNED = 4;
-const GOLDEN = (Math.sqrt(5) - 1) / 2;
 
 const isMultiple = (
   values: readonly number[],

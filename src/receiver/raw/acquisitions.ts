@@ -13,7 +13,7 @@ import type {
   SliceStack,
 } from '../../trajectory/encoding/model.js';
 import { passFinder, samplesWithin } from '../../trajectory/encoding/passes.js';
-import { PHYSICAL } from '../../trajectory/frame.js';
+import { SCAN_AXES } from '../../trajectory/triad.js';
 import { addStray, strayFinder } from '../../trajectory/played-k.js';
 import type { Stroke } from '../../trajectory/strokes.js';
 import { tracker } from '../../trajectory/tracker.js';
@@ -80,7 +80,7 @@ const NOMINAL = { fovMm: 256, matrix: 256 };
 export const countedAxes = ({ geometry, counted }: SliceStack): CountedAxis[] =>
   geometry
     ? counted
-    : PHYSICAL.map((direction) => ({
+    : SCAN_AXES.map((direction) => ({
         direction,
         encoding: 'read',
         kRange: [-0.5, 0.5],

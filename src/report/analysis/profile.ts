@@ -43,7 +43,7 @@ function profileOf(at: ProfileAt, centre: number, reach: number): Profile {
 }
 
 /** The full width at half maximum around the highest value. There is none where the curve does not fall that far. */
-export function halfWidthOf(places: number[], values: number[]): number | undefined {
+export function fwhmOf(places: number[], values: number[]): number | undefined {
   const peak = Math.max(...values);
   const edge = (step: number): number | undefined => {
     let i = values.indexOf(peak);

@@ -2,6 +2,7 @@ import { pnsCurve } from '../../checks/safety/pns.js';
 import type { Program } from '../../interpreter/predownload.js';
 import type { Shot } from '../../interpreter/startseq.js';
 import { prescriptionOf } from '../../physics/gradients.js';
+import { isDistorted } from '../../physics/played.js';
 import { CHANNEL, Envelopes } from './envelope.js';
 import { piecesOf, type DrawnField, type TracePiece } from './pieces.js';
 import { playedPieces } from './played.js';
@@ -60,7 +61,7 @@ export class Tracer {
       // The row before leaves a decay that may reach into the view.
       const curve = pnsCurve(program, timeline.clocksUs, Math.max(rows.first - 1, 1), rows.last);
       const pns = curve.map(({ startUs, percent }) => ({ startUs, values: percent }));
-      const played = program.settings.gradientResponse && playedPieces(timeline, rows);
+      const played = isDistorted(program.settings) ? playedPieces(timeline, rows) : undefined;
       this.last = { rows, played, pieces: { ...piecesOf(shots, prescriptionOf(program.settings)), pns } };
     }
     return { program, range, shots, envelope, ...this.last };

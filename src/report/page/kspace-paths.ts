@@ -1,7 +1,9 @@
 import { playsModule } from '../../interpreter/fields.js';
 import { frameOf } from '../../interpreter/windows.js';
+import { GOLDEN } from '../../math/scalars.js';
 import { times, vectorOf, type Vector3 } from '../../math/vector.js';
 import { pathOf, windowTrajectory } from '../../physics/moments.js';
+import { isDistorted } from '../../physics/played.js';
 import { addStray, strayingRows } from '../../trajectory/played-k.js';
 import { rowsAround } from '../diagram/played.js';
 import type { RowRange, Timeline } from '../diagram/timeline.js';
@@ -14,7 +16,6 @@ export type KPolyline = Vector3[];
 /** Points along a curve lie this many samples apart. */
 const CURVE_STEP = 3;
 const BUDGET = { rows: 30_000, points: 300_000 };
-const GOLDEN = (Math.sqrt(5) - 1) / 2;
 
 function follow(kAt: (place: number) => Vector3, first: number, end: number, straight: boolean): KPolyline {
   const steps = straight ? 1 : Math.max(Math.ceil((end - first) / CURVE_STEP), 1);
@@ -56,7 +57,7 @@ export class KPaths {
   /** With a gradient response: the windows of some rows as they are played. */
   played(rows: RowRange): KPolyline[] | undefined {
     const { program } = this.timeline;
-    if (!program.settings.gradientResponse) return undefined;
+    if (!isDistorted(program.settings)) return undefined;
     const paths: KPolyline[] = [];
     for (const row of strayingRows(program, undefined, rowsAround(this.timeline, rows))) {
       const { shot } = row;

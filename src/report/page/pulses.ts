@@ -8,7 +8,7 @@ import { numeral, roundLimit, timeText } from '../diagram/axes.js';
 import { COLOUR } from '../diagram/layout.js';
 import type { Timeline } from '../diagram/timeline.js';
 import type { PulseEntry } from '../payload/outline.js';
-import { halfWidthOf, spatialProfile, spectralProfile, type Profile } from '../analysis/profile.js';
+import { fwhmOf, spatialProfile, spectralProfile, type Profile } from '../analysis/profile.js';
 import type { Scale } from '../stacks/stack.js';
 import { FRAME, lineChart, pictureChart } from './chart.js';
 import { button, card, el, labelled, note, keepDrawn, select, someOf } from './dom.js';
@@ -42,7 +42,7 @@ function drawProfile(host: HTMLElement, title: string, unit: string, { places, m
   ]);
   // Well past 90°, |Mxy| dips in the middle of the slice.
   const [name, values] = Math.min(...mz) < -0.5 ? ['1 − Mz', tipped] : ['|Mxy|', mxy];
-  const width = halfWidthOf(places, values);
+  const width = fwhmOf(places, values);
   if (width !== undefined)
     chart.root.append(note(`${name} is ${numeral(width, 3)} ${unit} wide at half its height.`));
 }

@@ -1,4 +1,5 @@
 // What a shard's sections must look like. The checksum tells of damage; this tells of a file that we did not write.
+import { SOLVERS } from '../../solver/solvers.js';
 import * as v from 'valibot';
 import { windowOf } from '../../interpreter/createseq.js';
 import { COLUMN_COUNT } from '../../scan/columns.js';
@@ -121,7 +122,7 @@ const outcome = v.object({
     voxelMm: v.optional(v.strictTuple([v.number(), v.number(), v.number()])),
     solver: v.optional(
       v.looseObject({
-        method: v.picklist(['reference', 'points', 'tissue']),
+        method: v.picklist(Object.keys(SOLVERS) as (keyof typeof SOLVERS)[]),
         threads: v.number(),
         estimatedError: v.optional(v.number()),
       }),

@@ -1,12 +1,9 @@
 // Tails and motion make every pulse a little different, and integrating a pulse is costly. One that differs from an
 // earlier pulse by less than a set phase, anywhere in the object, is played as that one.
 import { remembered } from '../../math/memo.js';
+import { GOLDEN } from '../../math/scalars.js';
 import { AXES } from '../../math/vector.js';
-import { FAMILY_RAD, LEAST_TILT_RAD, REMEMBERED_PULSES } from '../thresholds.js';
-
-/** Pulses are compared at this many times, unevenly spaced so that no oscillation hides between them. */
-const KNOTS = 32;
-const GOLDEN = (Math.sqrt(5) - 1) / 2;
+import { FAMILY_RAD, KNOTS, LEAST_TILT_RAD, REMEMBERED_PULSES } from '../thresholds.js';
 
 /** As shares of a pulse's length, rising from 0 to 1. */
 export const KNOT_SHARES = Float64Array.from({ length: KNOTS + 1 }, (_, i) =>

@@ -1,11 +1,11 @@
 // Expands a row over the classes in each plane's basis; tissue/signal/basis.ts explains why.
-import { COMPLEX_BYTES, PATTERN_HEAD_BYTES, SHEET_BYTES } from '../simd/layout';
+import { COMPLEX_BYTES, MODE_HEAD_BYTES, SHEET_BYTES } from '../simd/layout';
 import { add, complexLane, mad, mul, splat, sub, timesIm, timesRe, total } from './math';
 
-/** Takes each pattern of a chain out of `rest`, and adds its amplitude to its lane. */
-function takeOut(pattern: usize, rest: usize, bytes: usize, amplitudes: usize): void {
-  for (; pattern != 0; pattern = load<usize>(pattern)) {
-    const values = pattern + PATTERN_HEAD_BYTES;
+/** Takes each mode of a chain out of `rest`, and adds its amplitude to its lane. */
+function takeOut(mode: usize, rest: usize, bytes: usize, amplitudes: usize): void {
+  for (; mode != 0; mode = load<usize>(mode)) {
+    const values = mode + MODE_HEAD_BYTES;
     let re = splat(0);
     let im = splat(0);
     for (let at: usize = 0; at < bytes; at += COMPLEX_BYTES) {
@@ -22,7 +22,7 @@ function takeOut(pattern: usize, rest: usize, bytes: usize, amplitudes: usize): 
       v128.store(rest + at, sub(v128.load(rest + at), timesRe(pr, pi, re, im)));
       v128.store(rest + at, sub(v128.load(rest + at, 16), timesIm(pr, pi, re, im)), 16);
     }
-    const to = complexLane(amplitudes, load<i32>(pattern, 4));
+    const to = complexLane(amplitudes, load<i32>(mode, 4));
     store<f32>(to, load<f32>(to) + f32x4.extract_lane(re, 0));
     store<f32>(to, load<f32>(to, 16) + f32x4.extract_lane(im, 0), 16);
   }
@@ -52,13 +52,13 @@ export function expandRow(
   for (let index = first; index < count; index++) {
     const sheet = sheets + index * SHEET_BYTES;
     const classes = load<i32>(sheet, 4);
-    const pattern = load<usize>(sheet, 8);
-    if (classes == 1 && pattern != 0) {
-      // A tissue without maps has one pattern, of size 1, and nothing is left.
+    const mode = load<usize>(sheet, 8);
+    if (classes == 1 && mode != 0) {
+      // A tissue without maps has one mode, of size 1, and nothing is left.
       const from = inline.always(complexLane(row, load<i32>(load<usize>(sheet))));
-      const to = inline.always(complexLane(amplitudes, load<i32>(pattern, 4)));
-      const re = load<f32>(pattern, PATTERN_HEAD_BYTES);
-      const im = load<f32>(pattern, PATTERN_HEAD_BYTES + 16);
+      const to = inline.always(complexLane(amplitudes, load<i32>(mode, 4)));
+      const re = load<f32>(mode, MODE_HEAD_BYTES);
+      const im = load<f32>(mode, MODE_HEAD_BYTES + 16);
       store<f32>(to, re * load<f32>(from) + im * load<f32>(from, 16));
       store<f32>(to, re * load<f32>(from, 16) - im * load<f32>(from), 16);
       continue;
@@ -72,11 +72,11 @@ export function expandRow(
       store<f32>(inline.always(complexLane(rest, i)), load<f32>(from));
       store<f32>(inline.always(complexLane(rest, i)), load<f32>(from, 16), 16);
     }
-    takeOut(pattern, rest, bytes, amplitudes);
+    takeOut(mode, rest, bytes, amplitudes);
     if (load<i32>(sheet, 12) == classes || powerOf(rest, vectorCount) <= neglected * neglected * <f32>classes)
       continue;
-    // In float32 one pass would leave a new pattern askew.
-    takeOut(pattern, rest, bytes, amplitudes);
+    // In float32 one pass would leave a new mode askew.
+    takeOut(mode, rest, bytes, amplitudes);
     if (powerOf(rest, vectorCount) > neglected * neglected * <f32>classes) return index;
   }
   return count;

@@ -1,6 +1,6 @@
 // The phase graph's bookkeeping: which states survive a gap, and in what order they meet the next pulse.
 // Nodes are kept sorted by one projection of q. A gradient keeps that order, so finding neighbours is a merge of sorted lists.
-import { ALONG, COMPLEX_BYTES, MINUS, PLUS, Q_BYTES, TWO_PI_SQUARED } from '../simd/layout';
+import { Z_STATE, COMPLEX_BYTES, F_MINUS, F_PLUS, Q_BYTES, FOUR_PI_SQUARED } from '../simd/layout';
 import { decay, splat } from './math';
 import { ADOPTED_STATE } from '../thresholds';
 import { adopt, finishMerging, openMerging, place, project, settleEntries, startMerging } from './merging';
@@ -70,8 +70,8 @@ export function weighStates(
     const crossed = 2 * (x * kx + y * ky + z * kz);
     for (let slot = 0; slot < 3; slot++) {
       const state = 3 * n + slot;
-      const moving = slot == ALONG ? 0 : kSquare + (slot == PLUS ? crossed : -crossed);
-      const b = <f32>(TWO_PI_SQUARED * max(resting + moving, 0));
+      const moving = slot == Z_STATE ? 0 : kSquare + (slot == F_PLUS ? crossed : -crossed);
+      const b = <f32>(FOUR_PI_SQUARED * max(resting + moving, 0));
       diffuseRow(rows + state * rowBytes, classes, vectorCount, positionVectors, b);
       const left = f32x4.extract_lane(inline.always(decay(splat(adc * b))), 0);
       store<f32>(arriving + 4 * state, left * load<f32>(arriving + 4 * state));
@@ -109,7 +109,7 @@ export function regroup(
 ): i32 {
   const shiftXy = f64x2(kx, ky);
   const shiftZt = f64x2(kz, us);
-  startMerging(newQ, least, rows + ALONG * rowBytes);
+  startMerging(newQ, least, rows + Z_STATE * rowBytes);
 
   // The F states go outward from where the shift has moved q = 0 to, together with the Z states.
   const moved = project(shiftXy, shiftZt);
@@ -123,16 +123,16 @@ export function regroup(
   let weakEnd = weak;
   for (let remaining = 3 * nodes - 2; remaining > 0; remaining--) {
     let f = z;
-    let slot = ALONG;
+    let slot = Z_STATE;
     if (atZ <= atUp && atZ <= atDown) {
       atZ = inline.always(projectF(q, nodes, ++z, 0));
     } else if (atUp <= atDown) {
       f = up;
-      slot = PLUS;
+      slot = F_PLUS;
       atUp = inline.always(projectF(q, nodes, ++up, moved));
     } else {
       f = down;
-      slot = MINUS;
+      slot = F_MINUS;
       atDown = -inline.always(projectF(q, nodes, --down, moved));
     }
     const size = load<f32>(arriving + 4 * inline.always(stateOf(f, slot)));
@@ -150,15 +150,15 @@ export function regroup(
 const SHIFTS = memory.data<f64>([1, -1, 0]);
 
 function stateOf(f: i32, slot: i32): i32 {
-  return 3 * abs(f) + select(ALONG, select(MINUS, PLUS, f < 0), slot == ALONG);
+  return 3 * abs(f) + select(Z_STATE, select(F_MINUS, F_PLUS, f < 0), slot == Z_STATE);
 }
 
-/** Shifts F state f, or the Z state of node f, and hands it to a slot of the next pulse. Slot MINUS holds its mirror image. */
+/** Shifts F state f, or the Z state of node f, and hands it to a slot of the next pulse. Slot F_MINUS holds its mirror image. */
 function carry(q: usize, rows: usize, f: i32, slot: i32, shiftXy: v128, shiftZt: v128, strong: bool): void {
   const at = q + abs(f) * Q_BYTES;
   const state = inline.always(stateOf(f, slot));
   const shift = v128.load64_splat(SHIFTS + 8 * slot);
-  const sign = v128.load64_splat(SHIFTS + 8 * ((<i32>(f < 0)) ^ (slot & MINUS)));
+  const sign = v128.load64_splat(SHIFTS + 8 * ((<i32>(f < 0)) ^ (slot & F_MINUS)));
   const xy = f64x2.add(f64x2.mul(sign, v128.load(at)), f64x2.mul(shift, shiftXy));
   const zt = f64x2.add(f64x2.mul(sign, v128.load(at, 16)), f64x2.mul(shift, shiftZt));
   const row = rows + state * rowBytes;
@@ -184,8 +184,8 @@ export function findStates(q: usize, nodes: i32, box: usize, states: usize): i32
       plus = plus && k >= load<f64>(axis, 24) && k <= load<f64>(axis, 32);
       minus = minus && -k >= load<f64>(axis, 24) && -k <= load<f64>(axis, 32);
     }
-    if (plus) store<i32>(states + 4 * count++, 3 * n + PLUS);
-    if (minus) store<i32>(states + 4 * count++, 3 * n + MINUS);
+    if (plus) store<i32>(states + 4 * count++, 3 * n + F_PLUS);
+    if (minus) store<i32>(states + 4 * count++, 3 * n + F_MINUS);
   }
   return count;
 }

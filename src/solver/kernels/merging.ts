@@ -1,7 +1,7 @@
 // Gathers states into the nodes of the next pulse, merging those that lie close. q's third axis is the planes' normal.
 // Where each class knows its height, a state can move along that axis exactly, by a phase on each class.
 // That only blurs the node: its classes then vary a little faster, which the positions have room for up to a limit.
-import { ALONG, MINUS, NODE_BYTES, PLUS, Q_BYTES } from '../simd/layout';
+import { Z_STATE, F_MINUS, NODE_BYTES, F_PLUS, Q_BYTES } from '../simd/layout';
 import {
   CLOSEST_RAD,
   LONGEST_MOVE,
@@ -144,7 +144,7 @@ export function startMerging(newQ: usize, least: f32, z0Row: usize): void {
   beyond = 0;
   entry = entries;
   moveNode(openNode(), 0, splat(0), splat(0), Infinity);
-  store<usize>(table + 4 * ALONG, z0Row);
+  store<usize>(table + 4 * Z_STATE, z0Row);
 }
 
 /**
@@ -265,12 +265,12 @@ function settle(at: usize): void {
   const node = load<i32>(at, ENTRY_PLACE) >> 3;
   const slot = load<i32>(at, ENTRY_PLACE) & 3;
   const mirrored = (load<i32>(at, ENTRY_PLACE) & MIRRORED) != 0;
-  inline.always(followNode(at, node, row, size, (slot == MINUS) != mirrored ? -1 : 1));
+  inline.always(followNode(at, node, row, size, (slot == F_MINUS) != mirrored ? -1 : 1));
 
   // Z_q stands for its conjugate at −q too, so at q = 0 twice its real part is left.
-  const doubled = slot == ALONG && node == 0;
-  const to = slot == ALONG ? ALONG : node == 0 ? PLUS : mirrored ? 1 - slot : slot;
-  inline.always(attach(node, to, row, doubled ? 2 : 1, doubled ? 0 : slot == ALONG && mirrored ? -1 : 1));
+  const doubled = slot == Z_STATE && node == 0;
+  const to = slot == Z_STATE ? Z_STATE : node == 0 ? F_PLUS : mirrored ? 1 - slot : slot;
+  inline.always(attach(node, to, row, doubled ? 2 : 1, doubled ? 0 : slot == Z_STATE && mirrored ? -1 : 1));
 }
 
 /** Fills the node table, now that each node's q is fixed. */
@@ -285,6 +285,6 @@ export function finishMerging(): i32 {
     store<f64>(nextQ + node * Q_BYTES, load<f32>(draft, 16) / (load<f32>(draft, 12) + 1e-30), 32);
   }
   // At q = 0, F₊ and F₋ are one state.
-  store<usize>(table + 4 * MINUS, load<usize>(table + 4 * PLUS));
+  store<usize>(table + 4 * F_MINUS, load<usize>(table + 4 * F_PLUS));
   return built;
 }

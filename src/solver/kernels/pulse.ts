@@ -46,13 +46,13 @@ function turnMap(map: usize, loss1: v128, loss2: v128): void {
   const y = v128.load(TURN, 32);
   const z = v128.load(TURN, 48);
   const s = f32x4.div(splat(2), add(mad(w, w, mul(x, x)), mad(y, y, mul(z, z))));
-  const excess = sub(loss2, loss1);
-  const xx = sub(mul(excess, mean(3)), loss2);
-  const yy = sub(mul(excess, mean(4)), loss2);
-  const zz = f32x4.neg(mad(excess, add(mean(3), mean(4)), loss1));
-  const xy = mul(excess, mean(5));
-  const xz = mul(excess, mean(6));
-  const yz = mul(excess, mean(7));
+  const sizeOverFloor = sub(loss2, loss1);
+  const xx = sub(mul(sizeOverFloor, mean(3)), loss2);
+  const yy = sub(mul(sizeOverFloor, mean(4)), loss2);
+  const zz = f32x4.neg(mad(sizeOverFloor, add(mean(3), mean(4)), loss1));
+  const xy = mul(sizeOverFloor, mean(5));
+  const xz = mul(sizeOverFloor, mean(6));
+  const yz = mul(sizeOverFloor, mean(7));
   for (let column: usize = 0; column < 4; column++) {
     const at = map + column * 48;
     const recovery = column == 3 ? loss1 : splat(0);

@@ -1,6 +1,6 @@
 // Point spins in a field that is not linear in their position: a spin's phase is Σ moment × term, in float64.
 // A vector's terms lie one after another, four values each.
-import { COMPLEX_BYTES, LANES_BYTES, LANE_DF, LANE_MX, LANE_MY, LANE_R2 } from '../simd/layout';
+import { COMPLEX_BYTES, LANES_BYTES, LANE_DF, LANE_MX, LANE_MY, LANE_R2, TERM_BYTES } from '../simd/layout';
 import {
   addExactly,
   addProduct,
@@ -17,8 +17,6 @@ import {
   timesRe,
   total,
 } from './math';
-
-const TERM_BYTES = 32;
 
 /** A vector's phases in turns. `low` and `high` are what its two halves have besides. `reduced` drops whole turns. */
 export function sumOfTerms(

@@ -1,11 +1,11 @@
-import { rangeOf } from '../../math/lists.js';
+import { balanced, rangeOf } from '../../math/lists.js';
 import { clamp } from '../../math/scalars.js';
 import type { Spins } from '../../phantom/model.js';
 import type { SolveOptions } from '../api.js';
 import { MAP_BYTES } from '../simd/layout.js';
-import type { PlanContext, RunPlan } from '../solver.js';
+import { shareOf, type PlanContext, type RunPlan } from '../solver.js';
 import { vectorsFor, ratePerUs } from '../simd/lanes.js';
-import { shareOf, shareSpins, type SharedSpins } from './spin-share.js';
+import { shareSpins, type SharedSpins } from './spin-share.js';
 import { survey, type Survey } from '../survey.js';
 import {
   DEFAULT_TOLERANCE,
@@ -82,22 +82,15 @@ export async function planPoints(
     Math.floor(MAP_CACHE_BYTES / (vectorsFor(mine + 1) * MAP_BYTES)),
     FEWEST_MAP_SLOTS,
   );
-  const loads = new Array<number>(Math.max(Math.min(threads, edges.length - 1), 1)).fill(0);
-  const tasks = loads.map((): PointsTask => ({
-    spins: columns,
-    pieces: [],
-    survey: found,
-    population,
-    mapSlots,
+  const pieces = edges.slice(1).map((end, i) => ({
+    indices: order.slice(edges[i], end),
+    cells: packCells(cells, edges[i], end),
   }));
-  for (let i = 1; i < edges.length; i++) {
-    const idlest = loads.indexOf(Math.min(...loads));
-    loads[idlest] += edges[i] - edges[i - 1];
-    tasks[idlest].pieces.push({
-      indices: order.slice(edges[i - 1], edges[i]),
-      cells: packCells(cells, edges[i - 1], edges[i]),
-    });
-  }
+  const common = { spins: columns, survey: found, population, mapSlots };
+  const tasks = balanced(pieces, threads, ({ indices }) => indices.length).map((own) => ({
+    ...common,
+    pieces: own,
+  }));
   return {
     tasks,
     scale: columns.scale,

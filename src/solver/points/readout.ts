@@ -1,11 +1,11 @@
 // The readout of point spins. With its centre's phase divided out, a small cell's signal changes slowly, so a few
 // samples (nodes) fix all the others. Spins are summed only at the nodes of the smallest cells; each cell's signal is
 // then interpolated to its parent's nodes and added there, up to the samples themselves. It holds for any trajectory.
-import { plus, type Vector3 } from '../../math/vector.js';
+import type { Vector3 } from '../../math/vector.js';
 import { COMPLEX_BYTES, NODES_BYTES, STRETCH_SAMPLES } from '../simd/layout.js';
 import type { WasmInstance } from '../simd/instance.js';
 import { vectorsFor } from '../simd/lanes.js';
-import type { ReadoutStep } from '../timeline.js';
+import { kAt, type ReadoutStep } from '../steps.js';
 import type { Stretch } from './stages.js';
 
 /** A piece of the phantom in the kernels' memory. */
@@ -58,14 +58,14 @@ export function storeStretch(
   matrixAt: (matrix: Float32Array) => number,
 ): StoredStretch {
   const { first, samples } = stretch;
-  const { shape, weights, gap } = step;
+  const { shape, gap } = step;
   const stages = [[storeNodes(wasm, step, first, samples), vectorsFor(samples), 0, 0]];
   for (const { nodes, shared, matrix } of stretch.stages) {
     const address =
       matrix.length === 0 ? stages[stages.length - 1][0] : storeNodes(wasm, step, first, nodes.length, nodes);
     stages.push([address, vectorsFor(nodes.length), vectorsFor(shared), matrixAt(matrix)]);
   }
-  const k = shape.curves.reduce((sum, curve, c) => plus(sum, weights[c], curve[first]), gap.k);
+  const k = kAt(step, first, gap.k);
   return {
     ...stretch,
     stages: wasm.store(Int32Array.from(stages.flat())),
@@ -101,7 +101,16 @@ export class TreeReadout {
     const { kernels } = this.wasm;
     const { laneData, vectorCount } = piece;
     const { k, us, first, samples } = stretch;
-    kernels.precess(laneData, vectorCount, this.transverse, k[0], k[1], k[2], us, 0);
+    kernels.precess({
+      laneData,
+      vectorCount,
+      out: this.transverse,
+      kx: k[0],
+      ky: k[1],
+      kz: k[2],
+      us,
+      turns: 0,
+    });
     for (
       let offset = 0;
       offset < this.coils * vectorCount * COMPLEX_BYTES;

@@ -9,7 +9,8 @@ import type { JobOutput, Solver, ThreadJob } from '../solver.js';
 import type { Spins } from '../../phantom/model.js';
 import { integratePulse, vectorsFor, ratePerUs, setLane, storePulse, strongestTip } from '../simd/lanes.js';
 import type { SharedSpins } from './spin-share.js';
-import { batchesOf, timeline, type PulseStep, type ReadoutStep } from '../timeline.js';
+import type { PulseStep, ReadoutStep } from '../steps.js';
+import { batchesOf, timeline } from '../timeline.js';
 import { planPoints, type PointsTask, type SpinBlock } from './plan.js';
 import { TreeReadout, storeStretch } from './readout.js';
 import { planStretches, type Stretch } from './stages.js';
@@ -90,9 +91,11 @@ function* play(
     const steps = integrate && terms ? wasm.store(terms.samples()) : 0;
     const moments = terms ? wasm.store(terms.gap) : 0;
     const afterRad = phaseRad + 2 * Math.PI * (terms?.turns ?? 0);
+    const [turns, cos, sin] = [phaseRad / (2 * Math.PI), Math.cos(afterRad), Math.sin(afterRad)];
     return (piece) => {
       const { laneData, vectorCount, maps } = piece;
-      const [values, vectorBytes, count] = termSums.beyondPosition(piece);
+      const [values, vectorBytes, termCount] = termSums.beyondPosition(piece);
+      const own = { terms: values, vectorBytes };
       const map = maps + slot * vectorCount * MAP_BYTES;
       if (pulse) {
         integratePulse(
@@ -101,14 +104,14 @@ function* play(
           vectorCount,
           map,
           pulse,
-          terms && { terms: values, vectorBytes, steps, termsEach: count },
+          terms && { ...own, steps, termsEach: termCount },
         );
-        excitation = Math.max(excitation, strongestTip(wasm, map, 4 * vectorCount, pulse.flipRad));
+        excitation = Math.max(excitation, strongestTip(wasm, map, 4 * vectorCount, pulse.flipBoundRad));
       }
       // The transmit phase is a turn back before the pulse and forward after it.
-      kernels.precess(laneData, vectorCount, transverse, k[0], k[1], k[2], us, phaseRad / (2 * Math.PI));
-      if (terms) kernels.turnByTerms(transverse, vectorCount, values, vectorBytes, moments, count);
-      kernels.applyPulse(laneData, vectorCount, transverse, map, us, Math.cos(afterRad), Math.sin(afterRad));
+      kernels.precess({ laneData, vectorCount, out: transverse, kx: k[0], ky: k[1], kz: k[2], us, turns });
+      if (terms) kernels.turnByTerms({ ...own, values: transverse, vectorCount, moments, termCount });
+      kernels.applyPulse({ laneData, vectorCount, transverse, maps: map, us, cos, sin });
     };
   };
 
@@ -148,4 +151,4 @@ function* play(
   return excitation;
 }
 
-export const pointSolver: Solver<Spins, PointsTask, number> = { plan: planPoints, play };
+export const pointSolver: Solver<Spins, PointsTask, number> = { reads: 'timeline', plan: planPoints, play };

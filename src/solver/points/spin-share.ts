@@ -1,7 +1,7 @@
+import { massOf } from '../../math/lists.js';
 import type { Vector3 } from '../../math/vector.js';
 import type { Spins } from '../../phantom/model.js';
 import { VELOCITY_KEYS } from '../../phantom/spins.js';
-import type { SolveOptions } from '../api.js';
 import { shared } from '../pool/shared.js';
 
 const COLUMNS = ['xMm', 'yMm', 'zMm', 'pd', 't1Ms', 't2Ms', 'dfHz', 'b1', ...VELOCITY_KEYS] as const;
@@ -13,11 +13,9 @@ export type SharedSpins = Pick<Spins, (typeof COLUMNS)[number]> & {
 };
 
 export function shareSpins(spins: Spins): SharedSpins {
-  let total = 0;
-  for (let i = 0; i < spins.pd.length; i++) total += Math.abs(spins.pd[i]);
   return {
     ...Object.fromEntries(COLUMNS.map((name) => [name, spins[name] && shared(spins[name])])),
-    scale: total || 1,
+    scale: massOf(spins.pd) || 1,
   } as SharedSpins;
 }
 
@@ -28,14 +26,3 @@ export const velocityOf = ({ vxMmPerS, vyMmPerS, vzMmPerS }: SharedSpins, i: num
   vyMmPerS?.[i] ?? 0,
   vzMmPerS?.[i] ?? 0,
 ];
-
-/** The part of `count` things, as [first, end), that falls to one of several equal shares. */
-export function shareOf(
-  count: number,
-  share: SolveOptions['shard'] = { index: 0, count: 1 },
-): [number, number] {
-  return [
-    Math.floor((count * share.index) / share.count),
-    Math.floor((count * (share.index + 1)) / share.count),
-  ];
-}

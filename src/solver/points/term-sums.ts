@@ -6,7 +6,7 @@ import { LINEAR_TERMS, ONE, valuesOf, type FieldTerm } from '../../physics/imper
 import { poseAt, positionIn, speedBound } from '../../physics/imperfections/motion.js';
 import type { Sensitivity } from '../coils.js';
 import { termsOf } from '../imperfect/frame.js';
-import { COMPLEX_BYTES } from '../simd/layout.js';
+import { COMPLEX_BYTES, TERM_BYTES } from '../simd/layout.js';
 import type { WasmInstance } from '../simd/instance.js';
 import { complexIndex, vectorsFor } from '../simd/lanes.js';
 import type { ReadoutStep } from '../steps.js';
@@ -14,8 +14,6 @@ import { COIL_STEP_MM } from '../thresholds.js';
 import type { StoredPiece } from './readout.js';
 import { positionOf, velocityOf, type SharedSpins } from './spin-share.js';
 
-/** Four values in float64. */
-const TERM_BYTES = 32;
 /** Samples are summed this many at a time, so that their moments stay in the cache. */
 const CHUNK_SAMPLES = 128;
 

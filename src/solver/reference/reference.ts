@@ -8,6 +8,7 @@ import { advance, intervalsOf, type Isochromat } from '../../physics/bloch.js';
 import { ringCoils } from '../coils.js';
 import {
   exactly,
+  shareOf,
   type JobOutput,
   type PlanContext,
   type RunPlan,
@@ -16,7 +17,7 @@ import {
 } from '../solver.js';
 import { poseAt, positionIn } from '../../physics/imperfections/motion.js';
 import { feltRows, originOf } from '../../physics/played.js';
-import { positionOf, shareOf, shareSpins, velocityOf, type SharedSpins } from '../points/spin-share.js';
+import { positionOf, shareSpins, velocityOf, type SharedSpins } from '../points/spin-share.js';
 
 export interface ReferenceTask {
   spins: SharedSpins;
@@ -117,4 +118,4 @@ function* play(
   }
 }
 
-export const referenceSolver: Solver<Spins, ReferenceTask, void> = { plan, play };
+export const referenceSolver: Solver<Spins, ReferenceTask, void> = { reads: 'feltRows', plan, play };

@@ -8,44 +8,9 @@ interface PlainKernels {
   multiply(a: Address, b: Address, out: Address, vectorCount: number): void;
   powerOf(values: Address, vectorCount: number): number;
   scaleRow(row: Address, vectorCount: number, re: number, im: number, to: Address): void;
-  precess(
-    laneData: Address,
-    vectorCount: number,
-    out: Address,
-    kx: number,
-    ky: number,
-    kz: number,
-    us: number,
-    turns: number,
-  ): void;
-  applyPulse(
-    laneData: Address,
-    vectorCount: number,
-    transverse: Address,
-    maps: Address,
-    us: number,
-    cos: number,
-    sin: number,
-  ): void;
-  turnByTerms(
-    values: Address,
-    vectorCount: number,
-    terms: Address,
-    vectorBytes: number,
-    moments: Address,
-    termCount: number,
-  ): void;
   addToWindow(root: Address, samples: number, coils: number, sums: Address, coilBytes: number): void;
   countArriving(states: number, least: number): number;
   findStates(q: Address, nodes: number, box: Address, states: Address): number;
-  projectRow(
-    row: Address,
-    nodes: number,
-    positionVectors: number,
-    spans: Address,
-    planes: number,
-    to: Address,
-  ): void;
 }
 
 /** The others take named arguments. These are their parameters in order, which a test holds against their source. */
@@ -54,12 +19,16 @@ export const PARAMETERS = {
   sumCells: ['spins', 'spinWeights', 'bytesPerCoil', 'coilCount', 'cells', 'cellCount', 'stages', 'stageCount', 'durationUs', 'inFloat64', 'signals', 'bytesPerSignal'],
   integratePulse: ['laneData', 'vectorCount', 'maps', 'samples', 'count', 'stepUs', 'terms', 'vectorBytes', 'steps', 'termsEach'],
   sumByTerms: ['laneData', 'vectorCount', 'terms', 'termCount', 'sensitivities', 'coils', 'moments', 'samples', 'firstUs', 'dwellUs', 'scratch', 'sums', 'coilBytes'],
+  precess: ['laneData', 'vectorCount', 'out', 'kx', 'ky', 'kz', 'us', 'turns'],
+  applyPulse: ['laneData', 'vectorCount', 'transverse', 'maps', 'us', 'cos', 'sin'],
+  turnByTerms: ['values', 'vectorCount', 'terms', 'vectorBytes', 'moments', 'termCount'],
   openGraph: ['laneData', 'count', 'zeroRow', 'table', 'scratch', 'capacity', 'metric', 'mergeShare'],
   weighStates: ['q', 'nodes', 'rows', 'sizes', 'e1', 'e2', 'near', 'decayPerCycle', 'decayPerUs', 'classes', 'positionVectors', 'adc', 'us', 'kx', 'ky', 'kz', 'kSquare'],
   regroup: ['q', 'nodes', 'rows', 'newQ', 'least', 'kx', 'ky', 'kz', 'us'],
   prepareMixers: ['laneData', 'vectorCount', 'maps', 'mixers', 'gapUs', 'inX', 'inY', 'inZ', 'inUs', 'inTurns', 'outX', 'outY', 'outZ', 'outUs', 'outTurns'],
   mixNodes: ['nodes', 'first', 'end', 'mixers', 'vectorCount', 'rows', 'sizes'],
   addEcho: ['to', 'from', 'laneData', 'vectorCount', 'positionVectors', 'gain', 'us', 'b', 'turns', 'turnsPerPosition', 'scratch'],
+  projectRow: ['row', 'nodes', 'positionVectors', 'spans', 'planes', 'to'],
   expandRow: ['row', 'sheets', 'first', 'count', 'neglected', 'rest', 'amplitudes'],
   transformTable: ['table', 'columns', 'rows', 'reach', 'columnTwiddles', 'rowTwiddles', 'scratch'],
   placeSamples: ['k', 'offset', 'count', 'cells', 'taps', 'kernel', 'unit', 'places'],

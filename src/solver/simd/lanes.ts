@@ -49,10 +49,10 @@ export interface StoredPulse {
   address: number;
   count: number;
   /** ∫2πγ|B1| dt: the most that it can turn a spin. */
-  flipRad: number;
+  flipBoundRad: number;
 }
 
-export function flipOf(samples: Float32Array): number {
+export function flipBoundOf(samples: Float32Array): number {
   let turns = 0;
   for (let at = 0; at < samples.length; at += layout.RF_SAMPLE_BYTES / 4)
     turns += Math.sqrt(samples[at] ** 2 + samples[at + 1] ** 2);
@@ -63,7 +63,7 @@ export function storePulse(wasm: WasmInstance, samples: Float32Array): StoredPul
   return {
     address: wasm.store(samples),
     count: samples.byteLength / layout.RF_SAMPLE_BYTES,
-    flipRad: flipOf(samples),
+    flipBoundRad: flipBoundOf(samples),
   };
 }
 
@@ -96,11 +96,16 @@ export function integratePulse(
 export const mapIndex = (maps: number, lane: number, row: number, column: number): number =>
   ((maps + (lane >> 2) * layout.MAP_BYTES) >>> 2) + 12 * column + 4 * row + (lane & 3);
 
-/** The most transverse magnetisation that the maps make from Mz, over the most that a pulse of `flipRad` could. */
-export function strongestTip({ f32 }: WasmInstance, maps: number, lanes: number, flipRad: number): number {
+/** The most transverse magnetisation that the maps make from Mz, over the most that a pulse of `flipBoundRad` could. */
+export function strongestTip(
+  { f32 }: WasmInstance,
+  maps: number,
+  lanes: number,
+  flipBoundRad: number,
+): number {
   let most = 0;
   for (let lane = 0; lane < lanes; lane++) {
     most = Math.max(most, f32[mapIndex(maps, lane, 0, 2)] ** 2 + f32[mapIndex(maps, lane, 1, 2)] ** 2);
   }
-  return most > 0 ? Math.sqrt(most) / Math.min(flipRad, 1) : 0;
+  return most > 0 ? Math.sqrt(most) / Math.min(flipBoundRad, 1) : 0;
 }

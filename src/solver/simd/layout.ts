@@ -20,6 +20,9 @@ export const LANE_ADC = 224;
 /** A pulse's map on four spins: where it takes x, y and z, and the offset; three vectors each. */
 export const MAP_BYTES = 192;
 
+/** One term of the field on four spins, in float64. */
+export const TERM_BYTES = 32;
+
 /** One RF sample, in float32: B1 (real, imaginary) in turns, and the step in k (x, y, z) in cycles/mm. */
 export const RF_SAMPLE_BYTES = 20;
 
@@ -47,14 +50,14 @@ export const MIXER_BYTES = 192;
 /** A node of the phase graph: the rows that feed its F₊, F₋ and Z. */
 export const NODE_BYTES = 16;
 
-/** A plane's basis, in int32: the address of its list of classes, their number, its first pattern or 0, and its patterns' number. */
+/** A plane's basis, in int32: the address of its list of classes, their number, its first mode or 0, and its modes' number. */
 export const SHEET_BYTES = 16;
 
 /** What a plane takes from the positions, in int32: the first vector, the vectors, and the address of their weights. */
 export const SPAN_BYTES = 12;
 
-/** Before a pattern's complex vectors, in int32: the next pattern or 0, and its lane. */
-export const PATTERN_HEAD_BYTES = 32;
+/** Before a mode's complex vectors, in int32: the next mode or 0, and its lane. */
+export const MODE_HEAD_BYTES = 32;
 
 /** The most taps that the gridding kernel has on an axis, and the offsets at which it is tabulated. */
 export const MOST_TAPS = 8;
@@ -67,12 +70,12 @@ export const PLACE_BYTES = 16;
 export const Q_BYTES = 40;
 
 /** State 3n + slot belongs to node n, and lies at its q, at −q, or along z. */
-export const PLUS = 0;
-export const MINUS = 1;
-export const ALONG = 2;
+export const F_PLUS = 0;
+export const F_MINUS = 1;
+export const Z_STATE = 2;
 
 /** The scratch that regrouping takes for each node. */
 export const REGROUP_BYTES = 96;
 
 /** Takes ∫|k|² dt to a diffusion weighting. */
-export const TWO_PI_SQUARED = 39.47841760435743;
+export const FOUR_PI_SQUARED = 39.47841760435743;

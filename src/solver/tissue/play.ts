@@ -2,12 +2,13 @@
 import type { Program } from '../../interpreter/predownload.js';
 import { WasmInstance } from '../simd/instance.js';
 import type { JobOutput, ThreadJob } from '../solver.js';
-import { batchesOf, timeline, type Step } from '../timeline.js';
+import type { Step } from '../steps.js';
+import { batchesOf, timeline } from '../timeline.js';
 import { thinned } from './accuracy/sketch.js';
 import { ringAsSeen } from './effects/coil-poses.js';
 import { matchedTo } from './effects/frame.js';
 import { PulseNumberer, type PulseCuts } from './epg/pulses.js';
-import type { Frame } from './plan/frame.js';
+import type { SiteGrid } from './plan/site-grid.js';
 import type { TissueUnit } from './plan/tissue-plan.js';
 import { pathFinder } from './signal/paths.js';
 import { UnitPlayer, type UnitBatch, type UnitFindings } from './unit.js';
@@ -15,7 +16,7 @@ import { UnitPlayer, type UnitBatch, type UnitFindings } from './unit.js';
 export interface TissueTask extends Pick<UnitBatch, 'kept'> {
   ring: boolean;
   units: TissueUnit[];
-  frame: Frame;
+  siteGrid: SiteGrid;
   cuts: PulseCuts;
   steps: number;
   diffuses: boolean;
@@ -59,7 +60,7 @@ export function* playTissue(
   )) {
     const start = wasm.allocate(16 * coils * batch.samples);
     const edges = [start];
-    const pathsOf = pathFinder(wasm, task.frame);
+    const pathsOf = pathFinder(wasm, task.siteGrid);
     const numberer = new PulseNumberer(task.cuts);
     let sums = start;
 

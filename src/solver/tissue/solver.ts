@@ -4,7 +4,7 @@ import type { Program } from '../../interpreter/predownload.js';
 import { sampleWindows } from '../../interpreter/windows.js';
 import type { TissuePhantom } from '../../phantom/model.js';
 import { inputError } from '../../scan/diagnostic.js';
-import type { PlanContext, RunPlan, Solver } from '../solver.js';
+import { shareOf, type PlanContext, type RunPlan, type Solver } from '../solver.js';
 import {
   AGREEMENT,
   COARSER_ERROR,
@@ -16,13 +16,13 @@ import { notConverged, RECEIVE_REPLACED } from './accuracy/diagnose.js';
 import { refine, type Refined } from './accuracy/refine.js';
 import { Rehearsals, type Rehearsal } from './accuracy/rehearsals.js';
 import { levelsOf } from './accuracy/resolution.js';
-import { subjectOf, type Subject } from './plan/subject.js';
+import { inputsOf, type TissueInputs } from './plan/inputs.js';
 import { playTissue, type TissueTask } from './play.js';
 import type { IndexRange } from './sampling/volume.js';
 import type { UnitFindings } from './unit.js';
 
 async function converge(
-  { tolerance, demands }: Subject,
+  { tolerance, demands }: TissueInputs,
   rehearsals: Rehearsals,
 ): Promise<Refined<Rehearsal>> {
   const levels = levelsOf(() => 0);
@@ -81,30 +81,31 @@ async function plan(
   context: PlanContext<TissueTask, UnitFindings[]>,
 ): Promise<RunPlan<TissueTask, UnitFindings[]>> {
   const { program, options } = context;
-  const subject = await context.calculate(subjectOf(program, phantom, options));
-  const rehearsals = new Rehearsals(subject, context);
-  const refined = await converge(subject, rehearsals);
-  const { solution, error, cause = 'rounding' } = cheapestOf(refined, subject.tolerance);
+  const inputs = await context.calculate(inputsOf(program, phantom, options));
+  const rehearsals = new Rehearsals(inputs, context);
+  const refined = await converge(inputs, rehearsals);
+  const { solution, error, cause = 'rounding' } = cheapestOf(refined, inputs.tolerance);
 
   // A shard gives some windows whole, so that the shards add up to the very same bytes.
-  const { index, count } = options.shard ?? { index: 0, count: 1 };
-  const [first, end] = [index, index + 1].map((shard) =>
-    Math.round((subject.demands.windows * shard) / count),
-  );
+  const [first, end] = shareOf(inputs.demands.windows, options.shard);
   const kept: IndexRange = [first, end - 1];
   const { sums, units, excitation } = solution;
-  if (sums && count > 1) silenceOutside(sums, program, options.withAdc ?? false, kept);
+  if (sums && options.shard) silenceOutside(sums, program, options.withAdc ?? false, kept);
 
   const estimatedError = Math.hypot(error, LEAST_ERROR);
   const diagnostics = [
-    ...(estimatedError > subject.tolerance ? [notConverged(estimatedError, subject.tolerance, cause)] : []),
-    ...(subject.receiveReplaced ? [RECEIVE_REPLACED] : []),
+    ...(estimatedError > inputs.tolerance ? [notConverged(estimatedError, inputs.tolerance, cause)] : []),
+    ...(inputs.receiveReplaced ? [RECEIVE_REPLACED] : []),
   ];
   return {
     ...(sums ? { tasks: [], workNs: 0, sums } : rehearsals.workloadOf(units, kept)),
-    scale: subject.whole * subject.voxelMm3,
+    scale: inputs.whole * inputs.voxelMm3,
     conclude: () => ({ estimatedError, diagnostics, excitation, peak: solution.peak }),
   };
 }
 
-export const tissueSolver: Solver<TissuePhantom, TissueTask, UnitFindings[]> = { plan, play: playTissue };
+export const tissueSolver: Solver<TissuePhantom, TissueTask, UnitFindings[]> = {
+  reads: 'timeline',
+  plan,
+  play: playTissue,
+};

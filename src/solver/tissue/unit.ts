@@ -78,7 +78,7 @@ export class UnitPlayer {
     }
     if (sheets.length === 0) return;
     const grids = [0, 1].map((i) =>
-      gridAxis(plan.volume.bounds[i], plan.frame[i].flat, plan.resolution.readoutError),
+      gridAxis(plan.volume.bounds[i], plan.siteGrid[i].flat, plan.resolution.readoutError),
     );
     const classes = new Classes(wasm, lanesOf(unit), positionVectorsOf(unit) || 1);
     classes.expect(batch.uses);

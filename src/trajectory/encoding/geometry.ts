@@ -1,7 +1,7 @@
 // Settles each axis's field of view and matrix.
 import { groupBy } from '../../math/lists.js';
 import { across, minus, norm, type Vector3 } from '../../math/vector.js';
-import { areParallel } from '../frame.js';
+import { areParallel } from '../triad.js';
 import { reachOf, samplingOf, type SampledAxis, type Sampling } from '../sampling.js';
 import { directionOf, SAME_K, type Stroke } from '../strokes.js';
 import {

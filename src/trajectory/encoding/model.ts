@@ -21,7 +21,7 @@ export interface KSpaceAxis extends Omit<SampledAxis, 'gaps'>, Extent {
 }
 
 export interface Geometry extends Pick<Sampling, 'kind' | 'frameFovMm'> {
-  /** In the order of the physical axes that they lie nearest. */
+  /** In the order of the scan's own axes that they lie nearest. */
   axes: KSpaceAxis[];
   /** The one that counts slices or partitions. */
   sliceAxis: 0 | 1 | 2;
@@ -102,7 +102,7 @@ export const isImaging = ({ purpose }: Readout): boolean =>
 
 /** A slice or a slab. */
 export interface SlicePlane {
-  /** On the physical axes. */
+  /** On the scan's own axes. */
   centreMm: Vector3;
   /** Both are absent where the excitation selects no plane. */
   normal?: Vector3;

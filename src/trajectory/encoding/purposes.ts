@@ -3,7 +3,7 @@ import type { RawLayout } from '../../interpreter/predownload.js';
 import { best, groupBy, rangeOf } from '../../math/lists.js';
 import { norm } from '../../math/vector.js';
 import type { Labels } from '../../scan/model.js';
-import { areParallel } from '../frame.js';
+import { areParallel } from '../triad.js';
 import { directionOf, SAME_K } from '../strokes.js';
 import { hasStroke, isImaging, type Purpose, type Readout, type StrokeReadout } from './model.js';
 

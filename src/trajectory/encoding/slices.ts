@@ -1,7 +1,7 @@
 // Sorts readouts by the slice that was excited.
 import { groupBy } from '../../math/lists.js';
 import { dot, times, ZERO, type Vector3 } from '../../math/vector.js';
-import { areParallel } from '../frame.js';
+import { areParallel } from '../triad.js';
 import { FORWARD } from '../strokes.js';
 import { isImaging, type Readout, type SlicePlane, type Tell } from './model.js';
 

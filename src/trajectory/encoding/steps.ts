@@ -3,7 +3,7 @@ import { best, rangeOf } from '../../math/lists.js';
 import { remembered } from '../../math/memo.js';
 import { clamp } from '../../math/scalars.js';
 import { across, dot, minus, times, type Vector3 } from '../../math/vector.js';
-import { areParallel } from '../frame.js';
+import { areParallel } from '../triad.js';
 import type { SampledAxis } from '../sampling.js';
 import { directionOf, idOf, placeOf, type Stroke } from '../strokes.js';
 import { isMultiple, steppedFovMm } from './field-of-view.js';

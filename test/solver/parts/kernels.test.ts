@@ -51,7 +51,8 @@ test.each([1e-2, 1e-4])('the NUFFT gives the Fourier sum within %f', (error) => 
   for (const { value, x, y } of sites) {
     const cell = (y & (v.cells - 1)) * (u.cells + MOST_TAPS) + (x & (u.cells - 1));
     for (const part of [0, 1])
-      wasm.f32[table / 4 + 8 * cell + 4 * part] = value[part] * u.boost[x + 9] * v.boost[y + 5];
+      wasm.f32[table / 4 + 8 * cell + 4 * part] =
+        value[part] * u.deapodisation[x + 9] * v.deapodisation[y + 5];
   }
   const shape = { table, columns: u.cells, rows: v.cells };
   const [columnTwiddles, rowTwiddles] = [wasm.store(u.twiddles), wasm.store(v.twiddles)];
@@ -177,10 +178,8 @@ test('the basis grows to the rank of the echoes, and gives each back', () => {
     const values = nodes.map((n) => total(ways.map((way, w) => times(way[n], mix[w]))));
     const { address } = basis.expand(storeRow(wasm, values), 1e-4, 0);
     const amplitudes = readRow(wasm, address, basis.lanes);
-    const patterns = basis.sheets[0].patterns.map((pattern) => readRow(wasm, pattern, 21));
-    const rebuilt = nodes.flatMap((n) =>
-      total(patterns.map((pattern, p) => times(pattern[n], amplitudes[p]))),
-    );
+    const modes = basis.sheets[0].modes.map((mode) => readRow(wasm, mode, 21));
+    const rebuilt = nodes.flatMap((n) => total(modes.map((mode, p) => times(mode[n], amplitudes[p]))));
     expect(relativeError(rebuilt, values.flat())).toBeLessThan(1e-5);
   }
   expect(basis.lanes).toBe(3);

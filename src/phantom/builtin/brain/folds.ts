@@ -1,5 +1,5 @@
 // The sulci. A sum of waves of one length is zero along a maze of evenly spaced lines, much like a cortex.
-import { clamp } from '../../../math/scalars.js';
+import { clamp, GOLDEN } from '../../../math/scalars.js';
 import type { Triple } from '../../grid.js';
 import { length, type Distance } from './distances.js';
 
@@ -17,7 +17,6 @@ const LEVEL_MM = 8;
 
 /** Picks the waves' phases, and so the pattern. */
 const SEED = 5;
-const GOLDEN = (Math.sqrt(5) - 1) / 2;
 const STEPS = 1024;
 
 /** The distance to the nearest sheet of the maze, which fans out from the axis of the hemisphere that x is in. */

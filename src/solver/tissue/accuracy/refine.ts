@@ -1,5 +1,5 @@
 // Error control by measurement. The scan is solved twice, the second time with every approximation one level finer.
-// If the two signals agree, the finer is kept and their difference is its estimated error. If not, each source of
+// If the two signals agree, their difference is the finer one's estimated error. If not, each source of
 // error is refined alone to see what it changes, and the worst is refined until none changes too much.
 import { normOf } from '../../../math/lists.js';
 import * as limits from '../../thresholds.js';
@@ -48,9 +48,9 @@ export async function refine<Solved extends Solution>(
 ): Promise<Refined<Solved>> {
   const { sources, tolerance } = problem;
   // Cutting pulses multiplies the states. So T2′ within pulses is measured on the coarser solution only.
-  const together = sources.filter((source) => source !== 'lineWidth');
+  const allButLineWidth = sources.filter((source) => source !== 'lineWidth');
   const target = limits.AGREEMENT * tolerance;
-  const share = target / Math.sqrt(sources.length);
+  const targetPerSource = target / Math.sqrt(sources.length);
   const budgetNs = Math.max(
     limits.WORK_BUDGET_NS * Math.sqrt(limits.DEFAULT_TOLERANCE / tolerance),
     Math.min(
@@ -65,7 +65,7 @@ export async function refine<Solved extends Solution>(
   const trials = new Map<ErrorSource, Solved>();
 
   const solve = async (refined: ErrorSource[]): Promise<Solved> => {
-    const solved = await problem.solve(stepped(coarse.levels, refined), refined === together);
+    const solved = await problem.solve(stepped(coarse.levels, refined), refined === allButLineWidth);
     spentNs += solved.workNs;
     return solved;
   };
@@ -86,17 +86,17 @@ export async function refine<Solved extends Solution>(
     return changes.get(source)!;
   };
 
-  /** Every level of a source drops other states, and so on. Where it stalls, such an error may be all that it shows. */
+  /** Where refining a source no longer reduces its change, another source's error may dominate. This refines that one. */
   const refineRival = async (stalled: ErrorSource): Promise<void> => {
     const least = limits.RIVAL * changes.get(stalled)!;
-    for (const source of together) {
+    for (const source of allButLineWidth) {
       if (source === stalled || (changes.get(source) ?? Infinity) <= least) continue;
       if ((await changeBy(source)) > least && advanceTo(trials.get(source)!)) return;
     }
   };
 
   /** Refines the sources behind an error, the worst first. Gives the worst that a limit stopped, if any. */
-  const climb = async (error: number): Promise<ErrorSource | undefined> => {
+  const refineWorstSources = async (error: number): Promise<ErrorSource | undefined> => {
     changes.clear();
     // Each trial costs a solution, so the search ends once the error is explained.
     for (const source of sources)
@@ -105,13 +105,13 @@ export async function refine<Solved extends Solution>(
     const worstFirst = [...changes].sort((a, b) => b[1] - a[1]);
     const alone = Math.hypot(...changes.values()) * limits.EXPLAINED <= worstFirst[0][1];
     let stopped: ErrorSource | undefined;
-    let enough = Math.max(share, limits.CLIMB * error);
+    let enough = Math.max(targetPerSource, limits.CLIMB * error);
     for (const [rank, [source, found]] of worstFirst.entries()) {
       // The worst takes a step in any case. For the rest, a change is stale once another has been refined.
       let change = rank === 0 || found <= enough ? found : await changeBy(source);
-      for (let must = rank === 0; must || change > enough; must = false) {
+      for (let firstStep = rank === 0; firstStep || change > enough; firstStep = false) {
         if (!advanceTo(trials.get(source)!)) {
-          if (change > share || must) stopped ??= source;
+          if (change > targetPerSource || firstStep) stopped ??= source;
           // The others need not be much finer than the one that cannot be.
           enough = Math.max(enough, limits.RIVAL * change);
           break;
@@ -128,7 +128,7 @@ export async function refine<Solved extends Solution>(
 
   for (let cause: ErrorSource | undefined; ;) {
     const lineWidth = sources.includes('lineWidth') ? await changeBy('lineWidth') : 0;
-    const fine = await solve(together);
+    const fine = await solve(allButLineWidth);
     growth = Math.max(fine.workNs / coarse.workNs, limits.REFINING_COST);
     const error = Math.hypot(difference(coarse, fine), lineWidth);
     if (cause) return { solution: fine, error, cause };
@@ -146,7 +146,7 @@ export async function refine<Solved extends Solution>(
       return { solution: fine, error, cause: 'rounding' };
     const before = coarse;
     agreed = undefined;
-    cause = await climb(error);
+    cause = await refineWorstSources(error);
     if (coarse === before) return { solution: fine, error, cause };
   }
 }

@@ -9,8 +9,8 @@ import { Forecast } from '../plan/forecast.js';
 import { PROPERTY_NAMES } from '../plan/material.js';
 import { Sampler, sitesWithin } from '../plan/sampler.js';
 import type { TissuePlan } from '../plan/tissue-plan.js';
-import type { Subject } from '../plan/subject.js';
-import { classesIn, dealt, statesFitting, unitsOf, type CostedUnit } from '../plan/units.js';
+import type { TissueInputs } from '../plan/inputs.js';
+import { classesIn, byThread, statesFitting, unitsOf, type CostedUnit } from '../plan/units.js';
 import type { TissueTask } from '../play.js';
 import { isResliced } from '../sampling/volume.js';
 import type { UnitFindings } from '../unit.js';
@@ -43,14 +43,14 @@ export class Rehearsals {
   private hasMaps = false;
 
   constructor(
-    private readonly subject: Subject,
+    private readonly inputs: TissueInputs,
     private readonly context: PlanContext<TissueTask, UnitFindings[]>,
   ) {
-    this.sampler = new Sampler(subject);
-    this.forecast = new Forecast(subject.demands);
-    this.longPulses = pulsesToCut(subject);
-    const stride = (this.stride = strideOf(subject));
-    this.samples = subject.demands.shapes.reduce(
+    this.sampler = new Sampler(inputs);
+    this.forecast = new Forecast(inputs.demands);
+    this.longPulses = pulsesToCut(inputs);
+    const stride = (this.stride = strideOf(inputs));
+    this.samples = inputs.demands.shapes.reduce(
       (sum, { shape, uses }) => sum + uses * Math.ceil(shape.samples / strideIn(shape.samples, stride)),
       0,
     );
@@ -58,12 +58,12 @@ export class Rehearsals {
 
   /** The sources of error that this scan and phantom have. They are known after the first solution. */
   get sources(): ErrorSource[] {
-    const { frame } = this.subject;
+    const { siteGrid } = this.inputs;
     const has: Record<ErrorSource, boolean> = {
       states: true,
-      slice: frame[2].selective,
-      plane: frame.some(({ patterned }) => patterned),
-      extent: frame[2].selective || isResliced(frame),
+      slice: siteGrid[2].selective,
+      plane: siteGrid.some(({ patterned }) => patterned),
+      extent: siteGrid[2].selective || isResliced(siteGrid),
       maps: this.hasMaps,
       readout: true,
       lineWidth: this.longPulses.length > 0,
@@ -75,11 +75,11 @@ export class Rehearsals {
   fits(levels: Levels): boolean {
     if (ERROR_SOURCES.some((source) => levels[source] > FINEST[source])) return false;
     let [values, classes] = [0, 0];
-    for (const { tissue, material, frame, stack, bounds, resolution } of this.sampler.outlinesAt(levels)) {
+    for (const { tissue, material, siteGrid, stack, bounds, resolution } of this.sampler.outlinesAt(levels)) {
       const last = this.forecast.lastOf({ tissue, zone: 0 });
       const [nodes, states] = [last?.sizes.cells ?? 1, last?.states ?? 1];
       const maps = PROPERTY_NAMES.filter((name) => material[name].map);
-      if (isResliced(frame)) values += sitesWithin(bounds) * (1 + maps.length);
+      if (isResliced(siteGrid)) values += sitesWithin(bounds) * (1 + maps.length);
       classes += nodes * (stack.positions || 1);
       if (Math.min(resolution.mostStates, 3 * states) > statesFitting(4 * Math.min(nodes, limits.CELL_NODES)))
         return false;
@@ -91,7 +91,7 @@ export class Rehearsals {
   async budgetStates(levels: Levels): Promise<void> {
     const plans = await this.context.calculate(this.sampler.plansAt(levels));
     const classes = plans.reduce((sum, plan) => sum + classesIn(plan), 0);
-    const eachNs = this.subject.demands.played * nominalNs({ state: plans.length, classState: classes });
+    const eachNs = this.inputs.demands.played * nominalNs({ state: plans.length, classState: classes });
     this.sampler.stateShare =
       clamp(limits.FIRST_WORK_NS / eachNs, limits.LONG_SCAN_STATES, limits.MOST_STATES) / limits.MOST_STATES;
   }
@@ -100,10 +100,9 @@ export class Rehearsals {
   async solve(levels: Levels, mayBeLast = false): Promise<Rehearsal> {
     const plans = await this.context.calculate(this.sampler.plansAt(levels));
     this.hasMaps ||= plans.some(({ axes }) => axes.length > 0);
-    const whole =
-      mayBeLast && this.context.coils === 1 && this.subject.demands.samples <= limits.HELD_SAMPLES;
+    const whole = mayBeLast && this.context.coils === 1 && this.inputs.demands.samples <= limits.HELD_SAMPLES;
     const first = await this.play(levels, plans, whole);
-    if (!first.cramped) return first;
+    if (!first.statesDidNotFit) return first;
     // More states came than were expected, and memory held them back. Smaller units have room for all.
     this.forecast.expectMostStates();
     const second = await this.play(levels, plans, whole);
@@ -112,23 +111,23 @@ export class Rehearsals {
 
   /** The tasks that play some units for the user. */
   workloadOf(units: CostedUnit[], kept: TissueTask['kept'] = [0, Infinity]): Workload<TissueTask> {
-    const { demands, materials, frame } = this.subject;
+    const { demands, materials, siteGrid } = this.inputs;
     const { threads, options } = this.context;
     const plan = units.at(0)?.unit.plan;
     const common = {
-      frame: plan?.frame ?? frame,
+      siteGrid: plan?.siteGrid ?? siteGrid,
       cuts: { families: this.longPulses, parts: plan?.resolution.pulseParts ?? 1 },
       steps: demands.steps,
       diffuses: materials.some(({ adcMm2PerUs }) => adcMm2PerUs.most > 0),
       ring: (options.coils ?? 1) > 1,
       kept,
     };
-    const hands = dealt(
+    const shares = byThread(
       units,
       Math.min(threads, Math.max(Math.floor(memoryBytes() / limits.BYTES_PER_THREAD), 2)),
     );
     return {
-      tasks: hands.map((hand) => ({ ...common, units: hand.map(({ unit }) => unit) })),
+      tasks: shares.map((own) => ({ ...common, units: own.map(({ unit }) => unit) })),
       workNs: units.reduce((sum, { ns }) => sum + ns, 0),
     };
   }
@@ -137,8 +136,8 @@ export class Rehearsals {
     levels: Levels,
     plans: TissuePlan[],
     whole: boolean,
-  ): Promise<Rehearsal & { cramped: boolean }> {
-    const { demands } = this.subject;
+  ): Promise<Rehearsal & { statesDidNotFit: boolean }> {
+    const { demands } = this.inputs;
     const { context, forecast, stride, samples } = this;
     const playedSamples = whole ? demands.samples : samples;
     const units = unitsOf(plans, (plan) => forecast.of(plan, playedSamples), demands.windows);
@@ -181,7 +180,7 @@ export class Rehearsals {
       workNs: found.reduce((sum, { work }) => sum + nominalNs(work), 1),
       excitation: most(found, ({ unit, excitation }) => (unit.plan.reached ? excitation : 0)),
       strongestEcho: most(found, ({ echoPower, windows }) => Math.sqrt(echoPower / (windows || 1))),
-      cramped: found.some(
+      statesDidNotFit: found.some(
         ({ unit, overflowed }) => overflowed && unit.mostStates < unit.plan.graph.mostStates,
       ),
     };

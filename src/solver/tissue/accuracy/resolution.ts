@@ -22,8 +22,8 @@ export const FINEST: Levels = {
 export const levelsOf = (level: (source: ErrorSource) => number): Levels =>
   Object.fromEntries(ERROR_SOURCES.map((source) => [source, level(source)])) as Levels;
 
-export const stepped = (levels: Levels, sources: readonly ErrorSource[], by = 1): Levels =>
-  levelsOf((source) => levels[source] + (sources.includes(source) ? by : 0));
+export const stepped = (levels: Levels, sources: readonly ErrorSource[]): Levels =>
+  levelsOf((source) => levels[source] + (sources.includes(source) ? 1 : 0));
 
 /** What some levels mean. */
 export interface Resolution {

@@ -1,16 +1,18 @@
 // Measures how fast the signal varies with each map, over the whole scan. A train of n pulses can be n times as
 // sensitive as one, so this cannot be foreseen. It only sets where the nodes start: refine.ts checks the outcome.
 import type { Program } from '../../../interpreter/predownload.js';
-import { dot, plus, vectorOf } from '../../../math/vector.js';
+import { best } from '../../../math/lists.js';
+import { dot, vectorOf } from '../../../math/vector.js';
 import { COMPLEX_BYTES } from '../../simd/layout.js';
 import { WasmInstance } from '../../simd/instance.js';
 import { complexIndex, type LaneValues } from '../../simd/lanes.js';
 import { BAND } from '../../thresholds.js';
-import { batchesOf, timeline, type ReadoutStep } from '../../timeline.js';
+import { kAt, type ReadoutStep } from '../../steps.js';
+import { batchesOf, timeline } from '../../timeline.js';
 import { Classes } from '../epg/classes.js';
 import { PhaseGraph, type GraphSettings } from '../epg/graph.js';
 import { PulseNumberer, type CentredPulse } from '../epg/pulses.js';
-import type { Frame } from '../plan/frame.js';
+import type { SiteGrid } from '../plan/site-grid.js';
 import { mapCoordinate, mapValue, type MapAxis } from '../sampling/coordinates.js';
 
 /** Each voxel is moved along each axis by its whole range, by half of that, and so on, to both sides. */
@@ -19,7 +21,7 @@ const BATCH_SAMPLES = 1e6;
 
 export interface SensitivityProbe {
   program: Program;
-  frame: Frame;
+  siteGrid: SiteGrid;
   axes: MapAxis[];
   /** Some voxels, where the pulses reach them. */
   voxels: LaneValues[];
@@ -32,7 +34,7 @@ export interface SensitivityProbe {
 /** The echoes' power, and for each axis and step that of their first and fourth differences. */
 function* differences({
   program,
-  frame,
+  siteGrid,
   axes,
   voxels,
   graph: settings,
@@ -87,22 +89,17 @@ function* differences({
         continue;
       }
       // The strongest state that is in the band at the window's middle stands for the window.
-      const { shape, weights } = step;
-      const gap = graph.gapTo(step.gap);
-      const k = shape.curves.reduce(
-        (sum, curve, c) => plus(sum, weights[c], curve[shape.samples >> 1]),
-        gap.k,
-      );
-      const moved = vectorOf((i) => dot(k, frame[i].stepMm));
+      const k = kAt(step, step.shape.samples >> 1, graph.gapTo(step.gap).k);
+      const moved = vectorOf((i) => dot(k, siteGrid[i].stepMm));
       const states = graph.statesWithin(
-        frame.map(({ stepMm }, i) => ({
+        siteGrid.map(({ stepMm }, i) => ({
           along: stepMm,
           least: -2 * BAND - moved[i],
           most: 2 * BAND - moved[i],
         })),
       );
       if (states.length === 0) continue;
-      const strongest = states.reduce((a, b) => (b.size > a.size ? b : a));
+      const strongest = best(states, ({ size }) => size)!;
       wasm.kernels.clear(row, classes.vectorCount);
       classes.addEcho(row, { row: strongest.row, gain: 1, us: step.gap.us, b: 0 });
       add();

@@ -4,8 +4,8 @@ import { clamp } from '../../../math/scalars.js';
 import { AXES } from '../../../math/vector.js';
 import { columnOf } from '../../../phantom/grid.js';
 import { FEWEST_WINDOW_SAMPLES, SKETCH_VALUES } from '../../thresholds.js';
-import type { ReadoutShape, Step } from '../../timeline.js';
-import type { Subject } from '../plan/subject.js';
+import type { ReadoutShape, Step } from '../../steps.js';
+import type { TissueInputs } from '../plan/inputs.js';
 
 /** Adds values with pseudo-random signs into few places, which keeps norms and distances (Charikar et al. 2002). */
 export class Sketch {
@@ -30,7 +30,7 @@ export class Sketch {
 }
 
 /** The samples that make one, so that on average k moves by at most a cycle across the object. */
-export function strideOf({ demands, grid, materials }: Subject): number {
+export function strideOf({ demands, grid, materials }: TissueInputs): number {
   const cycles = AXES.map((i) => {
     const voxels = Math.max(1, ...materials.map(({ bounds }) => bounds[i][1] - bounds[i][0] + 1));
     return voxels * columnOf(grid, i).reduce((sum, mm, axis) => sum + Math.abs(mm) * demands.travel[axis], 0);

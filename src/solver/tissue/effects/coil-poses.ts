@@ -11,15 +11,17 @@ import { poseAt, positionIn, speedBound } from '../../../physics/imperfections/m
 import { originOf } from '../../../physics/played.js';
 import type { WindowSink } from '../../api.js';
 import { ringCoils, type Sensitivity } from '../../coils.js';
-import { COIL_CHORD_MM, COIL_POSE_ERROR, GRID_RATIO, MOST_COIL_POSES } from '../../thresholds.js';
+import {
+  COIL_CHORD_MM,
+  COIL_PLACES,
+  COIL_POSE_ERROR,
+  GRID_RATIO,
+  MOST_CHORDS,
+  MOST_COIL_POSES,
+  POSE_CANDIDATES,
+} from '../../thresholds.js';
 import type { TissueRun } from './frame.js';
 import { occupiedIn } from './voxels.js';
-
-/** The blend is fitted at so many places in the tissue. */
-const PLACES = 48;
-/** Poses are chosen among at most so many knots, and checked at all. */
-const CANDIDATES = 1024;
-const MOST_CHORDS = 1e5;
 
 export interface CoilPoses {
   timesUs: number[];
@@ -81,7 +83,7 @@ export function coilPosesFor(
   tolerance: number,
 ): CoilPoses {
   const voxels = occupiedIn(phantom);
-  const places = Array.from({ length: PLACES }, (_, n) =>
+  const places = Array.from({ length: COIL_PLACES }, (_, n) =>
     voxels.indices.length > 0
       ? voxels.positionOf(Math.floor(((n * GRID_RATIO) % 1) * voxels.indices.length))
       : ZERO,
@@ -91,7 +93,7 @@ export function coilPosesFor(
   const basis: PoseFit[] = [];
   const fitAt = (us: number): PoseFit & { us: number; power: number } => {
     const pose = poseAt(program.settings.motion, us);
-    const rest = new Float64Array(2 * PLACES * channels);
+    const rest = new Float64Array(2 * COIL_PLACES * channels);
     places.forEach((place, p) => {
       const [x, y, z] = positionIn(pose, place, velocityMmPerS);
       ring.forEach((coil, c) => coil(x, y, z, rest.subarray(2 * (p * channels + c))));
@@ -103,7 +105,7 @@ export function coilPosesFor(
   const errorOf = ({ rest, power }: ReturnType<typeof fitAt>): number => Math.sqrt(inner(rest, rest) / power);
 
   const timesUs: number[] = [];
-  const candidates = knots.filter((_, i) => i % Math.ceil(knots.length / CANDIDATES) === 0).map(fitAt);
+  const candidates = knots.filter((_, i) => i % Math.ceil(knots.length / POSE_CANDIDATES) === 0).map(fitAt);
   while (timesUs.length < MOST_COIL_POSES) {
     const worst = best(candidates, errorOf)!;
     if (errorOf(worst) <= COIL_POSE_ERROR * tolerance) break;

@@ -13,10 +13,17 @@ import { columnOf } from '../../../phantom/grid.js';
 import type { TissuePhantom } from '../../../phantom/model.js';
 import { fieldMaker, LINEAR_TERMS, termsFor } from '../../../physics/imperfections/field.js';
 import { feltRows } from '../../../physics/played.js';
-import { CONCOMITANT_SMOOTH_RAD, GRID_RATIO, MOST_PARTS } from '../../thresholds.js';
+import {
+  CONCOMITANT_SMOOTH_RAD,
+  FOLLOWED_ROWS,
+  GRID_RATIO,
+  MARGIN_VOXELS,
+  MOST_PARTS,
+  UNEXCITED,
+} from '../../thresholds.js';
 import { excitedRange } from '../plan/excited-range.js';
-import { normalOf } from '../plan/frame.js';
-import type { Subject } from '../plan/subject.js';
+import { normalOf } from '../plan/site-grid.js';
+import type { TissueInputs } from '../plan/inputs.js';
 import {
   CandidateDraw,
   cellOf,
@@ -31,12 +38,6 @@ import { occupiedIn, type OccupiedVoxels } from './voxels.js';
 const TERMS = termsFor(false, true);
 const SQUARES = TERMS.slice(LINEAR_TERMS.length);
 const SIZE = SQUARES.length;
-/** About so many rows are followed to learn which squares matter. */
-const FOLLOWED_ROWS = 1000;
-/** Voxels this near to the excited range still share in it. */
-const MARGIN_VOXELS = 2;
-/** What a voxel beyond that counts for, in placing the centre and the nodes. */
-const UNEXCITED = 1e-4;
 
 export interface ConcomitantNode extends Required<Pick<ObjectFrame, 'centreMm' | 'squaresMm2'>> {
   /** The phantom with each voxel's density times its weight on this node. */
@@ -87,7 +88,7 @@ export class ConcomitantSampler {
   constructor(
     program: Program,
     private readonly phantom: TissuePhantom,
-    private readonly subject: Pick<Subject, 'slices' | 'frame' | 'tolerance'>,
+    private readonly inputs: Pick<TissueInputs, 'slices' | 'siteGrid' | 'tolerance'>,
   ) {
     this.metric = phaseMetric(program);
     this.voxels = occupiedIn(phantom);
@@ -95,7 +96,7 @@ export class ConcomitantSampler {
 
   /** The nodes of the next level. Gives nothing where they would be too many. */
   next(): ConcomitantNode[] | undefined {
-    const { offsets, weights } = this.excited(this.subject.tolerance / 2 ** this.level);
+    const { offsets, weights } = this.excited(this.inputs.tolerance / 2 ** this.level);
     const { centreMm, phantom } = this;
     const points = new Float64Array(SIZE * weights.length);
     const [mean, total] = [SQUARES.map(() => 0), weights.reduce((sum, weight) => sum + weight, 0)];
@@ -133,9 +134,9 @@ export class ConcomitantSampler {
    */
   voxelError(): number {
     const { grid, tissues } = this.phantom;
-    const { dimension, selective, slab } = this.subject.frame[2];
+    const { dimension, selective, slab } = this.inputs.siteGrid[2];
     if (!selective || slab) return 0;
-    const { offsets, weights } = this.excited(this.subject.tolerance);
+    const { offsets, weights } = this.excited(this.inputs.tolerance);
     const step = columnOf(grid, dimension);
     const stride = [1, grid.size[0], grid.size[0] * grid.size[1]][dimension];
     let [errorPower, power] = [0, 0];
@@ -165,9 +166,9 @@ export class ConcomitantSampler {
 
   /** Each voxel's offset from the centre and what it counts for. Those that no pulse tips by `part` are moved to the edge of the rest. */
   private excited(part: number): { offsets: Vector3[]; weights: Float32Array } {
-    const { slices, frame } = this.subject;
+    const { slices, siteGrid } = this.inputs;
     const { density, positionOf } = this.voxels;
-    const normal = normalOf(frame);
+    const normal = normalOf(siteGrid);
     const pitchMm = Math.max(...AXES.map((i) => Math.abs(dot(columnOf(this.phantom.grid, i), normal))));
     const marginMm = (slices?.marginMm ?? 0) + MARGIN_VOXELS * pitchMm;
     const [least, most] = slices ? excitedRange(slices.profiles, part) : [];
@@ -192,7 +193,7 @@ export class ConcomitantSampler {
     const fewest = first ? 1 : Math.min(Math.ceil(1.3 * this.count + 1), distinct);
     for (let tries = 0; ; tries++) {
       const scaled = candidates.map((voxel) => voxel.map((x, i) => (i < SIZE ? x / this.smoothRad : x)));
-      const nodes = atOnce(mapNodesOf(scaled, SIZE, this.subject.tolerance));
+      const nodes = atOnce(mapNodesOf(scaled, SIZE, this.inputs.tolerance));
       const count = nodes.cells.reduce((sum, cell) => sum + cell.count, 0);
       // The first level leaves room for a second.
       if (first && count > MOST_PARTS / 2) this.smoothRad *= 1.3;

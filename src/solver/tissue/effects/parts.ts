@@ -5,6 +5,7 @@ import { best, normOf } from '../../../math/lists.js';
 import type { TissuePhantom } from '../../../phantom/model.js';
 import { inputError } from '../../../scan/diagnostic.js';
 import type { SolveReport, WindowSink } from '../../api.js';
+import { shareOf } from '../../solver.js';
 import { MOST_HELD_VALUES, PARTS_ERROR } from '../../thresholds.js';
 import type { CoilPoses } from './coil-poses.js';
 import type { TissueRun } from './frame.js';
@@ -70,11 +71,11 @@ export class PartsAdder {
 
   /** Hands on each window. A shard keeps its own and silences the rest, so that shards add up to the same bytes. */
   async deliver(signal: Float32Array, sink: WindowSink): Promise<void> {
-    const { index, count } = this.run.options.shard ?? { index: 0, count: 1 };
+    const [first, end] = shareOf(this.lengths.length, this.run.options.shard);
     let at = 0;
     for (const [i, length] of this.lengths.entries()) {
       const window = signal.subarray(at, (at += length));
-      await sink(Math.floor((i * count) / this.lengths.length) === index ? window : window.fill(0));
+      await sink(i >= first && i < end ? window : window.fill(0));
     }
     this.run.options.onProgress?.(1);
   }

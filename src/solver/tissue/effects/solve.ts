@@ -14,7 +14,7 @@ import {
   MOST_PARTS,
   SMALL_CORRECTION,
 } from '../../thresholds.js';
-import { subjectOf } from '../plan/subject.js';
+import { inputsOf } from '../plan/inputs.js';
 import { coilPosesFor } from './coil-poses.js';
 import { ConcomitantSampler, squaresOf, type ConcomitantNode } from './concomitant.js';
 import { frameOn, type TissueRun } from './frame.js';
@@ -65,8 +65,8 @@ async function convergeConcomitant(
 ): Promise<{ sum: PartsSum; errors: EffectErrors }> {
   const samplers = groups.map(({ phantom, frame }) => {
     const linear = withFrame({ ...program, settings: { ...program.settings, concomitant: false } }, frame);
-    const { slices, frame: axes } = atOnce(subjectOf(linear, phantom(), options));
-    return new ConcomitantSampler(program, phantom(), { slices, frame: axes, tolerance });
+    const { slices, siteGrid } = atOnce(inputsOf(linear, phantom(), options));
+    return new ConcomitantSampler(program, phantom(), { slices, siteGrid, tolerance });
   });
   const add = (nodes: ConcomitantNode[][], layers: number): Promise<PartsSum> =>
     adder.add(

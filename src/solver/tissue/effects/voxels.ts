@@ -1,4 +1,5 @@
 import type { Vector3 } from '../../../math/vector.js';
+import { voxelCount } from '../../../phantom/grid.js';
 import type { TissuePhantom } from '../../../phantom/model.js';
 import { positionOfVoxel } from '../plan/material.js';
 
@@ -10,7 +11,7 @@ export interface OccupiedVoxels {
 }
 
 export function occupiedIn({ grid, tissues }: TissuePhantom): OccupiedVoxels {
-  const total = new Float32Array(grid.size[0] * grid.size[1] * grid.size[2]);
+  const total = new Float32Array(voxelCount(grid));
   for (const { density } of tissues) for (let i = 0; i < total.length; i++) total[i] += Math.abs(density[i]);
   const all = new Uint32Array(total.length);
   let count = 0;

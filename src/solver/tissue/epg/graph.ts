@@ -1,10 +1,10 @@
 // The extended phase graph (EPG; Hennig 1991, Weigel 2015), with free q as in Endres et al. 2024:
 // m(r) = Σ F_q·exp(−i2π q·r) and Mz(r) = Σ Z_q·exp(−i2π q·r), with the time spent dephasing as a fourth part of q.
 // A node at q holds the three states that a pulse mixes, F_q, F_−q and Z_q, each as a row over the classes.
-// twin.ts is the same in plain float64, and the place to start reading.
+// twin.ts is this in plain float64 for one class and hard pulses, and the place to start reading.
 import { dot, vectorOf, type Vector3 } from '../../../math/vector.js';
 import { joinGaps, NO_GAP, straightGap, type Gap } from '../../../physics/gap.js';
-import { ALONG, COMPLEX_BYTES, MINUS, NODE_BYTES, Q_BYTES, REGROUP_BYTES } from '../../simd/layout.js';
+import { Z_STATE, COMPLEX_BYTES, F_MINUS, NODE_BYTES, Q_BYTES, REGROUP_BYTES } from '../../simd/layout.js';
 import type { WasmInstance } from '../../simd/instance.js';
 import { WEAKEST_STATE } from '../../thresholds.js';
 import type { Resolution } from '../accuracy/resolution.js';
@@ -22,7 +22,7 @@ export interface GraphSettings extends Pick<Resolution, 'floor' | 'fewestStates'
   /** A merge may err by this part of the size below which states are dropped. */
   mergeShare: number;
   /** A state emits only within `near` cycles/mm of the centre and near its echo in time, and loses so much on its way there. */
-  wayBack: { near: number; decayPerCycle: number; decayPerUs: number };
+  decayUntilEcho: { near: number; decayPerCycle: number; decayPerUs: number };
   meanDfHz: number;
   /** The slowest rates of any class. */
   r1PerUs: number;
@@ -112,7 +112,7 @@ export class PhaseGraph {
       f32.set(memory.rows, this.rows / 4);
     } else {
       f32.fill(0, this.rows / 4, this.rowOf(3) / 4);
-      for (let at = this.rowOf(ALONG) / 4; at < this.rowOf(3) / 4; at += 8) f32.fill(1, at, at + 4);
+      for (let at = this.rowOf(Z_STATE) / 4; at < this.rowOf(3) / 4; at += 8) f32.fill(1, at, at + 4);
     }
   }
 
@@ -159,7 +159,7 @@ export class PhaseGraph {
       const end = Math.min(first + NODES_PER_CALL, nodes);
       kernels.mixNodes({ nodes: this.table, first, end, mixers, vectorCount, rows: nextRows, sizes });
     }
-    f32[sizes / 4 + MINUS] = 0;
+    f32[sizes / 4 + F_MINUS] = 0;
     [this.nodes, this.q, this.nextQ, this.rows, this.nextRows] = [nodes, nextQ, q, nextRows, rows];
     this.after = straightGap(pulse.after);
   }
@@ -179,7 +179,7 @@ export class PhaseGraph {
       const size = f32[this.sizes / 4 + state];
       if (size < WEAKEST_STATE) continue;
       const at = (this.q + Q_BYTES * Math.floor(state / 3)) / 8;
-      const sign = state % 3 === MINUS ? -1 : 1;
+      const sign = state % 3 === F_MINUS ? -1 : 1;
       const k = vectorOf(
         (axis) => sign * (f64[at] * x[axis] + f64[at + 1] * y[axis] + f64[at + 2] * z[axis]),
       );
@@ -191,7 +191,7 @@ export class PhaseGraph {
   /** The mixers hold the relaxation. Here it only foretells what dies on the way. */
   private weigh(gap: Gap, relaxingUs: number): void {
     const { q, nodes, rows, sizes, settings } = this;
-    const { near, decayPerCycle, decayPerUs } = settings.wayBack;
+    const { near, decayPerCycle, decayPerUs } = settings.decayUntilEcho;
     const [kx, ky, kz] = this.inAxes(gap.kIntegral);
     // prettier-ignore
     this.wasm.kernels.weighStates({

@@ -13,7 +13,7 @@ import {
   vectorsFor,
   type LaneValues,
 } from '../../simd/lanes.js';
-import { RF_SAMPLE_FLOATS } from '../../timeline.js';
+import { RF_SAMPLE_FLOATS } from '../../steps.js';
 
 /** The lanes that differ, and for each lane which of them it equals. */
 interface DistinctLanes {
@@ -78,7 +78,7 @@ export class PulseMapper {
       const from = mapIndex(own, places[Math.min(lane, lanes.length - 1)], 0, 0);
       for (let at = 0; at < MAP_BYTES / 4; at += 4) f32[to + at] = f32[from + at];
     }
-    this.excitation = Math.max(this.excitation, strongestTip(wasm, own, distinct.length, pulse.flipRad));
+    this.excitation = Math.max(this.excitation, strongestTip(wasm, own, distinct.length, pulse.flipBoundRad));
     this.integrated += pulse.count * distinct.length;
     wasm.top = top;
   }

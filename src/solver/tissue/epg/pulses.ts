@@ -3,7 +3,7 @@ import { remembered } from '../../../math/memo.js';
 import { minus, times } from '../../../math/vector.js';
 import { NO_GAP } from '../../../physics/gap.js';
 import { RASTER_US } from '../../../scan/constants.js';
-import { RF_SAMPLE_FLOATS, type PulseStep } from '../../timeline.js';
+import { RF_SAMPLE_FLOATS, type PulseStep } from '../../steps.js';
 import { momentOf, spreadOf, type PulseSpread } from '../plan/pulse-spread.js';
 
 export interface CentredPulse

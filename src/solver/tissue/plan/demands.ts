@@ -1,7 +1,7 @@
 // What the tissue solver needs to know of a scan before it plays it.
 import type { Program } from '../../../interpreter/predownload.js';
 import { survey, type Survey } from '../../survey.js';
-import type { PulseStep } from '../../timeline.js';
+import type { PulseStep } from '../../steps.js';
 import { spreadOf, type PulseSpread } from './pulse-spread.js';
 
 export interface ScanDemands extends Survey {
@@ -12,7 +12,7 @@ export interface ScanDemands extends Survey {
   played: number;
   windows: number;
   /** Whether the field is imperfect, so that pulses which are written alike differ. */
-  strays: boolean;
+  pulsesVary: boolean;
 }
 
 export function* demandsOf(program: Program, withAdc: boolean): Generator<void, ScanDemands> {
@@ -25,9 +25,9 @@ export function* demandsOf(program: Program, withAdc: boolean): Generator<void, 
   for (const { samples, family } of strongest.values())
     yield void pulses.push({ ...spreadOf(samples()), family });
   const played = found.pulseUses.reduce((sum, uses) => sum + uses, 0);
-  const largestFlipRad = pulses.reduce((most, { flipRad }) => Math.max(most, flipRad), 0);
-  const strays = program.settings.frame !== undefined;
-  return { ...found, pulses, largestFlipRad, strays, played, windows: found.steps - played };
+  const largestFlipRad = pulses.reduce((most, { flipBoundRad }) => Math.max(most, flipBoundRad), 0);
+  const pulsesVary = program.settings.frame !== undefined;
+  return { ...found, pulses, largestFlipRad, pulsesVary, played, windows: found.steps - played };
 }
 
 /** About how many pulses act on transverse magnetisation before it has decayed. */

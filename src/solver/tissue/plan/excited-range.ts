@@ -3,7 +3,7 @@ import { dot, plus, ZERO, type Vector3 } from '../../../math/vector.js';
 import { MAP_BYTES, LANES_BYTES } from '../../simd/layout.js';
 import { WasmInstance } from '../../simd/instance.js';
 import { integratePulse, mapIndex, vectorsFor, setLane, storePulse } from '../../simd/lanes.js';
-import { MOST_PROFILE_POINTS, MOST_PROFILED_PULSES } from '../../thresholds.js';
+import { MOST_PROFILE_POINTS, MOST_PROFILED_PULSES, POINTS_PER_CYCLE } from '../../thresholds.js';
 import { reachOf, type PulseSpread } from './pulse-spread.js';
 
 export interface PhantomExtremes {
@@ -23,8 +23,6 @@ export interface TipProfile {
   /** How far a tilt of its own moves it, to either side. */
   marginMm?: number;
 }
-
-const POINTS_PER_CYCLE = 5;
 
 function profileOf(
   wasm: WasmInstance,
@@ -56,7 +54,7 @@ function profileOf(
     integratePulse(wasm, laneData, vectorCount, maps, stored);
     tips.forEach((most, i) => {
       const [x, y, z] = [0, 1, 2].map((row) => wasm.f32[mapIndex(maps, i, row, 2)]);
-      const tip = Math.sin(Math.atan2(Math.hypot(x, y), z) / 2) / Math.min((b1 * pulse.flipRad) / 2, 1);
+      const tip = Math.sin(Math.atan2(Math.hypot(x, y), z) / 2) / Math.min((b1 * pulse.flipBoundRad) / 2, 1);
       tips[i] = Math.max(most, tip);
     });
   }

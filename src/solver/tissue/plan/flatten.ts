@@ -1,7 +1,7 @@
 import { columnOf } from '../../../phantom/grid.js';
 import type { TissuePhantom } from '../../../phantom/model.js';
 import type { ScanDemands } from './demands.js';
-import { isFlat } from './frame.js';
+import { isFlat } from './site-grid.js';
 
 /** Sums a phantom along each axis on which no gradient ever acts, where nothing but density varies along it. */
 export function flattened(phantom: TissuePhantom, demands: ScanDemands): TissuePhantom {

@@ -4,7 +4,7 @@ import { vectorOf, type Vector3 } from '../../../math/vector.js';
 import type { ComplexField, Field, Grid, Tissue } from '../../../phantom/model.js';
 import { shared } from '../../pool/shared.js';
 import { ratePerUs } from '../../simd/lanes.js';
-import { FASTEST_TYPICAL_RATE, NEGLIGIBLE_DENSITY } from '../../thresholds.js';
+import { DRAWN_VOXELS, FASTEST_TYPICAL_RATE, NEGLIGIBLE_DENSITY } from '../../thresholds.js';
 
 const same = (value: number): number => value;
 const timeMs = (perUs: number): number => 1e-3 / perUs;
@@ -47,8 +47,6 @@ export type Material = Record<PropertyName, PropertySummary> & {
   /** Σ|density|. */
   total: number;
 };
-
-const DRAWN_VOXELS = 2003;
 
 export function positionOfVoxel(voxel: number, { size, affine }: Grid): Vector3 {
   const [i, j, k] = [

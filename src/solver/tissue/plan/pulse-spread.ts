@@ -2,9 +2,9 @@
 import { peakOf } from '../../../math/lists.js';
 import { dot, minus, norm, plus, times, ZERO, type Vector3 } from '../../../math/vector.js';
 import { RASTER_US } from '../../../scan/constants.js';
-import { flipOf } from '../../simd/lanes.js';
+import { flipBoundOf } from '../../simd/lanes.js';
 import { FLIP_WIDENING } from '../../thresholds.js';
-import { RF_SAMPLE_FLOATS } from '../../timeline.js';
+import { RF_SAMPLE_FLOATS } from '../../steps.js';
 
 /** A move of every transverse state: a moment in cycles/mm, and a time. */
 export interface Shift {
@@ -19,7 +19,7 @@ export interface PulseSpread {
   after: Shift;
   /** Each sample that has RF, from the centre, with its share of the energy. */
   points: (Shift & { energy: number })[];
-  flipRad: number;
+  flipBoundRad: number;
   /** The length of a hard pulse of the same area and energy. */
   effectiveUs: number;
 }
@@ -56,7 +56,7 @@ export function spreadOf(samples: Float32Array): PulseSpread {
     total += point.energy;
   }
   const before = { k: times(weighted, 1 / (total || 1)), us: weightedUs / (total || 1) };
-  const flipRad = flipOf(samples);
+  const flipBoundRad = flipBoundOf(samples);
   return {
     samples,
     before,
@@ -66,12 +66,13 @@ export function spreadOf(samples: Float32Array): PulseSpread {
       us: point.us - before.us,
       energy: point.energy / total,
     })),
-    flipRad,
-    effectiveUs: (RASTER_US * (flipRad / (2 * Math.PI)) ** 2) / (total || 1),
+    flipBoundRad,
+    effectiveUs: (RASTER_US * (flipBoundRad / (2 * Math.PI)) ** 2) / (total || 1),
   };
 }
 
-const widened = ({ flipRad }: PulseSpread): number => 1 + FLIP_WIDENING * Math.min(flipRad / Math.PI, 1);
+const widened = ({ flipBoundRad }: PulseSpread): number =>
+  1 + FLIP_WIDENING * Math.min(flipBoundRad / Math.PI, 1);
 
 /** The largest, over some pulses, of the energy-weighted p-norm of a coordinate. */
 export function spreadNormOf(pulses: PulseSpread[], coordinate: (point: Shift) => number, p: number): number {

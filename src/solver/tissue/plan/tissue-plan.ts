@@ -4,18 +4,18 @@ import type { NodeAxis } from '../sampling/coordinates.js';
 import type { MapNodes } from '../sampling/map-nodes.js';
 import type { Stack } from '../sampling/stack.js';
 import type { IndexRange, SiteVolume } from '../sampling/volume.js';
-import type { Frame } from './frame.js';
+import type { SiteGrid } from './site-grid.js';
 import type { Material } from './material.js';
 
 /** All that is settled for one tissue, at one resolution, before the scan is played. */
 export interface TissuePlan {
-  /** The tissue's place among the subject's materials. */
+  /** The tissue's place among the inputs' materials. */
   tissue: number;
   /** Its place among the zones of the tissue's stack. The first holds the slice's core. */
   zone: number;
   material: Material;
   resolution: Resolution;
-  frame: Frame;
+  siteGrid: SiteGrid;
   volume: SiteVolume;
   stack: Stack;
   axes: NodeAxis[];

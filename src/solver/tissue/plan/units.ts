@@ -1,5 +1,5 @@
-// Cuts tissues into units, and deals them to threads. The units never depend on the number of threads or shards.
-import { best } from '../../../math/lists.js';
+// Cuts tissues into units, and shares them among threads. The units never depend on the number of threads or shards.
+import { balanced, best } from '../../../math/lists.js';
 import { COMPLEX_BYTES, NODE_BYTES, Q_BYTES, REGROUP_BYTES } from '../../simd/layout.js';
 import { vectorsFor } from '../../simd/lanes.js';
 import { GRAPH_BYTES, STATE_GROWTH } from '../../thresholds.js';
@@ -88,7 +88,7 @@ export interface CostedUnit {
 /** About how long the units take on two threads, with some regard for eight. */
 function durationOf(units: CostedUnit[]): number {
   const on = (threads: number): number =>
-    Math.max(...dealt(units, threads).map((hand) => hand.reduce((sum, { ns }) => sum + ns, 0)));
+    Math.max(...byThread(units, threads).map((own) => own.reduce((sum, { ns }) => sum + ns, 0)));
   return on(2) + 0.3 * on(8);
 }
 
@@ -134,14 +134,9 @@ export function unitsOf(
   }));
 }
 
-/** The costliest first, each to the idlest thread. There is always one thread, though it may have none. */
-export function dealt(units: CostedUnit[], threads: number): CostedUnit[][] {
-  const hands = Array.from({ length: Math.max(Math.min(threads, units.length), 1) }, (): CostedUnit[] => []);
-  const loads = hands.map(() => 0);
-  for (const one of [...units].sort((a, b) => b.ns - a.ns)) {
-    const idlest = loads.indexOf(Math.min(...loads));
-    hands[idlest].push(one);
-    loads[idlest] += one.ns;
-  }
-  return hands;
-}
+export const byThread = (units: CostedUnit[], threads: number): CostedUnit[][] =>
+  balanced(
+    units.toSorted((a, b) => b.ns - a.ns),
+    threads,
+    ({ ns }) => ns,
+  );

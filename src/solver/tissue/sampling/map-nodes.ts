@@ -3,7 +3,8 @@
 // follow the curve or sheet on which real voxels lie. A cell of values that needs too many is split, so that in the
 // end each distinct voxel is a node of its own, which is exact.
 import { PivotedCholesky } from '../../../math/cholesky.js';
-import { CELL_NODES, LEAST_MAP_ERROR } from '../../thresholds.js';
+import { rangeOf } from '../../../math/lists.js';
+import * as limits from '../../thresholds.js';
 
 export interface NodeCell {
   /** Node after node. */
@@ -22,17 +23,10 @@ export interface MapNodes {
   tree: CellTree;
 }
 
-/** Added to the Gaussian, so that the interpolant tends to the nodes' mean and not to 0. */
-const LEVEL = 4;
-/** Candidates are drawn from buckets this wide, so that no outlier is missed; and about so many more from all voxels. */
-const BUCKET = { width: 0.5, members: 6, further: 1000 };
-/** A cell that is wider than this, or has more candidates, is split without trying. */
-const LARGEST_CELL = { width: 24, candidates: 12_000 };
-
 function kernel(a: Float64Array, i: number, b: Float64Array, j: number, dimensions: number): number {
   let square = 0;
   for (let d = 0; d < dimensions; d++) square += (a[i * dimensions + d] - b[j * dimensions + d]) ** 2;
-  return LEVEL + Math.exp(-square / 2);
+  return limits.KERNEL_LEVEL + Math.exp(-square / 2);
 }
 
 /** A voxel's coordinates, and last how much it matters, from 0 to 1. */
@@ -57,14 +51,14 @@ export class CandidateDraw {
       let key = 0;
       for (let d = 0; d < dimensions; d++) {
         const value = points[at + d];
-        key = (Math.imul(key, 0x9e3779b1) + Math.floor(value / BUCKET.width)) >> 0;
+        key = (Math.imul(key, 0x9e3779b1) + Math.floor(value / limits.BUCKET_WIDTH)) >> 0;
         if (!(value >= extremes[2 * d]?.[d])) extremes[2 * d] = voxel();
         if (!(value <= extremes[2 * d + 1]?.[d])) extremes[2 * d + 1] = voxel();
       }
       let bucket = buckets.get(key);
       if (!bucket) buckets.set(key, (bucket = { seen: 0, members: [] }));
-      this.offer(bucket, BUCKET.members, voxel);
-      if (Math.abs(density[site]) > densest / 10) this.offer(this.anywhere, BUCKET.further, voxel);
+      this.offer(bucket, limits.BUCKET_MEMBERS, voxel);
+      if (Math.abs(density[site]) > densest / 10) this.offer(this.anywhere, limits.FURTHER_CANDIDATES, voxel);
     }
   }
 
@@ -102,9 +96,9 @@ function chooseNodes(
   const { pivots: chosen, columns } = cholesky;
   for (;;) {
     const [next, power] = cholesky.worst(weights);
-    const enough = chosen.length < fewest ? LEAST_MAP_ERROR : error;
+    const enough = chosen.length < fewest ? limits.LEAST_MAP_ERROR : error;
     if (chosen.length > 0 && power <= enough * enough) break;
-    if (chosen.length === CELL_NODES) return undefined;
+    if (chosen.length === limits.CELL_NODES) return undefined;
     cholesky.add(next);
   }
   return {
@@ -125,14 +119,13 @@ export function* mapNodesOf(
   function* grow(members: CandidateVoxel[]): Generator<void, CellTree> {
     let [axis, at, width] = [0, 0, 0];
     for (let d = 0; d < dimensions; d++) {
-      const least = members.reduce((found, voxel) => Math.min(found, voxel[d]), Infinity);
-      const most = members.reduce((found, voxel) => Math.max(found, voxel[d]), -Infinity);
+      const [least, most] = rangeOf(members.map((voxel) => voxel[d]));
       if (most - least > width) [axis, at, width] = [d, (least + most) / 2, most - least];
     }
     const large =
-      width > LARGEST_CELL.width || (members.length > LARGEST_CELL.candidates && width > BUCKET.width);
+      width > limits.WIDEST_CELL || (members.length > limits.MOST_CANDIDATES && width > limits.BUCKET_WIDTH);
     const cell =
-      large && members.length > CELL_NODES
+      large && members.length > limits.CELL_NODES
         ? undefined
         : chooseNodes(members, dimensions, error, members === candidates ? fewest : 1);
     yield;
@@ -177,7 +170,7 @@ export function kernelsAt(
   out: Float64Array,
 ): void {
   // A lone node stands for its whole cell.
-  if (cell.count === 1) out[0] = LEVEL + 1;
+  if (cell.count === 1) out[0] = limits.KERNEL_LEVEL + 1;
   else
     for (let node = 0; node < cell.count; node++)
       out[node] = kernel(cell.points, node, points, site, dimensions);

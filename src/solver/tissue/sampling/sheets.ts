@@ -1,7 +1,7 @@
 // What one unit plays: its classes, and for each plane how the sites there are made from them.
 import { plus } from '../../../math/vector.js';
 import { complexIndex, vectorsFor, type LaneValues } from '../../simd/lanes.js';
-import { positionOf } from '../plan/frame.js';
+import { positionOf } from '../plan/site-grid.js';
 import type { TissuePlan, TissueUnit } from '../plan/tissue-plan.js';
 import { mapValue } from './coordinates.js';
 import { cellOf, kernelsAt, solveForCoefficients } from './map-nodes.js';
@@ -22,10 +22,10 @@ export const positionVectorsOf = ({ plan, positions }: TissueUnit): number =>
 
 /** Node after node. */
 export function lanesOf(unit: TissueUnit): LaneValues[] {
-  const { material, frame, stack, axes, nodes } = unit.plan;
+  const { material, siteGrid, stack, axes, nodes } = unit.plan;
   const [first, last] = unit.positions;
   const places = Array.from({ length: 4 * positionVectorsOf(unit) || 1 }, (_, p) =>
-    positionOf(frame, [0, 0, stack.first + Math.min(first + p, last) * stack.step]),
+    positionOf(siteGrid, [0, 0, stack.first + Math.min(first + p, last) * stack.step]),
   );
   return nodes.cells.slice(unit.cells[0], unit.cells[1] + 1).flatMap(({ count, points }) =>
     Array.from({ length: count }, (_, node) => {
@@ -80,17 +80,17 @@ export function sheetOf(
   return { ...own, nodes, starts };
 }
 
-/** Interpolates patterns over a sheet's nodes to its sites, times their `gains`. Each is complex vectors at an address. */
+/** Interpolates modes over a sheet's nodes to its sites, times their `gains`. Each is complex vectors at an address. */
 export function spreadOverSites(
   sheet: Sheet,
   { nodes }: TissuePlan,
   f32: Float32Array,
-  patterns: number[],
+  modes: number[],
   gains: Float64Array,
 ): Float32Array[] {
-  const width = 2 * patterns.length;
+  const width = 2 * modes.length;
   const coefficients = new Float64Array(sheet.nodes.length * width).map(
-    (_, i) => f32[complexIndex(patterns[(i % width) >> 1], Math.floor(i / width)) + 4 * (i & 1)],
+    (_, i) => f32[complexIndex(modes[(i % width) >> 1], Math.floor(i / width)) + 4 * (i & 1)],
   );
   const starts = new Int32Array(nodes.cells.length);
   for (const [cell, start] of sheet.starts) {
@@ -100,7 +100,7 @@ export function spreadOverSites(
   }
 
   const { count, cells, points } = sheet;
-  const spread = Array.from(patterns, () => new Float32Array(2 * count));
+  const spread = Array.from(modes, () => new Float32Array(2 * count));
   const kernels = new Float64Array(nodes.cells.reduce((most, cell) => Math.max(most, cell.count), 0));
   for (let site = 0; site < count; site++) {
     const cell = nodes.cells[cells[site]];

@@ -4,7 +4,7 @@
 import { clamp } from '../../../math/scalars.js';
 import { LONG_TAILS, POSITIONS_PER_PLANE, POSITIONS_PER_SLAB, BAND, GRID_RATIO } from '../../thresholds.js';
 import type { Resolution } from '../accuracy/resolution.js';
-import type { FrameAxis } from '../plan/frame.js';
+import type { SiteAxis } from '../plan/site-grid.js';
 import { windowedSinc, type IndexRange } from './volume.js';
 
 /** Heights are in planes, and k in cycles a plane. */
@@ -25,7 +25,7 @@ export interface Stack {
 
 /** `pulseBand` is how far a pulse spreads k, and `excited` the heights that pulses reach. Gives nothing if they miss the tissue. */
 export function stackFor(
-  { slab, selective }: FrameAxis,
+  { slab, selective }: SiteAxis,
   [bottom, top]: IndexRange,
   pulseBand: number,
   excited: [number, number],

@@ -1,9 +1,9 @@
-// A tissue's maps at the sites of a frame. An upright frame reads the phantom's own; any other is resliced.
+// A tissue's maps at the sites. An upright site grid reads the phantom's own; any other is resliced.
 import { clamp, sinc } from '../../../math/scalars.js';
 import { besselI0 } from '../../../physics/nufft.js';
 import type { Field, Grid } from '../../../phantom/model.js';
 import { shared } from '../../pool/shared.js';
-import type { Frame, FrameAxis } from '../plan/frame.js';
+import type { SiteGrid, SiteAxis } from '../plan/site-grid.js';
 import { PROPERTIES, PROPERTY_NAMES, type Material, type PropertyName } from '../plan/material.js';
 
 export type IndexRange = [first: number, last: number];
@@ -27,27 +27,35 @@ export function windowedSinc(distance: number, reach: number): number {
   return (sinc(distance) * besselI0(shape * Math.sqrt(1 - (distance / reach) ** 2))) / besselI0(shape);
 }
 
-export const isResliced = (frame: Frame): boolean =>
-  frame.some(({ subdivision, shear }) => subdivision !== 1 || shear !== 0);
+export const isResliced = (siteGrid: SiteGrid): boolean =>
+  siteGrid.some(({ subdivision, shear }) => subdivision !== 1 || shear !== 0);
 
-const voxelAt = ({ firstVoxel, subdivision }: FrameAxis, site: number): number =>
+const voxelAt = ({ firstVoxel, subdivision }: SiteAxis, site: number): number =>
   firstVoxel + site / subdivision;
 
+/** How many planes of the phantom a sheared plane has risen at a voxel. */
+const riseAt = ({ shear, dimension }: SiteAxis, { size }: Grid, voxel: number): number =>
+  shear * (voxel - (size[dimension] - 1) / 2);
+
 /** The sites that hold some of a tissue. */
-export function siteBounds({ bounds }: Material, frame: Frame, { size }: Grid, reach: number): IndexRange[] {
-  const [u, v] = frame.map(({ dimension, subdivision, slab }): IndexRange => {
+export function siteBounds(
+  { bounds }: Material,
+  siteGrid: SiteGrid,
+  grid: Grid,
+  reach: number,
+): IndexRange[] {
+  const [u, v] = siteGrid.map(({ dimension, subdivision, slab }): IndexRange => {
     if (slab) return [0, subdivision - 1];
     const margin = subdivision === 1 ? 0 : reach;
     const [first, last] = bounds[dimension];
     return [Math.ceil((first - margin) * subdivision), Math.floor((last + margin) * subdivision)];
   });
-  const rise = (pick: typeof Math.min): number =>
-    [u, v].reduce((sum, ends, i) => {
-      const { shear, dimension } = frame[i];
-      return sum + pick(...ends.map((site) => shear * (voxelAt(frame[i], site) - (size[dimension] - 1) / 2)));
-    }, 0);
-  const margin = frame.some(({ shear }) => shear !== 0) ? reach : 0;
-  const [first, last] = bounds[frame[2].dimension];
+  const rises = [u, v].map((ends, i) =>
+    ends.map((site) => riseAt(siteGrid[i], grid, voxelAt(siteGrid[i], site))),
+  );
+  const rise = (pick: typeof Math.min): number => pick(...rises[0]) + pick(...rises[1]);
+  const margin = siteGrid.some(({ shear }) => shear !== 0) ? reach : 0;
+  const [first, last] = bounds[siteGrid[2].dimension];
   return [u, v, [Math.ceil(first - margin - rise(Math.max)), Math.floor(last + margin - rise(Math.min))]];
 }
 
@@ -87,12 +95,12 @@ function mapTaps(position: number): VoxelTaps[] {
   ];
 }
 
-function ownVolume(material: Material, frame: Frame, grid: Grid): SiteVolume {
+function ownVolume(material: Material, siteGrid: SiteGrid, grid: Grid): SiteVolume {
   const { size } = grid;
   return {
-    bounds: frame.map(({ dimension }) => material.bounds[dimension]),
+    bounds: siteGrid.map(({ dimension }) => material.bounds[dimension]),
     start: 0,
-    strides: frame.map(({ dimension }) => [1, size[0], size[0] * size[1]][dimension]),
+    strides: siteGrid.map(({ dimension }) => [1, size[0], size[0] * size[1]][dimension]),
     density: material.density,
     maps: Object.fromEntries(
       PROPERTY_NAMES.flatMap((name) => (material[name].map ? [[name, material[name].map]] : [])),
@@ -127,11 +135,8 @@ function* resliceDensity(
       const row = plane * strides[2] + v * strides[1];
       for (const { first, weights } of uTaps) {
         let sum = 0;
-        for (
-          let u = Math.max(first, uFirst), end = Math.min(first + weights.length - 1, uLast);
-          u <= end;
-          u++
-        )
+        const end = Math.min(first + weights.length - 1, uLast);
+        for (let u = Math.max(first, uFirst); u <= end; u++)
           sum += weights[u - first] * density[row + u * strides[0]];
         rows[n++] = sum;
       }
@@ -158,6 +163,9 @@ function* resliceDensity(
   for (let plane = wFirst; plane <= wLast; plane++) yield addPlane(plane);
 }
 
+/** A receive map has no unit, and no range to keep to. */
+const UNBOUNDED = { from: Number, to: Number, least: -Infinity, most: Infinity };
+
 /** Maps are interpolated from the voxels that hold tissue, and so stay within the tissue's own range. */
 function* resliceMaps(
   material: Material,
@@ -165,27 +173,15 @@ function* resliceMaps(
   to: SiteVolume,
   columns: SiteColumn[],
 ): Generator<void> {
-  const same = (value: number): number => value;
   const fields = [
     ...PROPERTY_NAMES.flatMap((name) => {
       const { map, ...summary } = material[name];
       return map ? [{ ...PROPERTIES[name], ...summary, map, out: to.maps[name]! }] : [];
     }),
-    ...own.receive.flatMap((map, i) =>
-      typeof map === 'number'
-        ? []
-        : [
-            {
-              from: same,
-              to: same,
-              mean: map[material.drawn[0]],
-              least: -Infinity,
-              most: Infinity,
-              map,
-              out: to.receive[i] as Float32Array,
-            },
-          ],
-    ),
+    ...own.receive.flatMap((map, i) => {
+      if (typeof map === 'number') return [];
+      return [{ ...UNBOUNDED, mean: map[material.drawn[0]], map, out: to.receive[i] as Float32Array }];
+    }),
   ];
   const [voxels, weights] = [new Int32Array(216), new Float64Array(216)];
   const [[uFirst, uLast], [vFirst, vLast], [wFirst, wLast]] = own.bounds;
@@ -228,14 +224,14 @@ function* resliceMaps(
 /** A tissue's sites on some planes. */
 export function* volumeOf(
   material: Material,
-  frame: Frame,
+  siteGrid: SiteGrid,
   grid: Grid,
   planes: IndexRange,
   reach: number,
 ): Generator<void, SiteVolume> {
-  const own = ownVolume(material, frame, grid);
-  const bounds = [...siteBounds(material, frame, grid, reach).slice(0, 2), planes];
-  if (!isResliced(frame)) return { ...own, bounds };
+  const own = ownVolume(material, siteGrid, grid);
+  const bounds = [...siteBounds(material, siteGrid, grid, reach).slice(0, 2), planes];
+  if (!isResliced(siteGrid)) return { ...own, bounds };
 
   const [width, height, depth] = bounds.map(([first, last]) => last - first + 1);
   const strides = [1, width, width * height];
@@ -249,11 +245,11 @@ export function* volumeOf(
     receive: own.receive.map((part) => (typeof part === 'number' ? part : empty())),
   };
   const at = [width, height].map((length, i) =>
-    Array.from({ length }, (_, n) => (frame[i].slab ? 0 : voxelAt(frame[i], bounds[i][0] + n))),
+    Array.from({ length }, (_, n) => (siteGrid[i].slab ? 0 : voxelAt(siteGrid[i], bounds[i][0] + n))),
   );
-  const riseAt = (i: number, voxel: number): number =>
-    frame[i].shear * (voxel - (grid.size[frame[i].dimension] - 1) / 2);
-  const columns = at[1].flatMap((v) => at[0].map((u) => ({ at: [u, v], rise: riseAt(0, u) + riseAt(1, v) })));
+  const columns = at[1].flatMap((v) =>
+    at[0].map((u) => ({ at: [u, v], rise: riseAt(siteGrid[0], grid, u) + riseAt(siteGrid[1], grid, v) })),
+  );
   yield* resliceDensity(own, volume, at, columns, reach);
   yield* resliceMaps(material, own, volume, columns);
   return volume;

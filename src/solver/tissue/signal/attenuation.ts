@@ -2,8 +2,9 @@
 // over which the difference is small, and each part takes the classes' decay at its middle.
 import { dot, norm, plus, vectorOf, type Vector3 } from '../../../math/vector.js';
 import { squareIntegralFrom, type Gap } from '../../../physics/gap.js';
-import { TWO_PI_SQUARED } from '../../simd/layout.js';
-import type { Frame } from '../plan/frame.js';
+import { FOUR_PI_SQUARED } from '../../simd/layout.js';
+import { kAt } from '../../steps.js';
+import type { SiteGrid } from '../plan/site-grid.js';
 import type { TissuePlan } from '../plan/tissue-plan.js';
 import type { Emitter } from './emitters.js';
 import type { ReadoutWindow } from './paths.js';
@@ -16,28 +17,28 @@ export interface WindowPart {
 }
 
 /** The diffusion weighting at each sample from the first, for a state at `k` there. */
-function weightings({ shape, weights }: ReadoutWindow, k: Vector3): Float64Array {
-  const b = new Float64Array(shape.samples);
+function weightings(window: ReadoutWindow, k: Vector3): Float64Array {
+  const b = new Float64Array(window.shape.samples);
   for (let j = 1, before = dot(k, k); j < b.length; j++) {
-    const here = shape.curves.reduce((sum, curve, c) => plus(sum, weights[c], curve[j]), k);
-    b[j] = b[j - 1] + (TWO_PI_SQUARED * shape.dwellUs * (before + dot(here, here))) / 2;
+    const here = kAt(window, j, k);
+    b[j] = b[j - 1] + (FOUR_PI_SQUARED * window.shape.dwellUs * (before + dot(here, here))) / 2;
     before = dot(here, here);
   }
   return b;
 }
 
 /** No sample of a state has a larger |k| than this, in cycles/mm. */
-function farthest({ paths }: ReadoutWindow, k: Vector3, frame: Frame): number {
+function farthest({ paths }: ReadoutWindow, k: Vector3, siteGrid: SiteGrid): number {
   const along = (i: number): number =>
     Math.max(Math.abs(k[i] + paths[i].least), Math.abs(k[i] + paths[i].most));
-  return norm(vectorOf((i) => along(i) / norm(frame[i].stepMm)));
+  return norm(vectorOf((i) => along(i) / norm(siteGrid[i].stepMm)));
 }
 
 /** Gives the parts of a window for each state. `gap` leads to the window from the last pulse's centre. */
 export function partFinder(
   window: ReadoutWindow,
   gap: Gap,
-  { material, frame, resolution }: TissuePlan,
+  { material, siteGrid, resolution }: TissuePlan,
 ): (emitter: Emitter) => WindowPart[] {
   const { samples, dwellUs } = window.shape;
   const error = resolution.readoutError;
@@ -59,8 +60,8 @@ export function partFinder(
   const common = adc > 0 ? undefined : partsFrom(0);
   return ({ q, k }) => {
     if (common) return common;
-    const diffuses = adc * TWO_PI_SQUARED * farthest(window, k, frame) ** 2 * samples * dwellUs > error;
+    const diffuses = adc * FOUR_PI_SQUARED * farthest(window, k, siteGrid) ** 2 * samples * dwellUs > error;
     const b = diffuses ? weightings(window, plus(q, gap.k)) : undefined;
-    return partsFrom(TWO_PI_SQUARED * squareIntegralFrom(q, gap), b);
+    return partsFrom(FOUR_PI_SQUARED * squareIntegralFrom(q, gap), b);
   };
 }

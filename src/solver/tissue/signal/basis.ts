@@ -1,6 +1,6 @@
 // The echoes of a scan differ from map node to map node in only a few ways. So each plane keeps a small orthonormal basis over its
 // nodes, grown as echoes need it, and only the basis is Fourier transformed: the cost does not follow the number of nodes.
-import { COMPLEX_BYTES, PATTERN_HEAD_BYTES, SHEET_BYTES } from '../../simd/layout.js';
+import { COMPLEX_BYTES, MODE_HEAD_BYTES, SHEET_BYTES } from '../../simd/layout.js';
 import type { WasmInstance } from '../../simd/instance.js';
 import { complexIndex, vectorsFor } from '../../simd/lanes.js';
 import { FAINT_LANES } from '../../thresholds.js';
@@ -9,7 +9,7 @@ import type { Sheet } from '../sampling/sheets.js';
 export interface SheetBasis {
   sheet: Sheet;
   /** The addresses of complex vectors over the sheet's nodes, and the SIMD lane of each. */
-  patterns: number[];
+  modes: number[];
   lanes: number[];
 }
 
@@ -36,7 +36,7 @@ export class Basis {
     sheets: Sheet[],
     places: Int32Array[],
   ) {
-    this.sheets = sheets.map((sheet) => ({ sheet, patterns: [], lanes: [] }));
+    this.sheets = sheets.map((sheet) => ({ sheet, modes: [], lanes: [] }));
     const entries = places.flatMap((list) => [wasm.store(list), list.length, 0, 0]);
     this.table = wasm.store(Int32Array.from(entries));
     const sizes = places.map(({ length }) => length);
@@ -64,7 +64,7 @@ export class Basis {
         rest,
         amplitudes,
       });
-      if (index < sheets.length) this.addPattern(index);
+      if (index < sheets.length) this.addMode(index);
     }
 
     const powerAt = (vector: number): number => kernels.powerOf(amplitudes + vector * COMPLEX_BYTES, 1);
@@ -78,21 +78,21 @@ export class Basis {
     return { address, firstVector, endVector };
   }
 
-  /** Makes what is left on a sheet the last pattern of its chain. */
-  private addPattern(index: number): void {
+  /** Makes what is left on a sheet the last mode of its chain. */
+  private addMode(index: number): void {
     const { wasm } = this;
-    const { sheet, patterns, lanes } = this.sheets[index];
+    const { sheet, modes, lanes } = this.sheets[index];
     const vectorCount = vectorsFor(sheet.nodes.length);
     this.products += 2 * sheet.nodes.length;
     const size = Math.sqrt(wasm.kernels.powerOf(this.rest, vectorCount));
-    const head = wasm.reserve(PATTERN_HEAD_BYTES + vectorCount * COMPLEX_BYTES);
-    wasm.kernels.scaleRow(this.rest, vectorCount, 1 / size, 0, head + PATTERN_HEAD_BYTES);
+    const head = wasm.reserve(MODE_HEAD_BYTES + vectorCount * COMPLEX_BYTES);
+    wasm.kernels.scaleRow(this.rest, vectorCount, 1 / size, 0, head + MODE_HEAD_BYTES);
 
     const { f32, i32 } = wasm;
     const entry = (this.table + index * SHEET_BYTES) / 4;
-    i32[patterns.length > 0 ? (patterns[patterns.length - 1] - PATTERN_HEAD_BYTES) / 4 : entry + 2] = head;
+    i32[modes.length > 0 ? (modes[modes.length - 1] - MODE_HEAD_BYTES) / 4 : entry + 2] = head;
     i32.set([0, this.lanes], head / 4);
-    i32[entry + 3] = patterns.push(head + PATTERN_HEAD_BYTES);
+    i32[entry + 3] = modes.push(head + MODE_HEAD_BYTES);
     if (this.lanes % 4 === 0) wasm.kernels.clear(this.amplitudes + (this.lanes / 4) * COMPLEX_BYTES, 1);
     f32[complexIndex(this.amplitudes, this.lanes)] = size;
     lanes.push(this.lanes++);

@@ -2,6 +2,7 @@
 import { remembered } from '../../../math/memo.js';
 import { sinc } from '../../../math/scalars.js';
 import type { WasmInstance } from '../../simd/instance.js';
+import { BASIS_FINER } from '../../thresholds.js';
 import type { Classes } from '../epg/classes.js';
 import type { PhaseGraph } from '../epg/graph.js';
 import type { TissuePlan } from '../plan/tissue-plan.js';
@@ -9,14 +10,14 @@ import type { WorkCounts } from '../work.js';
 import { partFinder } from './attenuation.js';
 import type { Basis } from './basis.js';
 import { emittersIn, type Emitter } from './emitters.js';
-import type { Audible, SpectralEnvelope } from './envelope.js';
+import type { SignificantSamples, SpectralEnvelope } from './envelope.js';
 import { stackNodesOf, type KPath, type ReadoutWindow, type StackNodes } from './paths.js';
 import type { Projection } from './projection.js';
 import type { PlaneTrajectory } from './trajectories.js';
 import { TrajectoryIndex } from './trajectory-index.js';
 
 /** States that take one trajectory, and so emit as one. */
-interface EchoSource extends Audible {
+interface EchoSource extends SignificantSamples {
   trajectory: PlaneTrajectory;
   power: number;
   states: { emitter: Emitter; b: number }[];
@@ -61,7 +62,7 @@ export class EchoCollector {
     const emitters = emittersIn(window, graph, plan);
     work.emitter += emitters.length;
     const strongest = emitters.reduce((most, { size }) => Math.max(most, size), 0);
-    let neglected = Math.min(plan.graph.floor, graph.threshold) / 10;
+    let neglected = Math.min(plan.graph.floor, graph.threshold) / BASIS_FINER;
     const nodesOfParts = remembered(this.stackNodes, window.paths[2], () => new Map<number, StackNodes>());
 
     for (const source of this.sourcesOf(emitters, window, resolution.notableEcho * strongest)) {
@@ -86,8 +87,8 @@ export class EchoCollector {
         work.echo += 1;
         if (endVector === 0) continue;
         this.echoes++;
-        trajectory.heardFirst = Math.min(trajectory.heardFirst, Math.max(first, trajectory.first));
-        trajectory.heardEnd = Math.max(trajectory.heardEnd, Math.min(end, trajectory.end));
+        trajectory.signalFirst = Math.min(trajectory.signalFirst, Math.max(first, trajectory.first));
+        trajectory.signalEnd = Math.max(trajectory.signalEnd, Math.min(end, trajectory.end));
         if (!keep) continue;
         const stackK = this.integrates ? -node : states[0].emitter.k[2];
         const slackRad = this.trajectories.slackRadOf(Math.sqrt(source.power));
@@ -102,13 +103,13 @@ export class EchoCollector {
   /** Sums a source's states where the window has moved k along the stack by `moved`, and gives their number. */
   private addStates({ trajectory, states }: EchoSource, window: ReadoutWindow, moved: number): number {
     const { plan, classes, projection, firstPosition, work } = this.parts;
-    const { material, stack, frame } = plan;
+    const { material, stack, siteGrid } = plan;
     const halfUs = ((trajectory.end - 1 - trajectory.first) * trajectory.dwellUs) / 2;
     const startUs = window.gap.us + trajectory.first * trajectory.dwellUs;
     // The trajectory decays at the mean rate from its start; a class departs from that by its own rate up to the middle.
     const us = material.r2PerUs.map ? startUs + halfUs : startUs;
     const regained = Math.exp(Math.min(material.r2PerUs.mean * (us - startUs), 25));
-    const height = frame[2].origin + stack.first + firstPosition * stack.step;
+    const height = siteGrid[2].origin + stack.first + firstPosition * stack.step;
     let added = 0;
     for (const { emitter, b } of states) {
       const k = this.integrates ? emitter.k[2] + moved : 0;
@@ -136,10 +137,10 @@ export class EchoCollector {
     const sources = new Map<number, EchoSource>();
     for (const emitter of emitters.sort((a, b) => b.size - a.size)) {
       const { size, k, dephasedUs } = emitter;
-      const excess = size >= notable ? Infinity : size / plan.graph.floor;
-      const heard = envelope.audible(window, k, dephasedUs, excess);
-      if (!heard) continue;
-      const { first, end } = heard;
+      const sizeOverFloor = size >= notable ? Infinity : size / plan.graph.floor;
+      const significant = envelope.significantSamples(window, k, dephasedUs, sizeOverFloor);
+      if (!significant) continue;
+      const { first, end } = significant;
       const height = this.integrates ? 0 : this.trajectories.rounded(k, 2);
       for (const part of partsOf(emitter)) {
         if (part.end <= first || part.first >= end) continue;
@@ -154,7 +155,7 @@ export class EchoCollector {
         }));
         source.first = Math.min(source.first, first);
         source.end = Math.max(source.end, end);
-        source.envelope = Math.max(source.envelope, size >= notable ? 1 : heard.envelope);
+        source.envelope = Math.max(source.envelope, size >= notable ? 1 : significant.envelope);
         source.power += size ** 2;
         source.states.push({ emitter, b: part.b });
       }

@@ -18,12 +18,12 @@ export interface Emitter {
 }
 
 export function emittersIn(window: ReadoutWindow, graph: PhaseGraph, plan: TissuePlan): Emitter[] {
-  const { frame, stack, material } = plan;
+  const { siteGrid, stack, material } = plan;
   const gap = graph.gapTo(window.gap);
   const box = window.paths.map(({ least, most }, i) => {
-    const band = i === 2 ? stack.band : bandOf(frame[i]);
-    const moved = dot(gap.k, frame[i].stepMm);
-    return { along: frame[i].stepMm, least: -band - most - moved, most: band - least - moved };
+    const band = i === 2 ? stack.band : bandOf(siteGrid[i]);
+    const moved = dot(gap.k, siteGrid[i].stepMm);
+    return { along: siteGrid[i].stepMm, least: -band - most - moved, most: band - least - moved };
   });
   const lengthUs = window.shape.samples * window.shape.dwellUs;
   // Without maps, T2′ is the same curve for all echoes that do not refocus within the window, but for a factor.
@@ -40,7 +40,7 @@ export function emittersIn(window: ReadoutWindow, graph: PhaseGraph, plan: Tissu
       size: size * faded,
       gain: uneven ? 1 : faded,
       q,
-      k: [dot(perMm, frame[0].stepMm), dot(perMm, frame[1].stepMm), dot(perMm, frame[2].stepMm)],
+      k: [dot(perMm, siteGrid[0].stepMm), dot(perMm, siteGrid[1].stepMm), dot(perMm, siteGrid[2].stepMm)],
       dephasedUs: uneven ? us : mean && nearestUs,
     });
   }

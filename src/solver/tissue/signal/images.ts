@@ -1,11 +1,11 @@
-// What each SIMD lane transforms: a plane's density × one of its basis patterns × a coil × the dephasing at some time.
+// What each SIMD lane transforms: a plane's density × one of its basis modes × a coil × the dephasing at some time.
 import { remembered } from '../../../math/memo.js';
 import type { Field } from '../../../phantom/model.js';
 import type { Sensitivity } from '../../coils.js';
 import { COMPLEX_BYTES, MOST_TAPS } from '../../simd/layout.js';
 import type { Basis } from './basis.js';
 import { spreadOverSites, type Sheet } from '../sampling/sheets.js';
-import { positionOf } from '../plan/frame.js';
+import { positionOf } from '../plan/site-grid.js';
 import type { GridAxis } from './nufft-axis.js';
 import { dephasesUnevenly } from '../plan/material.js';
 import type { TissuePlan } from '../plan/tissue-plan.js';
@@ -27,7 +27,11 @@ function placed(sheet: Sheet, uGrid: GridAxis, vGrid: GridAxis, weight: number):
     const v = sheet.v[site] - vGrid.centre;
     offsets[site] =
       (((v & (vGrid.cells - 1)) * (uGrid.cells + MOST_TAPS) + (u & (uGrid.cells - 1))) * COMPLEX_BYTES) / 4;
-    gains[site] = weight * sheet.density[site] * uGrid.boost[u + uGrid.reach] * vGrid.boost[v + vGrid.reach];
+    gains[site] =
+      weight *
+      sheet.density[site] *
+      uGrid.deapodisation[u + uGrid.reach] *
+      vGrid.deapodisation[v + vGrid.reach];
   }
   return [offsets, gains];
 }
@@ -35,10 +39,10 @@ function placed(sheet: Sheet, uGrid: GridAxis, vGrid: GridAxis, weight: number):
 /** The image of each lane. */
 export function imagesOf(f32: Float32Array, basis: Basis, plan: TissuePlan, [u, v]: GridAxis[]): LaneImage[] {
   const images: LaneImage[] = [];
-  for (const { sheet, patterns, lanes } of basis.sheets) {
-    if (patterns.length === 0) continue;
+  for (const { sheet, modes, lanes } of basis.sheets) {
+    if (modes.length === 0) continue;
     const [offsets, gains] = placed(sheet, u, v, plan.weight);
-    const spread = spreadOverSites(sheet, plan, f32, patterns, gains);
+    const spread = spreadOverSites(sheet, plan, f32, modes, gains);
     lanes.forEach((lane, p) => (images[lane] = { sheet, values: spread[p], offsets }));
   }
   return images;
@@ -61,16 +65,16 @@ const fieldAt = (field: Field, site: number): number => (typeof field === 'numbe
 
 /** One receive channel: a coil of the ring, if there is one, times the tissue's own map, if it has one. */
 export function channelFactors(
-  { frame, volume }: TissuePlan,
+  { siteGrid, volume }: TissuePlan,
   channel: number,
   coil?: Sensitivity,
 ): SiteFactors {
   if (!coil && volume.receive.length === 0) return () => undefined;
   const own = volume.receive.length === 2 ? 0 : 2 * channel;
-  const [[ux, uy, uz], [vx, vy, vz]] = frame.map(({ stepMm }) => stepMm);
+  const [[ux, uy, uz], [vx, vy, vz]] = siteGrid.map(({ stepMm }) => stepMm);
   const sensitivity = Float64Array.of(1, 0);
   return cached(({ plane, count, u, v, receive }, factors) => {
-    const [x, y, z] = positionOf(frame, [0, 0, plane]);
+    const [x, y, z] = positionOf(siteGrid, [0, 0, plane]);
     const [ownRe = 1, ownIm = 0] = receive.slice(own);
     for (let site = 0; site < count; site++) {
       coil?.(

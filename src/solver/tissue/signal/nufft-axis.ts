@@ -15,7 +15,7 @@ export interface GridAxis {
   /** For each offset from the grid, the taps' weights. */
   kernel: Float32Array;
   /** For each site from centre − reach on: what undoes the kernel's roll-off. */
-  boost: Float64Array;
+  deapodisation: Float64Array;
   twiddles: Float32Array;
 }
 
@@ -40,7 +40,7 @@ export function gridAxis([first, last]: [number, number], flat: boolean, error: 
     centre,
     reach,
     kernel: remembered(tables, `${taps} ${cells / sites}`, () => window.table(KERNEL_PHASES, MOST_TAPS)),
-    boost: new Float64Array(sites).map((_, i) => 1 / window.apodisation((i - reach) / cells)),
+    deapodisation: new Float64Array(sites).map((_, i) => 1 / window.apodisation((i - reach) / cells)),
     twiddles: new Float32Array(cells).map((_, i) =>
       Math.cos((2 * Math.PI * (i >> 1)) / cells + ((i & 1) * Math.PI) / 2),
     ),

@@ -1,10 +1,10 @@
-// A readout's path through k-space along each axis of the frame. Equal paths are stored once, and so are recognised.
+// A readout's path through k-space along each axis of the site grid. Equal paths are stored once, and so are recognised.
 import { median, rangeOf, subtract } from '../../../math/lists.js';
 import { remembered } from '../../../math/memo.js';
 import { dot } from '../../../math/vector.js';
 import type { WasmInstance } from '../../simd/instance.js';
-import type { ReadoutShape, ReadoutStep } from '../../timeline.js';
-import type { Frame, FrameAxis } from '../plan/frame.js';
+import type { ReadoutShape, ReadoutStep } from '../../steps.js';
+import type { SiteGrid, SiteAxis } from '../plan/site-grid.js';
 import type { Stack } from '../sampling/stack.js';
 
 export interface KPath {
@@ -19,7 +19,7 @@ export interface KPath {
   chunkSamples: number;
 }
 
-/** Along each axis of the frame. */
+/** Along each axis of the site grid. */
 export type WindowPaths = readonly [KPath, KPath, KPath];
 
 export interface ReadoutWindow extends ReadoutStep {
@@ -44,14 +44,14 @@ function storePath(wasm: WasmInstance, { samples, curves }: ReadoutShape, parts:
   return { address: wasm.store(stored), chunks, chunkSamples, least, most, usual: median(stored) };
 }
 
-export function pathFinder(wasm: WasmInstance, frame: Frame): (step: ReadoutStep) => WindowPaths {
+export function pathFinder(wasm: WasmInstance, siteGrid: SiteGrid): (step: ReadoutStep) => WindowPaths {
   const known = new Map<string, KPath>();
-  const pathAlong = ({ stepMm }: FrameAxis, { shape, weights }: ReadoutStep): KPath => {
+  const pathAlong = ({ stepMm }: SiteAxis, { shape, weights }: ReadoutStep): KPath => {
     const parts: number[] = [];
     for (const weight of weights) parts.push(dot(weight, stepMm));
     return remembered(known, `${shape.id} ${parts.join()}`, () => storePath(wasm, shape, parts));
   };
-  return (step) => [pathAlong(frame[0], step), pathAlong(frame[1], step), pathAlong(frame[2], step)];
+  return (step) => [pathAlong(siteGrid[0], step), pathAlong(siteGrid[1], step), pathAlong(siteGrid[2], step)];
 }
 
 /** Values of k along the stack, each of which serves the samples within `band` of it. */

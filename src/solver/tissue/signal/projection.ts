@@ -54,7 +54,8 @@ export class Projection {
   run(): number {
     const { row, nodes, positionVectors, spans, lanes, projected } = this;
     const { kernels } = this.wasm;
-    if (positionVectors > 0) kernels.projectRow(row, nodes, positionVectors, spans, lanes.length, projected);
+    if (positionVectors > 0)
+      kernels.projectRow({ row, nodes, positionVectors, spans, planes: lanes.length, to: projected });
     const count = nodes * (positionVectors > 0 ? lanes.length : 1);
     return Math.sqrt(kernels.powerOf(projected, vectorsFor(count)) / count);
   }

@@ -55,17 +55,17 @@ export class Synthesis {
     private readonly collector: EchoCollector,
     private readonly work: WorkCounts,
   ) {
-    for (const { sheet, patterns } of collector.basis.sheets) {
-      const nodes = patterns.length && sheet.nodes.length / sheet.starts.size;
+    for (const { sheet, modes } of collector.basis.sheets) {
+      const nodes = modes.length && sheet.nodes.length / sheet.starts.size;
       work.siteNode += sheet.count * nodes;
-      work.siteTerm += sheet.count * nodes * patterns.length;
+      work.siteTerm += sheet.count * nodes * modes.length;
     }
     this.tableBytes = (grids[0].cells + MOST_TAPS) * grids[1].cells * COMPLEX_BYTES;
     this.images = imagesOf(wasm.f32, collector.basis, plan, grids);
     this.kernels = grids.map(({ kernel }) => wasm.store(kernel));
     this.twiddles = grids.map(({ twiddles }) => wasm.store(twiddles));
     const heights = new Float32Array(4 * vectorsFor(this.images.length));
-    heights.set(this.images.map(({ sheet }) => sheet.plane + plan.frame[2].origin));
+    heights.set(this.images.map(({ sheet }) => sheet.plane + plan.siteGrid[2].origin));
     this.heights = wasm.store(heights);
     this.places = wasm.reserve(LONGEST_BLOCK * PLACE_BYTES);
     this.scratch = wasm.reserve(Math.max(grids[0].cells, grids[1].cells, heights.length / 2) * COMPLEX_BYTES);
@@ -75,8 +75,8 @@ export class Synthesis {
   *run(channels: number, coils: Sensitivity[]): Generator<number> {
     const { plan } = this;
     const spans = this.collector.trajectories.all.flatMap((trajectory) => {
-      this.work.trajectorySample += Math.max(trajectory.heardEnd - trajectory.heardFirst, 0);
-      return runsOf(this.wasm.f32, plan.frame, trajectory).map(([first, end]) => ({
+      this.work.trajectorySample += Math.max(trajectory.signalEnd - trajectory.signalFirst, 0);
+      return runsOf(this.wasm.f32, plan.siteGrid, trajectory).map(([first, end]) => ({
         trajectory,
         first,
         end,
@@ -194,9 +194,9 @@ export class Synthesis {
   /** For each node and sample: the node's weight, times all that is the same for the whole tissue. */
   private writeFactors({ trajectory, first, end }: TrajectorySpan, nodesUs: number[], factors: number): void {
     const { f32 } = this.wasm;
-    const { frame, material } = this.plan;
-    const uCentre = this.grids[0].centre + frame[0].origin;
-    const vCentre = this.grids[1].centre + frame[1].origin;
+    const { siteGrid, material } = this.plan;
+    const uCentre = this.grids[0].centre + siteGrid[0].origin;
+    const vCentre = this.grids[1].centre + siteGrid[1].origin;
     const u = trajectory.paths[0].address / 4;
     const v = trajectory.paths[1].address / 4;
     const r2PerUs = material.r2PerUs.mean;
@@ -211,8 +211,8 @@ export class Synthesis {
         material.dfHz.mean * us * 1e-6;
       const exponent = r2PerUs * us + r2PrimePerUs * Math.abs(dephasedUs);
       let size = exponent < 25 ? Math.exp(-exponent) : 0;
-      if (frame[0].slab) size *= sinc(f32[u + j] + trajectory.uK);
-      if (frame[1].slab) size *= sinc(f32[v + j] + trajectory.vK);
+      if (siteGrid[0].slab) size *= sinc(f32[u + j] + trajectory.uK);
+      if (siteGrid[1].slab) size *= sinc(f32[v + j] + trajectory.vK);
       const re = size * Math.cos(2 * Math.PI * turns);
       const im = -size * Math.sin(2 * Math.PI * turns);
       for (let node = 0; node < nodesUs.length; node++) {

@@ -1,6 +1,8 @@
 // Time segmentation (Noll et al. 1991). Under a B0 or T2′ map the object changes with the time spent dephasing. That time is cut into segments; in each, the
 // spectrum is tabulated at a few Chebyshev nodes and interpolated between them. Without such maps there is one segment and one node.
+import { rangeOf } from '../../../math/lists.js';
 import { remembered } from '../../../math/memo.js';
+import { clamp } from '../../../math/scalars.js';
 import { FADED, SEGMENT_NODES } from '../../thresholds.js';
 import { dephasesUnevenly } from '../plan/material.js';
 import type { PlaneTrajectory } from './trajectories.js';
@@ -41,13 +43,8 @@ export function segmentsOf(spans: TrajectorySpan[], { material, resolution }: Ti
   for (const { trajectory, first, end } of spans) {
     for (let from = first; from < end;) {
       const segment = Math.floor(dephasedAt(trajectory, from) / segmentUs);
-      const to = Math.min(
-        Math.max(
-          Math.ceil(((segment + 1) * segmentUs - trajectory.dephasedUs) / trajectory.dwellUs),
-          from + 1,
-        ),
-        end,
-      );
+      const next = Math.ceil(((segment + 1) * segmentUs - trajectory.dephasedUs) / trajectory.dwellUs);
+      const to = clamp(next, from + 1, end);
       const nearestUs = Math.min(Math.abs(segment), Math.abs(segment + 1)) * segmentUs;
       if (nearestUs * r2PrimePerUs.least < FADED)
         remembered(segments, segment, () => []).push({ trajectory, first: from, end: to });
@@ -56,13 +53,8 @@ export function segmentsOf(spans: TrajectorySpan[], { material, resolution }: Ti
   }
 
   return [...segments.values()].map((spans) => {
-    const fromUs = spans.reduce(
-      (least, { trajectory, first }) => Math.min(least, dephasedAt(trajectory, first)),
-      Infinity,
-    );
-    const toUs = spans.reduce(
-      (most, { trajectory, end }) => Math.max(most, dephasedAt(trajectory, end - 1)),
-      -Infinity,
+    const [fromUs, toUs] = rangeOf(
+      spans.flatMap(({ trajectory, first, end }) => [first, end - 1].map((j) => dephasedAt(trajectory, j))),
     );
     const halfUs = (toUs - fromUs) / 2;
     let count = 1;

@@ -1,6 +1,6 @@
 // A trajectory is a way through a plane's spectrum. Echoes that take the same one, as the partitions of a 3D scan do, share its interpolation.
 import { BAND } from '../../thresholds.js';
-import type { Frame, FrameAxis } from '../plan/frame.js';
+import type { SiteGrid, SiteAxis } from '../plan/site-grid.js';
 import type { Amplitudes } from './basis.js';
 import type { WindowPaths, ReadoutWindow } from './paths.js';
 
@@ -29,8 +29,8 @@ export interface PlaneTrajectory {
   first: number;
   end: number;
   /** Those of them in which it has had an echo, in this shard or in another. */
-  heardFirst: number;
-  heardEnd: number;
+  signalFirst: number;
+  signalEnd: number;
   echoes: PlaneEcho[];
   /** The lanes that those hold. */
   firstVector: number;
@@ -38,17 +38,21 @@ export interface PlaneTrajectory {
 }
 
 /** A slab has sharp faces, and so no band limit. */
-export const bandOf = ({ slab }: FrameAxis): number => (slab ? Infinity : BAND);
+export const bandOf = ({ slab }: SiteAxis): number => (slab ? Infinity : BAND);
 
-/** The heard samples that lie within the object's band, as runs of [first, end). */
-export function runsOf(f32: Float32Array, frame: Frame, trajectory: PlaneTrajectory): [number, number][] {
-  const { paths, uK, vK, heardFirst, heardEnd } = trajectory;
-  const [uBand, vBand] = [bandOf(frame[0]), bandOf(frame[1])];
+/** The samples with signal that lie within the object's band, as runs of [first, end). */
+export function runsOf(
+  f32: Float32Array,
+  siteGrid: SiteGrid,
+  trajectory: PlaneTrajectory,
+): [number, number][] {
+  const { paths, uK, vK, signalFirst, signalEnd } = trajectory;
+  const [uBand, vBand] = [bandOf(siteGrid[0]), bandOf(siteGrid[1])];
   const [u, v] = [paths[0].address / 4, paths[1].address / 4];
   const runs: [number, number][] = [];
-  let start = heardFirst;
-  for (let j = heardFirst; j <= heardEnd; j++) {
-    if (j < heardEnd && Math.abs(f32[u + j] + uK) <= uBand && Math.abs(f32[v + j] + vK) <= vBand) continue;
+  let start = signalFirst;
+  for (let j = signalFirst; j <= signalEnd; j++) {
+    if (j < signalEnd && Math.abs(f32[u + j] + uK) <= uBand && Math.abs(f32[v + j] + vK) <= vBand) continue;
     if (j > start) runs.push([start, j]);
     start = j + 1;
   }

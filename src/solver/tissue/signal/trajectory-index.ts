@@ -57,7 +57,7 @@ export class TrajectoryIndex {
         // prettier-ignore
         return (this.all[id] = {
           id, paths, uK: k[0], vK: k[1], dephasedUs, dwellUs, first, end,
-          heardFirst: end, heardEnd: first, echoes: [], firstVector: Infinity, endVector: 0,
+          signalFirst: end, signalEnd: first, echoes: [], firstVector: Infinity, endVector: 0,
         });
       });
       if (!latest.includes(own) && latest.push(own) > REMEMBERED_TRAJECTORIES) latest.shift();

@@ -3,10 +3,10 @@ import { across, cross, dot, minus, norm, plus, times, unit, ZERO, type Vector3 
 import { pathOf } from '../physics/moments.js';
 import { directionOf, SAME_K, type Stroke } from './strokes.js';
 
-/** Three unit vectors at right angles, on the physical axes. */
+/** Three unit vectors at right angles, on the scan's own axes. */
 export type Triad = [Vector3, Vector3, Vector3];
 
-export const PHYSICAL: Triad = [
+export const SCAN_AXES: Triad = [
   [1, 0, 0],
   [0, 1, 0],
   [0, 0, 1],
@@ -19,7 +19,7 @@ const CURVE_ENDS = 4;
 
 export const areParallel = (a: Vector3, b: Vector3): boolean => norm(cross(a, b)) < PARALLEL;
 
-/** Puts each axis in the place of the physical one that it lies nearest, pointing the same way. */
+/** Puts each axis in the place of the scan's own axis that it lies nearest, pointing the same way. */
 function upright(frame: Triad): Triad {
   const orders = [
     [0, 1, 2],
@@ -55,7 +55,7 @@ export function cartesianFrame(strokes: Stroke[]): Triad {
     return frameAbout(given, logical);
   if (onOneAxis) return frameAbout(read, [widest]);
   const neighbour = best(offsets, (offset) => (norm(offset) > 2 * SAME_K ? -norm(offset) : -Infinity));
-  return frameAbout(read, neighbour ? [neighbour] : PHYSICAL);
+  return frameAbout(read, neighbour ? [neighbour] : SCAN_AXES);
 }
 
 /** Points along a stroke, enough to show its plane and its reach. */
@@ -83,7 +83,7 @@ export function planarFrame(strokes: Stroke[]): { frame: Triad; normal: Vector3 
   const clearest = best(normals, norm) ?? ZERO;
   const sum = normals.reduce((total, normal) => plus(total, times(normal, dot(normal, clearest))), ZERO);
   if (norm(sum) === 0) return undefined;
-  const normal = PHYSICAL.find((axis) => norm(cross(axis, unit(sum))) < 1e-3) ?? unit(sum);
+  const normal = SCAN_AXES.find((axis) => norm(cross(axis, unit(sum))) < 1e-3) ?? unit(sum);
   if (chords.some((chord) => Math.abs(dot(chord, normal)) > PARALLEL * norm(longest))) return undefined;
-  return { frame: frameAbout(normal, PHYSICAL), normal };
+  return { frame: frameAbout(normal, SCAN_AXES), normal };
 }

@@ -1,4 +1,4 @@
-// The frame: the phantom's grid seen as a stack of planes. The planes are sheared to lie parallel to an oblique slice,
+// The site grid: the phantom's grid seen as a stack of planes. The planes are sheared to lie parallel to an oblique slice,
 // and subdivided where a pulse draws a pattern within them. Its points are called sites.
 import { best } from '../../../math/lists.js';
 import {
@@ -20,7 +20,7 @@ import { meanNormal } from '../effects/straying-slices.js';
 import type { ScanDemands } from './demands.js';
 import { directionsOf, spreadNormOf, reachOf, type PulseSpread } from './pulse-spread.js';
 
-export interface FrameAxis {
+export interface SiteAxis {
   /** The phantom's dimension that it runs along. */
   dimension: number;
   /** Site i lies at voxel `firstVoxel` + i / `subdivision` of that dimension. */
@@ -43,17 +43,17 @@ export interface FrameAxis {
 }
 
 /** Along a plane's rows (u), along its columns (v), and along the stack (w). */
-export type Frame = [FrameAxis, FrameAxis, FrameAxis];
+export type SiteGrid = [SiteAxis, SiteAxis, SiteAxis];
 
 /** The spread in k, in cycles/mm, below which a pulse is not selective across a grid. */
 export const leastSpread = (grid: Grid): number =>
   SELECTIVE_TURNS / Math.hypot(...grid.size.map((voxels, i) => voxels * norm(columnOf(grid, i))));
 
-export const positionOf = (frame: Frame, site: readonly number[]): Vector3 =>
-  frame.reduce<Vector3>((sum, { stepMm, origin }, i) => plus(sum, stepMm, site[i] + origin), ZERO);
+export const positionOf = (siteGrid: SiteGrid, site: readonly number[]): Vector3 =>
+  siteGrid.reduce<Vector3>((sum, { stepMm, origin }, i) => plus(sum, stepMm, site[i] + origin), ZERO);
 
 /** The unit vector across the planes, pointing up the stack. */
-export function normalOf([u, v, w]: Frame): Vector3 {
+export function normalOf([u, v, w]: SiteGrid): Vector3 {
   const normal = unit(cross(u.stepMm, v.stepMm));
   return times(normal, Math.sign(dot(normal, w.stepMm)));
 }
@@ -84,30 +84,35 @@ function stackDimension(grid: Grid, demands: ScanDemands): number {
 }
 
 /** The directions within the planes along which some pulse is selective. */
-export function patternDirections(frame: Frame, grid: Grid, { pulses }: ScanDemands): Vector3[] {
-  const normal = normalOf(frame);
-  if (!frame[0].selective && !frame[1].selective) return [];
+export function patternDirections(siteGrid: SiteGrid, grid: Grid, { pulses }: ScanDemands): Vector3[] {
+  const normal = normalOf(siteGrid);
+  if (!siteGrid[0].selective && !siteGrid[1].selective) return [];
   return directionsOf(pulses, leastSpread(grid), (k) => across(k, normal));
 }
 
 /**
- * `repeats` is how many times wider a train of the pulses may spread k than one does.
+ * `trainWidening` is how many times wider a train of the pulses may spread k than one does.
  * `density` scales the subdivision of a patterned axis.
  */
-export function frameFor(grid: Grid, demands: ScanDemands, repeats: number, density: number): Frame {
+export function siteGridFor(
+  grid: Grid,
+  demands: ScanDemands,
+  trainWidening: number,
+  density: number,
+): SiteGrid {
   const { pulses } = demands;
   const stack = stackDimension(grid, demands);
   const up = columnOf(grid, stack);
-  const normal = (demands.strays ? meanNormal : sharpestNormal)(pulses, up, leastSpread(grid));
+  const normal = (demands.pulsesVary ? meanNormal : sharpestNormal)(pulses, up, leastSpread(grid));
 
-  const axes = [...AXES.filter((i) => i !== stack), stack].map((dimension): FrameAxis => {
+  const axes = [...AXES.filter((i) => i !== stack), stack].map((dimension): SiteAxis => {
     const [voxels, column] = [grid.size[dimension], columnOf(grid, dimension)];
     const within = dimension !== stack;
     // A slab's faces would not survive a shear, and past 2 the slice is not the one that the stack was chosen for.
     const tilt =
       normal && within && voxels > 1 && grid.size[stack] > 1 ? -dot(normal, column) / dot(normal, up) : 0;
     // Pulses that stray need nodes within the plane in any case, and those take a slight tilt too.
-    const slight = demands.strays && Math.abs(tilt) * reachAlong(pulses, up) * voxels < SLIGHT_TILT_TURNS;
+    const slight = demands.pulsesVary && Math.abs(tilt) * reachAlong(pulses, up) * voxels < SLIGHT_TILT_TURNS;
     const shear =
       !slight && Math.abs(tilt) < 2 && reachAlong(pulses, column) * voxels > SELECTIVE_TURNS ? tilt : 0;
     const step = plus(column, up, shear);
@@ -116,7 +121,9 @@ export function frameFor(grid: Grid, demands: ScanDemands, repeats: number, dens
     const flat = isFlat(step, demands);
     const slab = voxels === 1 && !flat;
     const patterned =
-      within && selective && (slab || repeats * spreadNormOf(pulses, ({ k }) => dot(k, step), 2) > BAND_EDGE);
+      within &&
+      selective &&
+      (slab || trainWidening * spreadNormOf(pulses, ({ k }) => dot(k, step), 2) > BAND_EDGE);
     // Shearing widens the object's band by the shear, and a pattern by its own reach to either side.
     const sheared = Math.abs(shear) > BAND_EDGE ? 1.2 * (1 + Math.abs(shear)) : 1;
     const wanted = patterned ? Math.max((Math.max(sheared, 1.2) + 2 * reach) * density, 1) : sheared;
@@ -138,5 +145,5 @@ export function frameFor(grid: Grid, demands: ScanDemands, repeats: number, dens
   return axes.map((axis, i) => {
     const dual = cross(axes[(i + 1) % 3].stepMm, axes[(i + 2) % 3].stepMm);
     return { ...axis, origin: dot(corner, dual) / dot(axis.stepMm, dual) };
-  }) as Frame;
+  }) as SiteGrid;
 }
