@@ -69,6 +69,8 @@ export interface ObjectFrame {
   squaresMm2?: number[];
   /** Tissue: the ring of coils is given once for each of these times, as it then lies about the object. */
   coilTimesUs?: number[];
+  /** Tissue: its part of the work that refining may take, where several solutions are added up. */
+  workShare?: number;
 }
 
 export interface ResolvedImperfections extends Imperfections {

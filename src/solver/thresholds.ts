@@ -79,6 +79,8 @@ export const POSE_CANDIDATES = 1024;
 export const MOST_CHORDS = 1e5;
 /** × tolerance: the error allowed to the solutions that are added up, together. */
 export const PARTS_ERROR = 0.6;
+/** Together they may take so many times the work of one, lest a hard scan take hours before it warns. */
+export const PARTS_WORK = 4;
 /** The concomitant phase, in radians, over which the signal is first taken as smooth. */
 export const CONCOMITANT_SMOOTH_RAD = 2;
 /** About so many rows are followed to learn which of its terms matter. */

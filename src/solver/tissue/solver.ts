@@ -22,7 +22,7 @@ import type { IndexRange } from './sampling/volume.js';
 import type { UnitFindings } from './unit.js';
 
 async function converge(
-  { tolerance, demands }: TissueInputs,
+  { tolerance, demands, program }: TissueInputs,
   rehearsals: Rehearsals,
 ): Promise<Refined<Rehearsal>> {
   const levels = levelsOf(() => 0);
@@ -51,6 +51,7 @@ async function converge(
       tolerance,
       windows: demands.windows,
       durationUs: demands.durationUs,
+      workShare: program.settings.frame?.workShare,
     },
     first,
   );

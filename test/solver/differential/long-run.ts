@@ -22,12 +22,13 @@ const outcomes = TOLERANCES.map(() => []);
 for (let seed = Number(values.first); seed < Number(values.first) + Number(values.draws); seed++) {
   const trial = await drawTrial(seed, Number(values.pulses), (seed + 1) % Number(values.effects) === 0);
   for (const [i, tolerance] of TOLERANCES.entries()) {
+    const startMs = performance.now();
     const outcome = await withoutSafeguard(values.without, () => trial(tolerance));
     outcomes[i].push(outcome);
     const { name, error, estimate, warned, fault } = outcome;
     if (fault || warned || values.each)
       console.log(
-        `${seed} at ${tolerance}: ${fault ?? (warned ? 'warned' : 'ok')}, ${percent(error)} off, estimated ${percent(estimate)} (${name})`,
+        `${seed} at ${tolerance}: ${fault ?? (warned ? 'warned' : 'ok')}, ${percent(error)} off, estimated ${percent(estimate)}, ${Math.round((performance.now() - startMs) / 1000)} s (${name})`,
       );
   }
 }

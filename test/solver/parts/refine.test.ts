@@ -10,7 +10,7 @@ const SOURCES = ['slice', 'maps', 'states', 'readout'];
 /** A signal of 1, to which each source adds an error in a direction of its own. */
 async function refined(
   errorAt,
-  { finest = 30, workAt = () => 1e9, windows = 100, durationUs = 60e6, tolerance = 0.01 } = {},
+  { finest = 30, workAt = () => 1e9, windows = 100, durationUs = 60e6, workShare = 1, tolerance = 0.01 } = {},
 ) {
   const errorsOf = (levels) => SOURCES.map((source) => errorAt(source, levels[source], levels));
   const solve = async (levels) => ({
@@ -21,7 +21,7 @@ async function refined(
   });
   const fits = (levels) => SOURCES.every((source) => levels[source] <= finest);
   const found = await refine(
-    { solve, fits, sources: SOURCES, tolerance, windows, durationUs },
+    { solve, fits, sources: SOURCES, tolerance, windows, durationUs, workShare },
     await solve(levelsOf(() => 0)),
   );
   return { ...found, truth: Math.hypot(...errorsOf(found.solution.levels)) };
@@ -68,6 +68,12 @@ test('a short scan whose first solution is costly ends with a warning, where a l
   const workAt = () => 20e9;
   expect((await refined(only('states', 0.9), { workAt, durationUs: 0.6e6 })).cause).toBe('states');
   expect((await refined(only('states', 0.9), { workAt, durationUs: 60e6 })).cause).toBeUndefined();
+});
+
+test('one of many solutions that are added up takes only its share of the work', async () => {
+  const workAt = (levels) => 1e6 * 3 ** levels.states;
+  expect((await refined(only('states', 0.9), { workAt })).cause).toBeUndefined();
+  expect((await refined(only('states', 0.9), { workAt, workShare: 1e-3 })).cause).toBe('states');
 });
 
 test('a costly ladder skips its last trial, and still ends within the tolerance and the estimate', async () => {

@@ -24,6 +24,8 @@ export interface Problem<Solved extends Solution> {
   windows: number;
   /** The scan's own length. */
   durationUs: number;
+  /** Its part of the usual work, where it is one of several solutions. */
+  workShare?: number;
 }
 
 export interface Refined<Solved extends Solution> {
@@ -46,13 +48,13 @@ export async function refine<Solved extends Solution>(
   problem: Problem<Solved>,
   first: Solved,
 ): Promise<Refined<Solved>> {
-  const { sources, tolerance } = problem;
+  const { sources, tolerance, workShare = 1 } = problem;
   // Cutting pulses multiplies the states. So T2′ within pulses is measured on the coarser solution only.
   const allButLineWidth = sources.filter((source) => source !== 'lineWidth');
   const target = limits.AGREEMENT * tolerance;
   const targetPerSource = target / Math.sqrt(sources.length);
   const budgetNs = Math.max(
-    limits.WORK_BUDGET_NS * Math.sqrt(limits.DEFAULT_TOLERANCE / tolerance),
+    workShare * limits.WORK_BUDGET_NS * Math.sqrt(limits.DEFAULT_TOLERANCE / tolerance),
     Math.min(
       limits.BUDGET_IN_SOLUTIONS * first.workNs,
       limits.BUDGET_IN_SCAN_TIMES * 1e3 * problem.durationUs,

@@ -6,7 +6,7 @@ import type { TissuePhantom } from '../../../phantom/model.js';
 import { inputError } from '../../../scan/diagnostic.js';
 import type { SolveReport, WindowSink } from '../../api.js';
 import { shareOf } from '../../solver.js';
-import { MOST_HELD_VALUES, PARTS_ERROR } from '../../thresholds.js';
+import { MOST_HELD_VALUES, PARTS_ERROR, PARTS_WORK } from '../../thresholds.js';
 import type { CoilPoses } from './coil-poses.js';
 import type { TissueRun } from './frame.js';
 
@@ -92,7 +92,8 @@ export class PartsAdder {
     const played: { report: SolveReport; power: number; errorPower: number }[] = [];
     for (const part of parts) {
       let [at, power] = [0, 0];
-      const report = await playPart({ ...this.run, options }, part, (samples) => {
+      const frame = { ...part.frame, workShare: Math.min(PARTS_WORK / parts.length, 1) };
+      const report = await playPart({ ...this.run, options }, { ...part, frame }, (samples) => {
         for (let i = 0; i < samples.length; i++) signal[at + i] += samples[i];
         at += samples.length;
         power += normOf(samples) ** 2;

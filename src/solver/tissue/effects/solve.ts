@@ -73,12 +73,13 @@ async function convergeConcomitant(
       groups.flatMap((group, g) => partsAt(group, nodes[g], layers)),
       0.4,
     );
-  const target = AGREEMENT * tolerance;
+  // Parts that have missed the tolerance hide any smaller difference.
+  const targetFor = ({ error }: PartsSum): number => (error > tolerance ? error : AGREEMENT * tolerance);
 
   let fine = samplers.map((sampler) => sampler.next()!);
   let sum = await add(fine, 1);
   let [coarse, before, concomitant] = [fine, sum, 1];
-  while (concomitant > target) {
+  while (concomitant > targetFor(sum)) {
     const next = samplers.map((sampler) => sampler.next());
     if (!next.every((nodes) => nodes !== undefined)) break;
     [coarse, before, fine] = [fine, sum, next];
@@ -93,7 +94,10 @@ async function convergeConcomitant(
   // Layers mostly correct the sum by little, so the coarser nodes serve to find by how much.
   const slabRad = Math.max(...samplers.map((sampler) => sampler.slabRad()));
   let [layers, layered, slab] = [1, before, 1];
-  while (slab > target && (layers === 1 || (2 * layers) ** thin * coarse.flat().length <= MOST_PARTS)) {
+  while (
+    slab > targetFor(layered) &&
+    (layers === 1 || (2 * layers) ** thin * coarse.flat().length <= MOST_PARTS)
+  ) {
     const thinner = await add(coarse, 2 * layers);
     // Layers too thick to follow the field may agree all the same, on no signal at all.
     slab = slabRad / layers ** 2 > CONCOMITANT_SMOOTH_RAD ? 1 : difference(layered, thinner);
