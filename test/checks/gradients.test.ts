@@ -42,6 +42,12 @@ describe('slew-limit', () => {
     expect(report.diagnostics).toMatchObject([{ rule: 'slew-limit', count: 2, lines: [36, 38] }]);
     expect(report.peakSlewTPerMPerS[2]).toBeCloseTo(204, -0.3);
   });
+
+  it('counts rows that repeat, after others that repeat within the limit', () => {
+    const rows = [{ gz: 30000 }, { gz: 30000 }, {}, {}, {}];
+    const report = check(withModule(extra({ gz: trapezoid(4.08, 5, 5) }), rows));
+    expect(report.diagnostics).toMatchObject([{ rule: 'slew-limit', count: 3, lines: [38, 39, 40] }]);
+  });
 });
 
 describe('gradient-ends', () => {

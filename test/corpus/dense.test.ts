@@ -1,7 +1,10 @@
+import { writeFileSync } from 'node:fs';
+import { join } from 'node:path';
 import { expect, test } from 'vitest';
-import { loadScan, simulate } from '../../src/index.js';
+import { loadGradientResponse, loadScan, simulate } from '../../src/index.js';
 import { rowsOf, withRows } from '../../src/testing/index.js';
 import { blob } from '../solver/blob.js';
+import { scratch } from '../support/cli.js';
 import { corpusPath } from '../support/corpus.js';
 import { relativeError } from '../support/signal.js';
 
@@ -18,4 +21,23 @@ test('the first shot of girf-v2 on tissue agrees within 1 % with densely packed 
     `girf-v2 against dense spins: ${error.toExponential(1)}, estimated ${tissue.solver.estimatedError.toExponential(1)}`,
   );
   expect(error).toBeLessThan(0.01);
+});
+
+test('five shots of presto-v1 under measured GIRFs agree with densely packed spins, far from the isocentre', async () => {
+  const whole = await loadScan(corpusPath('scans', 'presto-v1'));
+  const scan = withRows(whole, rowsOf(whole).slice(400, 410));
+  const file = join(scratch(), 'girf.json');
+  const axes = ['x', 'y', 'z'].map((axis) => [axis, { girf: corpusPath('measured', `girf-${axis}.csv`) }]);
+  writeFileSync(file, JSON.stringify(Object.fromEntries(axes)));
+  const gradientResponse = await loadGradientResponse(file);
+  const object = blob({ centreMm: [50, -60, 40], t1Ms: 1000, t2Ms: 300 });
+  const tissue = await simulate(scan, { phantom: object.tissue(), gradientResponse });
+  const spins = await simulate(scan, { phantom: object.spins([0.29, 0.29, 1.5]), gradientResponse });
+  const error = relativeError(tissue.data, spins.data);
+  console.info(`presto-v1 with GIRFs against dense spins: ${error.toExponential(1)}`);
+  expect(error).toBeLessThan(Math.max(2 * tissue.solver.estimatedError, 1e-3));
+  expect(tissue.solver.estimatedError).toBeLessThan(0.01);
+  expect(
+    relativeError((await simulate(scan, { phantom: object.tissue() })).data, spins.data),
+  ).toBeGreaterThan(0.03);
 });

@@ -264,6 +264,16 @@ describe('guard times', () => {
     expectFault([event(us - 4)], 'error pge2-segment-end', 1, message);
   });
 
+  it('are judged in each instance whose variable delay is too short', () => {
+    const instance = (us) => [
+      { durationUs: 556, trid: 1, ...EVENTS['RF pulse'](0) },
+      { durationUs: us },
+      { durationUs: 1000, ...EVENTS['RF pulse'](0) },
+    ];
+    const errors = errorsOf([400, 400, 8, 400, 8].flatMap(instance), { cvs: { psd_rf_wait: 60 } });
+    expect(errors).toMatchObject([{ rule: 'pge2-guard-time', count: 2, line: lineOf(8) }]);
+  });
+
   it('presumably start within the instance', () => {
     const blocks = first({ 1: { rf: hard(10, 400, 0) } });
     expectSound(blocks, { cvs: { psd_rf_wait: 60 } });

@@ -1,4 +1,7 @@
 import { describe, expect, test } from 'vitest';
+import { centredGrid } from '../../../src/phantom/grid.js';
+import { spreadOf } from '../../../src/solver/tissue/plan/pulse-spread.js';
+import { siteGridFor } from '../../../src/solver/tissue/plan/site-grid.js';
 import {
   cellOf,
   kernelsAt,
@@ -14,6 +17,18 @@ function resultOf(steps: Generator) {
     if (done) return value;
   }
 }
+
+test('a slight tilt of pulses that vary shears the planes under a thin slice, and not under a thick slab', () => {
+  const grid = centredGrid([90, 100, 80], [2, 2, 2]);
+  const shearUnder = (thicknessMm: number) => {
+    const step = 4 / thicknessMm / 100;
+    const samples = Float32Array.from(repeat(100, () => [3e-4, 0, 0.008 * step, 0, step]));
+    const demands = { pulses: [spreadOf(samples)], pulsesVary: true, axesUsed: [true, true, true] };
+    return siteGridFor(grid, demands, 1, 1)[0].shear;
+  };
+  expect(shearUnder(5)).toBeCloseTo(-0.008, 6);
+  expect(shearUnder(140)).toBe(0);
+});
 
 describe('map nodes', () => {
   const between = uniform(3);
